@@ -1,0 +1,166 @@
+//! A design's structure as plain data: modules, their nets and their kernels.
+
+use rust_hdl_core::ast::Verilog;
+use serde::Serialize;
+
+use crate::format::Format;
+use crate::part::Module;
+use crate::value::Kind;
+
+/// What a signal is to its module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    Output,
+    OutputReg,
+    Wire,
+    Reg,
+    Const,
+    /// A wire that rounds away this many bits and saturates.
+    Narrow(usize),
+}
+
+impl Role {
+    pub(crate) const fn is_register(self) -> bool {
+        matches!(self, Self::Reg | Self::OutputReg)
+    }
+
+    pub(crate) fn direction(self) -> Option<Direction> {
+        match self {
+            Self::Input => Some(Direction::Input),
+            Self::Output | Self::OutputReg => Some(Direction::Output),
+            _ => None,
+        }
+    }
+}
+
+/// One Verilog net. A complex signal is two.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Net {
+    pub name: String,
+    pub doc: &'static str,
+    pub role: Role,
+    pub kind: Kind,
+    pub format: Format,
+    /// A constant's value, or a register's after reset.
+    pub value: Option<i64>,
+    /// Position among the values of `Part::probe`.
+    pub slot: usize,
+}
+
+/// The description of one module instance.
+#[derive(Debug, Default)]
+pub struct Scope {
+    pub(crate) name: String,
+    pub(crate) type_name: &'static str,
+    pub(crate) doc: &'static str,
+    pub(crate) kernel: Verilog,
+    pub(crate) nets: Vec<Net>,
+    pub(crate) children: Vec<Scope>,
+    /// The parent's wire that enables this module's clock.
+    pub(crate) gate: Option<String>,
+    next_slot: usize,
+}
+
+impl Scope {
+    pub(crate) fn of(module: &dyn Module) -> Self {
+        let mut root = Self::default();
+        module.describe("", "", &mut root);
+        root.children.pop().unwrap_or_default()
+    }
+
+    /// The name of `field` inside the group `prefix`.
+    pub fn join(prefix: &str, field: &str) -> String {
+        let separator = if prefix.is_empty() || field.is_empty() { "" } else { "_" };
+        format!("{prefix}{separator}{field}")
+    }
+
+    /// Adds a child module, whose fields `fill` describes.
+    pub fn child(
+        &mut self,
+        name: &str,
+        type_name: &'static str,
+        doc: &'static str,
+        kernel: Verilog,
+        fill: impl FnOnce(&mut Scope),
+    ) {
+        let (name, next_slot) = (name.to_owned(), self.next_slot);
+        let mut child = Self { name, type_name, doc, kernel, next_slot, ..Self::default() };
+        fill(&mut child);
+        self.next_slot = child.next_slot;
+        self.children.push(child);
+    }
+
+    /// Adds a signal's nets. `values` has one entry for each, or none.
+    pub(crate) fn signal(
+        &mut self,
+        (name, doc): (&str, &'static str),
+        (role, kind, format): (Role, Kind, Format),
+        values: &[i64],
+    ) {
+        let suffixes: &[&str] = if kind == Kind::Complex { &["re", "im"] } else { &[""] };
+        for (lane, suffix) in suffixes.iter().enumerate() {
+            let (name, value) = (Self::join(name, suffix), values.get(lane).copied());
+            self.nets.push(Net { name, doc, role, kind, format, value, slot: self.next_slot });
+            self.next_slot += 1;
+        }
+    }
+
+    pub(crate) fn port_nets(&self) -> impl Iterator<Item = &Net> {
+        self.nets.iter().filter(|net| net.role.direction().is_some())
+    }
+
+    /// The ports of this module, `clk` and `rst` first.
+    pub(crate) fn ports(&self) -> Vec<Port> {
+        let control = |name: &str, description: &str| Port {
+            name: name.to_owned(),
+            direction: Direction::Input,
+            bits: 1,
+            signed: false,
+            description: description.to_owned(),
+            slot: None,
+        };
+        let signals = self.nets.iter().filter_map(|net| {
+            Some(Port {
+                name: net.name.clone(),
+                direction: net.role.direction()?,
+                bits: net.format.bits(),
+                signed: net.format.is_signed(),
+                description: net.doc.replace('\n', " "),
+                slot: Some(net.slot),
+            })
+        });
+        let reset = control("rst", "Synchronous reset, active high. One cycle is enough.");
+        [control("clk", "Clock, rising edge."), reset].into_iter().chain(signals).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Direction {
+    Input,
+    Output,
+}
+
+/// A port of a top-level module.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Port {
+    pub name: String,
+    pub direction: Direction,
+    pub bits: usize,
+    pub signed: bool,
+    pub description: String,
+    /// Position among the values of `Part::probe`; none for `clk` and `rst`.
+    #[serde(skip)]
+    pub slot: Option<usize>,
+}
+
+/// The ports that `module` has in Verilog.
+pub fn ports(module: &dyn Module) -> Vec<Port> {
+    Scope::of(module).ports()
+}
+
+/// The first paragraph of `module`'s doc comment, on one line.
+pub fn purpose(module: &dyn Module) -> String {
+    Scope::of(module).doc.split("\n\n").next().unwrap_or_default().replace('\n', " ")
+}

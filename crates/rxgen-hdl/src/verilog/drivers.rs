@@ -1,0 +1,174 @@
+//! Turns a kernel's ordered statements into one expression for each wire, and a clocked block.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::expr::{Expr, Op};
+use super::lower::Statement;
+use super::names::Names;
+use crate::format::Format;
+use crate::narrow::limits;
+use crate::scope::{Net, Role};
+
+/// What drives each net of a module.
+pub struct Drivers {
+    /// Continuous assignments, in the kernel's order.
+    pub wires: Vec<(Rc<Net>, Expr)>,
+    /// Wires that the kernel does not name: the rounded value inside each `Narrow`.
+    pub helpers: Vec<Rc<Net>>,
+    /// The statements that assign registers.
+    pub clocked: Vec<Statement>,
+}
+
+impl Drivers {
+    pub fn of(kernel: &[Statement], names: &Names) -> Result<Self> {
+        let mut order = Order::default();
+        order.check(kernel)?;
+        let needs_driver = |net: &&Rc<Net>| !matches!(net.role, Role::Input | Role::Const);
+        let mut undriven = names.nets.iter().filter(needs_driver);
+        if let Some(net) =
+            undriven.find(|net| !net.role.is_register() && !order.wires.contains(net))
+        {
+            bail!("`{}` is never assigned", net.name);
+        }
+        let child_inputs = names.nets[names.first_child_port..].iter().filter(needs_driver);
+        if let Some(net) = child_inputs.into_iter().find(|net| order.read.contains(&net.name)) {
+            bail!("`{}` is a child's input, and cannot be read back", net.name);
+        }
+
+        let mut drivers = Self { wires: Vec::new(), helpers: Vec::new(), clocked: clocked(kernel) };
+        for net in order.wires {
+            let value = value_after(kernel, &net, None)?
+                .with_context(|| format!("`{}` is not assigned on every path", net.name))?;
+            let value = match net.role {
+                Role::Narrow(dropped_bits) => drivers.narrowed(&net, dropped_bits, value)?,
+                _ => value,
+            };
+            drivers.wires.push((net, value));
+        }
+        Ok(drivers)
+    }
+
+    /// Rounds and saturates. Overflow is read from the top bits, which needs no carry chain.
+    fn narrowed(&mut self, net: &Net, dropped_bits: usize, value: Expr) -> Result<Expr> {
+        let number = Expr::number;
+        let rounded = value
+            .binary(Op::Add, number((1 << dropped_bits) >> 1))?
+            .binary(Op::Shr, number(dropped_bits as i64))?;
+        let (min, max) = limits(net.format);
+        if rounded.min >= min && rounded.max <= max {
+            return Ok(rounded);
+        }
+        ensure!(rounded.bits(true) < 64, "`{}` is narrowed from over 63 bits", net.name);
+        let helper = Rc::new(Net {
+            name: format!("{}_unclipped", net.name),
+            doc: "",
+            role: Role::Wire,
+            format: Format::holding(rounded.min, rounded.max),
+            ..*net
+        });
+        self.helpers.push(helper.clone());
+        self.wires.push((helper.clone(), rounded));
+
+        let wide = || Expr::net(&helper);
+        let top = || wide().binary(Op::Shr, number(max.count_ones().into()));
+        let mut result = Expr::choice(top()?.binary(Op::Ne, number(0))?, number(max), wide());
+        let mut negative = number(min);
+        if net.format.is_signed() {
+            let fits = top()?.binary(Op::Eq, number(-1))?;
+            let fits = fits.binary(Op::And, wide().binary(Op::Ne, number(min - 1))?)?;
+            negative = Expr::choice(fits, wide(), negative);
+        }
+        result = Expr::choice(wide().binary(Op::Lt, number(0))?, negative, result);
+        Ok(result)
+    }
+}
+
+/// Checks that the order of statements does not matter, as it does not for Verilog's wires.
+#[derive(Default)]
+struct Order {
+    read: HashSet<String>,
+    wires: Vec<Rc<Net>>,
+}
+
+impl Order {
+    fn check(&mut self, block: &[Statement]) -> Result<()> {
+        for statement in block {
+            let (Statement::Assign(_, value)
+            | Statement::If(value, ..)
+            | Statement::Case(value, ..)) = statement;
+            value.each_net(&mut |net| {
+                self.read.insert(net.name.clone());
+            });
+            match statement {
+                Statement::Assign(net, _) if net.role.is_register() => {}
+                Statement::Assign(net, _) => {
+                    let name = &net.name;
+                    ensure!(net.role != Role::Input, "`{name}` is driven from elsewhere");
+                    ensure!(!self.read.contains(name), "`{name}` is assigned after it is read");
+                    if !self.wires.contains(net) {
+                        self.wires.push(net.clone());
+                    }
+                }
+                Statement::If(_, then, otherwise) => self.check(then).and(self.check(otherwise))?,
+                Statement::Case(_, arms, default) => {
+                    arms.iter().try_for_each(|(_, arm)| self.check(arm)).and(self.check(default))?
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The value of `wire` after `block`, given its value before. None if some path assigns none.
+fn value_after(block: &[Statement], wire: &Net, mut value: Option<Expr>) -> Result<Option<Expr>> {
+    let either =
+        |test: Expr, yes: Option<Expr>, no: Option<Expr>| Some(Expr::choice(test, yes?, no?));
+    for statement in block {
+        let after = |branch: &[Statement]| value_after(branch, wire, value.clone());
+        value = match statement {
+            Statement::Assign(net, new) if net.name == wire.name => Some(new.clone()),
+            Statement::Assign(..) => value,
+            Statement::If(test, then, otherwise) => {
+                either(test.clone(), after(then)?, after(otherwise)?)
+            }
+            Statement::Case(subject, arms, default) => {
+                let fallback = after(default)?;
+                let mut result = fallback.clone();
+                for (label, arm) in arms.iter().rev() {
+                    let chosen = after(arm)?;
+                    if chosen != fallback {
+                        result =
+                            either(subject.clone().binary(Op::Eq, label.clone())?, chosen, result);
+                    }
+                }
+                result
+            }
+        };
+    }
+    Ok(value)
+}
+
+/// `block` without its assignments to wires, and without the branches that this empties.
+fn clocked(block: &[Statement]) -> Vec<Statement> {
+    let keep = |statement: &Statement| match statement {
+        Statement::Assign(net, _) => net.role.is_register().then(|| statement.clone()),
+        Statement::If(test, then, otherwise) => match (clocked(then), clocked(otherwise)) {
+            (then, otherwise) if !then.is_empty() => {
+                Some(Statement::If(test.clone(), then, otherwise))
+            }
+            (_, otherwise) if otherwise.is_empty() => None,
+            (empty, otherwise) => Some(Statement::If(test.clone().not(), otherwise, empty)),
+        },
+        Statement::Case(subject, arms, default) => {
+            let arms: Vec<_> =
+                arms.iter().map(|(label, arm)| (label.clone(), clocked(arm))).collect();
+            let default = clocked(default);
+            let empty = default.is_empty() && arms.iter().all(|(_, arm)| arm.is_empty());
+            (!empty).then(|| Statement::Case(subject.clone(), arms, default))
+        }
+    };
+    block.iter().filter_map(keep).collect()
+}

@@ -1,0 +1,208 @@
+//! Writes one module: ports, declarations, instances, wires and the clocked block.
+
+use anyhow::{Result, bail};
+use rust_hdl_core::ast::Verilog;
+
+use super::drivers::Drivers;
+use super::expr::{Expr, Node};
+use super::lower::{self, Statement};
+use super::names::Names;
+use super::{comment, spell};
+use crate::scope::{Net, Role, Scope};
+
+const INDENT: &str = "    ";
+
+/// Everything after `module <name>`. A `gated` module has a clock enable, `ce`.
+///
+/// `child_modules` names the module of each child.
+pub fn write(scope: &Scope, gated: bool, child_modules: &[String]) -> Result<String> {
+    let is_leaf = matches!(scope.kernel, Verilog::Custom(_));
+    let sections = match &scope.kernel {
+        Verilog::Combinatorial(block) => {
+            let names = Names::of(scope)?;
+            let drivers = Drivers::of(&lower::kernel(block, &names)?, &names)?;
+            Body { scope, gated, names, drivers }.sections(child_modules)
+        }
+        Verilog::Custom(text) if gated => vec![indented(text)],
+        Verilog::Custom(text) => {
+            vec![indented(&text.replace("ce && ", "").replace("if (ce) ", ""))]
+        }
+        _ => bail!("its `update` needs `#[hdl_gen]`"),
+    };
+    let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
+    Ok(format!("(\n{}\n);\n{}endmodule\n", port_list(scope, gated, is_leaf), sections.join("\n")))
+}
+
+fn port_list(scope: &Scope, gated: bool, is_leaf: bool) -> String {
+    let controls = &["clk", "rst", "ce"][..if gated { 3 } else { 2 }];
+    let mut ports: Vec<String> =
+        controls.iter().map(|name| format!("{INDENT}input  wire {name}")).collect();
+    let mut comments = Comments::default();
+    for net in scope.port_nets() {
+        let (kind, start) = match net.role {
+            Role::Input => ("input  wire", ""),
+            Role::OutputReg => ("output reg ", if is_leaf { "" } else { " = 0" }),
+            _ => ("output wire", ""),
+        };
+        ports.push(format!("{}{INDENT}{kind} {}{start}", comments.before(net), typed_name(net)));
+    }
+    ports.join(",\n")
+}
+
+/// Writes a doc comment once for a run of nets that share it.
+#[derive(Default)]
+struct Comments(&'static str);
+
+impl Comments {
+    fn before(&mut self, net: &Net) -> String {
+        let repeated = std::mem::replace(&mut self.0, net.doc) == net.doc;
+        if repeated { String::new() } else { comment(net.doc, INDENT) }
+    }
+}
+
+struct Body<'a> {
+    scope: &'a Scope,
+    gated: bool,
+    names: Names,
+    drivers: Drivers,
+}
+
+impl Body<'_> {
+    fn sections(&self, child_modules: &[String]) -> Vec<String> {
+        let (own, child_ports) = self.names.nets.split_at(self.names.first_child_port);
+        let declared = |nets: &mut dyn Iterator<Item = &Net>| -> String {
+            let mut comments = Comments::default();
+            nets.map(|net| comments.before(net) + &declaration(net)).collect()
+        };
+        let own = || own.iter().chain(&self.drivers.helpers).map(|net| &**net);
+        let mut sections = vec![
+            declared(&mut own().filter(|net| net.role == Role::Const)),
+            declared(
+                &mut own().filter(|net| net.role != Role::Const && net.role.direction().is_none()),
+            ),
+            declared(
+                &mut child_ports
+                    .iter()
+                    .map(|net| &**net)
+                    .filter(|net| self.alias(&net.name).is_none()),
+            ),
+        ];
+        let children = self.scope.children.iter().zip(child_modules);
+        sections.extend(children.map(|(child, module)| self.instance(child, module)));
+        let wires = self.drivers.wires.iter().filter(|(net, _)| self.alias(&net.name).is_none());
+        let assign = |(net, value): &(std::rc::Rc<Net>, Expr)| {
+            format!(
+                "{INDENT}assign {} = {};\n",
+                net.name,
+                spell::assigned(value, net.format.bits())
+            )
+        };
+        sections.extend([wires.map(assign).collect(), indented(&self.clocked_block())]);
+        sections
+    }
+
+    /// What a child's input can be connected to directly, with no wire of its own.
+    fn alias(&self, name: &str) -> Option<String> {
+        self.names.nets[self.names.first_child_port..].iter().find(|net| net.name == name)?;
+        let (port, value) = self.drivers.wires.iter().find(|(net, _)| net.name == name)?;
+        match &value.node {
+            Node::Net(source) if source.format == port.format && source.role != Role::Const => {
+                Some(source.name.clone())
+            }
+            Node::Number(_) if value.is_flag => Some(spell::flag(value)),
+            _ => None,
+        }
+    }
+
+    fn instance(&self, child: &Scope, module: &str) -> String {
+        let mut ports = vec![".clk(clk)".to_owned(), ".rst(rst)".to_owned()];
+        // A reset reaches a gated module whatever its enable.
+        match (&child.gate, self.gated) {
+            (Some(gate), true) => ports.push(format!(".ce(ce && {gate} || rst)")),
+            (Some(gate), false) => ports.push(format!(".ce({gate} || rst)")),
+            (None, true) => ports.push(".ce(ce)".to_owned()),
+            (None, false) => {}
+        }
+        for port in child.port_nets() {
+            let wire = Scope::join(&child.name, &port.name);
+            ports.push(format!(".{}({})", port.name, self.alias(&wire).unwrap_or(wire)));
+        }
+        indented(&format!("{module} {} (\n{});", child.name, indented(&ports.join(",\n"))))
+    }
+
+    fn clocked_block(&self) -> String {
+        let registers = self.names.nets.iter().filter(|net| net.role.is_register());
+        let reset: Vec<Statement> = registers
+            .filter_map(|net| Some(Statement::Assign(net.clone(), Expr::number(net.value?))))
+            .collect();
+        let mut body = statements(&self.drivers.clocked);
+        if !reset.is_empty() {
+            body += &format!("\nif (rst) {}\n", block(&reset));
+        }
+        if body.is_empty() {
+            return body;
+        }
+        let enable = if self.gated { "if (ce) " } else { "" };
+        format!("always @(posedge clk) {enable}begin\n{}end", indented(&body))
+    }
+}
+
+fn declaration(net: &Net) -> String {
+    let text = match (net.role, net.value) {
+        (Role::Const, Some(value)) => {
+            let sign_bit = spell::is_declared_signed(net) && !net.format.is_signed();
+            let format =
+                if sign_bit { crate::format::signed(net.format.bits() + 1) } else { net.format };
+            let name = typed_name(&Net { format, ..net.clone() });
+            format!("localparam {name} = {}", spell::number(value, true))
+        }
+        (Role::Reg, _) => format!("reg {} = 0", typed_name(net)),
+        _ => format!("wire {}", typed_name(net)),
+    };
+    format!("{INDENT}{text};\n")
+}
+
+fn typed_name(net: &Net) -> String {
+    match (net.format.is_signed(), net.format.bits() - 1) {
+        (true, top) => format!("signed [{top}:0] {}", net.name),
+        (false, 0) => net.name.clone(),
+        (false, top) => format!("[{top}:0] {}", net.name),
+    }
+}
+
+fn statements(list: &[Statement]) -> String {
+    list.iter().map(|each| statement(each) + "\n").collect()
+}
+
+fn block(list: &[Statement]) -> String {
+    format!("begin\n{}end", indented(&statements(list)))
+}
+
+fn statement(statement: &Statement) -> String {
+    match statement {
+        Statement::Assign(net, value) => {
+            format!("{} <= {};", net.name, spell::assigned(value, net.format.bits()))
+        }
+        Statement::If(test, then, otherwise) => {
+            let otherwise = match &otherwise[..] {
+                [] => String::new(),
+                [next @ Statement::If(..)] => format!(" else {}", self::statement(next)),
+                _ => format!(" else {}", block(otherwise)),
+            };
+            format!("if ({}) {}{otherwise}", spell::flag(test), block(then))
+        }
+        Statement::Case(subject, arms, default) => {
+            let (subject, labels) = spell::case(subject, arms.iter().map(|(label, _)| label));
+            let arm = |(label, (_, arm)): (String, &(Expr, Vec<Statement>))| {
+                format!("{label}: {}\n", block(arm))
+            };
+            let arms: String = labels.into_iter().zip(arms).map(arm).collect();
+            let arms = indented(&format!("{arms}default: {}", block(default)));
+            format!("case ({subject})\n{arms}endcase")
+        }
+    }
+}
+
+fn indented(text: &str) -> String {
+    text.lines().map(|line| format!("{}\n", format!("{INDENT}{line}").trim_end())).collect()
+}
