@@ -159,6 +159,12 @@ impl Const {
     pub fn count(value: usize) -> Self {
         Self(value as i64)
     }
+
+    /// The value, for use in a loop bound or an index.
+    #[inline]
+    pub fn index(&self) -> usize {
+        self.0 as usize
+    }
 }
 
 impl<T: Value> Part for Const<T> {

@@ -11,7 +11,7 @@ use rust_hdl_core::ast::{
 
 use super::expr::{Expr, Op};
 use super::names::Names;
-use crate::scope::Net;
+use crate::scope::{Net, Role};
 
 /// A kernel's statement, with loops unrolled and constant conditions decided.
 #[derive(Clone, Debug)]
@@ -26,12 +26,17 @@ pub enum Statement {
 type Parts = (Expr, Option<Expr>);
 
 pub fn kernel(block: &[VerilogStatement], names: &Names) -> Result<Vec<Statement>> {
-    Lowering { names, indices: HashMapContext::new() }.block(block)
+    let mut indices = HashMapContext::new();
+    for net in names.nets.iter().filter(|net| net.role == Role::Const) {
+        let call = format!("{}$index", net.name.to_lowercase());
+        indices.set_value(call, net.value.unwrap_or(0).into())?;
+    }
+    Lowering { names, indices }.block(block)
 }
 
 struct Lowering<'a> {
     names: &'a Names,
-    /// The variables of the enclosing `for` loops.
+    /// What an index can use: the variables of the enclosing `for` loops, and `Const::index`.
     indices: HashMapContext,
 }
 
@@ -119,10 +124,10 @@ impl Lowering<'_> {
     fn path(&self, text: &str) -> Result<String> {
         let mut path: String = text.split_whitespace().collect();
         while let (Some(open), Some(close)) = (path.find('['), path.find(']')) {
-            let index = &path[open + 1..close];
+            let index = &path[open + 1..close].replace("$index()", "$index");
             let value =
                 evalexpr::eval_int_with_context(index, &self.indices).with_context(|| {
-                    format!("index `{index}` may use loop variables and numbers only")
+                    format!("index `{index}` may use only loop variables, numbers and a `Const`")
                 })?;
             path.replace_range(open..=close, &format!("${value}"));
         }

@@ -1,0 +1,58 @@
+use rxgen_hdl::prelude::*;
+
+/// A queue in block RAM, with a valid and ready handshake at its output.
+///
+/// The writer must never hold more words in it than it has room for. Latency: 2 clocks.
+#[derive(Module)]
+pub struct Fifo {
+    pub words: StreamIn,
+    pub valid: OutputReg<bool>,
+    pub ready: Input<bool>,
+    /// The oldest word, while `valid` is high.
+    pub data: Output,
+    head: Reg,
+    tail: Reg,
+    fetching: Wire<bool>,
+    store: Ram,
+}
+
+impl Fifo {
+    /// It has room for at least `words` words.
+    pub fn new(format: Format, words: usize) -> Self {
+        let address = Format::up_to(words);
+        Self {
+            words: StreamIn::new(format),
+            valid: OutputReg::default(),
+            ready: Input::default(),
+            data: Output::new(format),
+            head: Reg::new(address),
+            tail: Reg::new(address),
+            fetching: Wire::default(),
+            store: Ram::new(address.bits(), format),
+        }
+    }
+}
+
+impl Logic for Fifo {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.store.write_enable.next = self.words.valid.val();
+        self.store.write_address.next = self.head.val();
+        self.store.write_data.next = self.words.data.val();
+        if self.words.valid.val() {
+            self.head.next = self.head.val() + 1;
+        }
+
+        self.fetching.next =
+            self.head.val() != self.tail.val() && (self.ready.val() || !self.valid.val());
+        self.store.read_enable.next = self.fetching.val();
+        self.store.read_address.next = self.tail.val();
+        self.data.next = self.store.read_data.val();
+        if self.fetching.val() {
+            self.tail.next = self.tail.val() + 1;
+            self.valid.next = true;
+        } else if self.ready.val() {
+            self.valid.next = false;
+        }
+    }
+}

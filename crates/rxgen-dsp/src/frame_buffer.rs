@@ -1,0 +1,77 @@
+use rxgen_hdl::prelude::*;
+
+use crate::fifo::Fifo;
+
+/// Passes frames to an AXI4-Stream consumer that may stall.
+///
+/// It holds one whole frame, and bytes leave as soon as they arrive. A frame that starts before the
+/// consumer has taken the last byte of the one before is dropped whole, so none is ever damaged.
+#[derive(Module)]
+pub struct FrameBuffer {
+    /// High for one clock, before the first byte of a frame.
+    pub start: Input<bool>,
+    pub bytes: StreamIn,
+    /// With a byte: it ends the frame.
+    pub last: Input<bool>,
+    /// With the last byte: the frame failed its check.
+    pub failed: Input<bool>,
+    pub tdata: Output,
+    pub tvalid: Output<bool>,
+    pub tready: Input<bool>,
+    pub tlast: Output<bool>,
+    pub tuser: Output<bool>,
+    /// High for one clock for each dropped frame.
+    pub overflow: OutputReg<bool>,
+    /// High from the start of a frame until the consumer has taken its last byte.
+    pub occupied: OutputReg<bool>,
+    /// High from the start of a frame until its last byte has arrived.
+    pub filling: OutputReg<bool>,
+    queue: Fifo,
+}
+
+impl FrameBuffer {
+    pub fn new(longest_frame: usize) -> Self {
+        Self {
+            start: Input::default(),
+            bytes: StreamIn::new(unsigned(8)),
+            last: Input::default(),
+            failed: Input::default(),
+            tdata: Output::new(unsigned(8)),
+            tvalid: Output::default(),
+            tready: Input::default(),
+            tlast: Output::default(),
+            tuser: Output::default(),
+            overflow: OutputReg::default(),
+            occupied: OutputReg::default(),
+            filling: OutputReg::default(),
+            queue: Fifo::new(unsigned(10), longest_frame),
+        }
+    }
+}
+
+impl Logic for FrameBuffer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.queue.words.valid.next = self.bytes.valid.val() && self.filling.val();
+        self.queue.words.data.next = self.bytes.data.val()
+            | (self.last.val().to_bits() << 8)
+            | ((self.last.val() && self.failed.val()).to_bits() << 9);
+        self.queue.ready.next = self.tready.val();
+        self.tvalid.next = self.queue.valid.val();
+        self.tdata.next = self.queue.data.val();
+        self.tlast.next = self.queue.data.val().get_bit(8);
+        self.tuser.next = self.queue.data.val().get_bit(9);
+
+        if self.bytes.valid.val() && self.last.val() {
+            self.filling.next = false;
+        }
+        if self.tvalid.val() && self.tready.val() && self.tlast.val() {
+            self.occupied.next = false;
+        }
+        self.overflow.next = self.start.val() && self.occupied.val();
+        if self.start.val() && !self.occupied.val() {
+            self.occupied.next = true;
+            self.filling.next = true;
+        }
+    }
+}

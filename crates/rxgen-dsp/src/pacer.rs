@@ -1,0 +1,50 @@
+use rxgen_hdl::prelude::*;
+
+/// Takes AXI4-Stream samples, and runs a pipeline for a fixed number of clocks after each.
+///
+/// A pipeline whose clock is enabled by `running` sees evenly spaced samples however they arrive,
+/// so its results do not depend on the gaps between them.
+#[derive(Module)]
+pub struct Pacer {
+    /// I in bits 15:0, Q in bits 31:16.
+    pub tdata: Input,
+    pub tvalid: Input<bool>,
+    pub tready: OutputReg<bool>,
+    /// Each sample, on the first of its clocks.
+    pub samples: StreamOut<Iq>,
+    pub running: OutputReg<bool>,
+    /// Clocks that the current sample has left after this one.
+    remaining: Reg,
+    clocks: Const,
+}
+
+impl Pacer {
+    pub fn new(clocks_per_sample: usize) -> Self {
+        assert!(clocks_per_sample >= 2, "a sample takes at least two clocks");
+        Self {
+            tdata: Input::new(unsigned(32)),
+            tvalid: Input::default(),
+            tready: OutputReg::default().reset_to(true),
+            samples: StreamOut::new(signed(16)),
+            running: OutputReg::default(),
+            remaining: Reg::new(Format::up_to(clocks_per_sample - 1)),
+            clocks: Const::count(clocks_per_sample),
+        }
+    }
+}
+
+impl Logic for Pacer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.samples.valid.next = self.tvalid.val() && self.tready.val();
+        self.running.next = self.tvalid.val() || !self.tready.val();
+        if !self.tready.val() {
+            self.remaining.next = self.remaining.val() - 1;
+            self.tready.next = self.remaining.val() == 1;
+        } else if self.tvalid.val() {
+            self.samples.data.next = self.tdata.val() + J * (self.tdata.val() >> 16);
+            self.remaining.next = self.clocks.val() - 1;
+            self.tready.next = false;
+        }
+    }
+}

@@ -1,0 +1,63 @@
+use proptest::prelude::*;
+use rxgen_dsp::LevelControl;
+use rxgen_hdl::prelude::*;
+use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
+
+fn scale(control: &mut Bench<LevelControl>, sample: Iq, clocks: usize) -> Iq {
+    let mut scaled = None;
+    for clock in 1..=clocks {
+        control.samples.offer((clock == 1).then_some(sample));
+        control.clock();
+        assert_eq!(control.scaled.valid.val(), clock == LevelControl::LATENCY);
+        scaled = scaled.or(control.scaled.peek());
+    }
+    scaled.unwrap()
+}
+
+fn report(control: &mut Bench<LevelControl>, error: i64) {
+    for error in [None, Some(error), None] {
+        control.error.offer(error);
+        control.clock();
+    }
+}
+
+#[test]
+fn samples_are_scaled_by_the_gain_and_errors_move_it() {
+    let mut control = Bench::new(LevelControl::new());
+    let sample = (4..=16_usize).prop_flat_map(|bits| complex(signed(bits)));
+    let steps = with_gaps((sample, integer(signed(5)), any::<bool>()), 80, 4);
+    for_all(12, steps, |steps| {
+        control.reset();
+        control.clock();
+        for ((sample, error, slow), clocks) in steps {
+            let gain = control.gain.val();
+            let factor = (((gain >> 7) - 127) as f64 / 10.0).exp2();
+            let scaled = scale(&mut control, sample, clocks);
+            for (input, output) in [(sample.re, scaled.re), (sample.im, scaled.im)] {
+                let exact = (input as f64 * factor).clamp(-127.0, 127.0);
+                // Rounding of the result, and of a factor with 15 fraction bits.
+                assert!((output as f64 - exact).abs() <= 0.51 + input.abs() as f64 / 65536.0);
+            }
+            control.slow.next = slow;
+            report(&mut control, error);
+            let clipped = scaled.re.abs() == 127 || scaled.im.abs() == 127;
+            let step = if clipped { -512 } else { error * if slow { 1 } else { 8 } };
+            assert_eq!(control.gain.val(), (gain + step).clamp(0, 16383));
+        }
+    });
+    control.assert_verilog_agrees();
+}
+
+#[test]
+fn the_closed_loop_settles_at_any_level() {
+    let mut control = Bench::new(LevelControl::new());
+    for amplitude in [32767, 40, 3000, 100, 20000] {
+        for _ in 0..300 {
+            let scaled = scale(&mut control, Iq::new(amplitude, 0), 4);
+            report(&mut control, (12 - scaled.re).max(-16));
+        }
+        let output_db =
+            20.0 * (amplitude as f64).log10() + LevelControl::gain_db(control.gain.val() as f64);
+        assert!((output_db - 20.0 * 12_f64.log10()).abs() < 1.0, "{amplitude}: {output_db}");
+    }
+}

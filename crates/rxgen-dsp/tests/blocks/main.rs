@@ -1,0 +1,5 @@
+//! Each block against its mathematics, and then against its own Verilog.
+
+mod arithmetic;
+mod flow;
+mod level;

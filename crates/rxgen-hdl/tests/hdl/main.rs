@@ -1,0 +1,3 @@
+mod arithmetic;
+mod refusals;
+mod structure;

@@ -1,0 +1,145 @@
+//! Finds and runs outside tools. Internal to rxgen: not a stable interface.
+
+use std::env;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, bail, ensure};
+
+/// The pinned YoWASP packages, one on a line.
+const YOWASP_PACKAGES: &str = include_str!("../requirements.txt");
+
+/// Lines of a failed tool's log that its error quotes.
+const QUOTED_LINES: usize = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tool {
+    Verilator,
+    Iverilog,
+    Vvp,
+    Tshark,
+    Yosys,
+    NextpnrIce40,
+    Icepack,
+    NextpnrEcp5,
+    Ecppack,
+}
+
+/// Which builds of Yosys and nextpnr to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Toolchain {
+    /// YoWASP where it is installed, otherwise native.
+    Either,
+    Yowasp,
+    Native,
+}
+
+impl Toolchain {
+    fn chosen() -> Result<Self> {
+        match env::var("RXGEN_TOOLCHAIN").unwrap_or_default().as_str() {
+            "" => Ok(Self::Either),
+            "yowasp" => Ok(Self::Yowasp),
+            "native" => Ok(Self::Native),
+            other => bail!("RXGEN_TOOLCHAIN is {other:?}; it must be `yowasp` or `native`"),
+        }
+    }
+}
+
+/// What a tool printed, and whether it succeeded.
+pub struct Outcome {
+    pub succeeded: bool,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Tool {
+    /// The program's name, and the Debian package that holds it.
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Verilator => ("verilator", "verilator g++ make"),
+            Self::Iverilog => ("iverilog", "iverilog"),
+            Self::Vvp => ("vvp", "iverilog"),
+            Self::Tshark => ("tshark", "tshark"),
+            Self::Yosys => ("yosys", "yosys"),
+            Self::NextpnrIce40 => ("nextpnr-ice40", "nextpnr-ice40"),
+            Self::Icepack => ("icepack", "fpga-icestorm"),
+            Self::NextpnrEcp5 => ("nextpnr-ecp5", "nextpnr-ecp5"),
+            Self::Ecppack => ("ecppack", "fpga-trellis"),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.names().0
+    }
+
+    /// The program's path, or an error with the command that installs it.
+    pub fn find(self) -> Result<PathBuf> {
+        let (name, package) = self.names();
+        let native = || {
+            let missing = format!("{name} is not installed; try `sudo apt-get install {package}`");
+            which::which(name).ok().context(missing)
+        };
+        if matches!(self, Self::Verilator | Self::Iverilog | Self::Vvp | Self::Tshark) {
+            return native();
+        }
+        let found = match Toolchain::chosen()? {
+            Toolchain::Native => return native(),
+            Toolchain::Yowasp => find_yowasp(name),
+            Toolchain::Either => find_yowasp(name).or_else(|| native().ok()),
+        };
+        let packages = YOWASP_PACKAGES.split_whitespace().collect::<Vec<&str>>().join(" ");
+        found.with_context(|| {
+            format!(
+                "{name} is not installed; run `make tools` in rxgen's source folder, or \
+                 `pip install {packages}`"
+            )
+        })
+    }
+
+    /// Runs the tool in `folder`. YoWASP tools see files only by paths relative to it.
+    pub fn attempt(
+        self,
+        folder: &Path,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Result<Outcome> {
+        let program = self.find()?;
+        let output = Command::new(&program)
+            .args(arguments)
+            .current_dir(folder)
+            // Verilator runs make, which must not join the job server of a make above us.
+            .env_remove("MAKEFLAGS")
+            .stdin(Stdio::null())
+            .output()
+            .with_context(|| format!("cannot start {}", program.display()))?;
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let (stdout, stderr) = (text(&output.stdout), text(&output.stderr));
+        Ok(Outcome { succeeded: output.status.success(), stdout, stderr })
+    }
+
+    /// Like [`Self::attempt`], but a failure is an error. Returns the standard output.
+    pub fn run(
+        self,
+        folder: &Path,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Result<String> {
+        let outcome = self.attempt(folder, arguments)?;
+        ensure!(outcome.succeeded, "{} failed:\n{}", self.name(), outcome.last_lines());
+        Ok(outcome.stdout)
+    }
+}
+
+impl Outcome {
+    /// The end of the log, where tools put the cause of a failure.
+    pub fn last_lines(&self) -> String {
+        let lines: Vec<&str> = self.stdout.lines().chain(self.stderr.lines()).collect();
+        lines[lines.len().saturating_sub(QUOTED_LINES)..].join("\n")
+    }
+}
+
+/// Looks in the `.venv` of the source folder that this program was built from, then on the path.
+fn find_yowasp(name: &str) -> Option<PathBuf> {
+    let program = format!("yowasp-{name}");
+    let local = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../.venv/bin").join(&program);
+    which::which(local).or_else(|_| which::which(program)).ok()
+}
