@@ -52,12 +52,16 @@ impl<W: Write> Waveform<W> {
                 (0..trace.bits).rev().map(|bit| (value >> bit & 1 == 1).into()).collect();
             match bits[..] {
                 [bit] => self.writer.change_scalar(trace.id, bit)?,
-                _ => self.writer.change_vector(trace.id, &bits)?,
+                _ => self.writer.change_vector(trace.id, bits)?,
             }
         }
         self.writer.timestamp(self.time_ps + self.half_period_ps)?;
         self.time_ps += 2 * self.half_period_ps;
         self.writer.change_scalar(self.clock, false)
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
     }
 }
 

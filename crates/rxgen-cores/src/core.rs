@@ -1,0 +1,100 @@
+//! What the commands know of a receiver.
+
+use std::ops::RangeInclusive;
+
+use num_complex::Complex64;
+
+use crate::ports::{MetaScales, Receiver};
+
+/// I and Q, as a core's input port takes them.
+pub type Sample = [i16; 2];
+
+/// A receiver with its settings chosen.
+pub trait Core: Sync {
+    fn sample_rate(&self) -> f64;
+
+    /// The fewest clocks between samples.
+    fn clocks_per_sample(&self) -> usize;
+
+    /// The signal lies within this many Hz of 0, carrier offset included.
+    fn half_bandwidth_hz(&self) -> f64;
+
+    /// Samples of silence after which any frame in progress has come out.
+    fn flush_samples(&self) -> usize;
+
+    fn meta_scales(&self) -> MetaScales;
+
+    fn rtl(&self) -> Box<dyn Receiver>;
+
+    fn model(&self) -> Box<dyn Model>;
+
+    fn link(&self) -> &dyn Link;
+}
+
+/// The floating-point reference of a receiver.
+pub trait Model: Send {
+    /// Takes one sample, in counts of the 16-bit input.
+    fn step(&mut self, sample: Complex64, events: &mut Vec<Event>);
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Event {
+    /// A preamble was recognised. A frame may or may not follow.
+    Preamble,
+    Frame(Frame),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Frame {
+    pub bytes: Vec<u8>,
+    /// False if the frame failed its check or was cut short.
+    pub ok: bool,
+    /// Where the preamble starts, in samples since reset. Negative if that was before reset.
+    pub sample: i64,
+    pub cfo_hz: f64,
+    pub rssi_dbfs: f64,
+    pub lqi: u8,
+}
+
+/// The air interface that a receiver serves.
+pub trait Link: Sync {
+    /// What the standard calls a frame's bytes, and their key in JSON.
+    fn bytes_name(&self) -> &'static str;
+
+    /// The bit rate that Eb/N0 counts.
+    fn bit_rate(&self) -> f64;
+
+    /// The carrier at which an offset in ppm is turned into Hz.
+    fn carrier_hz(&self) -> f64;
+
+    /// The largest offset between transmitter and receiver that the standard allows.
+    fn tolerance_ppm(&self) -> f64;
+
+    /// The shortest time between frames, in seconds.
+    fn gap_seconds(&self) -> f64;
+
+    /// The lengths that a frame can have, check included.
+    fn octets(&self) -> RangeInclusive<usize>;
+
+    /// The length of the check.
+    fn check_octets(&self) -> usize;
+
+    /// Replaces the end of `bytes` by the check over the rest.
+    fn seal(&self, bytes: &mut [u8]);
+
+    fn modulate(&self, bytes: &[u8]) -> Box<dyn Transmission>;
+
+    /// The error rate of an ideal receiver on frames of this length.
+    fn theory(&self, ebn0_db: f64, octets: usize) -> f64;
+
+    /// The IEEE 802.15.4 channel at this frequency, for a capture file.
+    fn channel(&self, frequency_hz: f64) -> Option<u16>;
+}
+
+/// One frame's complex envelope, with unit power, in continuous time.
+pub trait Transmission: Send {
+    fn seconds(&self) -> f64;
+
+    /// Zero outside the frame.
+    fn at(&self, seconds: f64) -> Complex64;
+}

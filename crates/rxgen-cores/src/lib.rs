@@ -1,0 +1,14 @@
+//! rxgen's receivers, one folder each. Internal to rxgen: not a stable interface.
+
+mod core;
+mod manifest;
+pub mod oqpsk;
+mod ports;
+mod registry;
+mod settings;
+
+pub use crate::core::{Core, Event, Frame, Link, Model, Sample, Transmission};
+pub use manifest::Emitted;
+pub use ports::{MetaScales, Receiver, ReceiverPorts, Scale};
+pub use registry::{Design, Entry, REGISTRY};
+pub use settings::{Setting, Settings};

@@ -1,0 +1,73 @@
+//! The settings of the partial-correlation method, and what follows from them and the standard.
+
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
+
+use super::air::Chips;
+use super::standard::{CHIPS, SAMPLE_RATE, SAMPLES_PER_SYMBOL, chip_point};
+use crate::core::Transmission;
+
+/// The offset is corrected in steps of this size.
+pub const CORRECTION_STEP_HZ: f64 = 62.5e3;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    /// 8, 16 or 32.
+    pub correlators: usize,
+    /// As a fraction of a clean preamble's correlation.
+    pub threshold: f64,
+    pub chip_tracking: bool,
+}
+
+impl Method {
+    pub fn chips_per_correlator(self) -> usize {
+        CHIPS / self.correlators
+    }
+
+    /// The offset that turns S by one turn.
+    pub fn hz_per_turn(self) -> f64 {
+        SAMPLE_RATE * self.correlators as f64 / SAMPLES_PER_SYMBOL as f64
+    }
+
+    /// S = sum of conj(CP_k) CP_(k+1), over filtered chips in the order sent.
+    pub fn conjugate_sum(self, chips: &[Complex64; CHIPS]) -> Complex64 {
+        let size = self.chips_per_correlator();
+        let partial = |k: usize| -> Complex64 {
+            (k * size..(k + 1) * size).map(|i| chips[i] * chip_point(0, i).conj()).sum()
+        };
+        let (mut sum, mut older) = (Complex64::ZERO, Complex64::ZERO);
+        for newer in (0..self.correlators).map(partial) {
+            sum += older.conj() * newer;
+            older = newer;
+        }
+        sum
+    }
+
+    /// S at its peak, for a clean preamble with no offset and unit power after the chip filter.
+    ///
+    /// Its angle is not zero, because each chip overlaps its neighbours on the other axis.
+    pub fn clean_peak(self) -> Complex64 {
+        let preamble = Chips::of(&[0; 3]);
+        let filtered = |start: f64| -> Complex64 {
+            let tap = |(n, weight): (usize, f64)| {
+                weight * preamble.at((start + 0.5 + n as f64) / SAMPLE_RATE)
+            };
+            half_sine().into_iter().enumerate().map(tap).sum()
+        };
+        let peak = |timing: f64| {
+            let start = SAMPLES_PER_SYMBOL as f64 + timing;
+            let chips: [Complex64; CHIPS] =
+                std::array::from_fn(|i| filtered(start + 2.0 * i as f64));
+            let power = chips.iter().map(Complex64::norm_sqr).sum::<f64>() / CHIPS as f64;
+            self.conjugate_sum(&chips) / power
+        };
+        // The best sample is up to half a sample from the best instant.
+        [-0.375, -0.125, 0.125, 0.375].map(peak).iter().sum::<Complex64>() / 4.0
+    }
+}
+
+/// The chip pulse at 2 samples a chip.
+pub fn half_sine() -> [f64; 4] {
+    [0.5, 1.5, 2.5, 3.5].map(|sample: f64| (PI * sample / 4.0).sin())
+}

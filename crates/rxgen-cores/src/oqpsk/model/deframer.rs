@@ -1,0 +1,59 @@
+//! The model's way from symbols to frames.
+
+use crate::oqpsk::standard::{FCS, SFD, SHORTEST_PSDU};
+
+/// Preamble symbols that must come right before the start-of-frame delimiter.
+const ZEROS_NEEDED: usize = 2;
+/// Weak symbols in a row that end a frame early.
+const WEAK_LIMIT: usize = 4;
+
+#[derive(Default)]
+pub struct Deframer {
+    zeros: usize,
+    weak_run: usize,
+    /// The symbols from the delimiter on.
+    symbols: Vec<u8>,
+}
+
+impl Deframer {
+    pub fn in_preamble(&self) -> bool {
+        self.zeros >= ZEROS_NEEDED
+    }
+
+    /// The delimiter has begun, so the timing and the offset must stay.
+    pub fn locked(&self) -> bool {
+        !self.symbols.is_empty()
+    }
+
+    pub fn in_frame(&self) -> bool {
+        self.symbols.len() >= 4
+    }
+
+    /// Returns the PSDU, and whether it is good, when `symbol` ends a frame.
+    pub fn push(&mut self, symbol: u8, weak: bool, strong: bool) -> Option<(Vec<u8>, bool)> {
+        self.weak_run = if weak { self.weak_run + 1 } else { 0 };
+        if self.locked() || self.in_preamble() && symbol == SFD & 15 {
+            self.symbols.push(symbol);
+        }
+        self.zeros = if symbol == 0 && strong && !self.locked() { self.zeros + 1 } else { 0 };
+        if self.symbols.len() % 2 == 1 {
+            return None;
+        }
+        let octets: Vec<u8> = self.symbols.chunks(2).map(|pair| pair[0] | pair[1] << 4).collect();
+        let faded = self.weak_run >= WEAK_LIMIT;
+        let mut finished = None;
+        match &octets[..] {
+            [] | [SFD] => return None,
+            [SFD, length] if usize::from(length & 127) >= SHORTEST_PSDU => return None,
+            [SFD, length, psdu @ ..] if !psdu.is_empty() => {
+                if psdu.len() < usize::from(length & 127) && !faded {
+                    return None;
+                }
+                finished = Some((psdu.to_vec(), !faded && FCS.checksum(psdu) == 0));
+            }
+            _ => {}
+        }
+        self.symbols.clear();
+        finished
+    }
+}

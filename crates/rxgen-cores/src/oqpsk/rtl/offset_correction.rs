@@ -1,0 +1,115 @@
+use std::f64::consts::TAU;
+
+use rxgen_dsp::TangentSearch;
+use rxgen_hdl::prelude::*;
+
+use super::{AVERAGE, CORRECTED, FILTERED, OFFSET, OFFSET_STEP_HZ};
+use crate::oqpsk::method::Method;
+
+/// Estimates the carrier offset from the angle of S, and takes it out of the samples, by tables.
+///
+/// A table of tangents gives the angle, less the small constant one that a clean preamble has. The
+/// offset is rounded to steps of 62.5 kHz, and a table of 32 phasors turns the samples back, with
+/// one 4 x 4 multiplier and no jump in phase when the step changes.
+///
+/// Samples come at least 4 clocks apart. Latency: 6 clocks for a sample, 35 for an estimate.
+#[derive(Module)]
+pub struct OffsetCorrection {
+    /// S at a correlation peak. Signed, 13 bits.
+    pub peaks: StreamIn<Iq>,
+    /// Signed, 4 bits.
+    pub samples: StreamIn<Iq>,
+    /// The samples times 7/4. Signed, 5 bits, rounded and saturated.
+    pub corrected: StreamOut<Iq>,
+    /// The last estimate before rounding. Signed, in units of 488.28125 Hz.
+    pub offset: OutputReg,
+    angle: TangentSearch,
+    unbiased: Wire,
+    /// In 1/64 of a turn, which is 62.5 kHz for one sample.
+    phase: Reg,
+    /// Bit n: a sample came n + 1 clocks ago.
+    stage: Reg,
+    held: Reg<Iq>,
+    /// The products are I cos, Q sin, Q cos and -I sin, in this order.
+    operand: Reg,
+    quarter_turns: Wire,
+    cosines: Rom,
+    product: Reg,
+    previous: Reg,
+    part: Narrow,
+    bias: Const,
+    /// From steps of the angle to units of the offset.
+    scale_bits: Const,
+}
+
+impl OffsetCorrection {
+    pub const LATENCY: usize = 6;
+    pub const ESTIMATE_LATENCY: usize = TangentSearch::LATENCY + 1;
+
+    pub fn new(method: Method) -> Self {
+        let cosine = |index: u32| (7.0 * (TAU * f64::from(index) / 32.0).cos()).round() as i64;
+        let steps = TangentSearch::STEPS_PER_TURN;
+        // The search rounds down, by half a step on average.
+        let bias = (method.clean_peak().arg() / TAU * steps - 0.5).round() as i64;
+        Self {
+            peaks: StreamIn::new(AVERAGE),
+            samples: StreamIn::new(FILTERED),
+            corrected: StreamOut::new(CORRECTED),
+            offset: OutputReg::new(OFFSET),
+            angle: TangentSearch::new(AVERAGE),
+            unbiased: Wire::new(signed(10)),
+            phase: Reg::new(unsigned(6)),
+            stage: Reg::new(unsigned(5)),
+            held: Reg::data(FILTERED),
+            operand: Reg::data(FILTERED),
+            quarter_turns: Wire::new(unsigned(2)),
+            cosines: Rom::new((0..32).map(cosine)),
+            product: Reg::data(signed(7)),
+            previous: Reg::data(signed(7)),
+            part: Narrow::new(2, CORRECTED),
+            bias: Const::new(bias),
+            scale_bits: Const::new(
+                (method.hz_per_turn() / steps / OFFSET_STEP_HZ).log2().round() as i64
+            ),
+        }
+    }
+}
+
+impl Logic for OffsetCorrection {
+    #[hdl_gen]
+    fn update(&mut self) {
+        Stream::join(&mut self.peaks, &mut self.angle.vectors);
+        self.unbiased.next = self.angle.angles.data.val() - self.bias.val();
+        if self.angle.angles.valid.val() {
+            self.offset.next = self.unbiased.val() << self.scale_bits.val();
+        }
+
+        self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
+        self.quarter_turns.next = 0;
+        self.operand.next = self.held.iq().im;
+        if self.samples.valid.val() {
+            self.held.next = self.samples.data.val();
+            self.operand.next = self.samples.data.iq().re;
+        }
+        if self.stage.val().get_bit(0) {
+            self.quarter_turns.next = 3;
+        }
+        if self.stage.val().get_bit(2) {
+            self.quarter_turns.next = 1;
+            self.operand.next = self.held.iq().re;
+            self.phase.next = self.phase.val()
+                + (self.offset.val() >> 7)
+                + self.offset.val().get_bit(6).to_bits();
+        }
+        self.cosines.address.next = (self.phase.val() >> 1) + (self.quarter_turns.val() << 3);
+        self.product.next = self.operand.val() * self.cosines.data.val();
+        self.previous.next = self.product.val();
+        self.part.next = self.product.val() + self.previous.val();
+
+        // I passes through the place of Q on its way to its own.
+        if self.stage.val().get_bit(2) || self.stage.val().get_bit(4) {
+            self.corrected.data.next = self.corrected.data.iq().im + J * self.part.val();
+        }
+        self.corrected.valid.next = self.stage.val().get_bit(4);
+    }
+}

@@ -1,0 +1,97 @@
+use std::ops::{Deref, DerefMut};
+
+use rxgen_dsp::{FrameBuffer, LevelControl, Pacer};
+use rxgen_hdl::prelude::*;
+
+use super::chain::Chain;
+use super::{CLOCKS_PER_SAMPLE, ChipFilter, EnvelopeMeter, OFFSET_STEP_HZ};
+use crate::oqpsk::method::Method;
+use crate::oqpsk::standard::LONGEST_PSDU;
+use crate::ports::{MetaScales, ReceiverPorts, Scale};
+
+/// IEEE 802.15.4 receiver for the 2.4 GHz O-QPSK physical layer.
+///
+/// Takes complex baseband samples at any level, and gives each frame's PSDU with its offset, level,
+/// quality and time. It finds the preamble and the carrier offset by partial correlation. The
+/// pipeline advances only with samples: a frame's last byte needs about 55 samples after its end.
+#[derive(Module)]
+pub struct OqpskReceiver {
+    #[flatten]
+    ports: ReceiverPorts,
+    pacer: Pacer,
+    chain: Gated<Chain>,
+    buffer: FrameBuffer,
+}
+
+impl OqpskReceiver {
+    pub fn new(method: Method) -> Self {
+        Self {
+            ports: ReceiverPorts::default(),
+            pacer: Pacer::new(CLOCKS_PER_SAMPLE),
+            chain: Gated::new(Chain::new(method)),
+            buffer: FrameBuffer::new(LONGEST_PSDU),
+        }
+    }
+
+    pub fn meta_scales() -> MetaScales {
+        let held_power = EnvelopeMeter::HELD_POWER / ChipFilter::SIGNAL_GAIN;
+        let held_dbfs = 10.0 * (held_power / 32768_f64.powi(2)).log10();
+        // meta_rssi is the top 8 bits of the gain, inverted. Fixed digits keep the files the same
+        // with every maths library.
+        let tidy = |db: f64| (db * 1e4).round() / 1e4;
+        let offset = tidy(held_dbfs - LevelControl::gain_db(255.5 * 64.0));
+        MetaScales {
+            cfo: Scale { unit: "Hz", scale: OFFSET_STEP_HZ, offset: 0.0 },
+            rssi: Scale { unit: "dBFS", scale: tidy(64.0 * LevelControl::GAIN_STEP_DB), offset },
+        }
+    }
+}
+
+impl Deref for OqpskReceiver {
+    type Target = ReceiverPorts;
+
+    fn deref(&self) -> &ReceiverPorts {
+        &self.ports
+    }
+}
+
+impl DerefMut for OqpskReceiver {
+    fn deref_mut(&mut self) -> &mut ReceiverPorts {
+        &mut self.ports
+    }
+}
+
+impl Logic for OqpskReceiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pacer.tdata.next = self.s_axis_tdata.val();
+        self.pacer.tvalid.next = self.s_axis_tvalid.val();
+        self.s_axis_tready.next = self.pacer.tready.val();
+        self.chain.clock_enable.next = self.pacer.running.val();
+        Stream::join(&mut self.pacer.samples, &mut self.chain.samples);
+
+        // The chain's pulses stay high while it waits for a sample.
+        self.buffer.start.next = self.chain.start.val() && self.pacer.running.val();
+        self.buffer.bytes.valid.next = self.chain.byte_valid.val() && self.pacer.running.val();
+        self.buffer.bytes.data.next = self.chain.byte_data.val();
+        self.buffer.last.next = self.chain.last.val();
+        self.buffer.failed.next = self.chain.failed.val();
+        self.buffer.tready.next = self.m_axis_tready.val();
+        self.m_axis_tdata.next = self.buffer.tdata.val();
+        self.m_axis_tvalid.next = self.buffer.tvalid.val();
+        self.m_axis_tlast.next = self.buffer.tlast.val();
+        self.m_axis_tuser.next = self.buffer.tuser.val();
+        self.overflow.next = self.buffer.overflow.val();
+        self.status_preamble.next = self.chain.in_preamble.val();
+        self.status_frame.next = self.chain.in_frame.val();
+
+        if !self.buffer.occupied.val() {
+            self.meta_timestamp.next = self.chain.timestamp.val();
+            self.meta_cfo.next = self.chain.offset.val();
+        }
+        if self.buffer.filling.val() {
+            self.meta_rssi.next = !(self.chain.gain.val() >> 6);
+            self.meta_lqi.next = self.chain.quality.val();
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The ports that every receiver has.
+
+use std::ops::DerefMut;
+
+use rxgen_hdl::prelude::*;
+use serde::Serialize;
+
+/// The top module of a receiver.
+pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {}
+
+impl<M: Module + DerefMut<Target = ReceiverPorts> + Send> Receiver for M {}
+
+#[derive(Bundle)]
+pub struct ReceiverPorts {
+    /// I in bits 15:0, Q in bits 31:16, two's complement.
+    pub s_axis_tdata: Input,
+    /// A sample is offered.
+    pub s_axis_tvalid: Input<bool>,
+    /// Already high at each offer, if offers are clocks_per_sample apart.
+    pub s_axis_tready: Output<bool>,
+    /// A byte of the frame, check included.
+    pub m_axis_tdata: Output,
+    /// A byte is offered.
+    pub m_axis_tvalid: Output<bool>,
+    /// The consumer takes the byte.
+    pub m_axis_tready: Input<bool>,
+    /// The last byte of a frame. The meta ports are valid with it.
+    pub m_axis_tlast: Output<bool>,
+    /// With tlast: the frame failed its check or was cut short.
+    pub m_axis_tuser: Output<bool>,
+    /// Carrier offset, signed.
+    pub meta_cfo: OutputReg,
+    /// Level.
+    pub meta_rssi: OutputReg,
+    /// Link quality, from 0 (noise) to 255.
+    pub meta_lqi: OutputReg,
+    /// Start of the preamble, in samples since reset. It wraps.
+    pub meta_timestamp: OutputReg,
+    /// High for one clock when a stalled consumer costs a whole frame.
+    pub overflow: Output<bool>,
+    /// High while a preamble is being received.
+    pub status_preamble: Output<bool>,
+    /// High while a frame's bytes are being received.
+    pub status_frame: Output<bool>,
+}
+
+impl Default for ReceiverPorts {
+    fn default() -> Self {
+        Self {
+            s_axis_tdata: Input::new(unsigned(32)),
+            s_axis_tvalid: Input::default(),
+            s_axis_tready: Output::default(),
+            m_axis_tdata: Output::new(unsigned(8)),
+            m_axis_tvalid: Output::default(),
+            m_axis_tready: Input::default(),
+            m_axis_tlast: Output::default(),
+            m_axis_tuser: Output::default(),
+            meta_cfo: OutputReg::data(signed(16)),
+            meta_rssi: OutputReg::data(unsigned(8)),
+            meta_lqi: OutputReg::data(unsigned(8)),
+            meta_timestamp: OutputReg::data(unsigned(32)),
+            overflow: Output::default(),
+            status_preamble: Output::default(),
+            status_frame: Output::default(),
+        }
+    }
+}
+
+/// A port's value means `offset + scale x value`, in `unit`.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Scale {
+    pub unit: &'static str,
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Scale {
+    /// For a port whose value needs no conversion.
+    pub const fn direct(unit: &'static str) -> Self {
+        Self { unit, scale: 1.0, offset: 0.0 }
+    }
+
+    pub fn apply(self, value: i64) -> f64 {
+        self.offset + self.scale * value as f64
+    }
+}
+
+/// The scales of the meta ports that differ between receivers.
+#[derive(Clone, Copy, Debug)]
+pub struct MetaScales {
+    pub cfo: Scale,
+    pub rssi: Scale,
+}
+
+impl MetaScales {
+    /// Each meta port's name and scale.
+    pub fn by_port(self) -> [(&'static str, Scale); 4] {
+        [
+            ("meta_cfo", self.cfo),
+            ("meta_rssi", self.rssi),
+            ("meta_lqi", Scale::direct("LQI")),
+            ("meta_timestamp", Scale::direct("samples")),
+        ]
+    }
+}

@@ -1,0 +1,80 @@
+//! Everything that rxgen can emit.
+
+use anyhow::{Context, Result, bail};
+use rxgen_hdl::Module;
+
+use crate::core::Core;
+use crate::oqpsk;
+use crate::settings::{Setting, Settings, nearest, quoted};
+
+/// One list for each receiver: the core, then its blocks.
+pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES];
+
+/// A core or a block, by name.
+#[derive(Debug)]
+pub struct Entry {
+    pub name: &'static str,
+    pub settings: &'static [Setting],
+    pub(crate) recipe: Recipe,
+}
+
+#[derive(Debug)]
+pub(crate) enum Recipe {
+    Receiver(fn(&Settings) -> Box<dyn Core>),
+    Block(fn(&Settings) -> Box<dyn Module>),
+}
+
+impl Entry {
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        REGISTRY.iter().copied().flatten()
+    }
+
+    pub fn find(name: &str) -> Result<&'static Self> {
+        Self::all().find(|entry| entry.name == name).with_context(|| {
+            let nearest = nearest(name, Self::all().map(|entry| entry.name)).unwrap_or_default();
+            format!("no core or block is called {}; the nearest is `{nearest}`", quoted(name))
+        })
+    }
+
+    pub fn is_core(&self) -> bool {
+        matches!(self.recipe, Recipe::Receiver(_))
+    }
+
+    /// The name of the top Verilog module, and of the emitted files.
+    pub fn module_name(&self) -> String {
+        self.name.replace('-', "_") + if self.is_core() { "_rx" } else { "" }
+    }
+
+    pub fn defaults(&self) -> Settings {
+        Settings::defaults(self.settings)
+    }
+}
+
+/// An entry with its settings chosen.
+#[derive(Clone, Debug)]
+pub struct Design {
+    pub entry: &'static Entry,
+    pub settings: Settings,
+}
+
+impl Design {
+    pub fn with_defaults(entry: &'static Entry) -> Self {
+        Self { entry, settings: entry.defaults() }
+    }
+
+    pub fn core(&self) -> Result<Box<dyn Core>> {
+        match self.entry.recipe {
+            Recipe::Receiver(build) => Ok(build(&self.settings)),
+            Recipe::Block(_) => {
+                bail!("`{}` is a block, which can only be emitted", self.entry.name)
+            }
+        }
+    }
+
+    pub fn module(&self) -> Box<dyn Module> {
+        match self.entry.recipe {
+            Recipe::Receiver(build) => build(&self.settings).rtl(),
+            Recipe::Block(build) => build(&self.settings),
+        }
+    }
+}

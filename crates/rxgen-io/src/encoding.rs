@@ -1,0 +1,102 @@
+//! How one of I and Q is stored.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Number {
+    Float,
+    Signed,
+    /// Zero is at mid-scale.
+    Unsigned,
+}
+
+/// Values are read so that an integer format's full scale is 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding {
+    number: Number,
+    bytes: usize,
+    big_endian: bool,
+}
+
+impl Encoding {
+    pub const CF32: Self = Self { number: Number::Float, bytes: 4, big_endian: false };
+    pub const CS16: Self = Self { number: Number::Signed, bytes: 2, big_endian: false };
+    pub const CS8: Self = Self { number: Number::Signed, bytes: 1, big_endian: false };
+    pub const CU8: Self = Self { number: Number::Unsigned, bytes: 1, big_endian: false };
+
+    pub(crate) fn new(number: Number, bits: usize, big_endian: bool) -> Option<Self> {
+        let widths: &[usize] = if number == Number::Float { &[32, 64] } else { &[8, 16, 24, 32] };
+        widths.contains(&bits).then_some(Self { number, bytes: bits / 8, big_endian })
+    }
+
+    /// Of one I and Q pair.
+    pub(crate) fn sample_bytes(self) -> usize {
+        2 * self.bytes
+    }
+
+    pub fn is_float(self) -> bool {
+        self.number == Number::Float
+    }
+
+    fn half_range(self) -> f64 {
+        (1_u64 << (8 * self.bytes - 1)) as f64
+    }
+
+    /// An RTL-SDR's zero lies between two codes.
+    fn zero(self) -> f64 {
+        if self.number == Number::Unsigned { self.half_range() - 0.5 } else { 0.0 }
+    }
+
+    #[inline]
+    pub(crate) fn read(self, bytes: &[u8]) -> f64 {
+        let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
+        let word = if self.big_endian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rfold(0, append)
+        };
+        let unused_bits = 64 - 8 * self.bytes;
+        match self.number {
+            Number::Float if self.bytes == 4 => f32::from_bits(word as u32).into(),
+            Number::Float => f64::from_bits(word),
+            Number::Signed => {
+                ((word << unused_bits) as i64 >> unused_bits) as f64 / self.half_range()
+            }
+            Number::Unsigned => (word as f64 - self.zero()) / self.half_range(),
+        }
+    }
+
+    /// Appends `value`, little-endian. Integers are rounded and clipped.
+    pub(crate) fn write(self, value: f64, bytes: &mut Vec<u8>) {
+        let half = self.half_range();
+        let word = match self.number {
+            Number::Float if self.bytes == 4 => (value as f32).to_bits().into(),
+            Number::Float => value.to_bits(),
+            Number::Signed => (value * half).round().clamp(-half, half - 1.0) as i64 as u64,
+            Number::Unsigned => {
+                (value * half + self.zero()).round().clamp(0.0, 2.0 * half - 1.0) as u64
+            }
+        };
+        bytes.extend(&word.to_le_bytes()[..self.bytes]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn full_scale_is_one() {
+        assert_eq!(Encoding::CS16.read(&[0x00, 0x80]), -1.0);
+        assert_eq!(Encoding::CS8.read(&[0x40]), 0.5);
+        assert_eq!(Encoding::CU8.read(&[0]), -Encoding::CU8.read(&[255]));
+        assert_eq!(Encoding::new(Number::Signed, 24, true).unwrap().read(&[0xc0, 0, 0]), -0.5);
+    }
+
+    #[test]
+    fn writing_clips_and_does_not_wrap() {
+        let mut bytes = Vec::new();
+        for encoding in [Encoding::CS8, Encoding::CU8] {
+            [3.0, -3.0].iter().for_each(|&value| encoding.write(value, &mut bytes));
+        }
+        assert_eq!(bytes, [0x7f, 0x80, 0xff, 0x00]);
+    }
+}

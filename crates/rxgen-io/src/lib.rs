@@ -1,0 +1,24 @@
+//! Files in and out. Internal to rxgen: not a stable interface.
+
+mod encoding;
+mod file_name;
+mod format;
+mod output;
+mod pcap;
+mod recording;
+mod sigmf;
+mod text;
+mod tuner;
+mod units;
+mod wav;
+mod writer;
+
+pub use encoding::Encoding;
+pub use format::Format;
+pub use output::{Output, discard_unfinished, refuse_overwrites};
+pub use pcap::{Capture, Packet};
+pub use recording::{Recording, SampleReader};
+pub use text::read_text;
+pub use tuner::Tuner;
+pub use units::{hertz, parse_frequency};
+pub use writer::SampleWriter;

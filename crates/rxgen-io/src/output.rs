@@ -1,0 +1,148 @@
+//! Files that appear whole or not at all, and never in place of an input.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+/// Every draft made so far. Those that were finished no longer exist under these names.
+static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Removes the drafts of all unfinished outputs, for a program that is being interrupted.
+pub fn discard_unfinished() {
+    for draft in DRAFTS.lock().iter().flat_map(|drafts| drafts.iter()) {
+        let _ = fs::remove_file(draft);
+    }
+}
+
+/// Writes to a draft beside the target, which [`Output::commit`] renames. Dropping it removes the
+/// draft. A device or a named pipe is written directly.
+pub struct Output {
+    writer: BufWriter<File>,
+    draft: Option<TempPath>,
+    target: PathBuf,
+}
+
+impl Output {
+    pub fn create(path: &Path) -> Result<Self> {
+        Self::open(path).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    fn open(path: &Path) -> Result<Self> {
+        ensure!(!path.is_dir(), "it is a folder");
+        if path.exists() && !path.is_file() {
+            let writer = BufWriter::new(File::options().write(true).open(path)?);
+            return Ok(Self { writer, draft: None, target: path.to_owned() });
+        }
+        let target = resolved(path)?;
+        let folder = target.parent().context("it names no file")?;
+        let create = |path: &Path| File::create_new(path);
+        let (file, draft) =
+            tempfile::Builder::new().prefix(".rxgen-").make_in(folder, create)?.into_parts();
+        if let Ok(old) = target.metadata() {
+            file.set_permissions(old.permissions())?;
+        }
+        if let Ok(mut drafts) = DRAFTS.lock() {
+            drafts.push(draft.to_path_buf());
+        }
+        Ok(Self { writer: BufWriter::new(file), draft: Some(draft), target })
+    }
+
+    /// An output that already holds all of `contents`.
+    pub fn holding(path: &Path, contents: impl AsRef<[u8]>) -> Result<Self> {
+        let mut output = Self::create(path)?;
+        output.write_all(contents.as_ref())?;
+        output.flush()?;
+        Ok(output)
+    }
+
+    /// Where another program must write, for its work to be committed.
+    pub fn draft_path(&self) -> &Path {
+        self.draft.as_deref().unwrap_or(&self.target)
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        self.flush()?;
+        let renamed = self.draft.map_or(Ok(()), |draft| draft.persist(&self.target));
+        renamed.with_context(|| format!("cannot write {}", self.target.display()))
+    }
+
+    fn named(&self, error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), format!("cannot write {}: {error}", self.target.display()))
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes).map_err(|error| self.named(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush().map_err(|error| self.named(error))
+    }
+}
+
+impl Seek for Output {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.writer.seek(position).map_err(|error| self.named(error))
+    }
+}
+
+/// The absolute path without links, of a file that need not exist.
+fn resolved(path: &Path) -> Result<PathBuf> {
+    if let Ok(existing) = path.canonicalize() {
+        return Ok(existing);
+    }
+    let name = path.file_name().context("it names no file")?;
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    Ok(folder.canonicalize().context("its folder does not exist")?.join(name))
+}
+
+/// Fails if an output is one of the inputs, or another output, under any name.
+pub fn refuse_overwrites(inputs: &[PathBuf], outputs: &[&Path]) -> Result<()> {
+    let same_file = |a: &Path, b: &Path| {
+        a.is_file() && b.is_file() && same_file::is_same_file(a, b).unwrap_or(false)
+    };
+    for (index, &output) in outputs.iter().enumerate() {
+        let name = output.display();
+        let is_input = inputs.iter().any(|input| same_file(input, output));
+        ensure!(!is_input, "{name} is an input, and would be overwritten; choose another name");
+        let place = resolved(output).ok().filter(|place| place.is_file() || !place.exists());
+        let repeated =
+            outputs[..index].iter().any(|other| place.is_some() && resolved(other).ok() == place);
+        ensure!(!repeated, "{name} is named for two outputs");
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_old_file_stays_until_the_commit() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        fs::write(&path, "old").unwrap();
+        drop(Output::holding(&path, "abandoned").unwrap());
+        let output = Output::holding(&path, "new").unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        output.commit().unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), "new");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn an_input_is_known_under_another_name() {
+        let folder = tempfile::tempdir().unwrap();
+        let [input, link, new] = ["in", "link", "new"].map(|name| folder.path().join(name));
+        fs::write(&input, "x").unwrap();
+        fs::hard_link(&input, &link).unwrap();
+        assert!(refuse_overwrites(&[input.clone()], &[&link]).is_err());
+        assert!(refuse_overwrites(&[], &[&new, &folder.path().join("./new")]).is_err());
+        assert!(refuse_overwrites(&[input], &[&new]).is_ok());
+    }
+}

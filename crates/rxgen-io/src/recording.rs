@@ -1,0 +1,169 @@
+//! Opens a recording of any format, and reads it block by block.
+
+use std::fs::File;
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use num_complex::Complex64;
+
+use crate::encoding::Encoding;
+use crate::file_name::NameFacts;
+use crate::format::Format;
+use crate::{sigmf, wav};
+
+const BLOCK_BYTES: usize = 1 << 18;
+/// Larger values are damage, and their squares would overflow.
+const LARGEST_VALUE: f64 = 1e100;
+
+pub struct Recording {
+    pub encoding: Encoding,
+    pub rate: f64,
+    /// The frequency that the radio was tuned to, if the recording says.
+    pub centre_hz: Option<f64>,
+    /// Every file that it is read from.
+    pub files: Vec<PathBuf>,
+    samples: Samples,
+    /// None if the samples run to the end.
+    length: Option<u64>,
+}
+
+enum Samples {
+    /// A path, and the position of the first sample.
+    File(PathBuf, u64),
+    /// It can be read once.
+    Pipe(Option<Box<dyn Read>>),
+}
+
+impl Recording {
+    /// `-` is standard input. `format` and `rate` override what the recording says.
+    pub fn open(path: &Path, format: Option<Format>, rate: Option<f64>) -> Result<Self> {
+        let named = NameFacts::of(path);
+        let is_base_name = || !path.exists() && sigmf::pair(path)[0].exists();
+        let mut recording = match format.or(named.format) {
+            Some(Format::Sigmf) => Self::sigmf(path)?,
+            None if is_base_name() => Self::sigmf(path)?,
+            _ => Self::single(path, format, named.format)?,
+        };
+        let stated = Some(recording.rate).filter(|&rate| rate != 0.0);
+        recording.rate = rate.or(stated).or(named.rate).context(
+            "the sample rate is unknown: no header, metadata or name gives it. Add --rate, as in --rate 4M",
+        )?;
+        ensure!(recording.rate > 0.0, "the sample rate is {}; it must be positive", recording.rate);
+        recording.centre_hz = recording.centre_hz.or(named.centre_hz);
+        Ok(recording)
+    }
+
+    fn sigmf(path: &Path) -> Result<Self> {
+        ensure!(
+            path != "-",
+            "SigMF needs its metadata file; for a pipe, give a raw --format and --rate"
+        );
+        let set = sigmf::open(path)?;
+        Ok(Self {
+            encoding: set.encoding,
+            rate: set.rate.unwrap_or(0.0),
+            centre_hz: set.centre_hz,
+            files: vec![set.metadata_path, set.data_path.clone()],
+            samples: Samples::File(set.data_path, set.start),
+            length: Some(set.length),
+        })
+    }
+
+    fn single(path: &Path, given: Option<Format>, named: Option<Format>) -> Result<Self> {
+        ensure!(!path.is_dir(), "it is a folder, not a recording");
+        let mut source: Box<dyn Read> =
+            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        let mut start = Vec::new();
+        source.by_ref().take(12).read_to_end(&mut start)?;
+        ensure!(!start.is_empty(), "it is empty");
+        let format = given.or(wav::has_wav_magic(&start).then_some(Format::Wav)).or(named);
+        let mut source = Cursor::new(start).chain(source).take(u64::MAX);
+        let (encoding, rate, length) = match format {
+            Some(Format::Raw(encoding)) => (encoding, 0.0, None),
+            Some(_) => {
+                wav::read_header(&mut source).map(|wav| (wav.encoding, wav.rate, wav.data_bytes))?
+            }
+            None => bail!(
+                "the format is unknown: no header or name gives it. Add --format {}",
+                Format::NAMES
+            ),
+        };
+        let samples = if path != "-" && path.is_file() {
+            Samples::File(path.to_owned(), u64::MAX - source.limit())
+        } else {
+            Samples::Pipe(Some(Box::new(source)))
+        };
+        // A redirected standard input is a file too.
+        let files = vec![if path == "-" { "/dev/stdin".into() } else { path.to_owned() }];
+        Ok(Self { encoding, rate, centre_hz: None, files, samples, length })
+    }
+
+    /// Whether it can be read more than once.
+    pub fn is_file(&self) -> bool {
+        matches!(self.samples, Samples::File(..))
+    }
+
+    /// Starts at the first sample.
+    pub fn reader(&mut self) -> Result<SampleReader> {
+        let source: Box<dyn Read> = match &mut self.samples {
+            Samples::Pipe(pipe) => pipe.take().context("a pipe can be read only once")?,
+            Samples::File(path, start) => {
+                let mut file = File::open(path)?;
+                file.seek(SeekFrom::Start(*start))?;
+                Box::new(file)
+            }
+        };
+        Ok(SampleReader {
+            source: source.take(self.length.unwrap_or(u64::MAX)),
+            encoding: self.encoding,
+            bytes: vec![0; BLOCK_BYTES],
+            left_over: 0,
+            samples_read: 0,
+        })
+    }
+}
+
+pub struct SampleReader {
+    source: io::Take<Box<dyn Read>>,
+    encoding: Encoding,
+    bytes: Vec<u8>,
+    /// Bytes of a sample that is not yet whole.
+    left_over: usize,
+    samples_read: u64,
+}
+
+impl SampleReader {
+    /// Replaces `block` by the next samples. False at the end, where a cut-off sample is dropped.
+    pub fn read(&mut self, block: &mut Vec<Complex64>) -> Result<bool> {
+        let size = self.encoding.sample_bytes();
+        let mut filled = self.left_over;
+        block.clear();
+        while filled < size {
+            match self.source.read(&mut self.bytes[filled..]) {
+                Ok(0) if self.samples_read == 0 => {
+                    bail!("it is empty: there is not one whole sample")
+                }
+                Ok(0) => return Ok(false),
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        let part = |bytes: &[u8]| self.encoding.read(bytes);
+        let sample =
+            |bytes: &[u8]| Complex64::new(part(&bytes[..size / 2]), part(&bytes[size / 2..]));
+        block.extend(self.bytes[..filled].chunks_exact(size).map(sample));
+        if let Some(index) = block.iter().position(|z| z.is_nan() || z.l1_norm() > LARGEST_VALUE) {
+            let fault = if block[index].is_nan() { "NaN" } else { "infinite" };
+            let index = self.samples_read + index as u64;
+            bail!(
+                "sample {index} is {fault}; the recording is damaged, or its format is not float"
+            );
+        }
+        self.left_over = filled % size;
+        self.bytes.copy_within(filled - self.left_over..filled, 0);
+        self.samples_read += block.len() as u64;
+        Ok(true)
+    }
+}

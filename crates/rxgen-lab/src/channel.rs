@@ -1,0 +1,177 @@
+//! Test signals: frames that arrive unannounced, off frequency, in continuous noise.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rxgen_cores::Link;
+use serde::Serialize;
+
+/// How each frame's offset follows from [`Channel::ppm`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Offsets {
+    /// Uniform between minus and plus that.
+    Within,
+    /// Minus or plus that, at random.
+    Either,
+    Exact,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Channel {
+    pub rate: f64,
+    /// The signal's power.
+    pub level_dbfs: f64,
+    /// None for no noise.
+    pub ebn0_db: Option<f64>,
+    /// Of the carrier and the symbol clock together, as one crystal would be.
+    pub ppm: f64,
+    pub offsets: Offsets,
+    /// Added to the carrier alone.
+    pub shift_hz: f64,
+}
+
+impl Channel {
+    /// Leaves room for noise down to an Eb/N0 of 0 dB at 16 samples a bit.
+    pub const USUAL_LEVEL_DBFS: f64 = -26.0;
+
+    /// Any offset that the standard allows, at the usual level.
+    pub fn new(link: &dyn Link, rate: f64, ebn0_db: Option<f64>) -> Self {
+        let (level_dbfs, ppm) = (Self::USUAL_LEVEL_DBFS, link.tolerance_ppm());
+        Self { rate, level_dbfs, ebn0_db, ppm, offsets: Offsets::Within, shift_hz: 0.0 }
+    }
+}
+
+/// What was sent.
+#[derive(Clone, Debug)]
+pub struct Sent {
+    pub bytes: Vec<u8>,
+    /// Where the frame starts, in samples.
+    pub start: f64,
+    /// Without the channel's shift.
+    pub cfo_hz: f64,
+}
+
+/// Makes a signal frame by frame. The same seed and stream give the same signal.
+pub struct Scene<'a> {
+    pub channel: Channel,
+    link: &'a dyn Link,
+    random: ChaCha8Rng,
+    position: usize,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(link: &'a dyn Link, channel: Channel, seed: u64, stream: u64) -> Self {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        random.set_stream(stream);
+        Self { channel, link, random, position: 0 }
+    }
+
+    /// Random bytes that end in a good check.
+    pub fn random_frame(&mut self, octets: usize) -> Vec<u8> {
+        let mut bytes = vec![0; octets];
+        self.random.fill(&mut bytes[..]);
+        self.link.seal(&mut bytes);
+        bytes
+    }
+
+    /// Appends a gap of one to two times the standard's shortest, then the frame.
+    pub fn send(&mut self, bytes: Vec<u8>, samples: &mut Vec<Complex64>) -> Sent {
+        let gap_seconds = self.link.gap_seconds() * self.random.random_range(1.0..2.0);
+        self.send_after(gap_seconds, bytes, samples)
+    }
+
+    pub fn send_after(
+        &mut self,
+        gap_seconds: f64,
+        bytes: Vec<u8>,
+        samples: &mut Vec<Complex64>,
+    ) -> Sent {
+        let Channel { rate, ppm, offsets, shift_hz, .. } = self.channel;
+        let draw: f64 = self.random.random_range(-1.0..1.0);
+        let error = 1e-6
+            * ppm
+            * match offsets {
+                Offsets::Within => draw,
+                Offsets::Either => draw.signum(),
+                Offsets::Exact => 1.0,
+            };
+        let (frame, cfo_hz) = (self.link.modulate(&bytes), error * self.link.carrier_hz());
+        let start = self.position as f64 + gap_seconds * rate;
+        let mut phasor =
+            Complex64::from_polar(self.amplitude(), self.random.random_range(0.0..TAU));
+        let turn = Complex64::cis(TAU * (cfo_hz + shift_hz) / rate);
+        let count = ((gap_seconds + frame.seconds() / (1.0 + error)) * rate).ceil() as usize;
+        self.append(count, samples, |n| {
+            phasor *= turn;
+            phasor * frame.at((n as f64 / rate - gap_seconds) * (1.0 + error))
+        });
+        Sent { bytes, start, cfo_hz }
+    }
+
+    /// Appends noise alone.
+    pub fn idle(&mut self, count: usize, samples: &mut Vec<Complex64>) {
+        self.append(count, samples, |_| Complex64::ZERO);
+    }
+
+    fn amplitude(&self) -> f64 {
+        10_f64.powf(self.channel.level_dbfs / 20.0)
+    }
+
+    fn append(
+        &mut self,
+        count: usize,
+        samples: &mut Vec<Complex64>,
+        mut signal: impl FnMut(usize) -> Complex64,
+    ) {
+        let samples_per_bit = self.channel.rate / self.link.bit_rate();
+        let deviation = self.channel.ebn0_db.map_or(0.0, |ebn0_db| {
+            self.amplitude() * (samples_per_bit / 10_f64.powf(ebn0_db / 10.0) / 2.0).sqrt()
+        });
+        let mut noise = || deviation * self.random.sample::<f64, _>(StandardNormal);
+        samples.extend((0..count).map(|n| signal(n) + Complex64::new(noise(), noise())));
+        self.position += count;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rxgen_cores::oqpsk::Air;
+
+    use super::*;
+
+    fn power_db(samples: &[Complex64]) -> f64 {
+        10.0 * (samples.iter().map(Complex64::norm_sqr).sum::<f64>() / samples.len() as f64).log10()
+    }
+
+    #[test]
+    fn snr_per_sample_is_12_04_db_under_ebn0() {
+        let (mut noise, mut signal) = (Vec::new(), Vec::new());
+        Scene::new(&Air, Channel::new(&Air, 4e6, Some(10.0)), 1, 0).idle(400_000, &mut noise);
+        Scene::new(&Air, Channel::new(&Air, 4e6, None), 1, 0).send_after(
+            0.0,
+            vec![0x5a; 127],
+            &mut signal,
+        );
+        assert!((power_db(&signal) + 26.0).abs() < 0.01);
+        assert!((power_db(&signal) - power_db(&noise) + 2.04).abs() < 0.03);
+    }
+
+    #[test]
+    fn a_fast_crystal_raises_the_carrier_and_shortens_the_frame() {
+        let send = |ppm: f64| {
+            let channel =
+                Channel { ppm, offsets: Offsets::Exact, ..Channel::new(&Air, 40e6, None) };
+            let mut samples = Vec::new();
+            Scene::new(&Air, channel, 1, 0).send_after(0.0, vec![0; 127], &mut samples);
+            samples
+        };
+        let (exact, fast) = (send(0.0), send(80.0));
+        assert!((exact.len() - fast.len()).abs_diff(14) <= 1);
+        let advance = (fast[120] / exact[120] / (fast[40] / exact[40])).arg() / TAU * 40e6 / 80.0;
+        assert!((advance - 198.4e3).abs() < 200.0, "{advance}");
+    }
+}

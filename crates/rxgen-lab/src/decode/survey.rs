@@ -1,0 +1,158 @@
+//! What was seen in a recording, besides its frames.
+
+use num_complex::Complex64;
+use rxgen_cores::{Event, Sample};
+
+/// The envelope has between half this many bins and this many, whatever the recording's length.
+const MOST_BINS: usize = 2048;
+/// Samples in a bin, at first.
+const SHORTEST_BIN: u64 = 16;
+
+/// Of what went into the core, and what it reported.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub clipped_by_gain: u64,
+    pub preambles: u64,
+    pub good_frames: u64,
+    pub failed_frames: u64,
+}
+
+impl Counts {
+    pub(super) fn add(&mut self, samples: &[Sample], events: &[Event]) {
+        let at_limit = |sample: &&Sample| sample.iter().any(|part| part.unsigned_abs() >= 32767);
+        self.clipped_by_gain += samples.iter().filter(at_limit).count() as u64;
+        for event in events {
+            match event {
+                Event::Preamble => self.preambles += 1,
+                Event::Frame(frame) if frame.ok => self.good_frames += 1,
+                Event::Frame(_) => self.failed_frames += 1,
+            }
+        }
+    }
+}
+
+/// "Input" is the recording as stored; "channel" is after tuning and before the gain.
+#[derive(Clone, Debug, Default)]
+pub struct Survey {
+    pub counts: Counts,
+    pub input_peak: f64,
+    pub channel_peak: f64,
+    pub(super) gain: f64,
+    pub(super) full_scale: f64,
+    channel_rate: f64,
+    input_samples: u64,
+    /// Clipping leaves many samples with the very same largest value.
+    input_at_peak: u64,
+    channel_samples: u64,
+    channel_sum: Complex64,
+    bin_samples: u64,
+    bin_energies: Vec<f64>,
+}
+
+impl Survey {
+    pub(super) fn new(channel_rate: f64) -> Self {
+        Self { channel_rate, bin_samples: SHORTEST_BIN, ..Self::default() }
+    }
+
+    pub(super) fn add_input(&mut self, block: &[Complex64]) {
+        for size in block.iter().map(largest_part) {
+            // The two ends of an integer range differ by one code.
+            if size > 1.01 * self.input_peak {
+                self.input_at_peak = 0;
+            }
+            self.input_peak = self.input_peak.max(size);
+            self.input_at_peak += u64::from(size > 0.99 * self.input_peak);
+        }
+        self.input_samples += block.len() as u64;
+    }
+
+    pub(super) fn add_channel(&mut self, block: &[Complex64]) {
+        for sample in block {
+            if self.channel_samples == self.bin_samples * self.bin_energies.len() as u64 {
+                if self.bin_energies.len() == MOST_BINS {
+                    self.bin_energies =
+                        self.bin_energies.chunks(2).map(|pair| pair.iter().sum()).collect();
+                    self.bin_samples *= 2;
+                }
+                self.bin_energies.push(0.0);
+            }
+            if let Some(energy) = self.bin_energies.last_mut() {
+                *energy += sample.norm_sqr();
+            }
+            self.channel_peak = self.channel_peak.max(largest_part(sample));
+            self.channel_sum += sample;
+            self.channel_samples += 1;
+        }
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.channel_samples as f64 / self.channel_rate
+    }
+
+    pub fn mean_dbfs(&self) -> f64 {
+        self.dbfs(self.mean_power())
+    }
+
+    pub fn peak_dbfs(&self) -> f64 {
+        self.dbfs(self.channel_peak.powi(2))
+    }
+
+    /// The peak as the core saw it.
+    pub fn core_peak_dbfs(&self) -> f64 {
+        20.0 * (self.channel_peak * self.gain).log10()
+    }
+
+    /// The share of stored samples within 1 % of the largest.
+    pub fn clipped_share(&self) -> f64 {
+        self.input_at_peak as f64 / self.input_samples as f64
+    }
+
+    /// The share of samples that the gain drove into the core's limits.
+    pub fn overdriven_share(&self) -> f64 {
+        self.counts.clipped_by_gain as f64 / self.channel_samples as f64
+    }
+
+    /// The share of the channel's power that is a constant.
+    pub fn dc_share(&self) -> f64 {
+        (self.channel_sum / self.channel_samples as f64).norm_sqr() / self.mean_power()
+    }
+
+    /// The channel's level over time, as (seconds, dBFS).
+    pub fn envelope(&self) -> Vec<(f64, f64)> {
+        let point = |(index, energy): (usize, &f64)| {
+            let start = index as u64 * self.bin_samples;
+            let samples = self.bin_samples.min(self.channel_samples - start) as f64;
+            ((start as f64 + samples / 2.0) / self.channel_rate, self.dbfs(energy / samples))
+        };
+        self.bin_energies.iter().enumerate().map(point).collect()
+    }
+
+    fn mean_power(&self) -> f64 {
+        self.bin_energies.iter().sum::<f64>() / self.channel_samples as f64
+    }
+
+    fn dbfs(&self, power: f64) -> f64 {
+        10.0 * power.log10() - 20.0 * self.full_scale.log10()
+    }
+}
+
+fn largest_part(sample: &Complex64) -> f64 {
+    sample.re.abs().max(sample.im.abs())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_envelope_stays_small_and_keeps_the_level() {
+        let mut survey = Survey { full_scale: 1.0, ..Survey::new(1e6) };
+        (0..1000).for_each(|_| survey.add_channel(&[Complex64::new(0.1, 0.0); 1001]));
+        let envelope = survey.envelope();
+        assert!((MOST_BINS / 2..=MOST_BINS).contains(&envelope.len()));
+        assert!(
+            envelope.iter().all(|(seconds, dbfs)| *seconds < 1.001 && (dbfs + 20.0).abs() < 1e-6)
+        );
+        assert!((survey.dc_share() - 1.0).abs() < 1e-6);
+    }
+}

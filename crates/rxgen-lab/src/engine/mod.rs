@@ -1,0 +1,115 @@
+//! The three ways to run a receiver.
+
+mod beats;
+mod rtl;
+mod verilated;
+
+use std::path::Path;
+use std::str::FromStr;
+
+use anyhow::{Context, Error, Result, ensure};
+use num_complex::Complex64;
+use rxgen_cores::{Core, Design, Event, Model, Sample};
+use rxgen_tools::Tool;
+use serde::Serialize;
+
+pub use self::verilated::Program;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum EngineKind {
+    /// The floating-point reference.
+    Model,
+    /// The Rust description, cycle by cycle.
+    Rtl,
+    /// The emitted Verilog, under Verilator.
+    Verilog,
+}
+
+impl EngineKind {
+    /// `Verilog` where Verilator is installed, otherwise `Rtl`.
+    pub fn hardware() -> Self {
+        if Tool::Verilator.find().is_ok() { Self::Verilog } else { Self::Rtl }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Model => "model",
+            Self::Rtl => "rtl",
+            Self::Verilog => "verilog",
+        }
+    }
+}
+
+impl FromStr for EngineKind {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let named =
+            [Self::Model, Self::Rtl, Self::Verilog].into_iter().find(|kind| kind.name() == text);
+        named.context("expected model, rtl or verilog")
+    }
+}
+
+/// A receiver that has been reset, and takes samples.
+pub trait Engine {
+    /// Appends what the receiver reported during these samples.
+    fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()>;
+
+    /// Completes the waveform file, if there is one.
+    fn close(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Starts any number of engines for one design.
+pub struct Engines {
+    pub kind: EngineKind,
+    pub core: Box<dyn Core>,
+    module_name: String,
+    program: Option<Program>,
+}
+
+impl Engines {
+    /// Compiles the Verilog if it is needed and not in the cache, after calling `on_compile`.
+    pub fn prepare(
+        design: &Design,
+        kind: EngineKind,
+        traced: bool,
+        on_compile: impl FnOnce(),
+    ) -> Result<Self> {
+        ensure!(!traced || kind != EngineKind::Model, "the model has no signals to record");
+        let (core, module_name) = (design.core()?, design.entry.module_name());
+        let program = (kind == EngineKind::Verilog)
+            .then(|| Program::cached(&design.emit()?.verilog, &module_name, traced, on_compile));
+        Ok(Self { kind, core, module_name, program: program.transpose()? })
+    }
+
+    /// `vcd` needs engines that were prepared as traced.
+    pub fn start(&self, vcd: Option<&Path>) -> Result<Box<dyn Engine>> {
+        Ok(match (&self.program, self.kind) {
+            (Some(program), _) => program.start(&*self.core, vcd)?,
+            (None, EngineKind::Model) => Box::new(self.core.model()),
+            (None, _) => Box::new(rtl::RtlEngine::new(&*self.core, &self.module_name, vcd)?),
+        })
+    }
+}
+
+impl Engine for Box<dyn Model> {
+    fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
+        for &[re, im] in samples {
+            self.step(Complex64::new(re.into(), im.into()), events);
+        }
+        Ok(())
+    }
+}
+
+/// As an ideal ADC would: 1 is full scale, and anything larger clips.
+pub fn quantise(value: Complex64) -> Sample {
+    [value.re, value.im].map(|part| (part * 32768.0).round() as i16)
+}
+
+/// A sample as `s_axis_tdata`.
+pub fn port_word([re, im]: Sample) -> u32 {
+    u32::from(re as u16) | u32::from(im as u16) << 16
+}

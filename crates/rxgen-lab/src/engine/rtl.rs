@@ -1,0 +1,84 @@
+//! The `rtl` engine. It drives the ports exactly as `sim/driver.cpp` does.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use rxgen_cores::{Core, Event, Receiver, Sample};
+use rxgen_hdl::{Simulator, Waveform};
+
+use super::beats::Gatherer;
+use super::{Engine, port_word};
+
+const VCD_FAILED: &str = "cannot write the VCD file";
+
+pub struct RtlEngine {
+    core: Simulator<Box<dyn Receiver>>,
+    clocks_per_sample: usize,
+    gatherer: Gatherer,
+    in_preamble: bool,
+    waveform: Option<Waveform<BufWriter<File>>>,
+}
+
+impl RtlEngine {
+    pub fn new(core: &dyn Core, name: &str, vcd: Option<&Path>) -> Result<Self> {
+        let mut module = core.rtl();
+        module.m_axis_tready.next = true;
+        let clocks_per_sample = core.clocks_per_sample();
+        let clock_hz = core.sample_rate() * clocks_per_sample as f64;
+        let waveform = vcd.map(|path| {
+            Waveform::new(BufWriter::new(File::create(path)?), &module, name, clock_hz)
+        });
+        Ok(Self {
+            waveform: waveform.transpose().context(VCD_FAILED)?,
+            core: Simulator::new(module),
+            clocks_per_sample,
+            gatherer: Gatherer::new(core.meta_scales()),
+            in_preamble: false,
+        })
+    }
+
+    fn report(&mut self, events: &mut Vec<Event>) {
+        let ports = &**self.core;
+        if ports.status_preamble.val() && !self.in_preamble {
+            events.push(Event::Preamble);
+        }
+        self.in_preamble = ports.status_preamble.val();
+        if ports.m_axis_tvalid.val() {
+            events.extend(self.gatherer.push([
+                ports.m_axis_tdata.val(),
+                ports.m_axis_tlast.val().into(),
+                ports.m_axis_tuser.val().into(),
+                ports.meta_cfo.val(),
+                ports.meta_rssi.val(),
+                ports.meta_lqi.val(),
+                ports.meta_timestamp.val(),
+            ]));
+        }
+    }
+}
+
+impl Engine for RtlEngine {
+    fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
+        self.gatherer.samples += samples.len() as i64;
+        for &sample in samples {
+            ensure!(self.core.s_axis_tready.val(), "the core was not ready for a sample");
+            self.core.s_axis_tdata.next = port_word(sample).into();
+            for clock in 0..self.clocks_per_sample {
+                self.core.s_axis_tvalid.next = clock == 0;
+                if let Some(waveform) = &mut self.waveform {
+                    self.core.settle();
+                    waveform.record(&*self.core).context(VCD_FAILED)?;
+                }
+                self.core.clock();
+                self.report(events);
+            }
+        }
+        Ok(())
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.waveform.as_mut().map_or(Ok(()), Waveform::flush).context(VCD_FAILED)
+    }
+}

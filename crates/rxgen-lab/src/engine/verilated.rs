@@ -1,0 +1,134 @@
+//! The `verilog` engine: Verilog compiled with `sim/driver.cpp`, which documents the protocol.
+
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::{env, fs};
+
+use anyhow::{Context, Result, bail, ensure};
+use rxgen_cores::{Core, Event, Sample};
+use rxgen_tools::Tool;
+use sha2::{Digest, Sha256};
+use tempfile::{NamedTempFile, TempDir};
+
+use super::beats::{Beat, Gatherer};
+use super::{Engine, port_word};
+
+const DRIVER: &str = include_str!("../../../../sim/driver.cpp");
+
+/// A compiled receiver.
+pub struct Program {
+    path: PathBuf,
+    /// Holds the program where no cache does.
+    _build: Option<TempDir>,
+}
+
+impl Program {
+    /// Compiles `verilog`, whose top module has a receiver's ports, with extra Verilator flags.
+    pub fn compile(verilog: &str, top: &str, flags: &[&str]) -> Result<Self> {
+        // The makefile that Verilator writes cannot work in a path with spaces.
+        let usual = env::temp_dir();
+        let has_spaces = usual.to_string_lossy().contains(char::is_whitespace);
+        let build = TempDir::new_in(if has_spaces { Path::new("/tmp") } else { &usual })?;
+        fs::write(build.path().join("core.v"), verilog)?;
+        fs::write(build.path().join("driver.cpp"), DRIVER)?;
+        let fixed =
+            "--cc --exe --build -j 0 -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module";
+        Tool::Verilator
+            .run(build.path(), fixed.split(' ').chain([top]).chain(flags.iter().copied()))?;
+        Ok(Self { path: build.path().join("obj_dir/Vcore"), _build: Some(build) })
+    }
+
+    pub(super) fn cached(
+        verilog: &str,
+        top: &str,
+        traced: bool,
+        on_compile: impl FnOnce(),
+    ) -> Result<Self> {
+        Tool::Verilator.find()?;
+        let flags = ["-MAKEFLAGS", "OPT_FAST=-O2", if traced { "--trace" } else { "--no-trace" }];
+        let digest =
+            Sha256::digest([verilog, DRIVER, &flags.join(" "), env::consts::ARCH].join("\0"));
+        let chosen = env::var_os("RXGEN_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
+        let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("rxgen")));
+        let cached = folder.map(|folder| folder.join(format!("{top}-{digest:.32x}")));
+        if let Some(path) = cached.clone().filter(|path| path.is_file()) {
+            return Ok(Self { path, _build: None });
+        }
+        on_compile();
+        let program = Self::compile(verilog, top, &flags)?;
+        // Without a cache the next run is slower, and no less right.
+        let _ = cached.map(|path| program.store(&path));
+        Ok(program)
+    }
+
+    /// The rename lets runs at the same time share the cache.
+    fn store(&self, path: &Path) -> Result<()> {
+        let folder = path.parent().context("no folder")?;
+        fs::create_dir_all(folder)?;
+        let draft = NamedTempFile::new_in(folder)?.into_temp_path();
+        fs::copy(&self.path, &draft)?;
+        Ok(draft.persist(path)?)
+    }
+
+    pub fn start(&self, core: &dyn Core, vcd: Option<&Path>) -> Result<Box<dyn Engine>> {
+        let mut command = Command::new(&self.path);
+        command.arg(core.clocks_per_sample().to_string());
+        if let Some(path) = vcd {
+            let period_ps = 1e12 / core.sample_rate() / core.clocks_per_sample() as f64;
+            command.arg(path).arg(format!("{period_ps:.0}"));
+        }
+        let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+        let mut child = started.with_context(|| format!("cannot start {}", self.path.display()))?;
+        let replies = BufReader::new(child.stdout.take().context("no pipe")?);
+        Ok(Box::new(Running { child, replies, gatherer: Gatherer::new(core.meta_scales()) }))
+    }
+}
+
+struct Running {
+    child: Child,
+    replies: BufReader<ChildStdout>,
+    gatherer: Gatherer,
+}
+
+impl Engine for Running {
+    fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
+        const STOPPED: &str = "the Verilog simulation stopped";
+        let words = [u32::try_from(samples.len())?]
+            .into_iter()
+            .chain(samples.iter().copied().map(port_word));
+        let block: Vec<u8> = words.flat_map(u32::to_ne_bytes).collect();
+        self.child.stdin.as_mut().context(STOPPED)?.write_all(&block).ok().context(STOPPED)?;
+        self.gatherer.samples += samples.len() as i64;
+        for line in (&mut self.replies).lines() {
+            match line?.as_str() {
+                "." => return Ok(()),
+                "P" => events.push(Event::Preamble),
+                other => {
+                    let beat = parse_beat(other).with_context(|| format!("{STOPPED}: {other}"))?;
+                    events.extend(self.gatherer.push(beat));
+                }
+            }
+        }
+        bail!(STOPPED)
+    }
+
+    /// Waiting closes the driver's input, which ends it.
+    fn close(&mut self) -> Result<()> {
+        let status = self.child.wait()?;
+        ensure!(status.success(), "the Verilog simulation failed: {status}");
+        Ok(())
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+fn parse_beat(line: &str) -> Option<Beat> {
+    let fields = line.strip_prefix("B ")?.split(' ').map(|field| field.parse().ok());
+    fields.collect::<Option<Vec<i64>>>()?.try_into().ok()
+}

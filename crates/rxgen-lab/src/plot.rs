@@ -1,0 +1,120 @@
+//! Charts as SVG.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use plotters::prelude::*;
+
+/// Okabe and Ito's colours, which stay apart for colour-blind readers.
+const COLOURS: [RGBColor; 4] =
+    [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(0, 0, 0)];
+const FONT: &str = "sans-serif";
+
+pub struct Chart {
+    pub title: String,
+    pub x_label: String,
+    pub y_label: String,
+    /// For a logarithmic y axis that ends at 1: its lowest value.
+    pub log_floor: Option<f64>,
+    pub series: Vec<Series>,
+}
+
+#[derive(Default)]
+pub struct Series {
+    pub label: String,
+    pub points: Vec<(f64, f64)>,
+    pub line: bool,
+    pub markers: bool,
+    /// Vertical bars: x, low, high.
+    pub intervals: Vec<(f64, f64, f64)>,
+}
+
+impl Chart {
+    pub fn svg(&self) -> Result<String> {
+        let mut svg = String::new();
+        self.draw(&SVGBackend::with_string(&mut svg, (800, 500)).into_drawing_area())?;
+        Ok(svg)
+    }
+
+    fn draw(&self, area: &DrawingArea<SVGBackend, plotters::coord::Shift>) -> Result<()> {
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let height = |y: f64| if self.log_floor.is_some() { y.log10() } else { y };
+        let y_range = match self.log_floor {
+            Some(floor) => floor.log10().floor()..0.0,
+            None => padded(points().map(|point| point.1)),
+        };
+        // XML has no way to write most control characters. plotters escapes the rest.
+        let title = self
+            .title
+            .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+        area.fill(&WHITE)?;
+        let mut chart = ChartBuilder::on(area)
+            .caption(title, (FONT, 20))
+            .margin(16)
+            .x_label_area_size(48)
+            .y_label_area_size(72)
+            .build_cartesian_2d(padded(points().map(|point| point.0)), y_range.clone())?;
+        let percent = |power: &f64| {
+            format!("{:.*} %", (-power - 2.0).max(0.0) as usize, 10_f64.powf(power + 2.0))
+        };
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc(&self.x_label).y_desc(&self.y_label).label_style((FONT, 16)).max_light_lines(0);
+        if self.log_floor.is_some() {
+            mesh.y_labels((1.0 - y_range.start) as usize).y_label_formatter(&percent);
+        }
+        mesh.draw()?;
+
+        for (series, &colour) in self.series.iter().zip(COLOURS.iter().cycle()) {
+            let scaled = series.points.iter().map(|&(x, y)| (x, height(y)));
+            let shown: Vec<(f64, f64)> = scaled.filter(|point| point.1 >= y_range.start).collect();
+            let line = shown.iter().copied().filter(|_| series.line);
+            chart
+                .draw_series(LineSeries::new(line, colour.stroke_width(2)))?
+                .label(&series.label)
+                .legend(move |(x, y)| {
+                    PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3))
+                });
+            let markers = shown.iter().filter(|_| series.markers);
+            chart.draw_series(markers.map(|&point| Circle::new(point, 4, colour.filled())))?;
+            chart.draw_series(series.intervals.iter().map(|&(x, low, high)| {
+                PathElement::new([low, high].map(|y| (x, height(y).max(y_range.start))), colour)
+            }))?;
+        }
+        let mut legend = chart.configure_series_labels();
+        legend.position(SeriesLabelPosition::UpperRight).label_font((FONT, 16));
+        legend.background_style(WHITE.mix(0.9)).border_style(BLACK.mix(0.4)).draw()?;
+        Ok(area.present()?)
+    }
+}
+
+/// A range a little wider than the finite values, and never empty.
+fn padded(values: impl Iterator<Item = f64>) -> Range<f64> {
+    let finite = values.filter(|value| value.is_finite());
+    let (low, high) =
+        finite.map(|x| (x, x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+    let margin = if high - low > 1e-6 { 0.03 * (high - low) } else { 1.0 };
+    low - margin..high + margin
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_stays_text_and_odd_values_are_left_out() {
+        let points = vec![(0.0, f64::NEG_INFINITY), (0.0, 0.0)];
+        for log_floor in [None, Some(1e-3)] {
+            let series = vec![Series { points: points.clone(), line: true, ..Series::default() }];
+            let title = "<script>&\u{1}".to_owned();
+            let svg =
+                Chart { title, x_label: String::new(), y_label: String::new(), log_floor, series }
+                    .svg()
+                    .unwrap();
+            assert!(
+                svg.contains("&lt;script&gt;&amp;")
+                    && !svg.contains('\u{1}')
+                    && !svg.contains("NaN")
+            );
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! `rxgen decode`.
+
+mod hints;
+mod sinks;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use rxgen_io::{Format, Recording, parse_frequency};
+use rxgen_lab::decode::{Source, Tuning};
+use rxgen_lab::engine::{EngineKind, Engines};
+
+use self::sinks::Sinks;
+use crate::console::{announce_compilation, note, usage};
+use crate::options::{SettingOptions, number_in, parse_rate};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A core; see `rxgen list`
+    core: String,
+    /// Recordings; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The sample rate [default: from the header, the metadata or the name]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_hyphen_values = true)]
+    rate: Option<f64>,
+    /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the header or the name]
+    #[arg(long, value_name = "F", value_parser = str::parse::<Format>)]
+    format: Option<Format>,
+    /// Where the channel lies, from the centre of the recording
+    #[arg(long, value_name = "HZ", default_value = "0", value_parser = parse_frequency, allow_hyphen_values = true)]
+    offset: f64,
+    /// Exchange I and Q, which mirrors the spectrum, before anything else
+    #[arg(long)]
+    swap_iq: bool,
+    /// A fixed gain [default: what fits a file's peak to full scale; 0 for a pipe]
+    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, -200.0..=200.0), allow_hyphen_values = true)]
+    gain: Option<f64>,
+    /// model, rtl or verilog [default: verilog if Verilator is installed, else rtl]
+    #[arg(long, value_parser = str::parse::<EngineKind>)]
+    engine: Option<EngineKind>,
+    /// Print one JSON object for each frame
+    #[arg(long)]
+    json: bool,
+    /// Also give frames that fail their check
+    #[arg(long)]
+    all: bool,
+    /// Also write the frames for Wireshark
+    #[arg(long, value_name = "FILE")]
+    pcap: Option<PathBuf>,
+    /// Write the results here, in place of standard output
+    #[arg(long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Record every signal inside the core; about 10 MB for each millisecond
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Draw the level over time, with the frames, as SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    settings: SettingOptions,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let design = arguments.settings.core_design(&arguments.core)?;
+    let core = design.core()?;
+    arguments.check()?;
+
+    // Every file is checked before the first result.
+    let open = |path: &PathBuf| {
+        Recording::open(path, arguments.format, arguments.rate).with_context(|| name(path))
+    };
+    let recordings: Vec<Recording> = arguments.files.iter().map(open).collect::<Result<_>>()?;
+    let inputs: Vec<PathBuf> =
+        recordings.iter().flat_map(|recording| recording.files.clone()).collect();
+    arguments.settings.protect(&inputs, &arguments.outputs())?;
+    let mut sinks = Sinks::create(arguments, core.link())?;
+    let tuning =
+        Tuning { offset_hz: arguments.offset, swap_iq: arguments.swap_iq, gain_db: arguments.gain };
+    let prepare = |(recording, path): (Recording, &PathBuf)| {
+        Source::prepare(recording, tuning, &*core).with_context(|| name(path))
+    };
+    let sources: Vec<Source> =
+        recordings.into_iter().zip(&arguments.files).map(prepare).collect::<Result<_>>()?;
+
+    let kind = arguments.engine.unwrap_or_else(EngineKind::hardware);
+    let engines = Engines::prepare(&design, kind, arguments.vcd.is_some(), announce_compilation)?;
+    for (mut source, path) in sources.into_iter().zip(&arguments.files) {
+        let mut engine = engines.start(sinks.vcd_path())?;
+        sinks.begin(path, &source.recording);
+        let survey = source
+            .decode(&*core, &mut *engine, |frame| sinks.frame(&frame))
+            .with_context(|| name(path))?;
+        engine.close()?;
+        sinks.end(&survey)?;
+        note(&hints::summary(&name(path), &survey, &source.recording, &*core, arguments));
+    }
+    sinks.commit()
+}
+
+fn name(path: &Path) -> String {
+    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+impl Arguments {
+    fn outputs(&self) -> Vec<&Path> {
+        [&self.pcap, &self.output, &self.vcd, &self.plot]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    fn check(&self) -> Result<()> {
+        let fault = if self.vcd.is_some() && self.engine == Some(EngineKind::Model) {
+            "--vcd needs --engine rtl or verilog: the model has no signals"
+        } else if (self.vcd.is_some() || self.plot.is_some()) && self.files.len() > 1 {
+            "--vcd and --plot take one recording at a time"
+        } else if self.files.iter().filter(|path| *path == "-").count() > 1 {
+            "standard input can be read only once"
+        } else if self.outputs().iter().any(|path| *path == "-") {
+            "an output needs a file name; for a pipe, use /dev/stdout or a named pipe"
+        } else {
+            return Ok(());
+        };
+        Err(usage(fault))
+    }
+}

@@ -1,0 +1,56 @@
+//! `rxgen list`.
+
+use anyhow::Result;
+use clap::Args;
+use rxgen_cores::{Design, Entry, Setting};
+use rxgen_io::hertz;
+
+use crate::console::{print, table};
+use crate::options::SettingOptions;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A core or a block
+    name: Option<String>,
+    #[command(flatten)]
+    settings: SettingOptions,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    match &arguments.name {
+        Some(name) => describe(&arguments.settings.design(name)?),
+        None => {
+            let rows = |cores: bool| -> Vec<Vec<String>> {
+                let row = |entry: &'static Entry| {
+                    vec![format!("  {}", entry.name), purpose(&Design::with_defaults(entry))]
+                };
+                Entry::all().filter(|entry| entry.is_core() == cores).map(row).collect()
+            };
+            print(&format!("Cores:\n{}\n\nBlocks:\n{}", table(&rows(true)), table(&rows(false))))
+        }
+    }
+}
+
+fn purpose(design: &Design) -> String {
+    rxgen_hdl::purpose(&*design.module())
+}
+
+fn describe(design: &Design) -> Result<()> {
+    let entry = design.entry;
+    print(&format!("{}: {}\nModule: {}", entry.name, purpose(design), entry.module_name()))?;
+    if let Ok(core) = design.core() {
+        let (rate, clocks) = (hertz(core.sample_rate()), core.clocks_per_sample());
+        print(&format!("Sample rate: {rate}Hz, at {clocks} clocks a sample or more"))?;
+    }
+    if entry.settings.is_empty() {
+        return print("\nIt has no settings.");
+    }
+    let row = |setting: &Setting| {
+        let default = setting.default_value().to_string().replace('"', "");
+        vec![setting.key.to_owned(), default, setting.range(), setting.help.to_owned()]
+    };
+    let heading = ["Setting", "Default", "Range", "Meaning"].map(str::to_owned).to_vec();
+    let rows: Vec<Vec<String>> =
+        [heading].into_iter().chain(entry.settings.iter().map(row)).collect();
+    print(&format!("\n{}", table(&rows)))
+}

@@ -1,0 +1,8 @@
+//! One module for each command. None knows a receiver by name.
+
+pub mod decode;
+pub mod emit;
+pub mod list;
+pub mod signal;
+pub mod sweep;
+pub mod synth;

@@ -1,0 +1,107 @@
+// Runs a Verilated receiver for rxgen's `verilog` engine.
+//
+// Usage: driver CLOCKS_PER_SAMPLE [VCD_FILE PERIOD_PS]
+// Standard input is a run of blocks: a 32-bit count, then that many `s_axis_tdata` words, in the
+// machine's byte order. Each block is answered on standard output by lines of
+//   P                                            status_preamble rose
+//   B data last user cfo rssi lqi timestamp      a beat of m_axis, with the meta ports
+//   .                                            the block is done
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <vector>
+
+#include "Vcore.h"
+#include "verilated.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+namespace {
+
+class Driver {
+  public:
+    Driver(const char* vcd_path, uint64_t period_ps) : period_ps_(period_ps) {
+#if VM_TRACE
+        Verilated::traceEverOn(true);
+        core_.trace(&vcd_, 99);
+        vcd_.open(vcd_path);
+#endif
+        core_.m_axis_tready = 1;
+        core_.rst = 1;
+        clock();
+        core_.rst = 0;
+    }
+
+    ~Driver() {
+        core_.final();
+#if VM_TRACE
+        vcd_.close();
+#endif
+    }
+
+    // Offers a sample as an ADC would: for one clock. False if the core was not ready.
+    bool sample(uint32_t word, int clocks) {
+        if (!core_.s_axis_tready) return false;
+        core_.s_axis_tdata = word;
+        for (int n = 0; n < clocks; n++) {
+            core_.s_axis_tvalid = n == 0;
+            clock();
+            report();
+        }
+        return true;
+    }
+
+  private:
+    void clock() {
+        for (int level = 0; level < 2; level++) {
+            core_.clk = level;
+            core_.eval();
+#if VM_TRACE
+            vcd_.dump(time_ps_);
+            time_ps_ += period_ps_ / 2;
+#endif
+        }
+    }
+
+    void report() {
+        if (core_.status_preamble && !in_preamble_) std::puts("P");
+        in_preamble_ = core_.status_preamble;
+        if (core_.m_axis_tvalid) {
+            std::printf("B %d %d %d %d %d %d %u\n", core_.m_axis_tdata, core_.m_axis_tlast,
+                        core_.m_axis_tuser, static_cast<int16_t>(core_.meta_cfo), core_.meta_rssi,
+                        core_.meta_lqi, core_.meta_timestamp);
+        }
+    }
+
+    Vcore core_;
+#if VM_TRACE
+    VerilatedVcdC vcd_;
+    uint64_t time_ps_ = 0;
+#endif
+    uint64_t period_ps_;
+    bool in_preamble_ = false;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+    if (argc != (VM_TRACE ? 4 : 2)) return 2;
+    const int clocks_per_sample = std::atoi(argv[1]);
+    Driver driver(VM_TRACE ? argv[2] : nullptr, VM_TRACE ? std::strtoull(argv[3], nullptr, 10) : 0);
+    std::vector<uint32_t> block;
+    uint32_t count;
+    while (std::fread(&count, sizeof count, 1, stdin) == 1) {
+        block.resize(count);
+        if (std::fread(block.data(), sizeof count, count, stdin) != count) return 1;
+        for (uint32_t word : block) {
+            if (!driver.sample(word, clocks_per_sample)) {
+                std::fputs("the core was not ready for a sample\n", stderr);
+                return 1;
+            }
+        }
+        std::puts(".");
+        std::fflush(stdout);
+    }
+    return 0;
+}
