@@ -13,11 +13,11 @@ pub struct LevelControl {
     pub samples: StreamIn<Iq>,
     /// Signed, 8 bits, rounded and saturated.
     pub scaled: StreamOut<Iq>,
-    /// Wanted minus measured level, once a sample. Each unit raises the gain by 0.038 dB.
+    /// Wanted minus measured level, once a sample. Each unit raises the gain by 0.019 dB.
     pub error: StreamIn,
     /// Makes the loop 8 times slower, as it should be inside a frame.
     pub slow: Input<bool>,
-    /// In 1/1280 of an octave. The top 7 bits choose the factor.
+    /// In 1/2560 of an octave. The top 7 bits choose the factor.
     pub gain: OutputReg,
     /// Bit n: a sample came n + 1 clocks ago.
     stage: Reg,
@@ -34,16 +34,16 @@ pub struct LevelControl {
 
 impl LevelControl {
     pub const LATENCY: usize = 4;
-    pub const GAIN: Format = unsigned(14);
+    pub const GAIN: Format = unsigned(15);
     /// Decibels for each unit of `gain`.
-    pub const GAIN_STEP_DB: f64 = 6.020_599_913_279_624 / 1280.0;
+    pub const GAIN_STEP_DB: f64 = 6.020_599_913_279_624 / 2560.0;
 
     pub fn new() -> Self {
         let factor = |index: i32| (32767.0 * (f64::from(index - 127) / 10.0).exp2()).round() as i64;
         Self {
             samples: StreamIn::new(signed(16)),
             scaled: StreamOut::new(signed(8)),
-            error: StreamIn::new(signed(5)),
+            error: StreamIn::new(signed(6)),
             slow: Input::default(),
             gain: OutputReg::new(Self::GAIN).reset_to(Self::GAIN.max()),
             stage: Reg::new(unsigned(3)),
@@ -53,7 +53,7 @@ impl LevelControl {
             product: Reg::data(signed(32)),
             part: Narrow::new(15, signed(8)),
             clipped: Reg::default(),
-            step: Wire::new(signed(10)),
+            step: Wire::new(signed(11)),
             stepped: Narrow::new(0, Self::GAIN),
             factors: Rom::new((0..128).map(factor)),
         }
@@ -61,7 +61,7 @@ impl LevelControl {
 
     /// The mean gain in dB while `gain` wanders around this value.
     pub fn gain_db(gain: f64) -> f64 {
-        (gain - 127.5 * 128.0) * Self::GAIN_STEP_DB
+        (gain - 127.5 * 256.0) * Self::GAIN_STEP_DB
     }
 }
 
@@ -75,7 +75,7 @@ impl Logic for LevelControl {
     #[hdl_gen]
     fn update(&mut self) {
         self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
-        self.factors.address.next = self.gain.val() >> 7;
+        self.factors.address.next = self.gain.val() >> 8;
         self.operand.next = self.waiting.val();
         if self.samples.valid.val() {
             self.operand.next = self.samples.data.iq().re;
@@ -86,7 +86,7 @@ impl Logic for LevelControl {
         self.part.next = self.product.val();
 
         if self.clipped.val() {
-            self.step.next = -512;
+            self.step.next = -1024;
         } else if self.slow.val() {
             self.step.next = self.error.data.val();
         } else {

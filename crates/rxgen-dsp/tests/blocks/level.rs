@@ -25,13 +25,13 @@ fn report(control: &mut Bench<LevelControl>, error: i64) {
 fn samples_are_scaled_by_the_gain_and_errors_move_it() {
     let mut control = Bench::new(LevelControl::new());
     let sample = (4..=16_usize).prop_flat_map(|bits| complex(signed(bits)));
-    let steps = with_gaps((sample, integer(signed(5)), any::<bool>()), 80, 4);
+    let steps = with_gaps((sample, integer(signed(6)), any::<bool>()), 80, 4);
     for_all(12, steps, |steps| {
         control.reset();
         control.clock();
         for ((sample, error, slow), clocks) in steps {
             let gain = control.gain.val();
-            let factor = (((gain >> 7) - 127) as f64 / 10.0).exp2();
+            let factor = (((gain >> 8) - 127) as f64 / 10.0).exp2();
             let scaled = scale(&mut control, sample, clocks);
             for (input, output) in [(sample.re, scaled.re), (sample.im, scaled.im)] {
                 let exact = (input as f64 * factor).clamp(-127.0, 127.0);
@@ -41,8 +41,8 @@ fn samples_are_scaled_by_the_gain_and_errors_move_it() {
             control.slow.next = slow;
             report(&mut control, error);
             let clipped = scaled.re.abs() == 127 || scaled.im.abs() == 127;
-            let step = if clipped { -512 } else { error * if slow { 1 } else { 8 } };
-            assert_eq!(control.gain.val(), (gain + step).clamp(0, 16383));
+            let step = if clipped { -1024 } else { error * if slow { 1 } else { 8 } };
+            assert_eq!(control.gain.val(), (gain + step).clamp(0, 32767));
         }
     });
     control.assert_verilog_agrees();
@@ -54,7 +54,7 @@ fn the_closed_loop_settles_at_any_level() {
     for amplitude in [32767, 40, 3000, 100, 20000] {
         for _ in 0..300 {
             let scaled = scale(&mut control, Iq::new(amplitude, 0), 4);
-            report(&mut control, (12 - scaled.re).max(-16));
+            report(&mut control, (24 - 2 * scaled.re).max(-32));
         }
         let output_db =
             20.0 * (amplitude as f64).log10() + LevelControl::gain_db(control.gain.val() as f64);

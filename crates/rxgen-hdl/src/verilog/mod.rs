@@ -7,6 +7,7 @@
 
 mod drivers;
 mod expr;
+mod keywords;
 mod lower;
 mod module;
 mod names;

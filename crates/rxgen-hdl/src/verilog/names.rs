@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 
+use super::keywords::is_keyword;
 use crate::format::Format;
 use crate::scope::{Net, Role, Scope};
 use crate::value::Kind;
@@ -32,6 +33,7 @@ impl Names {
         }
         names.first_child_port = names.nets.len();
         for child in &scope.children {
+            ensure!(!is_keyword(&child.name), "`{}` is a Verilog keyword", child.name);
             for port in child.port_nets() {
                 let name = Scope::join(&child.name, &port.name);
                 let role = if port.role == Role::Input { Role::Wire } else { Role::Input };
@@ -59,6 +61,7 @@ impl Names {
     }
 
     fn add(&mut self, path: String, net: Net) -> Result<()> {
+        ensure!(!is_keyword(&net.name), "`{}` is a Verilog keyword", net.name);
         let net = Rc::new(net);
         self.nets.push(net.clone());
         let implicit = ["clk", "rst", "ce"].contains(&path.as_str());

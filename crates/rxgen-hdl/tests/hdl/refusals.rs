@@ -79,3 +79,19 @@ refused!(
         self.a.next = 1;
     }
 );
+
+#[test]
+fn a_keyword_as_a_name() {
+    #[derive(Module)]
+    struct Block {
+        weak: Output<bool>,
+    }
+    impl Logic for Block {
+        #[hdl_gen]
+        fn update(&mut self) {
+            self.weak.next = true;
+        }
+    }
+    let error = rxgen_hdl::verilog::export(&Block { weak: Output::default() }, "top", "");
+    assert!(format!("{:#}", error.unwrap_err()).contains("`weak` is a Verilog keyword"));
+}

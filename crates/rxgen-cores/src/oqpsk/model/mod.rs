@@ -27,7 +27,7 @@ const TIMING_GAIN: f64 = 0.1;
 /// Late minus early energy, as a fraction of a clean symbol's, for each sample of timing error.
 const TIMING_SLOPE: f64 = 0.85;
 /// Under this fraction of a clean symbol's energy, a symbol is taken for noise.
-const WEAK: f64 = 0.4;
+const WEAK: f64 = 0.36;
 
 pub struct PartialModel {
     method: Method,

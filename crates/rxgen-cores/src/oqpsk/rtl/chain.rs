@@ -94,7 +94,8 @@ impl Logic for Chain {
         self.level.slow.next = self.framer.locked.val() && !self.framer.fading.val();
 
         // Acquisition.
-        Stream::join(&mut self.filter.filtered, &mut self.delay_line.samples);
+        self.delay_line.samples.valid.next = self.filter.filtered.valid.val();
+        self.delay_line.samples.data.next = self.filter.filtered.data.val() >> 1;
         self.correlators.taps_valid.next = self.delay_line.valid.val();
         self.correlators.taps_beat.next = self.delay_line.beat.val();
         for lane in 0..self.delay_line.taps.len() {

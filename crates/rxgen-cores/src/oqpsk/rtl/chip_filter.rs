@@ -4,13 +4,13 @@ use super::FILTERED;
 
 /// The filter matched to a half-sine chip, at 2 samples a chip.
 ///
-/// The taps are (2, 5, 5, 2) / 32, which is within 0.001 dB of the true pulse and needs no
+/// The taps are (2, 5, 5, 2) / 16, which is within 0.001 dB of the true pulse and needs no
 /// multiplier. Samples come at least 2 clocks apart. Latency: 2 clocks.
 #[derive(Module)]
 pub struct ChipFilter {
     /// Signed, 8 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 4 bits, rounded and saturated to +-7.
+    /// Signed, 5 bits, rounded and saturated to +-15.
     pub filtered: StreamOut<Iq>,
     /// Partial sums that wait for the next one, two and three samples.
     pending: Vec<Reg<Iq>>,
@@ -24,7 +24,7 @@ pub struct ChipFilter {
 impl ChipFilter {
     pub const LATENCY: usize = 2;
     /// Filtered over unfiltered power, for an O-QPSK signal.
-    pub const SIGNAL_GAIN: f64 = 138.0 / 1024.0;
+    pub const SIGNAL_GAIN: f64 = 138.0 / 256.0;
 }
 
 impl Default for ChipFilter {
@@ -37,7 +37,7 @@ impl Default for ChipFilter {
             five_times: Wire::new(signed(11)),
             sum: Reg::data(signed(12)),
             summed: Reg::default(),
-            rounded: Narrow::new(5, FILTERED),
+            rounded: Narrow::new(4, FILTERED),
         }
     }
 }

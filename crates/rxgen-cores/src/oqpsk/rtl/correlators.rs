@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use super::{FILTERED, mac_shape};
+use super::{TAP, mac_shape};
 use crate::oqpsk::method::Method;
 use crate::oqpsk::standard::{CHIPS, chip};
 
@@ -55,11 +55,11 @@ impl PartialCorrelators {
         Self {
             taps_valid: Input::default(),
             taps_beat: Input::new(beat),
-            taps: several(taps, || Input::new(FILTERED)),
+            taps: several(taps, || Input::new(TAP)),
             valid: OutputReg::default(),
             beat: OutputReg::data(beat),
             partials: several(shape.lanes, || OutputReg::data(shape.input)),
-            terms: several(taps, || Reg::data(FILTERED.widened(1))),
+            terms: several(taps, || Reg::data(TAP.widened(1))),
             terms_valid: Reg::default(),
             terms_beat: Reg::data(beat),
             running_sums: several(taps, || Wire::new(shape.input)),

@@ -14,13 +14,13 @@ use crate::oqpsk::standard::{CHIPS, chip};
 /// 339 for the lateness.
 #[derive(Module)]
 pub struct Despreader {
-    /// 2 a chip, filtered and free of offset. Signed, 5 bits; -16 counts as -15.
+    /// 2 a chip, filtered and free of offset. Signed, 6 bits; -32 counts as -31.
     pub samples: StreamIn<Iq>,
     /// High for one clock, LAG samples after the one that holds a symbol's last chip.
     pub start: Input<bool>,
     /// 0 to 15.
     pub symbols: StreamOut,
-    /// With a symbol: the sum of its squared correlations, over 16.
+    /// With a symbol: the sum of its squared correlations, over 64.
     pub energy: OutputReg,
     /// That energy one sample later, minus the same one sample earlier.
     pub lateness: StreamOut,

@@ -8,35 +8,35 @@ use super::FILTERED;
 /// as the SNR rises, whatever the timing and the offset. Latency: 1 clock.
 #[derive(Module)]
 pub struct EnvelopeMeter {
-    /// Signed, 4 bits.
+    /// Signed, 5 bits.
     pub samples: StreamIn<Iq>,
-    /// 4 - |I| - |Q|.
+    /// 8 - |I| - |Q|.
     pub error: StreamOut,
     /// 0 for noise, 255 for a clean signal. It follows the last 512 samples or so.
     pub quality: OutputReg,
     folded: Wire<Iq>,
-    folded_re: Wire,
+    across: Wire,
     deviation: Reg,
     deviated: Reg<bool>,
-    /// The mean of |error|, unsigned Q4.13.
+    /// The mean of |error|, unsigned Q5.12.
     spread: Reg,
     steadiness: Narrow,
 }
 
 impl EnvelopeMeter {
     /// The filtered power at which a constant envelope makes the mean error zero.
-    pub const HELD_POWER: f64 = std::f64::consts::PI * std::f64::consts::PI;
+    pub const HELD_POWER: f64 = std::f64::consts::TAU * std::f64::consts::TAU;
 }
 
 impl Default for EnvelopeMeter {
     fn default() -> Self {
         Self {
             samples: StreamIn::new(FILTERED),
-            error: StreamOut::new(signed(5)),
+            error: StreamOut::new(signed(6)),
             quality: OutputReg::data(unsigned(8)),
-            folded: Wire::new(unsigned(4)),
-            folded_re: Wire::new(unsigned(4)),
-            deviation: Reg::data(unsigned(4)),
+            folded: Wire::new(unsigned(5)),
+            across: Wire::new(unsigned(5)),
+            deviation: Reg::data(unsigned(5)),
             deviated: Reg::default(),
             spread: Reg::new(unsigned(17)).reset_to(3 << 12),
             steadiness: Narrow::new(0, unsigned(8)),
@@ -47,16 +47,16 @@ impl Default for EnvelopeMeter {
 impl Logic for EnvelopeMeter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.folded_re.next = self.samples.data.iq().re;
+        self.across.next = self.samples.data.iq().re;
         if self.samples.data.iq().re < 0 {
-            self.folded_re.next = -self.samples.data.iq().re;
+            self.across.next = -self.samples.data.iq().re;
         }
-        self.folded.next = self.folded_re.val() + J * self.samples.data.iq().im;
+        self.folded.next = self.across.val() + J * self.samples.data.iq().im;
         if self.samples.data.iq().im < 0 {
-            self.folded.next = self.folded_re.val() - J * self.samples.data.iq().im;
+            self.folded.next = self.across.val() - J * self.samples.data.iq().im;
         }
         self.error.valid.next = self.samples.valid.val();
-        self.error.data.next = 4 - self.folded.iq().re - self.folded.iq().im;
+        self.error.data.next = 8 - self.folded.iq().re - self.folded.iq().im;
 
         self.deviated.next = self.error.valid.val();
         self.deviation.next = self.error.data.val();
@@ -65,7 +65,7 @@ impl Logic for EnvelopeMeter {
         }
         if self.deviated.val() {
             self.spread.next =
-                self.spread.val() + (self.deviation.val() << 4) - (self.spread.val() >> 9);
+                self.spread.val() + (self.deviation.val() << 3) - (self.spread.val() >> 9);
         }
         self.steadiness.next = 400 - (self.spread.val() >> 5);
         self.quality.next = self.steadiness.val();

@@ -47,7 +47,7 @@ pub struct Framer {
     upper: Reg<bool>,
     octet_ready: Reg<bool>,
     /// Bit n: the symbol n before the last was weak.
-    weak: Reg,
+    weak_run: Reg,
     remaining: Reg,
     /// CRC-16/KERMIT of the PSDU so far: zero after a good FCS.
     crc: Reg,
@@ -74,11 +74,11 @@ impl Default for Framer {
             after_zero: Reg::default(),
             upper: Reg::default().without_reset(),
             octet_ready: Reg::default(),
-            weak: Reg::new(unsigned(4)),
+            weak_run: Reg::new(unsigned(4)),
             remaining: Reg::data(unsigned(7)),
             crc: Reg::data(unsigned(16)),
             feedback: Wire::new(unsigned(4)),
-            // At the held level a clean symbol has about 450, the weakest usable one 350, noise 150.
+            // At the held level a clean symbol has about 520, the weakest usable one 400, noise 170.
             weak_below: Const::new(192),
             shortest: Const::count(SHORTEST_PSDU),
         }
@@ -90,14 +90,14 @@ impl Logic for Framer {
     fn update(&mut self) {
         self.locked.next = self.field.val() != Field::Preamble;
         self.in_frame.next = self.field.val() == Field::Psdu;
-        self.fading.next = self.weak.val().get_bit(0);
+        self.fading.next = self.weak_run.val().get_bit(0);
         self.feedback.next = self.crc.val() ^ self.symbols.data.val();
 
         self.octet_ready.next = self.symbols.valid.val() && self.upper.val() && self.locked.val();
         if self.symbols.valid.val() {
             self.bytes.data.next = (self.symbols.data.val() << 4) | (self.bytes.data.val() >> 4);
-            self.weak.next =
-                (self.weak.val() << 1) | (self.energy.val() < self.weak_below.val()).to_bits();
+            self.weak_run.next =
+                (self.weak_run.val() << 1) | (self.energy.val() < self.weak_below.val()).to_bits();
             self.crc.next = (self.crc.val() >> 4)
                 ^ self.feedback.val()
                 ^ (self.feedback.val() << 7)
@@ -114,8 +114,8 @@ impl Logic for Framer {
 
         self.start.next = false;
         self.bytes.valid.next = self.octet_ready.val() && self.in_frame.val();
-        self.last.next = self.remaining.val() == 1 || self.weak.val() == 15;
-        self.failed.next = self.crc.val() != 0 || self.weak.val() == 15;
+        self.last.next = self.remaining.val() == 1 || self.weak_run.val() == 15;
+        self.failed.next = self.crc.val() != 0 || self.weak_run.val() == 15;
         if self.octet_ready.val() {
             self.field.next = Field::Preamble;
             match self.field.val() {
@@ -134,7 +134,7 @@ impl Logic for Framer {
                 }
                 _ => {
                     self.remaining.next = self.remaining.val() - 1;
-                    if self.remaining.val() != 1 && self.weak.val() != 15 {
+                    if self.remaining.val() != 1 && self.weak_run.val() != 15 {
                         self.field.next = Field::Psdu;
                     }
                 }

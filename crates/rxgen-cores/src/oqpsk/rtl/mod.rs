@@ -13,7 +13,7 @@ mod preamble_search;
 mod receiver;
 
 use rxgen_dsp::{ConjugateMac, DelayLine, MacShape};
-use rxgen_hdl::prelude::{Format, signed};
+use rxgen_hdl::prelude::{Format, signed, unsigned};
 
 pub use self::chip_clock::ChipClock;
 pub use self::chip_filter::ChipFilter;
@@ -29,33 +29,35 @@ use super::standard::CHIPS;
 
 pub const CLOCKS_PER_SAMPLE: usize = 6;
 
-/// After the chip filter. With the level held, 4 bits cost about 0.05 dB.
-pub const FILTERED: Format = signed(4);
+/// After the chip filter. With the level held, 5 bits cost under 0.05 dB.
+pub const FILTERED: Format = signed(5);
+/// In the delay line: the top bits of the filtered samples, which are enough to find a preamble.
+pub const TAP: Format = signed(4);
 /// After the offset correction.
-pub const CORRECTED: Format = signed(5);
+pub const CORRECTED: Format = signed(6);
 /// S, averaged over symbols.
 pub const AVERAGE: Format = signed(13);
 /// The carrier offset, in units of [`OFFSET_STEP_HZ`].
 pub const OFFSET: Format = signed(12);
 pub const OFFSET_STEP_HZ: f64 = 62.5e3 / 128.0;
 /// The energy of a symbol's four partial correlations.
-pub const ENERGY: Format = rxgen_hdl::prelude::unsigned(13);
+pub const ENERGY: Format = unsigned(13);
 
 /// How the correlations of one sample are spread over its clocks.
 pub fn mac_shape(method: Method) -> MacShape {
     let size = method.chips_per_correlator();
     let lanes = method.correlators.div_ceil(CLOCKS_PER_SAMPLE);
     MacShape {
-        input: Format::symmetric(-FILTERED.min() * size as i64),
+        input: Format::symmetric(-TAP.min() * size as i64),
         dropped_bits: size / 4,
-        operand_bits: FILTERED.bits() + usize::from(size > 1),
+        operand_bits: TAP.bits() + usize::from(size > 1),
         lanes,
         beats: method.correlators.div_ceil(lanes),
     }
 }
 
 pub fn delay_line(method: Method) -> DelayLine {
-    DelayLine::new(FILTERED, CHIPS, 2, mac_shape(method).lanes * method.chips_per_correlator())
+    DelayLine::new(TAP, CHIPS, 2, mac_shape(method).lanes * method.chips_per_correlator())
 }
 
 pub fn conjugate_mac(method: Method) -> ConjugateMac {

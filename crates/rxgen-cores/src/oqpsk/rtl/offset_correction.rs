@@ -10,16 +10,16 @@ use crate::oqpsk::method::Method;
 ///
 /// A table of tangents gives the angle, less the small constant one that a clean preamble has. The
 /// offset is rounded to steps of 62.5 kHz, and a table of 32 phasors turns the samples back, with
-/// one 4 x 4 multiplier and no jump in phase when the step changes.
+/// one 5 x 5 multiplier and no jump in phase when the step changes.
 ///
 /// Samples come at least 4 clocks apart. Latency: 6 clocks for a sample, 35 for an estimate.
 #[derive(Module)]
 pub struct OffsetCorrection {
     /// S at a correlation peak. Signed, 13 bits.
     pub peaks: StreamIn<Iq>,
-    /// Signed, 4 bits.
+    /// Signed, 5 bits.
     pub samples: StreamIn<Iq>,
-    /// The samples times 7/4. Signed, 5 bits, rounded and saturated.
+    /// The samples times 15/8. Signed, 6 bits, rounded and saturated.
     pub corrected: StreamOut<Iq>,
     /// The last estimate before rounding. Signed, in units of 488.28125 Hz.
     pub offset: OutputReg,
@@ -47,7 +47,7 @@ impl OffsetCorrection {
     pub const ESTIMATE_LATENCY: usize = TangentSearch::LATENCY + 1;
 
     pub fn new(method: Method) -> Self {
-        let cosine = |index: u32| (7.0 * (TAU * f64::from(index) / 32.0).cos()).round() as i64;
+        let cosine = |index: u32| (15.0 * (TAU * f64::from(index) / 32.0).cos()).round() as i64;
         let steps = TangentSearch::STEPS_PER_TURN;
         // The search rounds down, by half a step on average.
         let bias = (method.clean_peak().arg() / TAU * steps - 0.5).round() as i64;
@@ -64,9 +64,9 @@ impl OffsetCorrection {
             operand: Reg::data(FILTERED),
             quarter_turns: Wire::new(unsigned(2)),
             cosines: Rom::new((0..32).map(cosine)),
-            product: Reg::data(signed(7)),
-            previous: Reg::data(signed(7)),
-            part: Narrow::new(2, CORRECTED),
+            product: Reg::data(signed(9)),
+            previous: Reg::data(signed(9)),
+            part: Narrow::new(3, CORRECTED),
             bias: Const::new(bias),
             scale_bits: Const::new(
                 (method.hz_per_turn() / steps / OFFSET_STEP_HZ).log2().round() as i64

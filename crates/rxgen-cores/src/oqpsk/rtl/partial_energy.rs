@@ -5,11 +5,11 @@ use super::{CORRECTED, ENERGY};
 /// The energy in four 8-chip correlations with a symbol, and with its twin.
 ///
 /// A symbol's twin, 8 higher, has its odd chips inverted, so one pass over the chips serves both.
-/// The 32 chips come on successive clocks. Each square loses its low 4 bits. The symbol's energy
+/// The 32 chips come on successive clocks. Each sum loses its low bit, and each square 4 more. The symbol's energy
 /// comes 7 clocks after the last chip, and the twin's on the clock after that.
 #[derive(Module)]
 pub struct PartialEnergy {
-    /// Signed, within +-15.
+    /// Signed, within +-31.
     pub chips: StreamIn<Iq>,
     /// The chip's place in the symbol.
     pub index: Input,
@@ -37,7 +37,9 @@ pub struct PartialEnergy {
 
 impl Default for PartialEnergy {
     fn default() -> Self {
-        let part = CORRECTED.widened(3);
+        let (part, halved) = (CORRECTED.widened(3), CORRECTED.widened(2));
+        // Halving rounds down, by a quarter on average.
+        let square = |bits: i64| (((4 * halved.wrap(bits) + 1).pow(2) + 128) >> 8).min(1023);
         Self {
             chips: StreamIn::new(CORRECTED),
             index: Input::new(unsigned(5)),
@@ -51,8 +53,8 @@ impl Default for PartialEnergy {
             twin_sum: Reg::data(part),
             stage: Reg::new(unsigned(7)),
             quarter: Reg::data(unsigned(2)),
-            queue: several(4, || Reg::data(part)),
-            squares: Rom::new((0..256).map(|bits| (part.wrap(bits).pow(2) >> 4).min(1023))),
+            queue: several(4, || Reg::data(halved)),
+            squares: Rom::new((0..256).map(square)),
             other: Reg::data(ENERGY),
         }
     }
@@ -90,10 +92,10 @@ impl Logic for PartialEnergy {
             self.queue[place].next = self.queue[place + 1].val();
         }
         if self.stage.val().get_bit(1) {
-            self.queue[0].next = self.sum.iq().re;
-            self.queue[1].next = self.twin_sum.iq().re;
-            self.queue[2].next = self.sum.iq().im;
-            self.queue[3].next = self.twin_sum.iq().im;
+            self.queue[0].next = self.sum.iq().re >> 1;
+            self.queue[1].next = self.twin_sum.iq().re >> 1;
+            self.queue[2].next = self.sum.iq().im >> 1;
+            self.queue[3].next = self.twin_sum.iq().im >> 1;
         }
         self.squares.address.next = self.queue[0].val();
 

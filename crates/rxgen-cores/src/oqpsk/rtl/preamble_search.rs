@@ -43,8 +43,9 @@ impl PreambleSearch {
     pub const LATENCY: usize = 4;
 
     pub fn new(method: Method) -> Self {
+        // A tap is half a filtered sample, and S is a product of two.
         let scale =
-            EnvelopeMeter::HELD_POWER / f64::from(1 << (2 * mac_shape(method).dropped_bits));
+            EnvelopeMeter::HELD_POWER / f64::from(1 << (2 + 2 * mac_shape(method).dropped_bits));
         let clean_average = 4.0 * scale * method.clean_peak().norm();
         let (part, size) = (unsigned(AVERAGE.bits() - 1), unsigned(AVERAGE.bits()));
         Self {
