@@ -15,9 +15,7 @@ pub struct LevelControl {
     pub scaled: StreamOut<Iq>,
     /// Wanted minus measured level, once a sample. Each unit raises the gain by 0.019 dB.
     pub error: StreamIn,
-    /// Makes the loop 8 times slower, as it should be inside a frame.
-    pub slow: Input<bool>,
-    /// In 1/2560 of an octave. The top 7 bits choose the factor.
+    /// In 1/320 of an octave. The top 7 bits choose the factor.
     pub gain: OutputReg,
     /// Bit n: a sample came n + 1 clocks ago.
     stage: Reg,
@@ -34,9 +32,9 @@ pub struct LevelControl {
 
 impl LevelControl {
     pub const LATENCY: usize = 4;
-    pub const GAIN: Format = unsigned(15);
+    pub const GAIN: Format = unsigned(12);
     /// Decibels for each unit of `gain`.
-    pub const GAIN_STEP_DB: f64 = 6.020_599_913_279_624 / 2560.0;
+    pub const GAIN_STEP_DB: f64 = 6.020_599_913_279_624 / 320.0;
 
     pub fn new() -> Self {
         let factor = |index: i32| (32767.0 * (f64::from(index - 127) / 10.0).exp2()).round() as i64;
@@ -44,7 +42,6 @@ impl LevelControl {
             samples: StreamIn::new(signed(16)),
             scaled: StreamOut::new(signed(8)),
             error: StreamIn::new(signed(6)),
-            slow: Input::default(),
             gain: OutputReg::new(Self::GAIN).reset_to(Self::GAIN.max()),
             stage: Reg::new(unsigned(3)),
             waiting: Reg::data(signed(16)),
@@ -53,7 +50,7 @@ impl LevelControl {
             product: Reg::data(signed(32)),
             part: Narrow::new(15, signed(8)),
             clipped: Reg::default(),
-            step: Wire::new(signed(11)),
+            step: Wire::new(signed(8)),
             stepped: Narrow::new(0, Self::GAIN),
             factors: Rom::new((0..128).map(factor)),
         }
@@ -61,7 +58,7 @@ impl LevelControl {
 
     /// The mean gain in dB while `gain` wanders around this value.
     pub fn gain_db(gain: f64) -> f64 {
-        (gain - 127.5 * 256.0) * Self::GAIN_STEP_DB
+        (gain - 127.5 * 32.0) * Self::GAIN_STEP_DB
     }
 }
 
@@ -75,7 +72,7 @@ impl Logic for LevelControl {
     #[hdl_gen]
     fn update(&mut self) {
         self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
-        self.factors.address.next = self.gain.val() >> 8;
+        self.factors.address.next = self.gain.val() >> 5;
         self.operand.next = self.waiting.val();
         if self.samples.valid.val() {
             self.operand.next = self.samples.data.iq().re;
@@ -85,12 +82,9 @@ impl Logic for LevelControl {
         self.product.next = self.operand.val() * self.factor.val();
         self.part.next = self.product.val();
 
+        self.step.next = self.error.data.val();
         if self.clipped.val() {
-            self.step.next = -1024;
-        } else if self.slow.val() {
-            self.step.next = self.error.data.val();
-        } else {
-            self.step.next = self.error.data.val() << 3;
+            self.step.next = -128;
         }
         self.stepped.next = self.gain.val() + self.step.val();
         if self.error.valid.val() {

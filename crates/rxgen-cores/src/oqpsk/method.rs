@@ -1,6 +1,6 @@
 //! The settings of the partial-correlation method, and what follows from them and the standard.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
@@ -44,14 +44,15 @@ impl Method {
         sum
     }
 
-    /// S at its peak, for a clean preamble with no offset and unit power after the chip filter.
+    /// S at its peak, for a clean preamble with this offset and unit power after the chip filter.
     ///
-    /// Its angle is not zero, because each chip overlaps its neighbours on the other axis.
-    pub fn clean_peak(self) -> Complex64 {
+    /// Its angle is not zero at zero offset, because each chip overlaps its neighbours on the other axis.
+    pub fn clean_peak(self, offset_hz: f64) -> Complex64 {
         let preamble = Chips::of(&[0; 3]);
         let filtered = |start: f64| -> Complex64 {
             let tap = |(n, weight): (usize, f64)| {
-                weight * preamble.at((start + 0.5 + n as f64) / SAMPLE_RATE)
+                let seconds = (start + 0.5 + n as f64) / SAMPLE_RATE;
+                weight * preamble.at(seconds) * Complex64::cis(TAU * offset_hz * seconds)
             };
             half_sine().into_iter().enumerate().map(tap).sum()
         };
@@ -64,6 +65,12 @@ impl Method {
         };
         // The best sample is up to half a sample from the best instant.
         [-0.375, -0.125, 0.125, 0.375].map(peak).iter().sum::<Complex64>() / 4.0
+    }
+
+    /// How much further than [`Self::hz_per_turn`] that same overlap makes an offset turn S.
+    pub fn overshoot(self) -> f64 {
+        let turned = |hz: f64| (self.clean_peak(hz) / self.clean_peak(0.0)).arg() / TAU;
+        (turned(150e3) - turned(-150e3)) * self.hz_per_turn() / 300e3
     }
 }
 

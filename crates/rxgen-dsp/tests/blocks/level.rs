@@ -25,24 +25,23 @@ fn report(control: &mut Bench<LevelControl>, error: i64) {
 fn samples_are_scaled_by_the_gain_and_errors_move_it() {
     let mut control = Bench::new(LevelControl::new());
     let sample = (4..=16_usize).prop_flat_map(|bits| complex(signed(bits)));
-    let steps = with_gaps((sample, integer(signed(6)), any::<bool>()), 80, 4);
+    let steps = with_gaps((sample, integer(signed(6))), 80, 4);
     for_all(12, steps, |steps| {
         control.reset();
         control.clock();
-        for ((sample, error, slow), clocks) in steps {
+        for ((sample, error), clocks) in steps {
             let gain = control.gain.val();
-            let factor = (((gain >> 8) - 127) as f64 / 10.0).exp2();
+            let factor = (((gain >> 5) - 127) as f64 / 10.0).exp2();
             let scaled = scale(&mut control, sample, clocks);
             for (input, output) in [(sample.re, scaled.re), (sample.im, scaled.im)] {
                 let exact = (input as f64 * factor).clamp(-127.0, 127.0);
                 // Rounding of the result, and of a factor with 15 fraction bits.
                 assert!((output as f64 - exact).abs() <= 0.51 + input.abs() as f64 / 65536.0);
             }
-            control.slow.next = slow;
             report(&mut control, error);
             let clipped = scaled.re.abs() == 127 || scaled.im.abs() == 127;
-            let step = if clipped { -1024 } else { error * if slow { 1 } else { 8 } };
-            assert_eq!(control.gain.val(), (gain + step).clamp(0, 32767));
+            let step = if clipped { -128 } else { error };
+            assert_eq!(control.gain.val(), (gain + step).clamp(0, 4095));
         }
     });
     control.assert_verilog_agrees();

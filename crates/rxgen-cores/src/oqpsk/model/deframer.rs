@@ -4,13 +4,13 @@ use crate::oqpsk::standard::{FCS, SFD, SHORTEST_PSDU};
 
 /// Preamble symbols that must come right before the start-of-frame delimiter.
 const ZEROS_NEEDED: usize = 2;
-/// Weak symbols in a row that end a frame early.
-const WEAK_LIMIT: usize = 4;
+/// A frame ends early once weak symbols have outnumbered the others by this many.
+const DOUBT_LIMIT: usize = 6;
 
 #[derive(Default)]
 pub struct Deframer {
     zeros: usize,
-    weak_run: usize,
+    doubt: usize,
     /// The symbols from the delimiter on.
     symbols: Vec<u8>,
 }
@@ -31,7 +31,8 @@ impl Deframer {
 
     /// Returns the PSDU, and whether it is good, when `symbol` ends a frame.
     pub fn push(&mut self, symbol: u8, weak: bool, strong: bool) -> Option<(Vec<u8>, bool)> {
-        self.weak_run = if weak { self.weak_run + 1 } else { 0 };
+        let doubt = if weak { self.doubt + 1 } else { self.doubt.saturating_sub(1) };
+        self.doubt = if self.in_frame() { doubt.min(DOUBT_LIMIT) } else { 0 };
         if self.locked() || self.in_preamble() && symbol == SFD & 15 {
             self.symbols.push(symbol);
         }
@@ -40,7 +41,7 @@ impl Deframer {
             return None;
         }
         let octets: Vec<u8> = self.symbols.chunks(2).map(|pair| pair[0] | pair[1] << 4).collect();
-        let faded = self.weak_run >= WEAK_LIMIT;
+        let faded = self.doubt == DOUBT_LIMIT;
         let mut finished = None;
         match &octets[..] {
             [] | [SFD] => return None,

@@ -18,7 +18,6 @@ const FULL_SCALE: f64 = 32768.0;
 
 /// Gives filtered samples of unit power, whatever the input's level.
 pub struct Level {
-    pub slow: bool,
     gain_db: f64,
     taps: [f64; 4],
     recent: [Complex64; 4],
@@ -29,7 +28,7 @@ pub struct Level {
 impl Default for Level {
     fn default() -> Self {
         let taps = half_sine().map(|tap| tap / SIGNAL_GAIN.sqrt());
-        Self { slow: false, gain_db: 0.0, taps, recent: [Complex64::ZERO; 4], spread: 0.4 }
+        Self { gain_db: 0.0, taps, recent: [Complex64::ZERO; 4], spread: 0.4 }
     }
 }
 
@@ -44,7 +43,7 @@ impl Level {
         let filtered = Complex64::new(filtered.re.clamp(-2.5, 2.5), filtered.im.clamp(-2.5, 2.5));
 
         let error = 1.0 - filtered.l1_norm() / TARGET;
-        let step_db = LOOP_GAIN_DB * error / if self.slow { 8.0 } else { 1.0 };
+        let step_db = LOOP_GAIN_DB * error;
         self.gain_db = (self.gain_db + if overload > 1.0 { -2.4 } else { step_db }).min(0.0);
         self.spread += (error.abs() - self.spread) / 512.0;
         filtered

@@ -27,11 +27,12 @@ const TIMING_GAIN: f64 = 0.1;
 /// Late minus early energy, as a fraction of a clean symbol's, for each sample of timing error.
 const TIMING_SLOPE: f64 = 0.85;
 /// Under this fraction of a clean symbol's energy, a symbol is taken for noise.
-const WEAK: f64 = 0.36;
+const WEAK: f64 = 0.42;
 
 pub struct PartialModel {
     method: Method,
     clean_peak: Complex64,
+    hz_per_radian: f64,
     /// The conjugate chips of each symbol.
     references: [[Complex64; CHIPS]; 16],
     level: Level,
@@ -48,13 +49,16 @@ pub struct PartialModel {
     timing_error: f64,
     deframer: Deframer,
     frame_start: i64,
+    /// The level and the LQI one symbol ago, which is surely inside the frame.
+    reading: (f64, u8),
 }
 
 impl PartialModel {
     pub fn new(method: Method) -> Self {
         Self {
             method,
-            clean_peak: method.clean_peak(),
+            clean_peak: method.clean_peak(0.0),
+            hz_per_radian: method.hz_per_turn() / TAU / method.overshoot(),
             references: std::array::from_fn(|s| std::array::from_fn(|i| chip_point(s, i).conj())),
             level: Level::default(),
             history: vec![Complex64::ZERO; SAMPLES_PER_SYMBOL + WAIT].into(),
@@ -66,6 +70,7 @@ impl PartialModel {
             timing_error: 0.0,
             deframer: Deframer::default(),
             frame_start: 0,
+            reading: (0.0, 0),
         }
     }
 
@@ -81,7 +86,7 @@ impl PartialModel {
         *average = MEMORY * *average + sum;
         if average.norm_sqr() > self.best.powi(2) {
             self.best = average.norm();
-            self.offset_hz = (*average / self.clean_peak).arg() / TAU * self.method.hz_per_turn();
+            self.offset_hz = (*average / self.clean_peak).arg() * self.hz_per_radian;
             (self.due, self.timing_error) = (self.now + WAIT as i64, 0.0);
         }
     }
@@ -135,12 +140,12 @@ impl PartialModel {
         if self.deframer.locked() {
             (self.averages, self.best) = ([Complex64::ZERO; SAMPLES_PER_SYMBOL], 0.0);
         }
-        self.level.slow = self.deframer.locked() && !weak;
         if let Some((bytes, ok)) = finished {
-            let (rssi_dbfs, lqi) = (self.level.rssi_dbfs(), self.level.lqi());
+            let (rssi_dbfs, lqi) = self.reading;
             let (sample, cfo_hz) = (self.frame_start, self.offset_hz);
             events.push(Event::Frame(Frame { bytes, ok, sample, cfo_hz, rssi_dbfs, lqi }));
         }
+        self.reading = (self.level.rssi_dbfs(), self.level.lqi());
     }
 }
 

@@ -91,7 +91,6 @@ impl Logic for Chain {
         Stream::join(&mut self.level.scaled, &mut self.filter.samples);
         Stream::join(&mut self.filter.filtered, &mut self.envelope.samples);
         Stream::join(&mut self.envelope.error, &mut self.level.error);
-        self.level.slow.next = self.framer.locked.val() && !self.framer.fading.val();
 
         // Acquisition.
         self.delay_line.samples.valid.next = self.filter.filtered.valid.val();

@@ -14,7 +14,8 @@ enum Field {
 /// Turns symbols into frames: preamble, start-of-frame delimiter, length, PSDU and FCS.
 ///
 /// A frame needs two preamble symbols right before its delimiter, and a length of at least 3; the
-/// length's reserved bit is ignored. Four weak symbols in a row end a frame early, as failed.
+/// length's reserved bit is ignored. A frame ends early, as failed, once weak symbols have outnumbered
+/// the others by six; a dip in level while the gain catches up does not do that.
 ///
 /// Symbols come at least 3 clocks apart. Latency: 2 clocks.
 #[derive(Module)]
@@ -39,15 +40,14 @@ pub struct Framer {
     pub locked: Output<bool>,
     /// High from the length to the end of the frame.
     pub in_frame: Output<bool>,
-    /// The last symbol was weak.
-    pub fading: Output<bool>,
     field: Reg<Field>,
     after_zero: Reg<bool>,
     /// The next symbol is the upper half of an octet.
     upper: Reg<bool>,
     octet_ready: Reg<bool>,
-    /// Bit n: the symbol n before the last was weak.
-    weak_run: Reg,
+    /// Rises with each weak symbol and falls with each other one, between 0 and 6.
+    doubt: Reg,
+    faded: Wire<bool>,
     remaining: Reg,
     /// CRC-16/KERMIT of the PSDU so far: zero after a good FCS.
     crc: Reg,
@@ -69,17 +69,17 @@ impl Default for Framer {
             in_preamble: OutputReg::default(),
             locked: Output::default(),
             in_frame: Output::default(),
-            fading: Output::default(),
             field: Reg::default(),
             after_zero: Reg::default(),
             upper: Reg::default().without_reset(),
             octet_ready: Reg::default(),
-            weak_run: Reg::new(unsigned(4)),
+            doubt: Reg::new(unsigned(3)),
+            faded: Wire::default(),
             remaining: Reg::data(unsigned(7)),
             crc: Reg::data(unsigned(16)),
             feedback: Wire::new(unsigned(4)),
             // At the held level a clean symbol has about 520, the weakest usable one 400, noise 170.
-            weak_below: Const::new(192),
+            weak_below: Const::new(224),
             shortest: Const::count(SHORTEST_PSDU),
         }
     }
@@ -90,14 +90,17 @@ impl Logic for Framer {
     fn update(&mut self) {
         self.locked.next = self.field.val() != Field::Preamble;
         self.in_frame.next = self.field.val() == Field::Psdu;
-        self.fading.next = self.weak_run.val().get_bit(0);
+        self.faded.next = self.doubt.val() == 6;
         self.feedback.next = self.crc.val() ^ self.symbols.data.val();
 
         self.octet_ready.next = self.symbols.valid.val() && self.upper.val() && self.locked.val();
         if self.symbols.valid.val() {
             self.bytes.data.next = (self.symbols.data.val() << 4) | (self.bytes.data.val() >> 4);
-            self.weak_run.next =
-                (self.weak_run.val() << 1) | (self.energy.val() < self.weak_below.val()).to_bits();
+            if self.energy.val() < self.weak_below.val() {
+                self.doubt.next = self.doubt.val() + (!self.faded.val()).to_bits();
+            } else if self.doubt.val() != 0 {
+                self.doubt.next = self.doubt.val() - 1;
+            }
             self.crc.next = (self.crc.val() >> 4)
                 ^ self.feedback.val()
                 ^ (self.feedback.val() << 7)
@@ -114,8 +117,8 @@ impl Logic for Framer {
 
         self.start.next = false;
         self.bytes.valid.next = self.octet_ready.val() && self.in_frame.val();
-        self.last.next = self.remaining.val() == 1 || self.weak_run.val() == 15;
-        self.failed.next = self.crc.val() != 0 || self.weak_run.val() == 15;
+        self.last.next = self.remaining.val() == 1 || self.faded.val();
+        self.failed.next = self.crc.val() != 0 || self.faded.val();
         if self.octet_ready.val() {
             self.field.next = Field::Preamble;
             match self.field.val() {
@@ -127,6 +130,7 @@ impl Logic for Framer {
                 Field::Length => {
                     self.remaining.next = self.bytes.data.val();
                     self.crc.next = 0;
+                    self.doubt.next = 0;
                     if (self.bytes.data.val() & 127) >= self.shortest.val() {
                         self.field.next = Field::Psdu;
                         self.start.next = true;
@@ -134,7 +138,7 @@ impl Logic for Framer {
                 }
                 _ => {
                     self.remaining.next = self.remaining.val() - 1;
-                    if self.remaining.val() != 1 && self.weak_run.val() != 15 {
+                    if self.remaining.val() != 1 && !self.faded.val() {
                         self.field.next = Field::Psdu;
                     }
                 }

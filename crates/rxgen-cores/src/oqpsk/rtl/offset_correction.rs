@@ -8,7 +8,7 @@ use crate::oqpsk::method::Method;
 
 /// Estimates the carrier offset from the angle of S, and takes it out of the samples, by tables.
 ///
-/// A table of tangents gives the angle, less the small constant one that a clean preamble has. The
+/// A table of tangents gives the angle, less the small errors that a clean preamble shows. The
 /// offset is rounded to steps of 62.5 kHz, and a table of 32 phasors turns the samples back, with
 /// one 5 x 5 multiplier and no jump in phase when the step changes.
 ///
@@ -25,6 +25,7 @@ pub struct OffsetCorrection {
     pub offset: OutputReg,
     angle: TangentSearch,
     unbiased: Wire,
+    scaled: Wire,
     /// In 1/64 of a turn, which is 62.5 kHz for one sample.
     phase: Reg,
     /// Bit n: a sample came n + 1 clocks ago.
@@ -38,6 +39,9 @@ pub struct OffsetCorrection {
     previous: Reg,
     part: Narrow,
     bias: Const,
+    /// The angle overshoots by about one part in 2^TRIM_BITS, if by more than 1 %.
+    trimming: Const<bool>,
+    trim_bits: Const,
     /// From steps of the angle to units of the offset.
     scale_bits: Const,
 }
@@ -50,7 +54,8 @@ impl OffsetCorrection {
         let cosine = |index: u32| (15.0 * (TAU * f64::from(index) / 32.0).cos()).round() as i64;
         let steps = TangentSearch::STEPS_PER_TURN;
         // The search rounds down, by half a step on average.
-        let bias = (method.clean_peak().arg() / TAU * steps - 0.5).round() as i64;
+        let bias = (method.clean_peak(0.0).arg() / TAU * steps - 0.5).round() as i64;
+        let excess = 1.0 - 1.0 / method.overshoot();
         Self {
             peaks: StreamIn::new(AVERAGE),
             samples: StreamIn::new(FILTERED),
@@ -58,6 +63,7 @@ impl OffsetCorrection {
             offset: OutputReg::new(OFFSET),
             angle: TangentSearch::new(AVERAGE),
             unbiased: Wire::new(signed(10)),
+            scaled: Wire::new(OFFSET),
             phase: Reg::new(unsigned(6)),
             stage: Reg::new(unsigned(5)),
             held: Reg::data(FILTERED),
@@ -68,6 +74,8 @@ impl OffsetCorrection {
             previous: Reg::data(signed(9)),
             part: Narrow::new(3, CORRECTED),
             bias: Const::new(bias),
+            trimming: Const::new(excess > 0.01),
+            trim_bits: Const::new(-excess.max(0.01).log2().round() as i64),
             scale_bits: Const::new(
                 (method.hz_per_turn() / steps / OFFSET_STEP_HZ).log2().round() as i64
             ),
@@ -80,8 +88,12 @@ impl Logic for OffsetCorrection {
     fn update(&mut self) {
         Stream::join(&mut self.peaks, &mut self.angle.vectors);
         self.unbiased.next = self.angle.angles.data.val() - self.bias.val();
+        self.scaled.next = self.unbiased.val() << self.scale_bits.val();
         if self.angle.angles.valid.val() {
-            self.offset.next = self.unbiased.val() << self.scale_bits.val();
+            self.offset.next = self.scaled.val();
+            if self.trimming.val() {
+                self.offset.next = self.scaled.val() - (self.scaled.val() >> self.trim_bits.val());
+            }
         }
 
         self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();

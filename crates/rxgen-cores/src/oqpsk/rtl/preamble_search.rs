@@ -46,7 +46,7 @@ impl PreambleSearch {
         // A tap is half a filtered sample, and S is a product of two.
         let scale =
             EnvelopeMeter::HELD_POWER / f64::from(1 << (2 + 2 * mac_shape(method).dropped_bits));
-        let clean_average = 4.0 * scale * method.clean_peak().norm();
+        let clean_average = 4.0 * scale * method.clean_peak(0.0).norm();
         let (part, size) = (unsigned(AVERAGE.bits() - 1), unsigned(AVERAGE.bits()));
         Self {
             sums: StreamIn::new(conjugate_mac(method).sums.data.format()),

@@ -39,10 +39,10 @@ impl OqpskReceiver {
         // meta_rssi is the top 8 bits of the gain, inverted. Fixed digits keep the files the same
         // with every maths library.
         let tidy = |db: f64| (db * 1e4).round() / 1e4;
-        let offset = tidy(held_dbfs - LevelControl::gain_db(255.5 * 128.0));
+        let offset = tidy(held_dbfs - LevelControl::gain_db(255.5 * 16.0));
         MetaScales {
             cfo: Scale { unit: "Hz", scale: OFFSET_STEP_HZ, offset: 0.0 },
-            rssi: Scale { unit: "dBFS", scale: tidy(128.0 * LevelControl::GAIN_STEP_DB), offset },
+            rssi: Scale { unit: "dBFS", scale: tidy(16.0 * LevelControl::GAIN_STEP_DB), offset },
         }
     }
 }
@@ -93,7 +93,7 @@ impl Logic for OqpskReceiver {
         if !self.buffer.occupied.val()
             || self.buffer.filling.val() && self.chain.byte_valid.val() && !self.chain.last.val()
         {
-            self.meta_rssi.next = !(self.chain.gain.val() >> 7);
+            self.meta_rssi.next = !(self.chain.gain.val() >> 4);
             self.meta_lqi.next = self.chain.quality.val();
         }
     }
