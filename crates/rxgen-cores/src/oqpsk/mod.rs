@@ -32,7 +32,7 @@ const CORRELATORS: Setting = Setting {
 const THRESHOLD: Setting = Setting {
     key: "threshold",
     help: "Correlation that counts as a preamble, as a fraction of a clean one's.",
-    kind: Kind::Number { min: 0.1, max: 0.6, default: 0.22 },
+    kind: Kind::Number { min: 0.1, max: 0.6, default: 0.3 },
 };
 
 const CHIP_TRACKING: Setting = Setting {

@@ -1,0 +1,22 @@
+//! Each 802.15.4 block against its mathematics, and then against its own Verilog.
+
+mod acquisition;
+mod carrier;
+mod front_end;
+mod symbols;
+
+use num_complex::Complex64;
+use rxgen_cores::oqpsk::Method;
+use rxgen_hdl::prelude::Iq;
+
+fn method(correlators: usize) -> Method {
+    Method { correlators, ..Method::default() }
+}
+
+fn float(z: Iq) -> Complex64 {
+    Complex64::new(z.re as f64, z.im as f64)
+}
+
+fn integer_point(z: Complex64) -> Iq {
+    Iq::new(z.re.round() as i64, z.im.round() as i64)
+}

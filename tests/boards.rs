@@ -1,0 +1,119 @@
+//! The board wrapper, synthesis and the synthesised netlist.
+
+use rxgen_board::Bridge;
+use rxgen_cores::{Design, Entry, Event};
+use rxgen_lab::channel::{Channel, Scene};
+use rxgen_lab::engine::{EngineKind, Engines, Program, port_word, quantise};
+use rxgen_testkit::Bench;
+
+use crate::support::{Run, Workspace, number};
+
+/// One short frame in noise, and what the RTL makes of it.
+fn reference(design: &Design) -> (Vec<[i16; 2]>, Vec<Event>) {
+    let engines = Engines::prepare(design, EngineKind::Rtl, false, || ()).unwrap();
+    let link = engines.core.link();
+    let (mut scene, mut samples) =
+        (Scene::new(link, Channel::new(link, 4e6, Some(14.0)), 7, 0), Vec::new());
+    let bytes = scene.random_frame(5);
+    scene.send_after(10e-6, bytes.clone(), &mut samples);
+    scene.idle(80, &mut samples);
+    let (samples, mut events): (Vec<_>, _) =
+        (samples.into_iter().map(quantise).collect(), Vec::new());
+    engines.start(None).unwrap().feed(&samples, &mut events).unwrap();
+    assert!(matches!(events.last(), Some(Event::Frame(frame)) if frame.ok && frame.bytes == bytes));
+    (samples, events)
+}
+
+fn oqpsk() -> Design {
+    Design::with_defaults(Entry::find("oqpsk").unwrap())
+}
+
+#[test]
+fn the_ice40_netlist_decodes_exactly_as_the_rtl() {
+    let (design, emitted) = (oqpsk(), oqpsk().emit().unwrap());
+    let (samples, expected) = reference(&design);
+    let netlist = rxgen_board::ice40_netlist(&emitted.verilog, &emitted.module).unwrap();
+    assert!(netlist.contains("SB_MAC16 #(") && !netlist.contains("module oqpsk_rx_chain"));
+    let program =
+        Program::compile(&netlist, &emitted.module, &["-MAKEFLAGS", "OPT_FAST=-O0"]).unwrap();
+    let mut events = Vec::new();
+    program.start(&*design.core().unwrap(), None).unwrap().feed(&samples, &mut events).unwrap();
+    assert_eq!(events, expected);
+}
+
+#[test]
+fn samples_go_in_and_frames_come_out_over_the_serial_port() {
+    const CLOCKS_PER_BIT: usize = 4;
+    let (core, (samples, events)) = (oqpsk().core().unwrap(), reference(&oqpsk()));
+    let mut bridge = Bench::new(Bridge::new(core.rtl(), CLOCKS_PER_BIT));
+    let encode = |word: u32| {
+        [0, 7, 14, 21, 28].map(|shift| word >> shift & 127 | u32::from(shift == 28) << 7)
+    };
+    // Stray bytes before the first sample must not shift the rest.
+    let bytes = [0x12, 0x34].into_iter().chain(samples.into_iter().map(port_word).flat_map(encode));
+    let bits = bytes.flat_map(|byte| (0..10).map(move |bit| (0x200 | byte << 1) >> bit & 1 == 1));
+    let mut line = Vec::new();
+    for bit in [true].into_iter().chain(bits).chain([true; 400]) {
+        bridge.serial_rx.next = bit;
+        (0..CLOCKS_PER_BIT).for_each(|_| {
+            bridge.clock();
+            line.push(bridge.serial_tx.val());
+        });
+    }
+
+    let (mut text, mut rest) = (String::new(), &line[..]);
+    while let Some(start) = rest.iter().position(|&high| !high) {
+        let bit = |n: usize| rest[start + n * CLOCKS_PER_BIT + CLOCKS_PER_BIT / 2];
+        assert!(bit(9));
+        text.push(char::from((0..8).map(|n| u8::from(bit(n + 1)) << n).sum::<u8>()));
+        rest = &rest[start + 10 * CLOCKS_PER_BIT..];
+    }
+    let (Some(Event::Frame(frame)), scales) = (events.last(), core.meta_scales()) else { panic!() };
+    let cfo = (frame.cfo_hz / scales.cfo.scale).round() as i16;
+    let rssi = ((frame.rssi_dbfs - scales.rssi.offset) / scales.rssi.scale).round() as u8;
+    let (psdu, lqi, sample) = (hex::encode(&frame.bytes), frame.lqi, frame.sample);
+    assert_eq!(text, format!("{psdu} 0{cfo:04x}{rssi:02x}{lqi:02x}{sample:08x}\r\n"));
+    assert!(bridge.led_good.val() && !bridge.led_bad.val());
+    bridge.assert_verilog_agrees();
+}
+
+#[test]
+fn both_boards_get_a_bitstream_that_meets_timing() {
+    let workspace = Workspace::new();
+    let sync_words: [(&str, &[u8]); 2] =
+        [("icebreaker", &[0x7e, 0xaa, 0x99, 0x7e]), ("ulx3s", &[0xff, 0xff, 0xbd, 0xb3])];
+    for (board, sync_word) in sync_words {
+        let report = &workspace.json(&format!("synth oqpsk --board {board} --out a;b"))[0];
+        assert!(
+            number(&report["fmax_mhz"]) >= number(&report["clock_mhz"])
+                && number(&report["clock_mhz"]) >= 24.0
+        );
+        assert!(
+            number(&report["logic_cells"]) > 1500.0
+                && number(&report["dsp"]) >= 5.0
+                && number(&report["ram"]) > 0.0
+        );
+        let bitstream = workspace.read(report["bitstream"].as_str().unwrap());
+        assert!(bitstream[..200].windows(4).any(|word| word == sync_word));
+    }
+}
+
+#[test]
+fn missed_timing_and_missing_tools_are_clear_failures() {
+    let workspace = Workspace::new();
+    let run = Run::of(&mut workspace.command("synth oqpsk --board icebreaker --clock 90M --out ."));
+    assert!(
+        run.status == 1 && run.stderr.contains("misses timing") && run.stderr.contains("90 MHz"),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(std::fs::read_dir(workspace.path("")).unwrap().count(), 0);
+
+    let run = Run::of(
+        workspace
+            .command("synth oqpsk --board ulx3s")
+            .env("RXGEN_TOOLCHAIN", "native")
+            .env("PATH", ""),
+    );
+    assert!(run.status == 1 && run.stderr.contains("apt-get install yosys"), "{}", run.stderr);
+}

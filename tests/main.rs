@@ -1,0 +1,9 @@
+//! End-to-end tests: whole receivers, the command line and the outside tools.
+
+mod boards;
+mod decode;
+mod emit;
+mod oqpsk;
+mod recordings;
+mod support;
+mod sweep;

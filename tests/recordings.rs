@@ -1,0 +1,28 @@
+//! Real transmitters, recorded by other people.
+
+use crate::support::{Case, Workspace, number};
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn oqpsk_decodes_every_whole_undisturbed_frame() {
+    let workspace = Workspace::new();
+    let is_fair = |case: &Case| {
+        let is_cut = case.index["note"].as_str().is_some_and(|note| note.contains("cuts into"));
+        !is_cut && !case.path.ends_with("under-tone.cf32")
+    };
+    let cases: Vec<Case> = Case::all("oqpsk").unwrap().into_iter().filter(is_fair).collect();
+    assert!(!cases.is_empty());
+    for engine in ["verilog", "model"] {
+        for case in &cases {
+            let frames =
+                case.decode(&workspace, &format!("decode oqpsk --engine {engine}")).lines();
+            let name = format!("{engine}: {}: {frames:?}", case.index["file"]);
+            assert_eq!(frames.len(), case.expected().len(), "{name}");
+            for (got, want) in frames.iter().zip(case.expected()) {
+                assert_eq!(got["psdu"], want["psdu"], "{name}");
+                assert!((number(&got["sample"]) - number(&want["sample"])).abs() <= 6.0, "{name}");
+                assert!((number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 20e3, "{name}");
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Runs `rxgen` in a folder of its own. The benchmark shares this.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub struct Workspace(TempDir);
+
+pub struct Run {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// `arguments` are split at spaces.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rxgen"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.env("RXGEN_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("verilator"));
+        command
+    }
+
+    #[track_caller]
+    pub fn run(&self, arguments: &str) -> Run {
+        Run::of(&mut self.command(arguments)).succeeded()
+    }
+
+    /// The JSON lines of a run that succeeds.
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> Vec<Value> {
+        self.run(&format!("{arguments} --json")).lines()
+    }
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    #[track_caller]
+    pub fn succeeded(self) -> Self {
+        assert_eq!(self.status, 0, "{}", self.stderr);
+        self
+    }
+
+    pub fn lines(&self) -> Vec<Value> {
+        self.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+/// One case of a core's `index.json`.
+pub struct Case {
+    pub path: PathBuf,
+    pub index: Value,
+}
+
+impl Case {
+    /// None if `RXGEN_RECORDINGS` is unset.
+    pub fn all(core: &str) -> Option<Vec<Self>> {
+        let root = std::env::var_os("RXGEN_RECORDINGS").filter(|root| !root.is_empty())?;
+        let folder = repository().join(root).join(core);
+        let cases: Vec<Value> =
+            serde_json::from_slice(&fs::read(folder.join("index.json")).unwrap()).unwrap();
+        let case =
+            |index: Value| Self { path: folder.join(index["file"].as_str().unwrap()), index };
+        Some(cases.into_iter().map(case).collect())
+    }
+
+    pub fn expected(&self) -> &[Value] {
+        self.index["expect"].as_array().unwrap()
+    }
+
+    /// `command` is what goes before the file, as in `decode oqpsk`.
+    pub fn decode(&self, workspace: &Workspace, command: &str) -> Run {
+        let Self { index, path } = self;
+        let mut arguments =
+            format!("{command} --json --rate {} --offset {}", index["rate"], index["offset"]);
+        arguments += &format!(" --format {}", index["format"]);
+        for (key, value) in index["settings"].as_object().into_iter().flatten() {
+            arguments += &format!(" --set {key}={value}");
+        }
+        Run::of(workspace.command(&arguments.replace('"', "")).arg(path)).succeeded()
+    }
+}
+
+pub fn repository() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}

@@ -1,0 +1,43 @@
+//! `rxgen sweep`.
+
+use crate::support::{Run, Workspace, number};
+
+#[test]
+fn results_depend_on_the_seed_and_not_on_the_threads() {
+    let workspace = Workspace::new();
+    let sweep = |seed: u32, threads: &str| {
+        let arguments =
+            format!("sweep oqpsk --engine model --ebn0 8 --frames 450 --seed {seed} --json");
+        Run::of(workspace.command(&arguments).env("RAYON_NUM_THREADS", threads)).succeeded().lines()
+            [0]["points"]
+            .clone()
+    };
+    assert_eq!(sweep(1, "1"), sweep(1, "3"));
+    assert_ne!(sweep(1, "1"), sweep(2, "1"));
+}
+
+#[test]
+fn table_json_and_plot_show_both_engines_and_theory() {
+    let workspace = Workspace::new();
+    let run = workspace.run("sweep oqpsk --ebn0 7:9:1 --frames 60 --output a.json --plot a.svg");
+    assert!(
+        run.stdout.lines().filter(|line| line.contains("/60 ")).count() == 6
+            && run.stderr.contains("6 of 6")
+    );
+    let svg = String::from_utf8(workspace.read("a.svg")).unwrap();
+    assert!(["verilog", "model", "theory"].iter().all(|label| svg.contains(label)));
+    let results: serde_json::Value = serde_json::from_slice(&workspace.read("a.json")).unwrap();
+    for point in results["points"].as_array().unwrap() {
+        let rates = ["theory_per", "per_low", "per", "per_high"].map(|key| number(&point[key]));
+        assert!(rates.is_sorted(), "{point}");
+    }
+    workspace.run("emit oqpsk --config a.json");
+}
+
+#[test]
+fn a_sweep_against_offset_shows_where_the_range_ends() {
+    let arguments =
+        "sweep oqpsk --engine model --set correlators=8 --ppm -160,0,80 --ebn0 15 --frames 20";
+    let results = &Workspace::new().json(arguments)[0];
+    assert_eq!([0, 1, 2].map(|n| number(&results["points"][n]["per"])), [1.0, 0.0, 0.0]);
+}
