@@ -2360,8 +2360,9 @@ endmodule
 // Automatic gain control over 76 dB, with one multiplier.
 //
 // Scales 16-bit samples to 8 bits. The gain is logarithmic, so the loop is equally fast at every
-// level. It integrates error, which is measured after whatever filter follows. A clipped output
-// cuts the gain by 2.4 dB at once. After reset the gain is 1, its largest.
+// level. It integrates error, which is measured after whatever filter follows. An error under
+// -16 means that the filter clips, and cuts the gain by 1.2 dB at once. A clipped output
+// cuts it by 2.4 dB. After reset the gain is 1, its largest.
 //
 // Samples come at least 4 clocks apart. Latency: 4 clocks.
 module oqpsk_rx_level_control (
@@ -2412,7 +2413,7 @@ module oqpsk_rx_level_control (
     assign factors_address = gain >> 5;
     assign part_unclipped = 33'sd0 + ((product + 16384) >>> 15);
     assign part = part_unclipped[17] ? (((part_unclipped >>> 7) == -1 && part_unclipped != -128) ? part_unclipped : -127) : ((part_unclipped >>> 7) != 0) ? 127 : part_unclipped;
-    assign step = clipped ? -128 : error_data;
+    assign step = clipped ? -128 : ((error_data >>> 4) == -2) ? -64 : error_data;
     assign stepped_unclipped = $signed({1'b0, gain}) + step;
     assign stepped = stepped_unclipped[13] ? 0 : ((stepped_unclipped >>> 12) != 0) ? 4095 : stepped_unclipped;
 

@@ -1,1 +1,34 @@
-fn main() {}
+//! Measures every figure in the docs, and fails if one misses its target.
+//!
+//! Arguments choose sections by the start of their name. Plots and JSON go to `bench-out/`.
+
+mod oqpsk;
+mod report;
+#[path = "../support.rs"]
+mod support;
+
+use std::process::ExitCode;
+
+use crate::report::Report;
+
+type Section = (&'static str, fn(&mut Report));
+
+fn main() -> ExitCode {
+    let chosen: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let is_chosen =
+        |name: &str| chosen.is_empty() || chosen.iter().any(|start| name.starts_with(start));
+    let sections: Vec<&Section> =
+        oqpsk::SECTIONS.iter().filter(|(name, _)| is_chosen(name)).collect();
+    if sections.is_empty() {
+        eprintln!("no section starts with {chosen:?}");
+        return ExitCode::from(2);
+    }
+    let mut report = Report::new();
+    for (name, measure) in sections {
+        println!("\n## {name}\n");
+        measure(&mut report);
+    }
+    println!("\n{} figures missed their target", report.misses);
+    if report.misses == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

@@ -91,7 +91,7 @@ impl Logic for ConjugateMac {
         self.closing.next = self.valid.val() && self.beat.val() == self.last_beat.val();
         self.carried.next = self.operands[self.last_lane.index()].val();
         if self.closing.val() || !self.valid.val() {
-            self.carried.next = J * 0;
+            self.carried.next = ZERO;
         }
         self.opened.next =
             (self.opened.val() << 1) | (self.valid.val() && self.beat.val() == 0).to_bits();

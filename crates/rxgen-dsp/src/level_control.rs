@@ -3,8 +3,9 @@ use rxgen_hdl::prelude::*;
 /// Automatic gain control over 76 dB, with one multiplier.
 ///
 /// Scales 16-bit samples to 8 bits. The gain is logarithmic, so the loop is equally fast at every
-/// level. It integrates `error`, which is measured after whatever filter follows. A clipped output
-/// cuts the gain by 2.4 dB at once. After reset the gain is 1, its largest.
+/// level. It integrates `error`, which is measured after whatever filter follows. An error under
+/// -16 means that the filter clips, and cuts the gain by 1.2 dB at once. A clipped output
+/// cuts it by 2.4 dB. After reset the gain is 1, its largest.
 ///
 /// Samples come at least 4 clocks apart. Latency: 4 clocks.
 #[derive(Module)]
@@ -85,6 +86,8 @@ impl Logic for LevelControl {
         self.step.next = self.error.data.val();
         if self.clipped.val() {
             self.step.next = -128;
+        } else if (self.error.data.val() >> 4) == -2 {
+            self.step.next = -64;
         }
         self.stepped.next = self.gain.val() + self.step.val();
         if self.error.valid.val() {

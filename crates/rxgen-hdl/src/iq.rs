@@ -14,6 +14,7 @@ pub struct Iq {
 
 /// The imaginary unit. Multiplying by it costs no multiplier.
 pub const J: Iq = Iq::new(0, 1);
+pub const ZERO: Iq = Iq::new(0, 0);
 
 impl Iq {
     pub const fn new(re: i64, im: i64) -> Self {

@@ -65,7 +65,7 @@ pub mod prelude {
 
     pub use crate::format::{Format, signed, unsigned};
     pub use crate::gated::Gated;
-    pub use crate::iq::{Iq, J};
+    pub use crate::iq::{Iq, J, ZERO};
     pub use crate::memory::{Ram, Rom, WideRam};
     pub use crate::narrow::Narrow;
     pub use crate::part::{Module, Part, several};

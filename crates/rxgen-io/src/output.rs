@@ -141,7 +141,7 @@ mod tests {
         let [input, link, new] = ["in", "link", "new"].map(|name| folder.path().join(name));
         fs::write(&input, "x").unwrap();
         fs::hard_link(&input, &link).unwrap();
-        assert!(refuse_overwrites(&[input.clone()], &[&link]).is_err());
+        assert!(refuse_overwrites(std::slice::from_ref(&input), &[&link]).is_err());
         assert!(refuse_overwrites(&[], &[&new, &folder.path().join("./new")]).is_err());
         assert!(refuse_overwrites(&[input], &[&new]).is_ok());
     }

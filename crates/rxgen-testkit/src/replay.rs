@@ -11,7 +11,7 @@ use tempfile::TempDir;
 const TEST_BENCH: &str = include_str!("../../../sim/replay_tb.v");
 
 /// Elaborates `dut.v` into Yosys's own cells, and writes those back as Verilog.
-const YOSYS_SCRIPT: &str = "read_verilog -nosynthesis dut.v; prep -flatten -top dut; check -assert; \
+const YOSYS_SCRIPT: &str = "read_verilog -nosynthesis dut.v; prep -top dut; check -assert; \
                             write_verilog -noattr yosys.v";
 
 /// The value of every port on every cycle.

@@ -40,7 +40,13 @@ fn samples_are_scaled_by_the_gain_and_errors_move_it() {
             }
             report(&mut control, error);
             let clipped = scaled.re.abs() == 127 || scaled.im.abs() == 127;
-            let step = if clipped { -128 } else { error };
+            let step = if clipped {
+                -128
+            } else if error < -16 {
+                -64
+            } else {
+                error
+            };
             assert_eq!(control.gain.val(), (gain + step).clamp(0, 4095));
         }
     });

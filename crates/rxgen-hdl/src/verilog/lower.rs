@@ -141,6 +141,7 @@ impl Lowering<'_> {
             (Some(real), ..) => Ok((real, None)),
             (_, Some(re), Some(im)) => Ok((re, Some(im))),
             _ if path == "J" => Ok((Expr::number(0), Some(Expr::number(1)))),
+            _ if path == "ZERO" => Ok((Expr::number(0), Some(Expr::number(0)))),
             _ => bail!("`{path}` is no signal of this module; a Rust value needs a `Const`"),
         }
     }

@@ -43,7 +43,7 @@ impl Level {
         let filtered = Complex64::new(filtered.re.clamp(-2.5, 2.5), filtered.im.clamp(-2.5, 2.5));
 
         let error = 1.0 - filtered.l1_norm() / TARGET;
-        let step_db = LOOP_GAIN_DB * error;
+        let step_db = if error < -2.0 { -1.2 } else { LOOP_GAIN_DB * error };
         self.gain_db = (self.gain_db + if overload > 1.0 { -2.4 } else { step_db }).min(0.0);
         self.spread += (error.abs() - self.spread) / 512.0;
         filtered

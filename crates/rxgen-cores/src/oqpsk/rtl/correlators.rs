@@ -76,7 +76,7 @@ impl Logic for PartialCorrelators {
     fn update(&mut self) {
         for lane in 0..self.taps.len() {
             if !self.used[lane].val().get_bit(self.taps_beat.val()) {
-                self.terms[lane].next = J * 0;
+                self.terms[lane].next = ZERO;
             } else if self.ones[lane].val().get_bit(self.taps_beat.val()) {
                 self.terms[lane].next = self.taps[lane].val() * self.axis[lane].val();
             } else {

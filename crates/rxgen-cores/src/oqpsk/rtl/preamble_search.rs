@@ -81,7 +81,7 @@ impl Logic for PreambleSearch {
         if self.sums.valid.val() {
             self.peaks.data.next = self.updated.val();
             if self.hold.val() || !self.primed.val() {
-                self.peaks.data.next = J * 0;
+                self.peaks.data.next = ZERO;
             }
         }
         self.averages.write_enable.next = self.stage.val().get_bit(0);

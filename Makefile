@@ -1,0 +1,27 @@
+# `make test` is all that a fresh machine needs. Settings:
+#   RXGEN_TOOLCHAIN=native   use the Yosys and nextpnr on the path, and install no YoWASP
+#   RXGEN_RECORDINGS=DIR     also test on the real recordings in DIR
+#   ONLY=NAME                run only the benchmark sections whose names start so
+
+.PHONY: hdl tools lint test bench clean
+
+hdl:
+	cargo run --release --locked
+
+tools:
+	sh .ci/install-tools
+
+lint: tools
+	cargo fmt --all --check
+	cargo check --workspace --locked
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+
+test: tools
+	cargo test --workspace --locked --no-fail-fast
+
+bench: tools
+	cargo bench --locked --bench figures -- $(ONLY)
+
+clean:
+	cargo clean
+	rm -rf .venv build bench-out

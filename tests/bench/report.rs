@@ -1,0 +1,72 @@
+//! Prints figures beside their targets, and measures what all cores have in common.
+
+use std::fs;
+use std::time::Instant;
+
+use serde_json::Value;
+
+use crate::support::{Workspace, number, repository};
+
+pub enum Target {
+    AtMost(f64),
+    AtLeast(f64),
+    None,
+}
+
+pub struct Report {
+    pub workspace: Workspace,
+    pub misses: usize,
+}
+
+impl Report {
+    pub fn new() -> Self {
+        Self { workspace: Workspace::new(), misses: 0 }
+    }
+
+    pub fn figure(&mut self, what: &str, value: f64, unit: &str, target: Target) {
+        let (met, wanted) = match target {
+            Target::AtMost(limit) => (value <= limit, format!(" (at most {limit})")),
+            Target::AtLeast(limit) => (value >= limit, format!(" (at least {limit})")),
+            Target::None => (true, String::new()),
+        };
+        self.misses += usize::from(!met);
+        let shown = (value * 1e3).round() / 1e3;
+        println!("- {what}: {shown} {unit}{wanted}{}", if met { "" } else { " MISSED" });
+    }
+
+    /// Copies a file from the workspace into `bench-out/`.
+    pub fn keep(&self, name: &str) {
+        let folder = repository().join("bench-out");
+        fs::create_dir_all(&folder).unwrap();
+        fs::write(folder.join(name), self.workspace.read(name)).unwrap();
+    }
+
+    /// Runs a sweep, and keeps its results as `<name>.json` and `<name>.svg`.
+    pub fn sweep(&self, name: &str, arguments: &str) -> Value {
+        let files = format!("--output {name}.json --plot {name}.svg");
+        let results = self.workspace.json(&format!("sweep {arguments} {files}")).remove(0);
+        ["json", "svg"].iter().for_each(|extension| self.keep(&format!("{name}.{extension}")));
+        results
+    }
+
+    pub fn synth(&mut self, core: &str, board: &str, most_cells: Target) {
+        let fit = self.workspace.json(&format!("synth {core} --board {board}")).remove(0);
+        let what =
+            format!("{core} on {board}, {} multipliers, {} RAM blocks", fit["dsp"], fit["ram"]);
+        self.figure(&what, number(&fit["logic_cells"]), "logic cells", most_cells);
+        self.figure(
+            "  its fastest clock",
+            number(&fit["fmax_mhz"]),
+            "MHz",
+            Target::AtLeast(number(&fit["clock_mhz"])),
+        );
+    }
+
+    /// The wall time of a command, after a first run that fills the caches.
+    pub fn seconds(&self, arguments: &str) -> f64 {
+        self.workspace.run(arguments);
+        let start = Instant::now();
+        self.workspace.run(arguments);
+        start.elapsed().as_secs_f64()
+    }
+}
