@@ -5,6 +5,7 @@
 // machine's byte order. Each block is answered on standard output by lines of
 //   P                                            status_preamble rose
 //   B data last user cfo rssi lqi timestamp      a beat of m_axis, with the meta ports
+//   T i q phase cfo timing locked                the monitor ports, if built with -DMONITOR
 //   .                                            the block is done
 #include <cstdint>
 #include <cstdio>
@@ -67,6 +68,14 @@ class Driver {
     void report() {
         if (core_.status_preamble && !in_preamble_) std::puts("P");
         in_preamble_ = core_.status_preamble;
+#ifdef MONITOR
+        if (core_.monitor_valid) {
+            std::printf("T %d %d %d %d %d %d\n", static_cast<int8_t>(core_.monitor_point_re),
+                        static_cast<int8_t>(core_.monitor_point_im), core_.monitor_phase,
+                        static_cast<int16_t>(core_.monitor_cfo), core_.monitor_timing,
+                        core_.monitor_locked);
+        }
+#endif
         if (core_.m_axis_tvalid) {
             std::printf("B %d %d %d %d %d %d %u\n", core_.m_axis_tdata, core_.m_axis_tlast,
                         core_.m_axis_tuser, static_cast<int16_t>(core_.meta_cfo), core_.meta_rssi,

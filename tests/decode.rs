@@ -194,7 +194,7 @@ fn a_fault_in_any_file_leaves_no_output() {
         ("a.cf32 nan.cf32 --rate 4M", 1, "nan.cf32: sample"),
         ("a.cf32 absent.cf32 --rate 4M", 1, "absent.cf32"),
         ("a.cf32", 1, "--rate"),
-        ("a.cf32 --rate 250k", 1, "from 2M to 256M"),
+        ("a.cf32 --rate 250k", 1, "rates from 2M"),
         ("a.cf32 --rate 4M --offset -3M", 1, "outside the recording"),
         ("a.cf32 --rate fast", 2, "4e6"),
         ("a.cf32 --rate 4M --output ./a.cf32", 2, "is an input"),

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 
-use crate::ports::{MetaScales, Receiver};
+use crate::ports::{MetaScales, Receiver, Scale};
 
 /// I and Q, as a core's input port takes them.
 pub type Sample = [i16; 2];
@@ -12,6 +12,9 @@ pub type Sample = [i16; 2];
 /// A receiver with its settings chosen.
 pub trait Core: Sync {
     fn sample_rate(&self) -> f64;
+
+    /// The lowest rate at which a recording still holds the signal.
+    fn lowest_rate(&self) -> f64;
 
     /// The fewest clocks between samples.
     fn clocks_per_sample(&self) -> usize;
@@ -23,6 +26,11 @@ pub trait Core: Sync {
     fn flush_samples(&self) -> usize;
 
     fn meta_scales(&self) -> MetaScales;
+
+    /// The scales of any further ports.
+    fn other_scales(&self) -> Vec<(&'static str, Scale)> {
+        Vec::new()
+    }
 
     fn rtl(&self) -> Box<dyn Receiver>;
 
@@ -42,6 +50,21 @@ pub enum Event {
     /// A preamble was recognised. A frame may or may not follow.
     Preamble,
     Frame(Frame),
+    /// From a core without framing. Positive means bit 0.
+    SoftBit(i8),
+    Track(Track),
+}
+
+/// The state of a coherent receiver's loops at one bit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Track {
+    /// The matched filter's output, on the scale of the soft bits.
+    pub point: Complex64,
+    pub phase_turns: f64,
+    pub cfo_hz: f64,
+    /// The sampling instant, as a fraction of a bit.
+    pub timing_bits: f64,
+    pub locked: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -73,6 +96,25 @@ pub trait Link: Sync {
     /// The shortest time between frames, in seconds.
     fn gap_seconds(&self) -> f64;
 
+    /// None if the receiver gives frames. Otherwise it gives soft bits, and this says whether they
+    /// may be inverted, all of them or every other one.
+    fn stream_is_ambiguous(&self) -> Option<bool> {
+        None
+    }
+
+    /// A frame in the text form of this link's own software, with its key in JSON. `frequency_hz` is
+    /// the channel's.
+    fn native_text(
+        &self,
+        _frame: &Frame,
+        _frequency_hz: Option<f64>,
+    ) -> Option<(&'static str, String)> {
+        None
+    }
+
+    /// The length of test frames, unless the user chooses one.
+    fn usual_octets(&self) -> usize;
+
     /// The lengths that a frame can have, check included.
     fn octets(&self) -> RangeInclusive<usize>;
 
@@ -82,18 +124,31 @@ pub trait Link: Sync {
     /// Replaces the end of `bytes` by the check over the rest.
     fn seal(&self, bytes: &mut [u8]);
 
-    fn modulate(&self, bytes: &[u8]) -> Box<dyn Transmission>;
+    /// `tolerance`, from -1 to 1, places the transmitter within any other limits of the standard.
+    fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission>;
 
-    /// The error rate of an ideal receiver on frames of this length.
+    /// The error rate of an ideal receiver on frames of this length, or on the bits of a stream.
     fn theory(&self, ebn0_db: f64, octets: usize) -> f64;
 
-    /// The IEEE 802.15.4 channel at this frequency, for a capture file.
-    fn channel(&self, frequency_hz: f64) -> Option<u16>;
+    /// Whether frames can go into an IEEE 802.15.4 capture file.
+    fn has_capture(&self) -> bool {
+        false
+    }
+
+    /// The number of the channel at this frequency, for a capture file.
+    fn channel(&self, _frequency_hz: f64) -> Option<u16> {
+        None
+    }
 }
 
 /// One frame's complex envelope, with unit power, in continuous time.
 pub trait Transmission: Send {
     fn seconds(&self) -> f64;
+
+    /// The time before the point that a receiver reports as the frame's start.
+    fn lead_seconds(&self) -> f64 {
+        0.0
+    }
 
     /// Zero outside the frame.
     fn at(&self, seconds: f64) -> Complex64;

@@ -29,6 +29,9 @@ impl Design {
             let scales =
                 core.meta_scales().by_port().map(|(port, scale)| (port.into(), json!(scale)));
             manifest.insert("meta".into(), Map::from_iter(scales).into());
+            let others =
+                core.other_scales().into_iter().map(|(port, scale)| (port.into(), json!(scale)));
+            manifest.insert("scales".into(), Map::from_iter(others).into());
             notes = rates_and_scales(&*core);
         }
         let settings: String =

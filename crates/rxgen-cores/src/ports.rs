@@ -2,13 +2,67 @@
 
 use std::ops::DerefMut;
 
+use rxgen_dsp::LevelControl;
 use rxgen_hdl::prelude::*;
 use serde::Serialize;
 
 /// The top module of a receiver.
-pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {}
+pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {
+    /// For a core with tracking loops.
+    fn monitor(&self) -> Option<&Monitor> {
+        None
+    }
+}
 
-impl<M: Module + DerefMut<Target = ReceiverPorts> + Send> Receiver for M {}
+/// Lets a receiver's kernel name the fields of its flattened `ports` directly.
+macro_rules! deref_to_ports {
+    ($receiver:ty) => {
+        impl std::ops::Deref for $receiver {
+            type Target = $crate::ports::ReceiverPorts;
+
+            fn deref(&self) -> &Self::Target {
+                &self.ports
+            }
+        }
+
+        impl std::ops::DerefMut for $receiver {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                &mut self.ports
+            }
+        }
+    };
+}
+pub(crate) use deref_to_ports;
+
+/// A view into a coherent receiver's loops, as the ports `monitor_*`.
+#[derive(Bundle)]
+pub struct Monitor {
+    /// High for one clock with each bit.
+    pub valid: Output<bool>,
+    /// The matched filter's output, signed, on the scale of the soft bits.
+    pub point: Output<Iq>,
+    /// The carrier's phase, in 1/4096 of a turn.
+    pub phase: Output,
+    /// The carrier offset, on the scale of meta_cfo.
+    pub cfo: Output,
+    /// The sampling instant, in 1/4096 of a bit.
+    pub timing: Output,
+    /// The loops are locked to a signal. Valid on every clock.
+    pub locked: Output<bool>,
+}
+
+impl Default for Monitor {
+    fn default() -> Self {
+        Self {
+            valid: Output::default(),
+            point: Output::new(signed(8)),
+            phase: Output::new(unsigned(12)),
+            cfo: Output::new(signed(16)),
+            timing: Output::new(unsigned(12)),
+            locked: Output::default(),
+        }
+    }
+}
 
 #[derive(Bundle)]
 pub struct ReceiverPorts {
@@ -38,7 +92,7 @@ pub struct ReceiverPorts {
     pub meta_timestamp: OutputReg,
     /// High for one clock when a stalled consumer costs a whole frame.
     pub overflow: Output<bool>,
-    /// High while a preamble is being received.
+    /// High while a preamble, or without one a signal, is being received.
     pub status_preamble: Output<bool>,
     /// High while a frame's bytes are being received.
     pub status_frame: Output<bool>,
@@ -93,6 +147,19 @@ pub struct MetaScales {
 }
 
 impl MetaScales {
+    /// For a `meta_rssi` that is the top 8 bits of a level control's gain, inverted. `held_power` is
+    /// that of the control's output.
+    pub(crate) fn new(cfo_step_hz: f64, held_power: f64) -> Self {
+        // Fixed digits keep the files the same with every maths library.
+        let tidy = |db: f64| (db * 1e4).round() / 1e4;
+        let held_dbfs = 10.0 * (held_power / 32768_f64.powi(2)).log10();
+        let offset = tidy(held_dbfs - LevelControl::gain_db(255.5 * 16.0));
+        Self {
+            cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
+            rssi: Scale { unit: "dBFS", scale: tidy(16.0 * LevelControl::GAIN_STEP_DB), offset },
+        }
+    }
+
     /// Each meta port's name and scale.
     pub fn by_port(self) -> [(&'static str, Scale); 4] {
         [

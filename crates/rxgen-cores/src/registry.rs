@@ -4,27 +4,51 @@ use anyhow::{Context, Result, bail};
 use rxgen_hdl::Module;
 
 use crate::core::Core;
-use crate::oqpsk;
 use crate::settings::{Setting, Settings, nearest, quoted};
+use crate::{gmsk, oqpsk};
 
 /// One list for each receiver: the core, then its blocks.
-pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES];
+pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES, gmsk::ENTRIES];
 
 /// A core or a block, by name.
 #[derive(Debug)]
 pub struct Entry {
     pub name: &'static str,
     pub settings: &'static [Setting],
-    pub(crate) recipe: Recipe,
+    recipe: Recipe,
+    completion: Completion,
 }
 
+/// Fills in the defaults that depend on other settings, and refuses what cannot work together.
+type Completion = fn(&mut Settings) -> Result<()>;
+
 #[derive(Debug)]
-pub(crate) enum Recipe {
+enum Recipe {
     Receiver(fn(&Settings) -> Box<dyn Core>),
     Block(fn(&Settings) -> Box<dyn Module>),
 }
 
 impl Entry {
+    pub(crate) const fn core(
+        name: &'static str,
+        settings: &'static [Setting],
+        build: fn(&Settings) -> Box<dyn Core>,
+    ) -> Self {
+        Self { name, settings, recipe: Recipe::Receiver(build), completion: |_| Ok(()) }
+    }
+
+    pub(crate) const fn block(
+        name: &'static str,
+        settings: &'static [Setting],
+        build: fn(&Settings) -> Box<dyn Module>,
+    ) -> Self {
+        Self { name, settings, recipe: Recipe::Block(build), completion: |_| Ok(()) }
+    }
+
+    pub(crate) const fn completed_by(self, completion: Completion) -> Self {
+        Self { completion, ..self }
+    }
+
     pub fn all() -> impl Iterator<Item = &'static Self> {
         REGISTRY.iter().copied().flatten()
     }
@@ -52,14 +76,29 @@ impl Entry {
 
 /// An entry with its settings chosen.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Design {
     pub entry: &'static Entry,
     pub settings: Settings,
 }
 
 impl Design {
+    /// Fails if the settings cannot work together.
+    pub fn new(entry: &'static Entry, mut settings: Settings) -> Result<Self> {
+        (entry.completion)(&mut settings)?;
+        Ok(Self { entry, settings })
+    }
+
+    /// The entry called `name`, with each `KEY=VALUE` applied.
+    pub fn named(name: &str, assignments: &[&str]) -> Result<Self> {
+        let entry = Entry::find(name)?;
+        let mut settings = entry.defaults();
+        assignments.iter().try_for_each(|assignment| settings.assign(assignment))?;
+        Self::new(entry, settings)
+    }
+
     pub fn with_defaults(entry: &'static Entry) -> Self {
-        Self { entry, settings: entry.defaults() }
+        Self::new(entry, entry.defaults()).expect("the defaults work together")
     }
 
     pub fn core(&self) -> Result<Box<dyn Core>> {

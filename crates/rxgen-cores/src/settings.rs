@@ -19,15 +19,17 @@ pub(crate) enum Kind {
     Flag { default: bool },
     Word { choices: &'static [&'static str], default: &'static str },
     Count { choices: &'static [usize], default: usize },
+    Whole { min: usize, max: usize, default: usize },
     Number { min: f64, max: f64, default: f64 },
 }
 
 impl Setting {
-    pub fn default_value(&self) -> Value {
+    fn default_value(&self) -> Value {
         match self.kind {
             Kind::Flag { default } => default.into(),
             Kind::Word { default, .. } => default.into(),
             Kind::Count { default, .. } => default.into(),
+            Kind::Whole { default, .. } => default.into(),
             Kind::Number { default, .. } => default.into(),
         }
     }
@@ -46,6 +48,7 @@ impl Setting {
             Kind::Count { choices, .. } => {
                 either(choices.iter().map(ToString::to_string).collect())
             }
+            Kind::Whole { min, max, .. } => format!("{min} to {max}, whole"),
             Kind::Number { min, max, .. } => format!("{min} to {max}"),
         }
     }
@@ -53,7 +56,7 @@ impl Setting {
     /// The value in its one stored form. Text and JSON values are read alike.
     fn check(&self, given: &Value) -> Result<Value> {
         let text = plain(given);
-        let number = text.trim().parse::<f64>().ok();
+        let number = rxgen_io::parse_frequency(&text).ok();
         let value: Option<Value> = match self.kind {
             Kind::Flag { .. } => text.trim().parse::<bool>().ok().map(Into::into),
             Kind::Word { choices, .. } => {
@@ -62,6 +65,9 @@ impl Setting {
             Kind::Count { choices, .. } => {
                 choices.iter().find(|&&choice| number == Some(choice as f64)).map(|&n| n.into())
             }
+            Kind::Whole { min, max, .. } => number
+                .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
+                .map(|x| (x as usize).into()),
             Kind::Number { min, max, .. } => {
                 number.filter(|x| (min..=max).contains(x)).map(Into::into)
             }
@@ -79,12 +85,15 @@ pub struct Settings {
     #[serde(skip)]
     allowed: &'static [Setting],
     values: Map<String, Value>,
+    /// The keys that the user set.
+    #[serde(skip)]
+    chosen: Vec<&'static str>,
 }
 
 impl Settings {
     pub(crate) fn defaults(allowed: &'static [Setting]) -> Self {
         let default = |setting: &Setting| (setting.key.to_owned(), setting.default_value());
-        Self { allowed, values: allowed.iter().map(default).collect() }
+        Self { allowed, values: allowed.iter().map(default).collect(), chosen: Vec::new() }
     }
 
     /// Applies `KEY=VALUE`.
@@ -124,12 +133,36 @@ impl Settings {
             bail!("`{key}` must be {}, not a list or an object", setting.range());
         }
         self.values.insert(key.to_owned(), setting.check(value)?);
+        self.chosen.push(setting.key);
         Ok(())
     }
 
     /// Every setting as `KEY=VALUE`. Checked values need no quoting in a shell.
     pub fn assignments(&self) -> impl Iterator<Item = String> {
         self.values.iter().map(|(key, value)| format!("{key}={}", plain(value)))
+    }
+
+    /// Replaces a value, whatever the user chose.
+    pub(crate) fn imply(&mut self, setting: Setting, value: impl Into<Value>) {
+        if let Some(stored) = self.values.get_mut(setting.key) {
+            *stored = value.into();
+        }
+    }
+
+    /// Replaces a value, unless the user chose it.
+    pub(crate) fn suggest(&mut self, setting: Setting, value: impl Into<Value>) {
+        if !self.chosen.contains(&setting.key) {
+            self.imply(setting, value);
+        }
+    }
+
+    pub(crate) fn has(&self, setting: Setting) -> bool {
+        self.values.contains_key(setting.key)
+    }
+
+    /// A value as `--set` takes it.
+    pub fn text(&self, setting: Setting) -> String {
+        plain(&self.value(setting))
     }
 
     pub(crate) fn flag(&self, setting: Setting) -> bool {

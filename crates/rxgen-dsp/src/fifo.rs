@@ -2,7 +2,7 @@ use rxgen_hdl::prelude::*;
 
 /// A queue in block RAM, with a valid and ready handshake at its output.
 ///
-/// The writer must never hold more words in it than it has room for. Latency: 2 clocks.
+/// A word that comes while it is full is dropped. Latency: 2 clocks.
 #[derive(Module)]
 pub struct Fifo {
     pub words: StreamIn,
@@ -10,6 +10,9 @@ pub struct Fifo {
     pub ready: Input<bool>,
     /// The oldest word, while `valid` is high.
     pub data: Output,
+    pub full: Output<bool>,
+    storing: Wire<bool>,
+    following: Wire,
     head: Reg,
     tail: Reg,
     fetching: Wire<bool>,
@@ -25,6 +28,9 @@ impl Fifo {
             valid: OutputReg::default(),
             ready: Input::default(),
             data: Output::new(format),
+            full: Output::default(),
+            storing: Wire::default(),
+            following: Wire::new(address),
             head: Reg::new(address),
             tail: Reg::new(address),
             fetching: Wire::default(),
@@ -36,11 +42,14 @@ impl Fifo {
 impl Logic for Fifo {
     #[hdl_gen]
     fn update(&mut self) {
-        self.store.write_enable.next = self.words.valid.val();
+        self.following.next = self.head.val() + 1;
+        self.full.next = self.following.val() == self.tail.val();
+        self.storing.next = self.words.valid.val() && !self.full.val();
+        self.store.write_enable.next = self.storing.val();
         self.store.write_address.next = self.head.val();
         self.store.write_data.next = self.words.data.val();
-        if self.words.valid.val() {
-            self.head.next = self.head.val() + 1;
+        if self.storing.val() {
+            self.head.next = self.following.val();
         }
 
         self.fetching.next =

@@ -70,6 +70,6 @@ pub mod prelude {
     pub use crate::narrow::Narrow;
     pub use crate::part::{Module, Part, several};
     pub use crate::signal::{Const, Input, Output, OutputReg, Reg, Wire};
-    pub use crate::stream::{Stream, StreamIn, StreamOut};
+    pub use crate::stream::{Stream, StreamIn, StreamOut, StreamThrough};
     pub use crate::value::{FlagBits, IntegerBits};
 }

@@ -42,7 +42,7 @@ pub(crate) struct Net {
     pub role: Role,
     pub kind: Kind,
     pub format: Format,
-    /// A constant's value, or a register's after reset.
+    /// A constant's value, a register's after reset, or an optional input's when left open.
     pub value: Option<i64>,
     /// Position among the values of `Part::probe`.
     pub slot: usize,

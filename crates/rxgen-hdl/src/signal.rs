@@ -30,6 +30,7 @@ pub struct Signal<T, const ROLE: usize> {
     current: T,
     format: Format,
     after_reset: Option<T>,
+    optional: bool,
 }
 
 impl<T: Value, const ROLE: usize> Signal<T, ROLE> {
@@ -37,7 +38,7 @@ impl<T: Value, const ROLE: usize> Signal<T, ROLE> {
 
     pub(crate) fn with_format(format: Format) -> Self {
         let zero = T::default();
-        Self { next: zero, current: zero, format, after_reset: Some(zero) }
+        Self { next: zero, current: zero, format, after_reset: Some(zero), optional: false }
     }
 
     /// For a register: the value after reset.
@@ -48,6 +49,11 @@ impl<T: Value, const ROLE: usize> Signal<T, ROLE> {
     /// For a register in a data path. It is smaller, and can move into a multiplier or a RAM.
     pub fn without_reset(self) -> Self {
         Self { after_reset: None, ..self }
+    }
+
+    /// For an input: a parent that never assigns it ties it to zero.
+    pub fn optional(self) -> Self {
+        Self { optional: true, ..self }
     }
 
     pub fn format(&self) -> Format {
@@ -132,7 +138,8 @@ impl<T: Value, const ROLE: usize> Part for Signal<T, ROLE> {
 
     fn describe(&self, name: &str, doc: &'static str, scope: &mut Scope) {
         let mut after_reset = Vec::new();
-        if let Some(value) = self.after_reset.filter(|_| Self::ROLE.is_register()) {
+        if let Some(value) = self.after_reset.filter(|_| Self::ROLE.is_register() || self.optional)
+        {
             value.push_lanes(&mut after_reset);
         }
         scope.signal((name, doc), (Self::ROLE, T::KIND, self.format), &after_reset);

@@ -5,7 +5,7 @@ use rust_hdl_core::logic::LogicJoin;
 use rxgen_macros::Bundle;
 
 use crate::format::Format;
-use crate::signal::{Input, OutputReg};
+use crate::signal::{Input, Output, OutputReg};
 use crate::value::{Discrete, Numeric, Value};
 
 /// A stream into a module.
@@ -22,6 +22,25 @@ pub struct StreamOut<T: Value = i64> {
     /// High for one clock with each value.
     pub valid: OutputReg<bool>,
     pub data: OutputReg<T>,
+}
+
+/// A child's output stream, passed out of its parent with no further register.
+#[derive(Bundle)]
+pub struct StreamThrough<T: Value = i64> {
+    /// High for one clock with each value.
+    pub valid: Output<bool>,
+    pub data: Output<T>,
+}
+
+impl<T: Numeric> StreamThrough<T> {
+    pub fn new(format: Format) -> Self {
+        Self { valid: Output::default(), data: Output::new(format) }
+    }
+
+    /// For test benches: the value of this clock, if there is one.
+    pub fn peek(&self) -> Option<T> {
+        self.valid.val().then(|| self.data.val())
+    }
 }
 
 impl<T: Numeric> StreamIn<T> {
@@ -82,6 +101,33 @@ impl<T: Value> Source<T> for StreamOut<T> {
     }
 }
 
+impl<T: Value> Source<T> for StreamThrough<T> {
+    #[inline]
+    fn beat(&self) -> (bool, T) {
+        (self.valid.val(), self.data.val())
+    }
+}
+
+/// A stream that a kernel drives from another.
+pub trait Sink<T> {
+    fn take(&mut self, beat: (bool, T));
+}
+
+impl<T: Value> Sink<T> for StreamIn<T> {
+    #[inline]
+    fn take(&mut self, beat: (bool, T)) {
+        (self.valid.next, self.data.next) = beat;
+    }
+}
+
+impl<T: Value> Sink<T> for StreamThrough<T> {
+    #[inline]
+    fn take(&mut self, beat: (bool, T)) {
+        (self.valid.next, self.data.next) = beat;
+    }
+}
+
+impl<T: Value> LogicJoin for StreamThrough<T> {}
 impl<T: Value> LogicJoin for StreamIn<T> {}
 impl<T: Value> LogicJoin for StreamOut<T> {}
 
@@ -89,10 +135,10 @@ impl<T: Value> LogicJoin for StreamOut<T> {}
 pub struct Stream;
 
 impl Stream {
-    /// Feeds a child's input from another child's output, or from the module's own input.
+    /// Feeds a child's input or a [`StreamThrough`] from a child's output or the module's input.
     #[inline]
-    pub fn join<T: Value>(from: &mut impl Source<T>, to: &mut StreamIn<T>) {
-        (to.valid.next, to.data.next) = from.beat();
+    pub fn join<T: Value>(from: &mut impl Source<T>, to: &mut impl Sink<T>) {
+        to.take(from.beat());
     }
 
     #[doc(hidden)] // What `#[hdl_gen]` calls in place of `join`.

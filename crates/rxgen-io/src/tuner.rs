@@ -10,9 +10,7 @@ use rubato::{
 
 use crate::units::hertz;
 
-/// The input rate, as a multiple of the output rate.
-const RATIOS: std::ops::RangeInclusive<f64> = 0.5..=64.0;
-const CHUNK: usize = 4096;
+const SHORTEST_CHUNK: usize = 4096;
 
 /// Output sample n is the input at time n / output rate, to half an input sample. At equal rates
 /// nothing is filtered.
@@ -25,6 +23,7 @@ pub struct Tuner {
 struct Filter {
     resampler: SincFixedIn<f64>,
     ratio: f64,
+    chunk: usize,
     /// I and Q that wait for a whole chunk.
     waiting: [Vec<f64>; 2],
     resampled: Vec<Vec<f64>>,
@@ -40,13 +39,6 @@ impl Tuner {
         output_rate: f64,
         half_band_hz: f64,
     ) -> Result<Self> {
-        let [lowest, highest] =
-            [RATIOS.start(), RATIOS.end()].map(|ratio| hertz(ratio * output_rate));
-        ensure!(
-            RATIOS.contains(&(input_rate / output_rate)),
-            "the sample rate is {}; this core takes rates from {lowest} to {highest}",
-            hertz(input_rate)
-        );
         ensure!(
             offset_hz.abs() <= input_rate / 2.0,
             "the offset {} is outside the recording, which reaches {} either side of its centre",
@@ -87,7 +79,7 @@ impl Tuner {
         let Some(filter) = &mut self.filter else { return Ok(()) };
         let owed =
             ((filter.taken as f64 * filter.ratio).ceil() as u64).saturating_sub(filter.given);
-        block.resize(2 * CHUNK, Complex64::ZERO);
+        block.resize(2 * filter.chunk, Complex64::ZERO);
         filter.process(block)?;
         block.truncate(owed as usize);
         Ok(())
@@ -99,15 +91,25 @@ impl Filter {
         let parameters = SincInterpolationParameters {
             sinc_len: taps,
             f_cutoff: if ratio < 1.0 { 1.0 } else { 0.96 },
-            oversampling_factor: 256,
+            // Phases of the filter for each input sample.
+            oversampling_factor: ((256.0 * ratio) as usize).clamp(2, 256),
             interpolation: SincInterpolationType::Linear,
             window: WindowFunction::Blackman,
         };
-        let resampler = SincFixedIn::new(ratio, 1.0, parameters, CHUNK, 2)?;
+        let chunk = taps.max(SHORTEST_CHUNK);
+        let resampler = SincFixedIn::new(ratio, 1.0, parameters, chunk, 2)?;
         let resampled = resampler.output_buffer_allocate(true);
         // rubato's first output lies this many input samples into its input.
         let lead = vec![0.0; (1.0 / ratio - 1.0).round() as usize];
-        Ok(Self { resampler, ratio, waiting: [lead.clone(), lead], resampled, taken: 0, given: 0 })
+        Ok(Self {
+            resampler,
+            ratio,
+            chunk,
+            waiting: [lead.clone(), lead],
+            resampled,
+            taken: 0,
+            given: 0,
+        })
     }
 
     fn process(&mut self, block: &mut Vec<Complex64>) -> Result<()> {
@@ -115,14 +117,14 @@ impl Filter {
         self.waiting[1].extend(block.iter().map(|z| z.im));
         block.clear();
         let [re, im] = &self.waiting;
-        for (re, im) in re.chunks_exact(CHUNK).zip(im.chunks_exact(CHUNK)) {
+        for (re, im) in re.chunks_exact(self.chunk).zip(im.chunks_exact(self.chunk)) {
             let (_, count) =
                 self.resampler.process_into_buffer(&[re, im], &mut self.resampled, None)?;
             let parts = self.resampled[0].iter().zip(&self.resampled[1]).take(count);
             block.extend(parts.map(|(&re, &im)| Complex64::new(re, im)));
         }
         for part in &mut self.waiting {
-            part.drain(..part.len() / CHUNK * CHUNK);
+            part.drain(..part.len() / self.chunk * self.chunk);
         }
         self.given += block.len() as u64;
         Ok(())
@@ -152,7 +154,7 @@ mod tests {
     #[test]
     fn the_channel_keeps_its_level_and_its_timing() {
         for (rate, offset) in
-            [(2.4e6, 0.0), (4e6, 3e5), (4.1e6, 0.0), (10e6, -2.5e6), (61.44e6, 20e6)]
+            [(2.4e6, 0.0), (4e6, 3e5), (4.1e6, 0.0), (10e6, -2.5e6), (61.44e6, 20e6), (1.3e9, 0.0)]
         {
             let output = tuned(rate, offset, 0.7e6);
             assert!(output.len().abs_diff(8000) <= 1, "{rate}: {}", output.len());

@@ -9,7 +9,8 @@ use rand_distr::StandardNormal;
 use rxgen_cores::Link;
 use serde::Serialize;
 
-/// How each frame's offset follows from [`Channel::ppm`].
+/// How each frame's offset follows from [`Channel::ppm`]. Any other tolerance of the transmitter is
+/// drawn in the same way, and is zero for `Exact`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Offsets {
@@ -32,6 +33,8 @@ pub struct Channel {
     pub offsets: Offsets,
     /// Added to the carrier alone.
     pub shift_hz: f64,
+    /// How fast the carrier rises during each frame.
+    pub ramp_hz_per_second: f64,
 }
 
 impl Channel {
@@ -41,7 +44,15 @@ impl Channel {
     /// Any offset that the standard allows, at the usual level.
     pub fn new(link: &dyn Link, rate: f64, ebn0_db: Option<f64>) -> Self {
         let (level_dbfs, ppm) = (Self::USUAL_LEVEL_DBFS, link.tolerance_ppm());
-        Self { rate, level_dbfs, ebn0_db, ppm, offsets: Offsets::Within, shift_hz: 0.0 }
+        Self {
+            rate,
+            level_dbfs,
+            ebn0_db,
+            ppm,
+            offsets: Offsets::Within,
+            shift_hz: 0.0,
+            ramp_hz_per_second: 0.0,
+        }
     }
 }
 
@@ -51,7 +62,7 @@ pub struct Sent {
     pub bytes: Vec<u8>,
     /// Where the frame starts, in samples.
     pub start: f64,
-    /// Without the channel's shift.
+    /// At the frame's start, without the channel's shift.
     pub cfo_hz: f64,
 }
 
@@ -60,6 +71,8 @@ pub struct Scene<'a> {
     pub channel: Channel,
     link: &'a dyn Link,
     random: ChaCha8Rng,
+    /// For the properties of each transmitter that only some links have.
+    tolerances: ChaCha8Rng,
     position: usize,
 }
 
@@ -67,7 +80,9 @@ impl<'a> Scene<'a> {
     pub fn new(link: &'a dyn Link, channel: Channel, seed: u64, stream: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         random.set_stream(stream);
-        Self { channel, link, random, position: 0 }
+        let mut tolerances = random.clone();
+        tolerances.set_stream(!stream);
+        Self { channel, link, random, tolerances, position: 0 }
     }
 
     /// Random bytes that end in a good check.
@@ -79,7 +94,7 @@ impl<'a> Scene<'a> {
     }
 
     /// Appends a gap of one to two times the standard's shortest, then the frame.
-    pub fn send(&mut self, bytes: Vec<u8>, samples: &mut Vec<Complex64>) -> Sent {
+    pub fn send(&mut self, bytes: Vec<u8>, samples: &mut impl Extend<Complex64>) -> Sent {
         let gap_seconds = self.link.gap_seconds() * self.random.random_range(1.0..2.0);
         self.send_after(gap_seconds, bytes, samples)
     }
@@ -88,32 +103,39 @@ impl<'a> Scene<'a> {
         &mut self,
         gap_seconds: f64,
         bytes: Vec<u8>,
-        samples: &mut Vec<Complex64>,
+        samples: &mut impl Extend<Complex64>,
     ) -> Sent {
-        let Channel { rate, ppm, offsets, shift_hz, .. } = self.channel;
-        let draw: f64 = self.random.random_range(-1.0..1.0);
-        let error = 1e-6
-            * ppm
-            * match offsets {
-                Offsets::Within => draw,
-                Offsets::Either => draw.signum(),
-                Offsets::Exact => 1.0,
-            };
-        let (frame, cfo_hz) = (self.link.modulate(&bytes), error * self.link.carrier_hz());
-        let start = self.position as f64 + gap_seconds * rate;
+        let Channel { rate, ppm, offsets, shift_hz, ramp_hz_per_second, .. } = self.channel;
+        let draw = |random: &mut ChaCha8Rng, exact: f64| match (
+            offsets,
+            random.random_range(-1.0..1.0_f64),
+        ) {
+            (Offsets::Within, uniform) => uniform,
+            (Offsets::Either, uniform) => uniform.signum(),
+            (Offsets::Exact, _) => exact,
+        };
+        let (error, tolerance) =
+            (1e-6 * ppm * draw(&mut self.random, 1.0), draw(&mut self.tolerances, 0.0));
+        let (frame, cfo_hz) =
+            (self.link.modulate(&bytes, tolerance), error * self.link.carrier_hz());
+        let start =
+            self.position as f64 + (gap_seconds + frame.lead_seconds() / (1.0 + error)) * rate;
         let mut phasor =
             Complex64::from_polar(self.amplitude(), self.random.random_range(0.0..TAU));
-        let turn = Complex64::cis(TAU * (cfo_hz + shift_hz) / rate);
+        let mut turn =
+            Complex64::cis(TAU * (cfo_hz + shift_hz - ramp_hz_per_second * gap_seconds) / rate);
+        let chirp = Complex64::cis(TAU * ramp_hz_per_second / rate.powi(2));
         let count = ((gap_seconds + frame.seconds() / (1.0 + error)) * rate).ceil() as usize;
         self.append(count, samples, |n| {
             phasor *= turn;
+            turn *= chirp;
             phasor * frame.at((n as f64 / rate - gap_seconds) * (1.0 + error))
         });
         Sent { bytes, start, cfo_hz }
     }
 
     /// Appends noise alone.
-    pub fn idle(&mut self, count: usize, samples: &mut Vec<Complex64>) {
+    pub fn idle(&mut self, count: usize, samples: &mut impl Extend<Complex64>) {
         self.append(count, samples, |_| Complex64::ZERO);
     }
 
@@ -124,7 +146,7 @@ impl<'a> Scene<'a> {
     fn append(
         &mut self,
         count: usize,
-        samples: &mut Vec<Complex64>,
+        samples: &mut impl Extend<Complex64>,
         mut signal: impl FnMut(usize) -> Complex64,
     ) {
         let samples_per_bit = self.channel.rate / self.link.bit_rate();

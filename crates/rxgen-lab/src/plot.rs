@@ -29,11 +29,36 @@ pub struct Series {
     pub intervals: Vec<(f64, f64, f64)>,
 }
 
+impl Series {
+    pub fn line(label: &str, points: Vec<(f64, f64)>) -> Self {
+        Self { label: label.to_owned(), points, line: true, ..Self::default() }
+    }
+
+    pub fn markers(label: &str, points: Vec<(f64, f64)>) -> Self {
+        Self { label: label.to_owned(), points, markers: true, ..Self::default() }
+    }
+}
+
+/// Charts side by side, in rows of two.
+pub fn svg(charts: &[Chart]) -> Result<String> {
+    let (rows, columns) = (charts.len().div_ceil(2), charts.len().min(2));
+    let size = if columns == 1 { (800, 500) } else { (1200, 420 * rows as u32) };
+    let mut svg = String::new();
+    let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+    page.fill(&WHITE)?;
+    charts
+        .iter()
+        .zip(page.split_evenly((rows, columns)))
+        .try_for_each(|(chart, area)| chart.draw(&area))?;
+    page.present()?;
+    drop(page);
+    Ok(svg)
+}
+
 impl Chart {
-    pub fn svg(&self) -> Result<String> {
-        let mut svg = String::new();
-        self.draw(&SVGBackend::with_string(&mut svg, (800, 500)).into_drawing_area())?;
-        Ok(svg)
+    pub fn linear(title: &str, x_label: &str, y_label: &str, series: Vec<Series>) -> Self {
+        let [title, x_label, y_label] = [title, x_label, y_label].map(str::to_owned);
+        Self { title, x_label, y_label, log_floor: None, series }
     }
 
     fn draw(&self, area: &DrawingArea<SVGBackend, plotters::coord::Shift>) -> Result<()> {
@@ -47,7 +72,6 @@ impl Chart {
         let title = self
             .title
             .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
-        area.fill(&WHITE)?;
         let mut chart = ChartBuilder::on(area)
             .caption(title, (FONT, 20))
             .margin(16)
@@ -74,8 +98,9 @@ impl Chart {
                 .legend(move |(x, y)| {
                     PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3))
                 });
+            let radius = if shown.len() > 200 { 1 } else { 4 };
             let markers = shown.iter().filter(|_| series.markers);
-            chart.draw_series(markers.map(|&point| Circle::new(point, 4, colour.filled())))?;
+            chart.draw_series(markers.map(|&point| Circle::new(point, radius, colour.filled())))?;
             chart.draw_series(series.intervals.iter().map(|&(x, low, high)| {
                 PathElement::new([low, high].map(|y| (x, height(y).max(y_range.start))), colour)
             }))?;
@@ -83,7 +108,7 @@ impl Chart {
         let mut legend = chart.configure_series_labels();
         legend.position(SeriesLabelPosition::UpperRight).label_font((FONT, 16));
         legend.background_style(WHITE.mix(0.9)).border_style(BLACK.mix(0.4)).draw()?;
-        Ok(area.present()?)
+        Ok(())
     }
 }
 
@@ -104,12 +129,9 @@ mod tests {
     fn text_stays_text_and_odd_values_are_left_out() {
         let points = vec![(0.0, f64::NEG_INFINITY), (0.0, 0.0)];
         for log_floor in [None, Some(1e-3)] {
-            let series = vec![Series { points: points.clone(), line: true, ..Series::default() }];
-            let title = "<script>&\u{1}".to_owned();
-            let svg =
-                Chart { title, x_label: String::new(), y_label: String::new(), log_floor, series }
-                    .svg()
-                    .unwrap();
+            let chart =
+                Chart::linear("<script>&\u{1}", "", "", vec![Series::line("", points.clone())]);
+            let svg = svg(&[Chart { log_floor, ..chart }]).unwrap();
             assert!(
                 svg.contains("&lt;script&gt;&amp;")
                     && !svg.contains('\u{1}')

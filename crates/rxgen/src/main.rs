@@ -28,11 +28,11 @@ enum Command {
     List(list::Arguments),
     /// Write a core or a block as Verilog, with a JSON manifest
     Emit(emit::Arguments),
-    /// Run recordings through a core, and print the frames
+    /// Run recordings through a core, for frames or soft bits
     Decode(decode::Arguments),
     /// Write a test signal, and print what was sent
     Signal(signal::Arguments),
-    /// Measure the frame error rate against Eb/N0 or offset
+    /// Measure the error rate against Eb/N0 or offset
     Sweep(sweep::Arguments),
     /// Wrap a core for a board, and build the bitstream
     Synth(synth::Arguments),

@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use clap::Args;
+use clap::{Args, value_parser};
 use rxgen_cores::{Design, Entry, Link};
-use rxgen_lab::channel::Offsets;
+use rxgen_lab::channel::{Channel, Offsets};
 
 use crate::console::usage;
 
@@ -25,17 +25,18 @@ pub struct SettingOptions {
 
 impl SettingOptions {
     pub fn design(&self, name: &str) -> Result<Design> {
-        let mut design = Design::with_defaults(Entry::find(name).map_err(usage)?);
+        let entry = Entry::find(name).map_err(usage)?;
+        let mut settings = entry.defaults();
         if let Some(path) = &self.config {
             let text = rxgen_io::read_text(path, CONFIG_LIMIT_MIB)
                 .with_context(|| format!("cannot read {}", path.display()))?;
-            let applied = design.settings.apply_json(&text);
+            let applied = settings.apply_json(&text);
             applied.with_context(|| path.display().to_string()).map_err(usage)?;
         }
         for assignment in &self.assignments {
-            design.settings.assign(assignment).map_err(usage)?;
+            settings.assign(assignment).map_err(usage)?;
         }
-        Ok(design)
+        Design::new(entry, settings).map_err(usage)
     }
 
     /// Like [`Self::design`], for commands that run a whole receiver.
@@ -66,7 +67,7 @@ pub fn parse_rate(text: &str) -> Result<f64> {
     Ok(rate)
 }
 
-pub fn parse_offsets(text: &str) -> Result<Offsets> {
+fn parse_offsets(text: &str) -> Result<Offsets> {
     Ok(match text {
         "within" => Offsets::Within,
         "either" => Offsets::Either,
@@ -75,12 +76,65 @@ pub fn parse_offsets(text: &str) -> Result<Offsets> {
     })
 }
 
-pub const OFFSETS_HELP: &str = "Each frame's offset: uniform `within` +-PPM, `either` +PPM or -PPM, \
-                                or `exact`ly PPM [default: exact if --ppm is given, else within]";
+/// What `signal` and `sweep` send.
+#[derive(Args)]
+pub struct SceneOptions {
+    /// Each frame's error: uniform `within` +-PPM, `either` +PPM or -PPM, or `exact`ly PPM [default:
+    /// exact if --ppm is given, else within]
+    #[arg(long, value_name = "HOW", value_parser = parse_offsets)]
+    offsets: Option<Offsets>,
+    /// Moves the carrier alone, from the centre of the samples
+    #[arg(long, value_name = "HZ", default_value = "0", value_parser = rxgen_io::parse_frequency, allow_hyphen_values = true)]
+    pub offset: f64,
+    /// How fast the carrier rises during each frame
+    #[arg(long, value_name = "HZ/S", default_value = "0", value_parser = |text: &str| number_in(text, -1e12..=1e12), allow_hyphen_values = true)]
+    ramp: f64,
+    /// The length of each random frame, check included [default: what is usual for the core]
+    #[arg(long, value_name = "N")]
+    octets: Option<usize>,
+    /// The same length in bits, as suits a stream without framing
+    #[arg(long, value_name = "N", conflicts_with = "octets")]
+    bits: Option<usize>,
+    /// The number of frames; without framing, of transmissions [default: for signal 10, or 1 without
+    /// framing; for each point of a sweep 1000, or 4]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=10_000_000))]
+    frames: Option<u64>,
+    /// The same seed gives the same signal, on any number of threads
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub seed: u64,
+}
 
-/// The offsets that apply when `--offsets` may be absent.
-pub fn offsets_or_default(offsets: Option<Offsets>, has_ppm: bool) -> Offsets {
-    offsets.unwrap_or(if has_ppm { Offsets::Exact } else { Offsets::Within })
+impl SceneOptions {
+    /// Without `ppm`, any error that the standard allows.
+    pub fn channel(
+        &self,
+        link: &dyn Link,
+        rate: f64,
+        ebn0_db: Option<f64>,
+        ppm: Option<f64>,
+    ) -> Channel {
+        let usual = Channel::new(link, rate, ebn0_db);
+        let offsets =
+            self.offsets.unwrap_or(if ppm.is_some() { Offsets::Exact } else { usual.offsets });
+        Channel {
+            ppm: ppm.unwrap_or(usual.ppm),
+            offsets,
+            shift_hz: self.offset,
+            ramp_hz_per_second: self.ramp,
+            ..usual
+        }
+    }
+
+    pub fn octets(&self, link: &dyn Link) -> Result<usize> {
+        let octets =
+            self.octets.or(self.bits.map(|bits| bits.div_ceil(8))).unwrap_or(link.usual_octets());
+        check_octets(link, octets).map(|()| octets)
+    }
+
+    /// The defaults are for a link with frames, and for a stream.
+    pub fn frames(&self, link: &dyn Link, defaults: [u64; 2]) -> u64 {
+        self.frames.unwrap_or(defaults[usize::from(link.stream_is_ambiguous().is_some())])
+    }
 }
 
 pub fn check_octets(link: &dyn Link, octets: usize) -> Result<()> {

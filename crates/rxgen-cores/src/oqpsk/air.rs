@@ -33,6 +33,10 @@ impl Link for Air {
         192e-6
     }
 
+    fn usual_octets(&self) -> usize {
+        20
+    }
+
     fn octets(&self) -> RangeInclusive<usize> {
         standard::SHORTEST_PSDU..=standard::LONGEST_PSDU
     }
@@ -46,7 +50,7 @@ impl Link for Air {
         fcs.copy_from_slice(&standard::FCS.checksum(body).to_le_bytes());
     }
 
-    fn modulate(&self, bytes: &[u8]) -> Box<dyn Transmission> {
+    fn modulate(&self, bytes: &[u8], _: f64) -> Box<dyn Transmission> {
         Box::new(Chips::of(&standard::symbols(bytes)))
     }
 
@@ -60,6 +64,10 @@ impl Link for Air {
         };
         let symbol_error = (1..16).map(confusion).sum::<f64>().min(1.0);
         -(2.0 * (octets + 1) as f64 * (-symbol_error).ln_1p()).exp_m1()
+    }
+
+    fn has_capture(&self) -> bool {
+        true
     }
 
     fn channel(&self, frequency_hz: f64) -> Option<u16> {
@@ -108,7 +116,7 @@ mod tests {
 
     #[test]
     fn the_envelope_is_constant() {
-        let frame = Air.modulate(&[0x12, 0xfe, 0x80]);
+        let frame = Air.modulate(&[0x12, 0xfe, 0x80], 0.0);
         assert_eq!(frame.seconds(), 18.0 * 16e-6 + 0.5e-6);
         for step in 10..2800 {
             assert!((frame.at(f64::from(step) * 1.01e-7).norm() - 1.0).abs() < 1e-9);

@@ -14,7 +14,7 @@ use self::rtl::{ChipClock, ChipFilter, Despreader, Framer, OffsetCorrection, Oqp
 use self::rtl::{PartialCorrelators, PreambleSearch};
 use crate::core::{Core, Link, Model};
 use crate::ports::{MetaScales, Receiver};
-use crate::registry::{Entry, Recipe};
+use crate::registry::Entry;
 use crate::settings::{Kind, Setting, Settings};
 
 const PROFILE: Setting = Setting {
@@ -41,36 +41,28 @@ const CHIP_TRACKING: Setting = Setting {
     kind: Kind::Flag { default: true },
 };
 
-const fn block(
-    name: &'static str,
-    settings: &'static [Setting],
-    build: fn(&Settings) -> Box<dyn rxgen_hdl::Module>,
-) -> Entry {
-    Entry { name, settings, recipe: Recipe::Block(build) }
-}
-
 pub(crate) const ENTRIES: &[Entry] = &[
-    Entry {
-        name: "oqpsk",
-        settings: &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING],
-        recipe: Recipe::Receiver(|settings| Box::new(method(settings))),
-    },
-    block("oqpsk-level-control", &[], |_| Box::new(LevelControl::new())),
-    block("oqpsk-chip-filter", &[], |_| Box::new(ChipFilter::default())),
-    block("oqpsk-delay-line", &[CORRELATORS], |s| Box::new(rtl::delay_line(method(s)))),
-    block("oqpsk-partial-correlators", &[CORRELATORS], |s| {
+    Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING], |s| {
+        Box::new(method(s))
+    }),
+    Entry::block("oqpsk-level-control", &[], |_| Box::new(LevelControl::new())),
+    Entry::block("oqpsk-chip-filter", &[], |_| Box::new(ChipFilter::default())),
+    Entry::block("oqpsk-delay-line", &[CORRELATORS], |s| Box::new(rtl::delay_line(method(s)))),
+    Entry::block("oqpsk-partial-correlators", &[CORRELATORS], |s| {
         Box::new(PartialCorrelators::new(method(s)))
     }),
-    block("oqpsk-conjugate-mac", &[CORRELATORS], |s| Box::new(rtl::conjugate_mac(method(s)))),
-    block("oqpsk-preamble-search", &[CORRELATORS, THRESHOLD], |s| {
+    Entry::block("oqpsk-conjugate-mac", &[CORRELATORS], |s| {
+        Box::new(rtl::conjugate_mac(method(s)))
+    }),
+    Entry::block("oqpsk-preamble-search", &[CORRELATORS, THRESHOLD], |s| {
         Box::new(PreambleSearch::new(method(s)))
     }),
-    block("oqpsk-offset-correction", &[CORRELATORS], |s| {
+    Entry::block("oqpsk-offset-correction", &[CORRELATORS], |s| {
         Box::new(OffsetCorrection::new(method(s)))
     }),
-    block("oqpsk-chip-clock", &[CHIP_TRACKING], |s| Box::new(ChipClock::new(method(s)))),
-    block("oqpsk-despreader", &[], |_| Box::new(Despreader::new(1))),
-    block("oqpsk-framer", &[], |_| Box::new(Framer::default())),
+    Entry::block("oqpsk-chip-clock", &[CHIP_TRACKING], |s| Box::new(ChipClock::new(method(s)))),
+    Entry::block("oqpsk-despreader", &[], |_| Box::new(Despreader::new(1))),
+    Entry::block("oqpsk-framer", &[], |_| Box::new(Framer::default())),
 ];
 
 fn method(settings: &Settings) -> Method {
@@ -90,6 +82,10 @@ impl Default for Method {
 impl Core for Method {
     fn sample_rate(&self) -> f64 {
         standard::SAMPLE_RATE
+    }
+
+    fn lowest_rate(&self) -> f64 {
+        standard::CHIP_RATE
     }
 
     fn clocks_per_sample(&self) -> usize {

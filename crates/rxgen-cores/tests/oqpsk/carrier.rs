@@ -14,7 +14,7 @@ fn the_offset_is_estimated_and_removed_in_table_steps() {
         let mut block = Bench::new(OffsetCorrection::new(method(count)));
         for_all(
             20,
-            (-200e3..200e3, with_gaps(complex(FILTERED), 70, 6)),
+            (-200e3..200e3, with_gaps(complex(FILTERED), 70, 7)),
             |(offset_hz, samples)| {
                 block.reset();
                 let peak = integer_point(Complex64::from_polar(

@@ -27,18 +27,18 @@ impl Drivers {
         let mut order = Order::default();
         order.check(kernel)?;
         let needs_driver = |net: &&Rc<Net>| !matches!(net.role, Role::Input | Role::Const);
-        let mut undriven = names.nets.iter().filter(needs_driver);
-        if let Some(net) =
-            undriven.find(|net| !net.role.is_register() && !order.wires.contains(net))
-        {
-            bail!("`{}` is never assigned", net.name);
+        let mut wires = Vec::new();
+        let undriven = |net: &&Rc<Net>| !net.role.is_register() && !order.wires.contains(net);
+        for net in names.nets.iter().filter(needs_driver).filter(undriven) {
+            let tied = net.value.with_context(|| format!("`{}` is never assigned", net.name))?;
+            wires.push((net.clone(), Expr::number(tied)));
         }
         let child_inputs = names.nets[names.first_child_port..].iter().filter(needs_driver);
         if let Some(net) = child_inputs.into_iter().find(|net| order.read.contains(&net.name)) {
             bail!("`{}` is a child's input, and cannot be read back", net.name);
         }
 
-        let mut drivers = Self { wires: Vec::new(), helpers: Vec::new(), clocked: clocked(kernel) };
+        let mut drivers = Self { wires, helpers: Vec::new(), clocked: clocked(kernel) };
         for net in order.wires {
             let value = value_after(kernel, &net, None)?
                 .with_context(|| format!("`{}` is not assigned on every path", net.name))?;

@@ -37,7 +37,8 @@ impl Names {
             for port in child.port_nets() {
                 let name = Scope::join(&child.name, &port.name);
                 let role = if port.role == Role::Input { Role::Wire } else { Role::Input };
-                names.add(name.clone(), Net { name, role, doc: "", value: None, ..*port })?;
+                let value = port.value.filter(|_| port.role == Role::Input);
+                names.add(name.clone(), Net { name, role, doc: "", value, ..*port })?;
             }
         }
         Ok(names)

@@ -2,10 +2,10 @@
 
 mod survey;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use num_complex::Complex64;
 use rxgen_cores::{Core, Event, Frame, Sample};
-use rxgen_io::{Recording, Tuner};
+use rxgen_io::{Recording, Tuner, hertz};
 
 pub use self::survey::Survey;
 use crate::engine::{Engine, quantise};
@@ -23,6 +23,22 @@ pub struct Tuning {
     pub gain_db: Option<f64>,
 }
 
+/// The most input samples for each of the core's.
+const MOST_DECIMATION: f64 = 8192.0;
+
+/// From a recording at `rate` to the core's input. Fails if the channel is not in the recording.
+pub fn tuner(core: &dyn Core, rate: f64, offset_hz: f64) -> Result<Tuner> {
+    let (lowest, highest) = (core.lowest_rate(), MOST_DECIMATION * core.sample_rate());
+    ensure!(
+        (lowest..=highest).contains(&rate),
+        "the sample rate is {}; with these settings the core takes rates from {} to {}",
+        hertz(rate),
+        hertz(lowest),
+        hertz(highest)
+    );
+    Tuner::new(rate, offset_hz, core.sample_rate(), core.half_bandwidth_hz())
+}
+
 /// A recording that is ready to go into a core.
 pub struct Source {
     pub recording: Recording,
@@ -37,7 +53,7 @@ impl Source {
     pub fn prepare(recording: Recording, tuning: Tuning, core: &dyn Core) -> Result<Self> {
         let gain = 10_f64.powf(tuning.gain_db.unwrap_or(0.0) / 20.0);
         let mut source = Self { recording, tuning, gain, full_scale: 1.0 };
-        source.tuner(core)?;
+        tuner(core, source.recording.rate, tuning.offset_hz)?;
         if source.recording.is_file() {
             let survey = source.stream(core, |_| Ok(()))?;
             let fitting = PEAK / survey.channel_peak;
@@ -51,12 +67,12 @@ impl Source {
         Ok(source)
     }
 
-    /// Gives each frame to `on_frame`, with its position and level in the recording's terms.
+    /// Gives each event to `on_event`; a frame with its position and level in the recording's terms.
     pub fn decode(
         &mut self,
         core: &dyn Core,
         engine: &mut dyn Engine,
-        mut on_frame: impl FnMut(Frame) -> Result<()>,
+        mut on_event: impl FnMut(Event) -> Result<()>,
     ) -> Result<Survey> {
         let (gain, stretch) = (self.gain, self.recording.rate / core.sample_rate());
         let gain_db = 20.0 * (gain * self.full_scale).log10();
@@ -65,9 +81,16 @@ impl Source {
             engine.feed(samples, &mut events)?;
             counts.add(samples, &events);
             for event in events.drain(..) {
-                let Event::Frame(frame) = event else { continue };
+                let Event::Frame(frame) = event else {
+                    on_event(event)?;
+                    continue;
+                };
                 let sample = (frame.sample.max(0) as f64 * stretch).round() as i64;
-                on_frame(Frame { sample, rssi_dbfs: frame.rssi_dbfs - gain_db, ..frame })?;
+                on_event(Event::Frame(Frame {
+                    sample,
+                    rssi_dbfs: frame.rssi_dbfs - gain_db,
+                    ..frame
+                }))?;
             }
             Ok(())
         };
@@ -79,22 +102,14 @@ impl Source {
         Ok(survey)
     }
 
-    fn tuner(&self, core: &dyn Core) -> Result<Tuner> {
-        Tuner::new(
-            self.recording.rate,
-            self.tuning.offset_hz,
-            core.sample_rate(),
-            core.half_bandwidth_hz(),
-        )
-    }
-
     /// One pass over the recording, at the core's rate.
     fn stream(
         &mut self,
         core: &dyn Core,
         mut take: impl FnMut(&[Complex64]) -> Result<()>,
     ) -> Result<Survey> {
-        let (mut tuner, mut reader) = (self.tuner(core)?, self.recording.reader()?);
+        let (mut tuner, mut reader) =
+            (tuner(core, self.recording.rate, self.tuning.offset_hz)?, self.recording.reader()?);
         let (mut block, mut survey) = (Vec::new(), Survey::new(core.sample_rate()));
         loop {
             let more = reader.read(&mut block)?;

@@ -15,6 +15,8 @@ pub struct Counts {
     pub preambles: u64,
     pub good_frames: u64,
     pub failed_frames: u64,
+    pub soft_bits: u64,
+    pub locked_bits: u64,
 }
 
 impl Counts {
@@ -26,6 +28,8 @@ impl Counts {
                 Event::Preamble => self.preambles += 1,
                 Event::Frame(frame) if frame.ok => self.good_frames += 1,
                 Event::Frame(_) => self.failed_frames += 1,
+                Event::SoftBit(_) => self.soft_bits += 1,
+                Event::Track(track) => self.locked_bits += u64::from(track.locked),
             }
         }
     }

@@ -1,11 +1,16 @@
-//! Gathers the beats of a core's output port into frames.
+//! Turns the values on a core's output ports into events.
 
-use rxgen_cores::{Event, Frame, MetaScales};
+use num_complex::Complex64;
+use rxgen_cores::{Core, Event, Frame, MetaScales, Track};
 
 /// `m_axis_tdata`, `tlast`, `tuser`, then `meta_cfo`, `meta_rssi`, `meta_lqi`, `meta_timestamp`.
 pub type Beat = [i64; 7];
 
+/// `monitor_point_re` and `_im`, `monitor_phase`, `monitor_cfo`, `monitor_timing`, `monitor_locked`.
+pub type Glimpse = [i64; 6];
+
 pub struct Gatherer {
+    is_stream: bool,
     scales: MetaScales,
     bytes: Vec<u8>,
     /// Samples given to the core so far, from which the 32-bit timestamp is unwrapped.
@@ -13,11 +18,25 @@ pub struct Gatherer {
 }
 
 impl Gatherer {
-    pub fn new(scales: MetaScales) -> Self {
-        Self { scales, bytes: Vec::new(), samples: 0 }
+    pub fn new(core: &dyn Core) -> Self {
+        let is_stream = core.link().stream_is_ambiguous().is_some();
+        Self { is_stream, scales: core.meta_scales(), bytes: Vec::new(), samples: 0 }
+    }
+
+    pub fn track(&self, [re, im, phase, cfo, timing, locked]: Glimpse) -> Event {
+        Event::Track(Track {
+            point: Complex64::new(re as f64, im as f64),
+            phase_turns: phase as f64 / 4096.0,
+            cfo_hz: self.scales.cfo.apply(cfo),
+            timing_bits: timing as f64 / 4096.0,
+            locked: locked == 1,
+        })
     }
 
     pub fn push(&mut self, [data, last, user, cfo, rssi, lqi, timestamp]: Beat) -> Option<Event> {
+        if self.is_stream {
+            return Some(Event::SoftBit(data as i8));
+        }
         self.bytes.push(data as u8);
         (last == 1).then(|| {
             Event::Frame(Frame {
@@ -34,15 +53,15 @@ impl Gatherer {
 
 #[cfg(test)]
 mod tests {
-    use rxgen_cores::Scale;
+    use rxgen_cores::Design;
 
     use super::*;
 
     #[test]
     fn timestamps_unwrap_past_32_bits_and_before_reset() {
         for (samples, start) in [(1000, -3), ((3 << 32) + 500, (3 << 32) - 700), (9000, 100)] {
-            let scale = Scale::direct("");
-            let mut gatherer = Gatherer::new(MetaScales { cfo: scale, rssi: scale });
+            let mut gatherer =
+                Gatherer::new(&*Design::named("oqpsk", &[]).unwrap().core().unwrap());
             gatherer.samples = samples;
             let event = gatherer.push([0, 1, 0, 0, 0, 0, start & 0xffff_ffff]);
             assert!(matches!(event, Some(Event::Frame(frame)) if frame.sample == start));

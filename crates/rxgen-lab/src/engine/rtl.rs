@@ -34,7 +34,7 @@ impl RtlEngine {
             waveform: waveform.transpose().context(VCD_FAILED)?,
             core: Simulator::new(module),
             clocks_per_sample,
-            gatherer: Gatherer::new(core.meta_scales()),
+            gatherer: Gatherer::new(core),
             in_preamble: false,
         })
     }
@@ -45,6 +45,12 @@ impl RtlEngine {
             events.push(Event::Preamble);
         }
         self.in_preamble = ports.status_preamble.val();
+        if let Some(monitor) = ports.monitor().filter(|monitor| monitor.valid.val()) {
+            let (point, locked) = (monitor.point.val(), monitor.locked.val().into());
+            let [phase, cfo, timing] =
+                [&monitor.phase, &monitor.cfo, &monitor.timing].map(|port| port.val());
+            events.push(self.gatherer.track([point.re, point.im, phase, cfo, timing, locked]));
+        }
         if ports.m_axis_tvalid.val() {
             events.extend(self.gatherer.push([
                 ports.m_axis_tdata.val(),

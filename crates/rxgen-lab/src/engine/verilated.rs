@@ -11,7 +11,7 @@ use rxgen_tools::Tool;
 use sha2::{Digest, Sha256};
 use tempfile::{NamedTempFile, TempDir};
 
-use super::beats::{Beat, Gatherer};
+use super::beats::Gatherer;
 use super::{Engine, port_word};
 
 const DRIVER: &str = include_str!("../../../../sim/driver.cpp");
@@ -32,10 +32,14 @@ impl Program {
         let build = TempDir::new_in(if has_spaces { Path::new("/tmp") } else { &usual })?;
         fs::write(build.path().join("core.v"), verilog)?;
         fs::write(build.path().join("driver.cpp"), DRIVER)?;
+        let monitor: &[&str] =
+            if verilog.contains("monitor_valid") { &["-CFLAGS", "-DMONITOR"] } else { &[] };
         let fixed =
             "--cc --exe --build -j 0 -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module";
-        Tool::Verilator
-            .run(build.path(), fixed.split(' ').chain([top]).chain(flags.iter().copied()))?;
+        Tool::Verilator.run(
+            build.path(),
+            fixed.split(' ').chain([top]).chain(flags.iter().chain(monitor).copied()),
+        )?;
         Ok(Self { path: build.path().join("obj_dir/Vcore"), _build: Some(build) })
     }
 
@@ -81,7 +85,7 @@ impl Program {
         let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child = started.with_context(|| format!("cannot start {}", self.path.display()))?;
         let replies = BufReader::new(child.stdout.take().context("no pipe")?);
-        Ok(Box::new(Running { child, replies, gatherer: Gatherer::new(core.meta_scales()) }))
+        Ok(Box::new(Running { child, replies, gatherer: Gatherer::new(core) }))
     }
 }
 
@@ -101,13 +105,18 @@ impl Engine for Running {
         self.child.stdin.as_mut().context(STOPPED)?.write_all(&block).ok().context(STOPPED)?;
         self.gatherer.samples += samples.len() as i64;
         for line in (&mut self.replies).lines() {
-            match line?.as_str() {
-                "." => return Ok(()),
-                "P" => events.push(Event::Preamble),
-                other => {
-                    let beat = parse_beat(other).with_context(|| format!("{STOPPED}: {other}"))?;
-                    events.extend(self.gatherer.push(beat));
+            let line = line?;
+            let unreadable = || format!("{STOPPED}: {line}");
+            match line.split_once(' ').unwrap_or((&line, "")) {
+                (".", _) => return Ok(()),
+                ("P", _) => events.push(Event::Preamble),
+                ("B", fields) => {
+                    events.extend(self.gatherer.push(numbers(fields).with_context(unreadable)?))
                 }
+                ("T", fields) => {
+                    events.push(self.gatherer.track(numbers(fields).with_context(unreadable)?))
+                }
+                _ => bail!(unreadable()),
             }
         }
         bail!(STOPPED)
@@ -128,7 +137,7 @@ impl Drop for Running {
     }
 }
 
-fn parse_beat(line: &str) -> Option<Beat> {
-    let fields = line.strip_prefix("B ")?.split(' ').map(|field| field.parse().ok());
+fn numbers<const N: usize>(fields: &str) -> Option<[i64; N]> {
+    let fields = fields.split(' ').map(|field| field.parse().ok());
     fields.collect::<Option<Vec<i64>>>()?.try_into().ok()
 }

@@ -46,7 +46,7 @@ fn describe(design: &Design) -> Result<()> {
         return print("\nIt has no settings.");
     }
     let row = |setting: &Setting| {
-        let default = setting.default_value().to_string().replace('"', "");
+        let default = design.settings.text(*setting);
         vec![setting.key.to_owned(), default, setting.range(), setting.help.to_owned()]
     };
     let heading = ["Setting", "Default", "Range", "Meaning"].map(str::to_owned).to_vec();

@@ -5,7 +5,6 @@ mod chip_clock;
 mod chip_filter;
 mod correlators;
 mod despreader;
-mod envelope;
 mod framer;
 mod offset_correction;
 mod partial_energy;
@@ -19,13 +18,13 @@ pub use self::chip_clock::ChipClock;
 pub use self::chip_filter::ChipFilter;
 pub use self::correlators::PartialCorrelators;
 pub use self::despreader::Despreader;
-pub use self::envelope::EnvelopeMeter;
 pub use self::framer::Framer;
 pub use self::offset_correction::OffsetCorrection;
 pub use self::preamble_search::PreambleSearch;
 pub use self::receiver::OqpskReceiver;
 use super::method::Method;
 use super::standard::CHIPS;
+pub use crate::envelope::EnvelopeMeter;
 
 pub const CLOCKS_PER_SAMPLE: usize = 6;
 

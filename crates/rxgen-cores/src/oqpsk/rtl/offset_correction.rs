@@ -1,6 +1,6 @@
 use std::f64::consts::TAU;
 
-use rxgen_dsp::TangentSearch;
+use rxgen_dsp::{TableRotator, TangentSearch};
 use rxgen_hdl::prelude::*;
 
 use super::{AVERAGE, CORRECTED, FILTERED, OFFSET, OFFSET_STEP_HZ};
@@ -12,7 +12,7 @@ use crate::oqpsk::method::Method;
 /// offset is rounded to steps of 62.5 kHz, and a table of 32 phasors turns the samples back, with
 /// one 5 x 5 multiplier and no jump in phase when the step changes.
 ///
-/// Samples come at least 4 clocks apart. Latency: 6 clocks for a sample, 35 for an estimate.
+/// Samples come at least 4 clocks apart. Latency: 7 clocks for a sample, 35 for an estimate.
 #[derive(Module)]
 pub struct OffsetCorrection {
     /// S at a correlation peak. Signed, 13 bits.
@@ -20,7 +20,7 @@ pub struct OffsetCorrection {
     /// Signed, 5 bits.
     pub samples: StreamIn<Iq>,
     /// The samples times 15/8. Signed, 6 bits, rounded and saturated.
-    pub corrected: StreamOut<Iq>,
+    pub corrected: StreamThrough<Iq>,
     /// The last estimate before rounding. Signed, in units of 488.28125 Hz.
     pub offset: OutputReg,
     angle: TangentSearch,
@@ -28,16 +28,7 @@ pub struct OffsetCorrection {
     scaled: Wire,
     /// In 1/64 of a turn, which is 62.5 kHz for one sample.
     phase: Reg,
-    /// Bit n: a sample came n + 1 clocks ago.
-    stage: Reg,
-    held: Reg<Iq>,
-    /// The products are I cos, Q sin, Q cos and -I sin, in this order.
-    operand: Reg,
-    quarter_turns: Wire,
-    cosines: Rom,
-    product: Reg,
-    previous: Reg,
-    part: Narrow,
+    rotator: TableRotator,
     bias: Const,
     /// The angle overshoots by about one part in 2^TRIM_BITS, if by more than 1 %.
     trimming: Const<bool>,
@@ -47,11 +38,10 @@ pub struct OffsetCorrection {
 }
 
 impl OffsetCorrection {
-    pub const LATENCY: usize = 6;
+    pub const LATENCY: usize = TableRotator::LATENCY;
     pub const ESTIMATE_LATENCY: usize = TangentSearch::LATENCY + 1;
 
     pub fn new(method: Method) -> Self {
-        let cosine = |index: u32| (15.0 * (TAU * f64::from(index) / 32.0).cos()).round() as i64;
         let steps = TangentSearch::STEPS_PER_TURN;
         // The search rounds down, by half a step on average.
         let bias = (method.clean_peak(0.0).arg() / TAU * steps - 0.5).round() as i64;
@@ -59,20 +49,13 @@ impl OffsetCorrection {
         Self {
             peaks: StreamIn::new(AVERAGE),
             samples: StreamIn::new(FILTERED),
-            corrected: StreamOut::new(CORRECTED),
+            corrected: StreamThrough::new(CORRECTED),
             offset: OutputReg::new(OFFSET),
             angle: TangentSearch::new(AVERAGE),
             unbiased: Wire::new(signed(10)),
             scaled: Wire::new(OFFSET),
             phase: Reg::new(unsigned(6)),
-            stage: Reg::new(unsigned(5)),
-            held: Reg::data(FILTERED),
-            operand: Reg::data(FILTERED),
-            quarter_turns: Wire::new(unsigned(2)),
-            cosines: Rom::new((0..32).map(cosine)),
-            product: Reg::data(signed(9)),
-            previous: Reg::data(signed(9)),
-            part: Narrow::new(3, CORRECTED),
+            rotator: TableRotator::new(FILTERED, 5, 5, 3, CORRECTED),
             bias: Const::new(bias),
             trimming: Const::new(excess > 0.01),
             trim_bits: Const::new(-excess.max(0.01).log2().round() as i64),
@@ -96,32 +79,13 @@ impl Logic for OffsetCorrection {
             }
         }
 
-        self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
-        self.quarter_turns.next = 0;
-        self.operand.next = self.held.iq().im;
+        Stream::join(&mut self.samples, &mut self.rotator.samples);
+        Stream::join(&mut self.rotator.rotated, &mut self.corrected);
+        self.rotator.angle.next = self.phase.val() >> 1;
         if self.samples.valid.val() {
-            self.held.next = self.samples.data.val();
-            self.operand.next = self.samples.data.iq().re;
-        }
-        if self.stage.val().get_bit(0) {
-            self.quarter_turns.next = 3;
-        }
-        if self.stage.val().get_bit(2) {
-            self.quarter_turns.next = 1;
-            self.operand.next = self.held.iq().re;
             self.phase.next = self.phase.val()
                 + (self.offset.val() >> 7)
                 + self.offset.val().get_bit(6).to_bits();
         }
-        self.cosines.address.next = (self.phase.val() >> 1) + (self.quarter_turns.val() << 3);
-        self.product.next = self.operand.val() * self.cosines.data.val();
-        self.previous.next = self.product.val();
-        self.part.next = self.product.val() + self.previous.val();
-
-        // I passes through the place of Q on its way to its own.
-        if self.stage.val().get_bit(2) || self.stage.val().get_bit(4) {
-            self.corrected.data.next = self.corrected.data.iq().im + J * self.part.val();
-        }
-        self.corrected.valid.next = self.stage.val().get_bit(4);
     }
 }

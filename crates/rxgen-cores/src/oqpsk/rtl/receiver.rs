@@ -1,13 +1,11 @@
-use std::ops::{Deref, DerefMut};
-
-use rxgen_dsp::{FrameBuffer, LevelControl, Pacer};
+use rxgen_dsp::{FrameBuffer, Pacer};
 use rxgen_hdl::prelude::*;
 
 use super::chain::Chain;
 use super::{CLOCKS_PER_SAMPLE, ChipFilter, EnvelopeMeter, OFFSET_STEP_HZ};
 use crate::oqpsk::method::Method;
 use crate::oqpsk::standard::LONGEST_PSDU;
-use crate::ports::{MetaScales, ReceiverPorts, Scale};
+use crate::ports::{MetaScales, Receiver, ReceiverPorts, deref_to_ports};
 
 /// IEEE 802.15.4 receiver for the 2.4 GHz O-QPSK physical layer.
 ///
@@ -34,32 +32,13 @@ impl OqpskReceiver {
     }
 
     pub fn meta_scales() -> MetaScales {
-        let held_power = EnvelopeMeter::HELD_POWER / ChipFilter::SIGNAL_GAIN;
-        let held_dbfs = 10.0 * (held_power / 32768_f64.powi(2)).log10();
-        // meta_rssi is the top 8 bits of the gain, inverted. Fixed digits keep the files the same
-        // with every maths library.
-        let tidy = |db: f64| (db * 1e4).round() / 1e4;
-        let offset = tidy(held_dbfs - LevelControl::gain_db(255.5 * 16.0));
-        MetaScales {
-            cfo: Scale { unit: "Hz", scale: OFFSET_STEP_HZ, offset: 0.0 },
-            rssi: Scale { unit: "dBFS", scale: tidy(16.0 * LevelControl::GAIN_STEP_DB), offset },
-        }
+        MetaScales::new(OFFSET_STEP_HZ, EnvelopeMeter::HELD_POWER / ChipFilter::SIGNAL_GAIN)
     }
 }
 
-impl Deref for OqpskReceiver {
-    type Target = ReceiverPorts;
+deref_to_ports!(OqpskReceiver);
 
-    fn deref(&self) -> &ReceiverPorts {
-        &self.ports
-    }
-}
-
-impl DerefMut for OqpskReceiver {
-    fn deref_mut(&mut self) -> &mut ReceiverPorts {
-        &mut self.ports
-    }
-}
+impl Receiver for OqpskReceiver {}
 
 impl Logic for OqpskReceiver {
     #[hdl_gen]

@@ -25,8 +25,19 @@ pub fn summary(
         let shown = if failed > 0 && !arguments.all { " (--all shows them)" } else { "" };
         return format!("{name}: {good} good, {failed} failed{shown}, in {length}");
     }
+    let is_stream = core.link().stream_is_ambiguous().is_some();
+    let kept = if arguments.output.is_some() { "" } else { " (--output FILE keeps them)" };
+    if is_stream && counts.locked_bits > 0 {
+        let (bits, locked) = (counts.soft_bits, counts.locked_bits.min(counts.soft_bits));
+        return format!("{name}: {bits} soft bits{kept}, {locked} of them in lock, in {length}");
+    }
+    let (missing, starts) = match (is_stream, core.link().has_capture()) {
+        (true, _) => ("no lock", "signals found and lost"),
+        (_, true) => ("no frame with a good check", "preambles without SFD"),
+        _ => ("no frame with a good check", "signals without a frame"),
+    };
     if survey.channel_peak == 0.0 {
-        return format!("{name}: no frame in {length}: every sample is zero. Check the recorder");
+        return format!("{name}: {missing} in {length}: every sample is zero. Check the recorder");
     }
     let seen = [
         format!("level: mean {:.1} dBFS, peak {:.1} dBFS", survey.mean_dbfs(), survey.peak_dbfs()),
@@ -34,13 +45,18 @@ pub fn summary(
             "clipping: {:.2} % of the samples are at the recording's peak",
             100.0 * survey.clipped_share()
         ),
-        format!("preambles without SFD: {}", counts.preambles.saturating_sub(counts.failed_frames)),
+        format!("{starts}: {}", counts.preambles.saturating_sub(counts.failed_frames)),
         format!("frames that failed their check: {}", counts.failed_frames),
     ];
     let advice =
         advice(survey, recording, core, arguments).into_iter().map(|text| format!("try: {text}"));
-    let lines: String = seen.into_iter().chain(advice).map(|line| format!("\n  {line}")).collect();
-    format!("{name}: no frame with a good check in {length}{lines}")
+    let lines: String = seen
+        .into_iter()
+        .take(if is_stream { 3 } else { 4 })
+        .chain(advice)
+        .map(|line| format!("\n  {line}"))
+        .collect();
+    format!("{name}: {missing} in {length}{lines}")
 }
 
 fn advice(
@@ -75,7 +91,7 @@ fn advice(
         ),
         (
             counts.failed_frames == 0,
-            format!("check the format, the channel, and that the --rate is {rate}"),
+            format!("check the format, the channel, the settings, and that the --rate is {rate}"),
         ),
     ];
     candidates.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect()

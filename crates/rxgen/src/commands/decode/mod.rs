@@ -1,5 +1,6 @@
 //! `rxgen decode`.
 
+mod charts;
 mod hints;
 mod sinks;
 
@@ -7,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
+use rxgen_cores::Link;
 use rxgen_io::{Format, Recording, parse_frequency};
 use rxgen_lab::decode::{Source, Tuning};
 use rxgen_lab::engine::{EngineKind, Engines};
@@ -49,13 +51,13 @@ pub struct Arguments {
     /// Also write the frames for Wireshark
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
-    /// Write the results here, in place of standard output
+    /// Write the results here, in place of standard output; without framing, the soft bits
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Record every signal inside the core; about 10 MB for each millisecond
+    /// Record every signal inside the core, for a waveform viewer
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
-    /// Draw the level over time, with the frames, as SVG
+    /// Draw the level, and any constellation, carrier and timing, as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -65,7 +67,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let design = arguments.settings.core_design(&arguments.core)?;
     let core = design.core()?;
-    arguments.check()?;
+    arguments.check(core.link())?;
 
     // Every file is checked before the first result.
     let open = |path: &PathBuf| {
@@ -90,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let mut engine = engines.start(sinks.vcd_path())?;
         sinks.begin(path, &source.recording);
         let survey = source
-            .decode(&*core, &mut *engine, |frame| sinks.frame(&frame))
+            .decode(&*core, &mut *engine, |event| sinks.take(&event))
             .with_context(|| name(path))?;
         engine.close()?;
         sinks.end(&survey)?;
@@ -112,11 +114,13 @@ impl Arguments {
             .collect()
     }
 
-    fn check(&self) -> Result<()> {
+    fn check(&self, link: &dyn Link) -> Result<()> {
         let fault = if self.vcd.is_some() && self.engine == Some(EngineKind::Model) {
             "--vcd needs --engine rtl or verilog: the model has no signals"
         } else if (self.vcd.is_some() || self.plot.is_some()) && self.files.len() > 1 {
             "--vcd and --plot take one recording at a time"
+        } else if self.pcap.is_some() && !link.has_capture() {
+            "--pcap is for IEEE 802.15.4 frames only"
         } else if self.files.iter().filter(|path| *path == "-").count() > 1 {
             "standard input can be read only once"
         } else if self.outputs().iter().any(|path| *path == "-") {

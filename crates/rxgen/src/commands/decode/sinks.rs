@@ -1,34 +1,41 @@
-//! Where decoded frames go: result lines, a capture file and a plot.
+//! Where the results go: lines, soft bits, a capture file and a plot.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use rxgen_cores::{Frame, Link};
+use rxgen_cores::{Event, Frame, Link, Track};
 use rxgen_io::{Capture, Output, Packet, Recording};
 use rxgen_lab::decode::Survey;
-use rxgen_lab::plot::{Chart, Series};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Arguments;
+use super::charts::Charts;
 use crate::console::{print, print_if_read, printable, rounded};
 
-/// More marks than this would hide the plot, and their memory would grow with the recording.
-const MOST_MARKS: usize = 5000;
+/// A stretch of a stream during which the loops were locked.
+struct Lock {
+    first_bit: u64,
+    bits: u64,
+    cfo_sum_hz: f64,
+}
 
 pub struct Sinks<'a> {
     arguments: &'a Arguments,
     link: &'a dyn Link,
-    lines: Option<Output>,
+    /// Result lines, or the soft bits of a stream.
+    results: Option<Output>,
     capture: Option<Capture>,
     vcd: Option<Output>,
     plot: Option<Output>,
-    /// Seconds and level of the good frames, and of the failed ones.
-    marks: [Vec<(f64, f64)>; 2],
+    charts: Charts,
+    bits: u64,
+    lock: Option<Lock>,
     file: String,
     rate: f64,
-    channel: Option<u16>,
+    /// Of the channel, if the recording says.
+    frequency_hz: Option<f64>,
     /// The length of the recordings before this one.
     earlier_seconds: f64,
 }
@@ -39,14 +46,16 @@ impl<'a> Sinks<'a> {
         Ok(Self {
             arguments,
             link,
-            lines: create(&arguments.output)?,
+            results: create(&arguments.output)?,
             capture: create(&arguments.pcap)?.map(Capture::new).transpose()?,
             vcd: create(&arguments.vcd)?,
             plot: create(&arguments.plot)?,
-            marks: Default::default(),
+            charts: Charts::default(),
+            bits: 0,
+            lock: None,
             file: String::new(),
             rate: 1.0,
-            channel: None,
+            frequency_hz: None,
             earlier_seconds: 0.0,
         })
     }
@@ -57,16 +66,51 @@ impl<'a> Sinks<'a> {
 
     pub fn begin(&mut self, path: &Path, recording: &Recording) {
         (self.file, self.rate) = (path.to_string_lossy().into_owned(), recording.rate);
-        self.channel =
-            recording.centre_hz.and_then(|hz| self.link.channel(hz + self.arguments.offset));
+        self.frequency_hz = recording.centre_hz.map(|hz| hz + self.arguments.offset);
+        self.bits = 0;
     }
 
-    pub fn frame(&mut self, frame: &Frame) -> Result<()> {
-        let seconds = frame.sample as f64 / self.rate;
-        let marks = &mut self.marks[usize::from(!frame.ok)];
-        if marks.len() < MOST_MARKS {
-            marks.push((1e3 * seconds, frame.rssi_dbfs));
+    fn is_stream(&self) -> bool {
+        self.link.stream_is_ambiguous().is_some()
+    }
+
+    pub fn take(&mut self, event: &Event) -> Result<()> {
+        match (event, &mut self.results) {
+            (Event::Frame(frame), _) => self.frame(frame),
+            (Event::Track(track), _) => self.track(track),
+            (Event::SoftBit(bit), Some(file)) => Ok(file.write_all(&bit.to_le_bytes())?),
+            _ => Ok(()),
         }
+    }
+
+    fn track(&mut self, track: &Track) -> Result<()> {
+        self.charts.add_track(self.bits as f64 / self.link.bit_rate(), track);
+        self.bits += 1;
+        if !track.locked || !self.is_stream() {
+            return self.end_lock();
+        }
+        let lock =
+            self.lock.get_or_insert(Lock { first_bit: self.bits - 1, bits: 0, cfo_sum_hz: 0.0 });
+        (lock.bits, lock.cfo_sum_hz) = (lock.bits + 1, lock.cfo_sum_hz + track.cfo_hz);
+        Ok(())
+    }
+
+    fn end_lock(&mut self) -> Result<()> {
+        let Some(Lock { first_bit, bits, cfo_sum_hz }) = self.lock.take() else { return Ok(()) };
+        let sample = (first_bit as f64 / self.link.bit_rate() * self.rate).round() as u64;
+        let cfo_hz = rounded(cfo_sum_hz / bits as f64, 0);
+        let fields = json!({"file": self.file, "sample": sample, "bit": first_bit, "bits": bits, "cfo_hz": cfo_hz});
+        self.report(
+            fields,
+            format!(
+                "sample {sample:<9} {cfo_hz:+7} Hz  locked for {bits} bits from bit {first_bit}"
+            ),
+        )
+    }
+
+    fn frame(&mut self, frame: &Frame) -> Result<()> {
+        let seconds = frame.sample as f64 / self.rate;
+        self.charts.add_frame(seconds, frame);
         if !frame.ok && !self.arguments.all {
             return Ok(());
         }
@@ -75,77 +119,58 @@ impl<'a> Sinks<'a> {
             capture.write(&Packet {
                 psdu: &frame.bytes,
                 time,
-                channel: self.channel,
+                channel: self.frequency_hz.and_then(|hz| self.link.channel(hz)),
                 lqi: frame.lqi,
             })?;
         }
-        let line = self.line(frame);
-        match &mut self.lines {
-            Some(file) => Ok(writeln!(file, "{line}")?),
-            None if self.arguments.outputs().is_empty() => print(&line),
-            None => print_if_read(&line),
-        }
-    }
-
-    fn line(&self, frame: &Frame) -> String {
         let (bytes, Frame { ok, sample, lqi, .. }) = (hex::encode(&frame.bytes), frame);
         let (cfo_hz, rssi_dbfs) = (rounded(frame.cfo_hz, 0), rounded(frame.rssi_dbfs, 1));
-        if self.arguments.json {
-            let fields = json!({
-                "file": self.file,
-                self.link.bytes_name(): bytes,
-                "fcs_ok": ok,
-                "sample": sample,
-                "cfo_hz": cfo_hz,
-                "rssi_dbfs": rssi_dbfs,
-                "lqi": lqi,
-            });
-            return fields.to_string();
+        let mut fields = json!({
+            "file": self.file,
+            self.link.bytes_name(): bytes,
+            "fcs_ok": ok,
+            "sample": sample,
+            "cfo_hz": cfo_hz,
+            "rssi_dbfs": rssi_dbfs,
+            "lqi": lqi,
+        });
+        // A link's own text stands alone, so that its usual software can read the output.
+        if let Some((key, text)) = self.link.native_text(frame, self.frequency_hz) {
+            fields[key] = text.as_str().into();
+            return self.write(&if self.arguments.json { fields.to_string() } else { text });
         }
-        let file = if self.arguments.files.len() > 1 {
-            printable(&self.file) + "  "
-        } else {
-            String::new()
-        };
-        let (cfo_khz, check) = (cfo_hz / 1e3, if *ok { "ok " } else { "BAD" });
-        format!(
-            "{file}sample {sample:<9} {cfo_khz:+6.1} kHz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"
-        )
+        let check = if *ok { "ok " } else { "BAD" };
+        self.report(fields, format!("sample {sample:<9} {cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"))
+    }
+
+    fn report(&mut self, fields: Value, text: String) -> Result<()> {
+        self.write(&match self.arguments {
+            Arguments { json: true, .. } => fields.to_string(),
+            Arguments { files, .. } if files.len() > 1 => {
+                format!("{}  {text}", printable(&self.file))
+            }
+            _ => text,
+        })
+    }
+
+    fn write(&mut self, line: &str) -> Result<()> {
+        let is_stream = self.is_stream();
+        match &mut self.results {
+            Some(file) if !is_stream => Ok(writeln!(file, "{line}")?),
+            _ if self.arguments.outputs().is_empty() => print(line),
+            _ => print_if_read(line),
+        }
     }
 
     pub fn end(&mut self, survey: &Survey) -> Result<()> {
+        self.end_lock()?;
         self.earlier_seconds += survey.seconds();
         let Some(plot) = &mut self.plot else { return Ok(()) };
-        let envelope = survey.envelope().into_iter().map(|(seconds, dbfs)| (1e3 * seconds, dbfs));
-        let level = Series {
-            label: "level".to_owned(),
-            points: envelope.collect(),
-            line: true,
-            ..Series::default()
-        };
-        let [good, failed] = std::mem::take(&mut self.marks);
-        let marks = |label: &str, points: Vec<(f64, f64)>| Series {
-            label: label.to_owned(),
-            points,
-            markers: true,
-            ..Series::default()
-        };
-        let chart = Chart {
-            title: self.file.clone(),
-            x_label: "Time (ms)".to_owned(),
-            y_label: "Level in the channel (dBFS)".to_owned(),
-            log_floor: None,
-            series: vec![
-                level,
-                marks("start of a failed frame", failed),
-                marks("start of a good frame", good),
-            ],
-        };
-        Ok(plot.write_all(chart.svg()?.as_bytes())?)
+        Ok(plot.write_all(self.charts.svg(&self.file, survey)?.as_bytes())?)
     }
 
     pub fn commit(self) -> Result<()> {
-        let outputs = [self.lines, self.capture.map(Capture::finish), self.vcd, self.plot];
+        let outputs = [self.results, self.capture.map(Capture::finish), self.vcd, self.plot];
         let mut outputs: Vec<Output> = outputs.into_iter().flatten().collect();
         outputs.iter_mut().try_for_each(Output::flush)?;
         outputs.into_iter().try_for_each(Output::commit)

@@ -6,17 +6,17 @@ use std::io::{IsTerminal, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use clap::{Args, value_parser};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use rxgen_cores::Core;
+use rxgen_cores::{Core, Link};
 use rxgen_io::Output;
-use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_lab::plot;
 use rxgen_lab::sweep::Trial;
 
 use self::results::{Point, Results};
 use crate::console::{announce_compilation, note, print, rounded, usage};
-use crate::options::{self, SettingOptions, number_in};
+use crate::options::{self, SceneOptions, SettingOptions, number_in};
 
 const MOST_POINTS: usize = 1000;
 
@@ -24,23 +24,12 @@ const MOST_POINTS: usize = 1000;
 pub struct Arguments {
     /// A core; see `rxgen list`
     core: String,
-    /// One value, a list A,B,C or a range FROM:TO:STEP [default: 6:12:0.5, or 12 against offset]
+    /// One value, a list A,B,C or a range FROM:TO:STEP [default: a range that suits the core]
     #[arg(long, value_name = "DB", value_parser = |text: &str| Values::parse(text, options::EBN0_DB), allow_hyphen_values = true)]
     ebn0: Option<Values>,
     /// The error of carrier and symbol clock; a list or range sweeps it [default: the standard's limit]
     #[arg(long, value_parser = |text: &str| Values::parse(text, options::PPM), allow_hyphen_values = true)]
     ppm: Option<Values>,
-    #[arg(long, value_name = "HOW", value_parser = options::parse_offsets, help = options::OFFSETS_HELP)]
-    offsets: Option<Offsets>,
-    /// The length of each frame, check included
-    #[arg(long, value_name = "N", default_value_t = 20)]
-    octets: usize,
-    /// Frames at each point
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = value_parser!(u64).range(1..=100_000_000))]
-    frames: u64,
-    /// The same seed gives the same results, on any number of threads
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
     /// Any of model, rtl and verilog [default: verilog,model; rtl,model without Verilator]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = str::parse::<EngineKind>)]
     engine: Vec<EngineKind>,
@@ -53,6 +42,8 @@ pub struct Arguments {
     /// Draw each engine and the theory as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    scene: SceneOptions,
     #[command(flatten)]
     settings: SettingOptions,
 }
@@ -85,7 +76,6 @@ impl Values {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let design = arguments.settings.core_design(&arguments.core)?;
     let core = design.core()?;
-    options::check_octets(core.link(), arguments.octets)?;
     let trials = arguments.trials(&*core)?;
     let paths: Vec<_> =
         [&arguments.output, &arguments.plot].into_iter().flatten().map(PathBuf::as_path).collect();
@@ -100,7 +90,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let results = Results { design: &design, link: core.link(), trials: &trials, points };
 
     let json = results.json();
-    for (draft, text) in drafts.into_iter().zip([format!("{json:#}\n"), results.chart().svg()?]) {
+    for (draft, text) in
+        drafts.into_iter().zip([format!("{json:#}\n"), plot::svg(&[results.chart()])?])
+    {
         if let Some(mut draft) = draft {
             draft.write_all(text.as_bytes())?;
             draft.commit()?;
@@ -111,7 +103,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 fn measure(trials: &[Trial], engines: &[Engines]) -> Result<Vec<Point>> {
     let frames: u64 = trials.iter().map(|trial| trial.frames).sum();
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {eta} left")?;
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?;
     let bar = ProgressBar::new(frames * engines.len() as u64).with_style(style);
     let mut points = Vec::new();
     for engine in engines {
@@ -137,27 +129,22 @@ impl Arguments {
     }
 
     fn trials(&self, core: &dyn Core) -> Result<Vec<Trial>> {
-        let usual = Channel::new(core.link(), core.sample_rate(), None);
-        let ppms = self.ppm.clone().map_or(vec![usual.ppm], |values| values.0);
-        let usual_ebn0 =
-            Values::parse(if ppms.len() > 1 { "12" } else { "6:12:0.5" }, options::EBN0_DB)?;
-        let ebn0s = self.ebn0.clone().unwrap_or(usual_ebn0).0;
+        let link = core.link();
+        let (octets, frames) = (self.scene.octets(link)?, self.scene.frames(link, [1000, 4]));
+        let ppms: Vec<Option<f64>> =
+            self.ppm.clone().map_or(vec![None], |ppm| ppm.0.into_iter().map(Some).collect());
+        let ebn0s = self
+            .ebn0
+            .clone()
+            .map_or_else(|| usual_ebn0s(link, octets, ppms.len() > 1), |ebn0| ebn0.0);
         if ppms.len() > 1 && ebn0s.len() > 1 {
             return Err(usage("only one of --ebn0 and --ppm can have several values"));
         }
-        let offsets = options::offsets_or_default(self.offsets, self.ppm.is_some());
-        let trial = |(ebn0_db, ppm): (f64, f64)| Trial {
+        let trial = |(ebn0_db, ppm): (f64, Option<f64>)| {
+            let mut channel = self.scene.channel(link, core.sample_rate(), Some(ebn0_db), ppm);
             // At a low Eb/N0 the level falls, so that the noise never clips.
-            channel: Channel {
-                ebn0_db: Some(ebn0_db),
-                ppm,
-                offsets,
-                level_dbfs: usual.level_dbfs + ebn0_db.min(0.0),
-                ..usual
-            },
-            octets: self.octets,
-            frames: self.frames,
-            seed: self.seed,
+            channel.level_dbfs += ebn0_db.min(0.0);
+            Trial { channel, octets, frames, seed: self.scene.seed }
         };
         Ok(ebn0s
             .iter()
@@ -165,4 +152,14 @@ impl Arguments {
             .map(trial)
             .collect())
     }
+}
+
+/// A stream goes from 0 to 8 dB. Frames go 6 dB up from where theory loses 1 %.
+fn usual_ebn0s(link: &dyn Link, octets: usize, only_highest: bool) -> Vec<f64> {
+    let (lowest, step, steps) = match link.stream_is_ambiguous() {
+        Some(_) => (0, 1.0, 8),
+        None => ((0..30).rfind(|&db| link.theory(db.into(), octets) > 0.01).unwrap_or(0), 0.5, 12),
+    };
+    let first = if only_highest { steps } else { 0 };
+    (first..=steps).map(|n| f64::from(lowest) + step * f64::from(n)).collect()
 }

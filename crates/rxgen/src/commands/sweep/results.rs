@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use crate::console::{rounded, table};
 
 /// The error rate at which receivers are compared.
-const TARGET_PER: f64 = 0.01;
+const TARGET_RATE: f64 = 0.01;
 
 pub struct Point {
     pub engine: EngineKind,
@@ -40,6 +40,10 @@ impl Results<'_> {
         self.trials.iter().any(|trial| trial.channel.ppm != self.trials[0].channel.ppm)
     }
 
+    fn rate_name(&self) -> &'static str {
+        if self.link.stream_is_ambiguous().is_some() { "ber" } else { "per" }
+    }
+
     fn x(&self, channel: &Channel) -> f64 {
         if self.is_against_offset() { channel.ppm } else { ebn0_db(channel) }
     }
@@ -51,55 +55,45 @@ impl Results<'_> {
     /// The Eb/N0 for the target error rate, of each curve that passes through it.
     fn crossings(&self) -> Vec<(&'static str, f64)> {
         let measured = self.curves().filter(|_| !self.is_against_offset()).map(|curve| {
-            let rates = curve.iter().map(|point| (ebn0_db(&point.channel), point.score.per));
+            let rates = curve.iter().map(|point| (ebn0_db(&point.channel), point.score.rates()[1]));
             (curve[0].engine.name(), rates.collect::<Vec<(f64, f64)>>())
         });
         let theory = (0..300).map(|tenth| f64::from(tenth) / 10.0).map(|db| (db, self.theory(db)));
         let curves = measured.chain([("theory", theory.collect())]);
         curves
-            .filter_map(|(name, curve)| Some((name, rounded(crossing(&curve, TARGET_PER)?, 2))))
+            .filter_map(|(name, curve)| Some((name, rounded(crossing(&curve, TARGET_RATE)?, 2))))
             .collect()
     }
 
     pub fn table(&self) -> String {
-        let percent = |rate: f64| format!("{:.3}", 100.0 * rate);
-        let row = |Point { engine, channel, score }: &Point| {
-            vec![
-                engine.name().to_owned(),
-                ebn0_db(channel).to_string(),
-                offsets(channel),
-                format!("{}/{}", score.lost, score.frames),
-                percent(score.per),
-                format!("{} to {}", percent(score.per_low), percent(score.per_high)),
-                percent(self.theory(ebn0_db(channel))),
-                score.wrong.to_string(),
-                score.cfo_rms_hz.map_or("-".to_owned(), |hz| hz.to_string()),
-            ]
+        let cells = |point: &Point| {
+            let place = [
+                ("Engine", point.engine.name().to_owned()),
+                ("Eb/N0 dB", ebn0_db(&point.channel).to_string()),
+                ("Offset", offsets(&point.channel)),
+            ];
+            [place.to_vec(), columns(&point.score, self.theory(ebn0_db(&point.channel)))].concat()
         };
-        let heading = [
-            "Engine",
-            "Eb/N0 dB",
-            "Offset",
-            "Lost",
-            "PER %",
-            "95 % interval",
-            "Theory %",
-            "Wrong",
-            "CFO RMS Hz",
-        ];
-        let rows: Vec<Vec<String>> = [heading.map(str::to_owned).to_vec()]
-            .into_iter()
-            .chain(self.points.iter().map(row))
-            .collect();
+        let heading: Vec<String> =
+            cells(&self.points[0]).into_iter().map(|cell| cell.0.to_owned()).collect();
+        let row = |point: &Point| cells(point).into_iter().map(|cell| cell.1).collect();
+        let rows: Vec<Vec<String>> =
+            [heading].into_iter().chain(self.points.iter().map(row)).collect();
         let crossings: Vec<String> =
             self.crossings().iter().map(|(name, db)| format!("{name} {db:.2} dB")).collect();
-        format!("{}\n\nEb/N0 for 1 % PER: {}", table(&rows), crossings.join(", "))
+        format!(
+            "{}\n\nEb/N0 for 1 % {}: {}",
+            table(&rows),
+            self.rate_name().to_uppercase(),
+            crossings.join(", ")
+        )
     }
 
     pub fn json(&self) -> Value {
         let point = |Point { engine, channel, score }: &Point| {
             let place = json!({"engine": engine, "ebn0_db": channel.ebn0_db, "ppm": channel.ppm});
-            let theory = json!({"theory_per": self.theory(ebn0_db(channel))});
+            let theory =
+                json!({format!("theory_{}", self.rate_name()): self.theory(ebn0_db(channel))});
             merged([place, json!(score), theory])
         };
         let Trial { channel, octets, seed, .. } = &self.trials[0];
@@ -107,6 +101,8 @@ impl Results<'_> {
         let results = json!({
             "octets": octets,
             "offsets": channel.offsets,
+            "offset_hz": channel.shift_hz,
+            "ramp_hz_per_second": channel.ramp_hz_per_second,
             "seed": seed,
             "points": self.points.iter().map(point).collect::<Vec<Value>>(),
             "ebn0_db_at_1_percent": crossings.collect::<Map<String, Value>>(),
@@ -118,10 +114,13 @@ impl Results<'_> {
         let (first, last) = (&self.trials[0], &self.trials[self.trials.len() - 1]);
         let measured = |curve: &[Point]| Series {
             label: curve[0].engine.name().to_owned(),
-            points: curve.iter().map(|point| (self.x(&point.channel), point.score.per)).collect(),
+            points: curve
+                .iter()
+                .map(|point| (self.x(&point.channel), point.score.rates()[1]))
+                .collect(),
             intervals: curve
                 .iter()
-                .map(|p| (self.x(&p.channel), p.score.per_low, p.score.per_high))
+                .map(|p| (self.x(&p.channel), p.score.rates()[0], p.score.rates()[2]))
                 .collect(),
             line: true,
             markers: true,
@@ -131,29 +130,57 @@ impl Results<'_> {
             let ebn0_db = between(ebn0_db(&first.channel), ebn0_db(&last.channel));
             (between(self.x(&first.channel), self.x(&last.channel)), self.theory(ebn0_db))
         };
-        let label = "theory: coherent, synchronised".to_owned();
-        let theory = Series {
-            label,
-            points: (0..=100).map(along).collect(),
-            line: true,
-            ..Series::default()
-        };
+        let theory = Series::line("theory: coherent, synchronised", (0..=100).map(along).collect());
         let (x_label, condition) = match self.is_against_offset() {
             true => ("Offset (ppm)", format!("Eb/N0 {} dB", ebn0_db(&first.channel))),
             false => ("Eb/N0 (dB)", format!("offset {}", offsets(&first.channel))),
         };
         let Trial { octets, frames, .. } = first;
-        Chart {
-            title: format!(
-                "{}: {octets} octets, {condition}, {frames} frames a point",
-                self.design.entry.name
+        let (size, counted, y_label) = match self.link.stream_is_ambiguous() {
+            None => (format!("{frames} frames of {octets} octets"), *frames, "Frames lost"),
+            Some(_) => (
+                format!("{frames} runs of {} bits", 8 * octets),
+                frames * *octets as u64,
+                "Bits wrong",
             ),
+        };
+        Chart {
+            title: format!("{}: {size}, {condition}", self.design.entry.name),
             x_label: x_label.to_owned(),
-            y_label: "Frames lost, with 95 % interval".to_owned(),
-            log_floor: Some((1.0 / *frames as f64).min(0.001)),
+            y_label: format!("{y_label}, with 95 % interval"),
+            log_floor: Some((1.0 / counted as f64).min(0.001)),
             series: self.curves().map(measured).chain([theory]).collect(),
         }
     }
+}
+
+/// A score's part of the table, as headings and cells.
+fn columns(score: &Score, theory: f64) -> Vec<(&'static str, String)> {
+    let percent = |rate: f64| format!("{:.3}", 100.0 * rate);
+    let known = |value: Option<f64>| value.map_or("-".to_owned(), |value| value.to_string());
+    let [low, rate, high] = score.rates();
+    let rates = |name: &'static str| {
+        let interval = format!("{} to {}", percent(low), percent(high));
+        vec![(name, percent(rate)), ("95 % interval", interval), ("Theory %", percent(theory))]
+    };
+    let (count, name, rest) = match score {
+        Score::Frames(score) => (
+            ("Lost", format!("{}/{}", score.lost, score.frames)),
+            "PER %",
+            vec![("Wrong", score.wrong.to_string()), ("CFO RMS Hz", known(score.cfo_rms_hz))],
+        ),
+        Score::Bits(score) => (
+            ("Errors", format!("{}/{}", score.errors, score.bits)),
+            "BER %",
+            vec![
+                ("Loss dB", known(score.loss_db)),
+                ("Slips", score.slips.to_string()),
+                ("Locked", format!("{}/{}", score.locked_runs, score.runs)),
+                ("Slowest lock", known(score.slowest_lock_bits.map(|bits| bits as f64))),
+            ],
+        ),
+    };
+    [vec![count], rates(name), rest].concat()
 }
 
 fn offsets(channel: &Channel) -> String {

@@ -1,16 +1,14 @@
 use rxgen_hdl::prelude::*;
 
-use super::FILTERED;
-
 /// Measures the filtered signal's level, for the gain control, and its steadiness, for the LQI.
 ///
-/// A clean O-QPSK signal has a nearly constant envelope. So the mean size of the level error falls
+/// A clean MSK-like signal has a nearly constant envelope. So the mean size of the level error falls
 /// as the SNR rises, whatever the timing and the offset. Latency: 1 clock.
 #[derive(Module)]
 pub struct EnvelopeMeter {
     /// Signed, 5 bits.
     pub samples: StreamIn<Iq>,
-    /// 8 - |I| - |Q|.
+    /// 8 - |I| - |Q|. It holds until the next sample.
     pub error: StreamOut,
     /// 0 for noise, 255 for a clean signal. It follows the last 512 samples or so.
     pub quality: OutputReg,
@@ -31,7 +29,7 @@ impl EnvelopeMeter {
 impl Default for EnvelopeMeter {
     fn default() -> Self {
         Self {
-            samples: StreamIn::new(FILTERED),
+            samples: StreamIn::new(signed(5)),
             error: StreamOut::new(signed(6)),
             quality: OutputReg::data(unsigned(8)),
             folded: Wire::new(unsigned(5)),
@@ -56,7 +54,9 @@ impl Logic for EnvelopeMeter {
             self.folded.next = self.across.val() - J * self.samples.data.iq().im;
         }
         self.error.valid.next = self.samples.valid.val();
-        self.error.data.next = 8 - self.folded.iq().re - self.folded.iq().im;
+        if self.samples.valid.val() {
+            self.error.data.next = 8 - self.folded.iq().re - self.folded.iq().im;
+        }
 
         self.deviated.next = self.error.valid.val();
         self.deviation.next = self.error.data.val();

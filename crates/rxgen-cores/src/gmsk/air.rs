@@ -1,0 +1,199 @@
+//! The test transmitter, and the error rate of an ideal receiver.
+
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
+use num_complex::Complex64;
+
+use super::method::{Framing, Method};
+use super::nmea;
+use super::pulse::Pulse;
+use super::standard::{self, FCS, MARKER, TRAINING_BITS, randomiser, top_bit_first};
+use crate::core::{Frame, Link, Transmission};
+
+/// Idle bytes before and after a test frame's marker and data.
+const CCSDS_IDLE: [usize; 2] = [64, 4];
+/// AIS channel 2. Any other frequency is reported as channel A.
+const CHANNEL_B_HZ: f64 = 162.025e6;
+
+impl Link for Method {
+    fn bytes_name(&self) -> &'static str {
+        "payload"
+    }
+
+    fn bit_rate(&self) -> f64 {
+        self.bitrate
+    }
+
+    /// AIS is at 162 MHz. Otherwise the carrier is such that 100 ppm is 5 % of the bit rate.
+    fn carrier_hz(&self) -> f64 {
+        self.bitrate * if self.is_bursty() { 162e6 / 9600.0 } else { 500.0 }
+    }
+
+    /// For AIS, a little over 1 kHz.
+    fn tolerance_ppm(&self) -> f64 {
+        if self.is_bursty() { 6.2 } else { 100.0 }
+    }
+
+    fn gap_seconds(&self) -> f64 {
+        let bits = match self.framing {
+            Framing::None => 1.0,
+            Framing::Ais => 24.0,
+            // Each test frame is a new transmission, so the lock on the last one must have ended.
+            Framing::Ccsds { .. } => 2000.0,
+        };
+        bits / self.bitrate
+    }
+
+    fn stream_is_ambiguous(&self) -> Option<bool> {
+        (self.framing == Framing::None).then_some(self.precoded)
+    }
+
+    fn native_text(
+        &self,
+        frame: &Frame,
+        frequency_hz: Option<f64>,
+    ) -> Option<(&'static str, String)> {
+        // Other software would take the sentence of a failed frame for good.
+        if self.framing != Framing::Ais || !frame.ok {
+            return None;
+        }
+        let is_b = frequency_hz.is_some_and(|hz| (hz - CHANNEL_B_HZ).abs() < 12.5e3);
+        let message = &frame.bytes[..frame.bytes.len() - self.check_octets()];
+        Some(("nmea", nmea::sentences(message, if is_b { 'B' } else { 'A' })))
+    }
+
+    fn usual_octets(&self) -> usize {
+        match self.framing {
+            Framing::None => 6250,
+            Framing::Ais => 23,
+            Framing::Ccsds { length, .. } => length,
+        }
+    }
+
+    fn octets(&self) -> RangeInclusive<usize> {
+        match self.framing {
+            Framing::None => 1..=1_250_000,
+            Framing::Ais => 4..=standard::LONGEST_AIS,
+            Framing::Ccsds { length, .. } => length..=length,
+        }
+    }
+
+    fn check_octets(&self) -> usize {
+        if self.framing == Framing::Ais { 2 } else { 0 }
+    }
+
+    fn seal(&self, bytes: &mut [u8]) {
+        let (body, fcs) = bytes.split_at_mut(bytes.len() - self.check_octets());
+        fcs.copy_from_slice(&FCS.checksum(body).to_le_bytes()[..fcs.len()]);
+    }
+
+    /// An AIS transmitter's modulation index is 0.48 to 0.52.
+    fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission> {
+        let bytes_of = bytes.iter().copied();
+        Box::new(match self.framing {
+            Framing::None => Modulated::of_bits(*self, top_bit_first(bytes_of)),
+            Framing::Ccsds { derandomise, .. } => {
+                let [before, after] = CCSDS_IDLE.map(|count| randomiser().skip(1).take(count));
+                let data = bytes_of
+                    .zip(randomiser())
+                    .map(|(byte, mask)| if derandomise { byte ^ mask } else { byte });
+                let all = before.chain(MARKER.to_be_bytes()).chain(data).chain(after);
+                Modulated {
+                    lead_bits: 8 * CCSDS_IDLE[0],
+                    ..Modulated::of_bits(*self, top_bit_first(all))
+                }
+            }
+            Framing::Ais => {
+                let training = (0..TRAINING_BITS).map(|bit| bit % 2 == 1);
+                let bits = training.chain(standard::hdlc(bytes)).chain([true, true]);
+                // NRZI: a zero changes the tone. Which tone comes first is not fixed.
+                let tones = bits.scan(bytes[0] & 1 == 1, |tone, bit| {
+                    *tone ^= !bit;
+                    Some(*tone)
+                });
+                Modulated { index: 0.5 + 0.02 * tolerance, ..Modulated::of_bits(*self, tones) }
+            }
+        })
+    }
+
+    /// BPSK. Without precoding each wrong decision spoils two tones, which in a frame count once.
+    fn theory(&self, ebn0_db: f64, octets: usize) -> f64 {
+        let wrong = libm::erfc(10_f64.powf(ebn0_db / 20.0)) / 2.0;
+        let any_of = |bits: usize| -(bits as f64 * (-wrong).ln_1p()).exp_m1();
+        match self.framing {
+            Framing::None if self.precoded => wrong,
+            Framing::None => 2.0 * wrong * (1.0 - wrong),
+            Framing::Ccsds { .. } => any_of(8 * octets),
+            Framing::Ais => any_of(8 * (octets + 2)),
+        }
+    }
+}
+
+/// A GMSK signal, centred between its tones.
+pub struct Modulated {
+    bitrate: f64,
+    index: f64,
+    lead_bits: usize,
+    /// +1 for the upper tone.
+    tones: Vec<i8>,
+    /// The sum of the tones before each bit.
+    sums: Vec<i32>,
+    /// [`Pulse::progress`], from REACH bits before a bit's middle, in STEPS to the bit.
+    progress: Vec<f64>,
+}
+
+const REACH: usize = 3;
+const STEPS: usize = 128;
+
+impl Modulated {
+    /// Applies the method's precoding, and no framing.
+    pub fn of_bits(method: Method, bits: impl Iterator<Item = bool>) -> Self {
+        let mut previous = false;
+        let is_upper = |(k, bit): (usize, bool)| {
+            let before = std::mem::replace(&mut previous, bit);
+            if method.precoded { (bit == before) == (k % 2 == 0) } else { bit }
+        };
+        let tones: Vec<i8> =
+            bits.enumerate().map(is_upper).map(|upper| if upper { 1 } else { -1 }).collect();
+        let sums =
+            tones.iter().scan(0, |sum, &tone| Some(std::mem::replace(sum, *sum + i32::from(tone))));
+        let progress = |step: usize| {
+            Pulse::progress(method.pulse(), step as f64 / STEPS as f64 - REACH as f64 - 0.5)
+        };
+        Self {
+            bitrate: method.bitrate,
+            index: 0.5,
+            lead_bits: 0,
+            sums: sums.collect(),
+            tones,
+            progress: (0..=(2 * REACH + 1) * STEPS).map(progress).collect(),
+        }
+    }
+}
+
+impl Transmission for Modulated {
+    fn seconds(&self) -> f64 {
+        self.tones.len() as f64 / self.bitrate
+    }
+
+    fn lead_seconds(&self) -> f64 {
+        self.lead_bits as f64 / self.bitrate
+    }
+
+    fn at(&self, seconds: f64) -> Complex64 {
+        let time = seconds * self.bitrate;
+        if !(0.0..self.tones.len() as f64).contains(&time) {
+            return Complex64::ZERO;
+        }
+        let (bit, steps) = (time as usize, time.fract() * STEPS as f64);
+        let recent = bit.saturating_sub(REACH)..self.tones.len().min(bit + REACH + 1);
+        let share = |other: usize| {
+            let entry = &self.progress[(bit + REACH - other) * STEPS + steps as usize..];
+            f64::from(self.tones[other]) * (entry[0] + (entry[1] - entry[0]) * steps.fract())
+        };
+        Complex64::cis(
+            PI * self.index * (f64::from(self.sums[recent.start]) + recent.map(share).sum::<f64>()),
+        )
+    }
+}

@@ -1,0 +1,46 @@
+//! The model's joint carrier and timing detector.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+/// The phase of the upper tone's states less the lower's, in turns, for each bit of late sampling.
+const TIMING_SLOPE: f64 = 0.25;
+
+pub struct Measurement {
+    /// The signal's phase.
+    pub carrier: f64,
+    /// How much later the sampling should be.
+    pub timing: f64,
+    /// The real projections of the last pass.
+    pub projections: Vec<f64>,
+}
+
+/// `points` are U(0), V(1), U(1), ... V(N), U(N), in tilted phase.
+pub fn measure(points: &[Complex64], passes: usize) -> Measurement {
+    let mut measurement = Measurement { carrier: 0.0, timing: 0.0, projections: Vec::new() };
+    for _ in 0..passes {
+        let turned = |index: usize| points[index] * Complex64::cis(-TAU * measurement.carrier);
+        let mut projections: Vec<f64> =
+            (0..points.len()).step_by(2).map(|index| turned(index).re).collect();
+        let mut sums: [Option<Complex64>; 4] = [None; 4];
+        for (n, pair) in projections.windows(2).enumerate() {
+            let state = match (pair[0] < 0.0, pair[1] < 0.0) {
+                (false, false) => 0,
+                (false, true) => 1,
+                (true, true) => 2,
+                (true, false) => 3,
+            };
+            *sums[state].get_or_insert_default() +=
+                turned(2 * n + 1) * Complex64::I.powi(-(state as i32));
+        }
+        // An empty integrator has no error.
+        let [e0, e1, e2, e3] = sums.map(|sum| sum.map_or(0.0, |sum| sum.arg() / TAU));
+        measurement = Measurement {
+            carrier: measurement.carrier + (e0 + e1 + e2 + e3) / 4.0,
+            timing: (e0 - e1 + e2 - e3) / 2.0 / TIMING_SLOPE,
+            projections: projections.split_off(1),
+        };
+    }
+    measurement
+}
