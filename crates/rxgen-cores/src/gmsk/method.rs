@@ -46,7 +46,7 @@ impl Method {
             // A whole window, less room for the delay to move within a RAM of 256 bits.
             Framing::Ccsds { .. } => 256 * self.samples_per_bit - 32,
             // The windows that set the loops then lie around the middle of a one-slot burst.
-            Framing::Ais => 208 * self.samples_per_bit,
+            Framing::Ais => 228 * self.samples_per_bit,
         }
     }
 

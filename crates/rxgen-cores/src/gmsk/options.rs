@@ -67,8 +67,8 @@ const CARRIER_BANDWIDTH: Setting = Setting {
 
 const TIMING_BANDWIDTH: Setting = Setting {
     key: "timing_bandwidth_hz",
-    help: "The timing loop's noise bandwidth. Unless chosen, 0.1 % of the bit rate, or 0.3 % for AIS.",
-    kind: Kind::Number { min: 1e-4, max: 1e6, default: 9.6 },
+    help: "The timing loop's noise bandwidth. Unless chosen, 0.2 % of the bit rate, or 0.3 % for AIS.",
+    kind: Kind::Number { min: 1e-4, max: 1e6, default: 19.2 },
 };
 
 pub const ALL: &[Setting] = &[
@@ -124,7 +124,7 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
     }
     let method = method(settings);
     let [lowest, highest] = GAINS.map(|gain| four_digits(gain * method.hz_per_gain()));
-    let shares = if is_ais { [0.025, 0.003] } else { [0.005, 0.001] };
+    let shares = if is_ais { [0.025, 0.003] } else { [0.005, 0.002] };
     // A default keeps away from the limits, whatever the block.
     let widest = if is_ais { highest } else { 0.6 * highest };
     for (setting, share) in [CARRIER_BANDWIDTH, TIMING_BANDWIDTH].into_iter().zip(shares) {
@@ -161,7 +161,7 @@ mod tests {
     fn defaults_follow_the_bit_rate_and_the_framing() {
         assert!(
             completed(&["bitrate=1M"])
-                .ends_with("carrier_bandwidth_hz=5000.0 timing_bandwidth_hz=1000.0")
+                .ends_with("carrier_bandwidth_hz=5000.0 timing_bandwidth_hz=2000.0")
         );
         let ais = completed(&["framing=ais", "precoding=ccsds"]);
         assert!(

@@ -147,7 +147,8 @@ impl Trial {
             ber,
             ber_low,
             ber_high,
-            loss_db: loss_db.map(|(actual, ideal)| (100.0 * (actual - ideal)).round() / 100.0),
+            loss_db: loss_db
+                .map(|(actual, ideal)| (100.0 * (actual - ideal)).round() / 100.0 + 0.0),
             slips: total(|run| run.slips),
         })
     }

@@ -98,7 +98,7 @@ impl Deframer {
                 });
             }
         }
-        let is_trained = matches!(self.recent >> 8 & 0x3f, 0x15 | 0x2a);
+        let is_trained = matches!(self.recent >> 8 & 0x3ff, 0x155 | 0x2aa);
         if is_flag && is_trained && conditions.armed {
             self.frame = Some((conditions.header, Vec::new()));
         }

@@ -16,9 +16,25 @@ pub struct Measurement {
     pub projections: Vec<f64>,
 }
 
-/// `points` are U(0), V(1), U(1), ... V(N), U(N), in tilted phase.
-pub fn measure(points: &[Complex64], passes: usize) -> Measurement {
-    let mut measurement = Measurement { carrier: 0.0, timing: 0.0, projections: Vec::new() };
+/// The best of four phases around `origin`, with a quarter in favour of `origin` itself.
+pub fn scout(points: &[Complex64], origin: f64) -> f64 {
+    let merit = |offset: &f64| {
+        let turn = Complex64::cis(-TAU * (origin + offset));
+        let total: f64 =
+            points.iter().step_by(2).skip(1).map(|point| (point * turn).re.abs()).sum();
+        if *offset == 0.0 { 1.25 * total } else { total }
+    };
+    origin
+        + [-0.25, -0.125, 0.125, 0.0]
+            .into_iter()
+            .max_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .unwrap_or(0.0)
+}
+
+/// `points` are U(0), V(1), U(1), ... V(N), U(N), in tilted phase. The first pass
+/// takes the signal's phase to be `start`.
+pub fn measure(points: &[Complex64], start: f64, passes: usize) -> Measurement {
+    let mut measurement = Measurement { carrier: start, timing: 0.0, projections: Vec::new() };
     for _ in 0..passes {
         let turned = |index: usize| points[index] * Complex64::cis(-TAU * measurement.carrier);
         let mut projections: Vec<f64> =

@@ -17,7 +17,7 @@ use crate::core::{Event, Frame, Model, Track};
 /// The soft bit of a clean signal.
 const SOFT_SCALE: f64 = 32.0;
 /// Shares of a clean signal's lock metric at which the lock is gained and lost.
-const LOCK_LEVELS: [f64; 2] = [0.2, 0.11];
+const LOCK_LEVELS: [f64; 2] = [0.2, 0.08];
 /// Equal tones in a row that are taken for a bare carrier.
 const LONGEST_RUN: usize = 32;
 
@@ -42,11 +42,12 @@ impl Loop {
         }
     }
 
-    fn correct(&mut self, error: f64, integrate: bool) {
-        self.phase += self.gain * error;
+    /// Returns the step in phase.
+    fn nudge(&mut self, error: f64, integrate: bool) -> f64 {
         if integrate {
             self.rate += self.gain.powi(2) * self.integral_gain * error;
         }
+        self.gain * error
     }
 }
 
@@ -68,6 +69,8 @@ pub struct CostasModel {
     filtered: VecDeque<Complex64>,
     bits: i64,
     carrier: Loop,
+    /// A burst's phase, which is taken out after the filters.
+    origin: f64,
     timing: Loop,
     /// The U before this block, then V and U in turn.
     block: Vec<Complex64>,
@@ -101,6 +104,7 @@ impl CostasModel {
             bits: 0,
             carrier: Loop::new(method, method.carrier_bandwidth_hz),
             timing: Loop::new(method, method.timing_bandwidth_hz),
+            origin: 0.0,
             block: vec![Complex64::ZERO],
             previous_projection: 0.0,
             run: (false, 0),
@@ -170,9 +174,10 @@ impl CostasModel {
 
     fn on_bit(&mut self, point: Complex64, events: &mut Vec<Event>) {
         self.supervise(point);
-        let (phase_turns, timing_bits) = (self.carrier.phase, self.timing.phase.rem_euclid(1.0));
+        let (phase_turns, timing_bits) =
+            ((self.carrier.phase + self.origin).rem_euclid(1.0), self.timing.phase.rem_euclid(1.0));
         let track = Track {
-            point: point * SOFT_SCALE,
+            point: point * Complex64::from_polar(SOFT_SCALE, -TAU * self.origin),
             phase_turns,
             cfo_hz: self.cfo_hz(),
             timing_bits,
@@ -185,15 +190,22 @@ impl CostasModel {
         if self.block.len() <= 2 * self.method.block {
             return;
         }
-        let measurement = detector::measure(&self.block, self.method.passes);
-        self.block = vec![point];
-        let is_tracking =
-            if self.method.is_bursty() { self.deframer.in_frame() } else { self.is_closed() };
-        if is_tracking || self.method.is_bursty() {
-            self.carrier.correct(measurement.carrier, is_tracking);
+        let is_bursty = self.method.is_bursty();
+        let is_tracking = if is_bursty { self.deframer.in_frame() } else { self.is_closed() };
+        let block = std::mem::replace(&mut self.block, vec![point]);
+        let start = if is_bursty && !is_tracking {
+            detector::scout(&block, self.origin)
+        } else {
+            self.origin
+        };
+        let measurement = detector::measure(&block, start, self.method.passes);
+        if is_bursty {
+            self.origin += self.carrier.nudge(measurement.carrier - self.origin, is_tracking);
+        } else if is_tracking {
+            self.carrier.phase += self.carrier.nudge(measurement.carrier, true);
         }
         if is_tracking {
-            self.timing.correct(measurement.timing, !self.method.is_bursty());
+            self.timing.phase += self.timing.nudge(measurement.timing, !is_bursty);
         }
         if self.method.is_bursty() {
             for (age, projection) in measurement.projections.into_iter().rev().enumerate().rev() {
@@ -214,6 +226,7 @@ impl CostasModel {
     fn supervise(&mut self, point: Complex64) {
         let is_upper = point.re * self.block[self.block.len() - 3].re < 0.0;
         self.run = (is_upper, if is_upper == self.run.0 { self.run.1 + 1 } else { 1 });
+        let point = point * Complex64::cis(-TAU * self.origin);
         let metric = if self.run.1 > LONGEST_RUN { 0.0 } else { point.re.abs() - point.im.abs() };
         for (mean, bits) in self.metrics.iter_mut().zip([512.0, 64.0]) {
             *mean += (metric / self.clean_metric - *mean) / bits;

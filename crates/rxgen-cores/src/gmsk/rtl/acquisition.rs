@@ -7,7 +7,7 @@ use super::line_bank::LineBank;
 use crate::gmsk::method::Method;
 
 /// Both lines must be this large, against the RMS of a candidate in noise.
-const THRESHOLD: f64 = 2.3;
+const THRESHOLD: f64 = 2.05;
 
 /// Finds a GMSK signal's frequency and bit timing, with no help from its data or its level.
 ///

@@ -5,7 +5,7 @@ use crate::gmsk::standard::LONGEST_AIS;
 
 /// Turns tones into AIS frames: NRZI, the training sequence, and HDLC.
 ///
-/// Only a flag that follows 6 training bits opens a frame. Tones come at least 3 clocks apart.
+/// Only a flag that follows 10 training bits opens a frame. Tones come at least 3 clocks apart.
 /// Latency: 8 bits, and 3 clocks.
 #[derive(Module)]
 pub struct AisDeframer {
@@ -24,7 +24,7 @@ pub struct AisDeframer {
     pub open: Output<bool>,
     last_tone: Reg<bool>,
     decoded: Wire<bool>,
-    /// The last 14 bits, newest lowest.
+    /// The last 18 bits, newest lowest.
     recent: Reg,
     hdlc: HdlcDeframer,
 }
@@ -41,7 +41,7 @@ impl Default for AisDeframer {
             open: Output::default(),
             last_tone: Reg::default(),
             decoded: Wire::default(),
-            recent: Reg::new(unsigned(14)),
+            recent: Reg::new(unsigned(18)),
             hdlc: HdlcDeframer::new(LONGEST_AIS),
         }
     }
@@ -58,7 +58,7 @@ impl Logic for AisDeframer {
         self.hdlc.bits.valid.next = self.tones.valid.val();
         self.hdlc.bits.data.next = self.decoded.val();
         self.hdlc.armed.next = self.armed.val()
-            && ((self.recent.val() >> 8) == 0x15 || (self.recent.val() >> 8) == 0x2a);
+            && ((self.recent.val() >> 8) == 0x155 || (self.recent.val() >> 8) == 0x2aa);
         Stream::join(&mut self.hdlc.bytes, &mut self.bytes);
         self.start.next = self.hdlc.start.val();
         self.last.next = self.hdlc.last.val();

@@ -1,6 +1,7 @@
 use rxgen_dsp::{LoopFilter, TangentSearch};
 use rxgen_hdl::prelude::*;
 
+use super::scout::PhaseScout;
 use super::{POINT, PhaseClassifier};
 use crate::gmsk::method::Method;
 
@@ -12,16 +13,20 @@ use crate::gmsk::method::Method;
 /// with the phase found so far taken out, and adds what is left.
 ///
 /// All passes must end before the next block does. Latency from a block's last U: for each pass,
-/// 2 clocks a bit and 150; and 2 more.
+/// 2 clocks a bit and 150; and 2 more. Scouting adds 8 clocks a bit and 40.
 #[derive(Module)]
 pub struct JointDetector {
     /// In tilted phase, V and U in turn. Signed, 8 bits.
     pub points: StreamIn<Iq>,
     /// With a point: it is a U.
     pub boundary: Input<bool>,
+    /// The phase from which the measurement starts, in 1/4096 of a turn. Held during the passes.
+    pub origin: Input,
+    /// For bursts, as a block ends: first look for a better phase to start from.
+    pub scouting: Input<bool>,
     /// High for one clock with the results of each block.
     pub valid: OutputReg<bool>,
-    /// The signal's phase, modulo half a turn. Signed, in 1/4096 of a turn.
+    /// The signal's phase less the origin, modulo half a turn. Signed, in 1/4096 of a turn.
     pub carrier: OutputReg,
     /// How much later to sample. Signed, in about 1/4096 of a bit; saturated at half a bit.
     pub timing: OutputReg,
@@ -29,6 +34,11 @@ pub struct JointDetector {
     pub projections: StreamOut,
     classifier: PhaseClassifier,
     angle: TangentSearch,
+    /// One for bursts, otherwise none.
+    scout: Vec<PhaseScout>,
+    trying: Wire<bool>,
+    tried: Reg<bool>,
+    phase: Wire,
     sorting: Reg<bool>,
     measuring: Reg<bool>,
     closing: Reg<bool>,
@@ -47,12 +57,18 @@ impl JointDetector {
         Self {
             points: StreamIn::new(POINT),
             boundary: Input::default(),
+            origin: Input::new(unsigned(12)),
+            scouting: Input::default(),
             valid: OutputReg::default(),
             carrier: OutputReg::data(signed(12)),
             timing: OutputReg::data(LoopFilter::ERROR),
             projections: StreamOut::new(POINT),
             classifier: PhaseClassifier::new(method),
             angle: TangentSearch::new(PhaseClassifier::sum_format(method)),
+            scout: several(method.is_bursty().into(), || PhaseScout::new(method)),
+            trying: Wire::default(),
+            tried: Reg::default(),
+            phase: Wire::new(unsigned(12)),
             sorting: Reg::default(),
             measuring: Reg::default(),
             closing: Reg::default(),
@@ -67,7 +83,10 @@ impl JointDetector {
     }
 
     pub fn latency(method: Method) -> usize {
-        method.passes * (PhaseClassifier::latency(method) + 4 * (TangentSearch::LATENCY + 1) + 2)
+        let scouting = PhaseScout::PHASES * (PhaseClassifier::latency(method) + 2);
+        usize::from(method.is_bursty()) * scouting
+            + method.passes
+                * (PhaseClassifier::latency(method) + 4 * (TangentSearch::LATENCY + 1) + 2)
             + 2
     }
 }
@@ -78,19 +97,33 @@ impl Logic for JointDetector {
         Stream::join(&mut self.points, &mut self.classifier.points);
         self.classifier.boundary.next = self.boundary.val();
         self.classifier.start.next = self.sorting.val();
-        self.classifier.angle.next = self.carrier.val() >> 4;
+        self.phase.next = self.origin.val() + self.carrier.val();
+        self.classifier.angle.next = self.phase.val() >> 4;
+        self.trying.next = false;
+        for n in 0..self.scout.len() {
+            self.scout[n].start.next = self.classifier.block_ready.val() && self.scouting.val();
+            Stream::join(&mut self.classifier.projections, &mut self.scout[n].projections);
+            self.scout[n].sorted.next = self.classifier.done.val();
+            self.trying.next = self.scout[n].busy.val();
+            if self.tried.val() {
+                self.carrier.next = self.scout[n].offset.val() << 9;
+                self.total.next = self.scout[n].offset.val() << 9;
+            }
+        }
+        self.tried.next = self.classifier.done.val() && self.trying.val();
         self.classifier.state.next = self.state.val();
-        self.projections.valid.next =
-            self.classifier.projections.valid.val() && self.pass.val() == self.last_pass.val();
+        self.projections.valid.next = self.classifier.projections.valid.val()
+            && !self.trying.val()
+            && self.pass.val() == self.last_pass.val();
         self.projections.data.next = self.classifier.projections.data.val();
 
         self.angle.vectors.valid.next = self.measuring.val();
         self.angle.vectors.data.next = self.classifier.sum.val();
         self.error.next = self.angle.angles.data.val()
             - ((self.state.val() << 8) | 128)
-            - (self.carrier.val() >> 2);
-        self.measuring.next =
-            self.classifier.done.val() || self.angle.angles.valid.val() && self.state.val() != 3;
+            - (self.phase.val() >> 2);
+        self.measuring.next = self.classifier.done.val() && !self.trying.val()
+            || self.angle.angles.valid.val() && self.state.val() != 3;
         self.closing.next = self.angle.angles.valid.val() && self.state.val() == 3;
         if self.angle.angles.valid.val() {
             self.state.next = self.state.val() + 1;
@@ -106,7 +139,8 @@ impl Logic for JointDetector {
         // One bit of timing error turns the two tones about a quarter turn apart.
         self.limited.next = self.difference.val();
         self.valid.next = self.closing.val() && self.pass.val() == self.last_pass.val();
-        self.sorting.next = self.closing.val() && self.pass.val() != self.last_pass.val();
+        self.sorting.next =
+            self.tried.val() || self.closing.val() && self.pass.val() != self.last_pass.val();
         if self.closing.val() {
             self.pass.next = self.pass.val() + 1;
             self.carrier.next = self.total.val();

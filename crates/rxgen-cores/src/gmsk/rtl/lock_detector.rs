@@ -8,7 +8,7 @@ use crate::gmsk::method::Method;
 /// Its metric is |Re U| - |Im U|, which has a mean of zero for noise and for a carrier between the
 /// tones. After 32 equal tones it counts as zero, so a carrier on a tone does not hold the lock
 /// either. The lock needs the mean over 512 bits to pass 20 % of a clean signal's, within 2,048 bits
-/// of an estimate, and ends under 11 %. An estimate is taken only if the loops are not locked and
+/// of an estimate, and ends under 8 %. An estimate is taken only if the loops are not locked and
 /// the last 64 bits show no promise.
 ///
 /// With bursts, the lock is simply the frame: the newest estimate is taken whenever none is open.
@@ -83,7 +83,7 @@ impl LockDetector {
             patience: Reg::new(unsigned(11)),
             pending: Reg::default(),
             gained: level(0.2),
-            lost: level(0.11),
+            lost: level(0.08),
             full_patience: Const::new(if method.is_bursty() { 511 } else { 2047 }),
             bursts: Const::new(method.is_bursty()),
         }

@@ -12,6 +12,7 @@ mod equalisers;
 mod line_bank;
 mod lock_detector;
 mod receiver;
+mod scout;
 mod tilt;
 mod timing_loop;
 mod tracker;
@@ -74,9 +75,9 @@ pub fn carrier_shape(method: Method) -> LoopShape {
     loop_shape(method, method.carrier_bandwidth_hz, 2)
 }
 
-/// The clock is followed to 1,950 ppm either way.
+/// The clock is followed to 3,900 ppm either way.
 pub fn timing_shape(method: Method) -> LoopShape {
-    loop_shape(method, method.timing_bandwidth_hz, 9)
+    loop_shape(method, method.timing_bandwidth_hz, 8)
 }
 
 fn loop_shape(method: Method, bandwidth_hz: f64, range_bits: usize) -> LoopShape {

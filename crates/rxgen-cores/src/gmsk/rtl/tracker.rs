@@ -1,4 +1,4 @@
-use rxgen_dsp::{AllPassDelay, Fifo, LoopFilter, Nco, Rotator, StridedFir};
+use rxgen_dsp::{AllPassDelay, Fifo, LoopFilter, Nco, Rotator, StridedFir, TableRotator};
 use rxgen_hdl::prelude::*;
 
 use super::{DELAYED, Equalisers, JointDetector, LEVELLED, POINT, Tilt, TimingLoop};
@@ -34,6 +34,11 @@ pub struct Tracker {
     clock: TimingLoop,
     /// For bursts, one: it spreads each block's projections evenly over the next block.
     spreader: Vec<Fifo>,
+    /// For bursts, the PLL's phase. It starts the next block's measurement, where the rotator would
+    /// act only in the middle of that block. `viewer` takes it out of `points`.
+    origin: Reg,
+    viewer: Vec<TableRotator>,
+    is_point: Wire<bool>,
     bursts: Const<bool>,
     /// From the timing loop's instant to the delay's advance.
     advance_bits: Const,
@@ -64,6 +69,11 @@ impl Tracker {
             pll: LoopFilter::new(carrier_shape(method)),
             clock: TimingLoop::new(method),
             spreader: several(method.is_bursty().into(), || Fifo::new(POINT, 2 * method.block)),
+            origin: Reg::new(unsigned(12)),
+            viewer: several(method.is_bursty().into(), || {
+                TableRotator::new(signed(6), 5, 5, 2, POINT)
+            }),
+            is_point: Wire::default(),
             bursts: Const::new(method.is_bursty()),
             advance_bits: Const::count(Nco::BITS - 8 - method.samples_per_bit.ilog2() as usize),
         }
@@ -93,7 +103,13 @@ impl Logic for Tracker {
         self.pll.integrate.next = self.tracking.val();
         self.pll.presets.valid.next = self.load.val();
         self.pll.presets.data.next = self.start_rate.val();
-        Stream::join(&mut self.pll.nudges, &mut self.rotator.nudges);
+        self.rotator.nudges.valid.next = self.pll.nudges.valid.val() && !self.bursts.val();
+        self.rotator.nudges.data.next = self.pll.nudges.data.val();
+        if self.pll.nudges.valid.val() && self.bursts.val() {
+            self.origin.next = self.origin.val() + (self.pll.nudges.data.val() >> 12);
+        }
+        self.detector.origin.next = self.origin.val();
+        self.detector.scouting.next = !self.tracking.val();
         self.rotator.rate.next = self.pll.rate.val();
 
         // The timing. A burst is too short for the clock's rate to matter.
@@ -107,17 +123,22 @@ impl Logic for Tracker {
         self.delay.advance.next = self.clock.instant.val() >> self.advance_bits.val();
 
         // A burst's phase moves too fast for the loop alone, so its bits come from the last pass.
-        self.points.valid.next = self.tilt.tilted.valid.val() && self.tilt.boundary.val();
+        self.is_point.next = self.tilt.tilted.valid.val() && self.tilt.boundary.val();
+        self.points.valid.next = self.is_point.val();
         self.points.data.next = self.tilt.tilted.data.val();
-        self.projections.valid.next = self.points.valid.val();
+        self.projections.valid.next = self.is_point.val();
         self.projections.data.next = self.tilt.tilted.data.iq().re;
         for n in 0..self.spreader.len() {
             Stream::join(&mut self.detector.projections, &mut self.spreader[n].words);
-            self.spreader[n].ready.next = self.points.valid.val();
-            self.projections.valid.next = self.points.valid.val() && self.spreader[n].valid.val();
+            self.spreader[n].ready.next = self.is_point.val();
+            self.projections.valid.next = self.is_point.val() && self.spreader[n].valid.val();
             self.projections.data.next = self.spreader[n].data.val();
+            self.viewer[n].samples.valid.next = self.is_point.val();
+            self.viewer[n].samples.data.next = self.tilt.tilted.data.val() >> 2;
+            self.viewer[n].angle.next = (self.origin.val() + 64) >> 7;
+            Stream::join(&mut self.viewer[n].rotated, &mut self.points);
         }
-        self.phase.next = self.rotator.phase.val();
+        self.phase.next = self.rotator.phase.val() + (self.origin.val() << 12);
         self.rate.next = self.pll.rate.val();
         self.instant.next = self.clock.instant.val();
     }
