@@ -22,7 +22,7 @@
 //   out  8  meta_lqi         Link quality, from 0 (noise) to 255.
 //   out 32  meta_timestamp   Start of the preamble, in samples since reset. It wraps.
 //   out  1  overflow         High for one clock when a stalled consumer costs a whole frame.
-//   out  1  status_preamble  High while a preamble is being received.
+//   out  1  status_preamble  High while a preamble, or without one a signal, is being received.
 //   out  1  status_frame     High while a frame's bytes are being received.
 //
 // Sample rate: 4000000 Hz. clocks_per_sample: 6 or more.
@@ -72,7 +72,7 @@ module oqpsk_rx (
     output reg  [31:0] meta_timestamp = 0,
     // High for one clock when a stalled consumer costs a whole frame.
     output wire overflow,
-    // High while a preamble is being received.
+    // High while a preamble, or without one a signal, is being received.
     output wire status_preamble,
     // High while a frame's bytes are being received.
     output wire status_frame
@@ -211,6 +211,7 @@ module oqpsk_rx_frame_buffer (
     wire [9:0] queue_words_data;
     wire queue_valid;
     wire [9:0] queue_data;
+    wire queue_full;
 
     oqpsk_rx_fifo queue (
         .clk(clk),
@@ -219,7 +220,8 @@ module oqpsk_rx_frame_buffer (
         .words_data(queue_words_data),
         .valid(queue_valid),
         .ready(tready),
-        .data(queue_data)
+        .data(queue_data),
+        .full(queue_full)
     );
 
     assign queue_words_valid = bytes_valid && filling;
@@ -252,7 +254,7 @@ endmodule
 
 // A queue in block RAM, with a valid and ready handshake at its output.
 //
-// The writer must never hold more words in it than it has room for. Latency: 2 clocks.
+// A word that comes while it is full is dropped. Latency: 2 clocks.
 module oqpsk_rx_fifo (
     input  wire clk,
     input  wire rst,
@@ -262,8 +264,11 @@ module oqpsk_rx_fifo (
     output reg  valid = 0,
     input  wire ready,
     // The oldest word, while valid is high.
-    output wire [9:0] data
+    output wire [9:0] data,
+    output wire full
 );
+    wire storing;
+    wire [6:0] following;
     reg [6:0] head = 0;
     reg [6:0] tail = 0;
     wire fetching;
@@ -273,7 +278,7 @@ module oqpsk_rx_fifo (
     oqpsk_rx_ram_3 store (
         .clk(clk),
         .rst(rst),
-        .write_enable(words_valid),
+        .write_enable(storing),
         .write_address(head),
         .write_data(words_data),
         .read_enable(fetching),
@@ -281,12 +286,15 @@ module oqpsk_rx_fifo (
         .read_data(store_read_data)
     );
 
+    assign following = head + 1;
+    assign full = following == tail;
+    assign storing = words_valid && !full;
     assign fetching = head != tail && (ready || !valid);
     assign data = store_read_data;
 
     always @(posedge clk) begin
-        if (words_valid) begin
-            head <= head + 1;
+        if (storing) begin
+            head <= following;
         end
         if (fetching) begin
             tail <= tail + 1;
@@ -615,7 +623,7 @@ module oqpsk_rx_chain (
         end
 
         if (rst) begin
-            timestamp <= 32'd4294966473;
+            timestamp <= 32'd4294966474;
         end
     end
 endmodule
@@ -772,7 +780,7 @@ module oqpsk_rx_despreader (
 );
     // Bit n is chip n of symbol 0.
     localparam signed [31:0] SEQUENCE = 1951056795;
-    localparam signed [3:0] LAG = 7;
+    localparam signed [3:0] LAG = 6;
 
     wire signed [5:0] limited_re;
     wire signed [5:0] limited_im;
@@ -1203,7 +1211,7 @@ endmodule
 // offset is rounded to steps of 62.5 kHz, and a table of 32 phasors turns the samples back, with
 // one 5 x 5 multiplier and no jump in phase when the step changes.
 //
-// Samples come at least 4 clocks apart. Latency: 6 clocks for a sample, 35 for an estimate.
+// Samples come at least 4 clocks apart. Latency: 7 clocks for a sample, 35 for an estimate.
 module oqpsk_rx_offset_correction (
     input  wire clk,
     input  wire rst,
@@ -1219,10 +1227,10 @@ module oqpsk_rx_offset_correction (
     input  wire signed [4:0] samples_data_re,
     input  wire signed [4:0] samples_data_im,
     // High for one clock with each value.
-    output reg  corrected_valid = 0,
+    output wire corrected_valid,
     // The samples times 15/8. Signed, 6 bits, rounded and saturated.
-    output reg  signed [5:0] corrected_data_re = 0,
-    output reg  signed [5:0] corrected_data_im = 0,
+    output wire signed [5:0] corrected_data_re,
+    output wire signed [5:0] corrected_data_im,
     // The last estimate before rounding. Signed, in units of 488.28125 Hz.
     output reg  signed [11:0] offset = 0
 );
@@ -1237,22 +1245,13 @@ module oqpsk_rx_offset_correction (
     wire signed [11:0] scaled;
     // In 1/64 of a turn, which is 62.5 kHz for one sample.
     reg [5:0] phase = 0;
-    // Bit n: a sample came n + 1 clocks ago.
-    reg [4:0] stage = 0;
-    reg signed [4:0] held_re = 0;
-    reg signed [4:0] held_im = 0;
-    // The products are I cos, Q sin, Q cos and -I sin, in this order.
-    reg signed [4:0] operand = 0;
-    wire [1:0] quarter_turns;
-    reg signed [8:0] product = 0;
-    reg signed [8:0] previous = 0;
-    wire signed [5:0] part;
-    wire signed [7:0] part_unclipped;
 
     wire angle_angles_valid;
     wire signed [9:0] angle_angles_data;
-    wire [4:0] cosines_address;
-    wire signed [4:0] cosines_data;
+    wire [4:0] rotator_angle;
+    wire rotator_rotated_valid;
+    wire signed [5:0] rotator_rotated_data_re;
+    wire signed [5:0] rotator_rotated_data_im;
 
     oqpsk_rx_tangent_search angle (
         .clk(clk),
@@ -1265,6 +1264,80 @@ module oqpsk_rx_offset_correction (
         .angles_data(angle_angles_data)
     );
 
+    oqpsk_rx_table_rotator rotator (
+        .clk(clk),
+        .rst(rst),
+        .ce(ce),
+        .samples_valid(samples_valid),
+        .samples_data_re(samples_data_re),
+        .samples_data_im(samples_data_im),
+        .angle(rotator_angle),
+        .rotated_valid(rotator_rotated_valid),
+        .rotated_data_re(rotator_rotated_data_re),
+        .rotated_data_im(rotator_rotated_data_im)
+    );
+
+    assign unbiased = angle_angles_data - BIAS;
+    assign scaled = unbiased << SCALE_BITS;
+    assign corrected_valid = rotator_rotated_valid;
+    assign corrected_data_re = rotator_rotated_data_re;
+    assign corrected_data_im = rotator_rotated_data_im;
+    assign rotator_angle = phase >> 1;
+
+    always @(posedge clk) if (ce) begin
+        if (angle_angles_valid) begin
+            offset <= scaled;
+            offset <= scaled - (scaled >>> TRIM_BITS);
+        end
+        if (samples_valid) begin
+            phase <= $signed({1'b0, phase}) + (offset >>> 7) + $signed({1'b0, offset[6]});
+        end
+
+        if (rst) begin
+            offset <= 0;
+            phase <= 0;
+        end
+    end
+endmodule
+
+// Multiplies each sample by exp(-j angle), with a table of cosines and one multiplier.
+//
+// Samples come at least 4 clocks apart. Latency: 7 clocks.
+module oqpsk_rx_table_rotator (
+    input  wire clk,
+    input  wire rst,
+    input  wire ce,
+    // High for one clock with each value.
+    input  wire samples_valid,
+    input  wire signed [4:0] samples_data_re,
+    input  wire signed [4:0] samples_data_im,
+    // With a sample: a fraction of a turn, one unit for each entry of the table.
+    input  wire [4:0] angle,
+    // High for one clock with each value.
+    output reg  rotated_valid = 0,
+    // Rounded and saturated.
+    output reg  signed [5:0] rotated_data_re = 0,
+    output reg  signed [5:0] rotated_data_im = 0
+);
+    localparam signed [2:0] QUARTER_BITS = 3;
+
+    // Bit n: a sample came n + 1 clocks ago.
+    reg [5:0] stage = 0;
+    reg signed [4:0] held_re = 0;
+    reg signed [4:0] held_im = 0;
+    reg [4:0] held_angle = 0;
+    // The products are I cos, Q sin, Q cos and -I sin, in this order.
+    wire [1:0] quarter_turns;
+    reg signed [4:0] operand = 0;
+    reg signed [4:0] cosine = 0;
+    reg signed [8:0] product = 0;
+    reg signed [8:0] previous = 0;
+    wire signed [5:0] part;
+    wire signed [7:0] part_unclipped;
+
+    wire [4:0] cosines_address;
+    wire signed [4:0] cosines_data;
+
     oqpsk_rx_rom_3 cosines (
         .clk(clk),
         .rst(rst),
@@ -1273,41 +1346,33 @@ module oqpsk_rx_offset_correction (
         .data(cosines_data)
     );
 
-    assign unbiased = angle_angles_data - BIAS;
-    assign scaled = unbiased << SCALE_BITS;
-    assign quarter_turns = stage[2] ? 1 : stage[0] ? 3 : 0;
-    assign cosines_address = (phase >> 1) + (quarter_turns << 3);
+    assign quarter_turns = stage[0] ? 3 : stage[2] ? 1 : 0;
+    assign cosines_address = samples_valid ? angle : (held_angle + (quarter_turns << QUARTER_BITS));
     assign part_unclipped = (product + previous + 4) >>> 3;
     assign part = part_unclipped[7] ? (((part_unclipped >>> 5) == -1 && part_unclipped != -32) ? part_unclipped : -31) : ((part_unclipped >>> 5) != 0) ? 31 : part_unclipped;
 
     always @(posedge clk) if (ce) begin
-        if (angle_angles_valid) begin
-            offset <= scaled;
-            offset <= scaled - (scaled >>> TRIM_BITS);
-        end
         stage <= (stage << 1) | samples_valid;
-        operand <= held_im;
         if (samples_valid) begin
             held_re <= samples_data_re;
             held_im <= samples_data_im;
-            operand <= samples_data_re;
+            held_angle <= angle;
         end
-        if (stage[2]) begin
-            operand <= held_re;
-            phase <= $signed({1'b0, phase}) + (offset >>> 7) + $signed({1'b0, offset[6]});
+        operand <= held_re;
+        if (stage[1] || stage[2]) begin
+            operand <= held_im;
         end
-        product <= operand * cosines_data;
+        cosine <= cosines_data;
+        product <= operand * cosine;
         previous <= product;
-        if (stage[2] || stage[4]) begin
-            corrected_data_re <= corrected_data_im;
-            corrected_data_im <= part;
+        if (stage[3] || stage[5]) begin
+            rotated_data_re <= rotated_data_im;
+            rotated_data_im <= part;
         end
-        corrected_valid <= stage[4];
+        rotated_valid <= stage[5];
 
         if (rst) begin
-            corrected_valid <= 0;
-            offset <= 0;
-            phase <= 0;
+            rotated_valid <= 0;
             stage <= 0;
         end
     end
@@ -2226,7 +2291,7 @@ endmodule
 
 // Measures the filtered signal's level, for the gain control, and its steadiness, for the LQI.
 //
-// A clean O-QPSK signal has a nearly constant envelope. So the mean size of the level error falls
+// A clean MSK-like signal has a nearly constant envelope. So the mean size of the level error falls
 // as the SNR rises, whatever the timing and the offset. Latency: 1 clock.
 module oqpsk_rx_envelope_meter (
     input  wire clk,
@@ -2239,7 +2304,7 @@ module oqpsk_rx_envelope_meter (
     input  wire signed [4:0] samples_data_im,
     // High for one clock with each value.
     output reg  error_valid = 0,
-    // 8 - |I| - |Q|.
+    // 8 - |I| - |Q|. It holds until the next sample.
     output reg  signed [5:0] error_data = 0,
     // 0 for noise, 255 for a clean signal. It follows the last 512 samples or so.
     output reg  [7:0] quality = 0
@@ -2262,7 +2327,9 @@ module oqpsk_rx_envelope_meter (
 
     always @(posedge clk) if (ce) begin
         error_valid <= samples_valid;
-        error_data <= 8 - folded_re - folded_im;
+        if (samples_valid) begin
+            error_data <= 8 - folded_re - folded_im;
+        end
         deviated <= error_valid;
         deviation <= error_data;
         if (error_data[5]) begin

@@ -1,7 +1,7 @@
 //! The board wrapper, synthesis and the synthesised netlist.
 
 use rxgen_board::Bridge;
-use rxgen_cores::{Design, Entry, Event};
+use rxgen_cores::{Design, Event};
 use rxgen_lab::channel::{Channel, Scene};
 use rxgen_lab::engine::{EngineKind, Engines, Program, port_word, quantise};
 use rxgen_testkit::Bench;
@@ -25,7 +25,7 @@ fn reference(design: &Design) -> (Vec<[i16; 2]>, Vec<Event>) {
 }
 
 fn oqpsk() -> Design {
-    Design::with_defaults(Entry::find("oqpsk").unwrap())
+    Design::named("oqpsk", &[]).unwrap()
 }
 
 #[test]

@@ -3,6 +3,8 @@
 mod boards;
 mod decode;
 mod emit;
+mod gmsk;
+mod harness;
 mod oqpsk;
 mod recordings;
 mod support;

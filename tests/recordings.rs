@@ -1,6 +1,6 @@
 //! Real transmitters, recorded by other people.
 
-use crate::support::{Case, Workspace, number};
+use crate::support::{Case, Workspace, number, tone_errors};
 
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
@@ -22,6 +22,40 @@ fn oqpsk_decodes_every_whole_undisturbed_frame() {
                 assert_eq!(got["psdu"], want["psdu"], "{name}");
                 assert!((number(&got["sample"]) - number(&want["sample"])).abs() <= 6.0, "{name}");
                 assert!((number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 20e3, "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
+    let (workspace, cases) = (Workspace::new(), Case::all("gmsk").unwrap());
+    assert!(!cases.is_empty());
+    for (engine, case) in ["verilog", "model"]
+        .into_iter()
+        .flat_map(|engine| cases.iter().map(move |case| (engine, case)))
+    {
+        if case.index["settings"]["framing"] == "ais" {
+            let frames = case.decode(&workspace, &format!("decode gmsk --engine {engine}")).lines();
+            assert_eq!(frames.len(), case.expected().len());
+            for (got, want) in frames.iter().zip(case.expected()) {
+                assert!(
+                    got["payload"] == want["payload"]
+                        && (number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 30.0
+                );
+                assert_eq!(
+                    got["nmea"].as_str().unwrap().split(',').nth(5),
+                    want["aivdm_payload"].as_str()
+                );
+            }
+        } else {
+            case.decode(&workspace, &format!("decode gmsk --engine {engine} --output bits"));
+            for burst in case.expected() {
+                assert!(
+                    tone_errors(case, burst, &workspace.read("bits")) <= 2,
+                    "{engine}: {burst}"
+                );
             }
         }
     }

@@ -70,6 +70,20 @@ impl Run {
     }
 }
 
+/// The fewest of a GSM burst's tones that differ from the soft bits, near where the index puts it.
+///
+/// A base station that moves each slot by a quarter bit sends 0.16 % fewer bits than its rate.
+pub fn tone_errors(case: &Case, burst: &Value, soft_bits: &[u8]) -> usize {
+    let bit = number(&burst["sample"]) / number(&case.index["rate"])
+        * number(&case.index["settings"]["bitrate"]);
+    let near = &soft_bits[(0.998 * bit) as usize - 8..][..(0.002 * bit) as usize + 170];
+    let tones = burst["tones"].as_str().unwrap().as_bytes();
+    let errors = |bits: &[u8]| {
+        bits.iter().zip(tones).filter(|&(&soft, &tone)| (soft > 127) != (tone == b'1')).count()
+    };
+    near.windows(tones.len()).map(errors).min().unwrap()
+}
+
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }

@@ -2,6 +2,8 @@
 //!
 //! Arguments choose sections by the start of their name. Plots and JSON go to `bench-out/`.
 
+mod gmsk;
+mod gmsk_loops;
 mod oqpsk;
 mod report;
 #[path = "../support.rs"]
@@ -19,7 +21,7 @@ fn main() -> ExitCode {
     let is_chosen =
         |name: &str| chosen.is_empty() || chosen.iter().any(|start| name.starts_with(start));
     let sections: Vec<&Section> =
-        oqpsk::SECTIONS.iter().filter(|(name, _)| is_chosen(name)).collect();
+        oqpsk::SECTIONS.iter().chain(gmsk::SECTIONS).filter(|(name, _)| is_chosen(name)).collect();
     if sections.is_empty() {
         eprintln!("no section starts with {chosen:?}");
         return ExitCode::from(2);

@@ -3,6 +3,7 @@
 use std::fs;
 use std::time::Instant;
 
+use rxgen_lab::plot::{self, Chart};
 use serde_json::Value;
 
 use crate::support::{Workspace, number, repository};
@@ -39,6 +40,13 @@ impl Report {
         let folder = repository().join("bench-out");
         fs::create_dir_all(&folder).unwrap();
         fs::write(folder.join(name), self.workspace.read(name)).unwrap();
+    }
+
+    /// Keeps charts as `<name>.svg`.
+    pub fn draw(&self, name: &str, charts: &[Chart]) {
+        let name = format!("{name}.svg");
+        fs::write(self.workspace.path(&name), plot::svg(charts).unwrap()).unwrap();
+        self.keep(&name);
     }
 
     /// Runs a sweep, and keeps its results as `<name>.json` and `<name>.svg`.

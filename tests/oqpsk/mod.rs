@@ -4,10 +4,8 @@ mod figures;
 mod ports;
 mod signals;
 
-use rxgen_cores::{Design, Entry};
+use rxgen_cores::Design;
 
 fn design(settings: &[&str]) -> Design {
-    let mut design = Design::with_defaults(Entry::find("oqpsk").unwrap());
-    settings.iter().for_each(|setting| design.settings.assign(setting).unwrap());
-    design
+    Design::named("oqpsk", settings).unwrap()
 }

@@ -1,64 +1,12 @@
 //! The promises of the port table, cycle by cycle.
 
+use rxgen_cores::Sample;
 use rxgen_cores::oqpsk::Air;
-use rxgen_cores::{Receiver, Sample};
 use rxgen_lab::channel::{Channel, Scene};
 use rxgen_lab::engine::{port_word, quantise};
-use rxgen_testkit::Bench;
 
 use super::design;
-
-/// Bytes, `tuser`, and the four meta ports.
-type Packet = (Vec<u8>, bool, [i64; 4]);
-
-struct Harness {
-    core: Bench<Box<dyn Receiver>>,
-    clocks: usize,
-    bytes: Vec<u8>,
-    packets: Vec<Packet>,
-    overflows: usize,
-}
-
-impl Harness {
-    fn new() -> Self {
-        let core = Bench::new(design(&[]).core().unwrap().rtl());
-        Self { core, clocks: 0, bytes: Vec::new(), packets: Vec::new(), overflows: 0 }
-    }
-
-    fn clock(&mut self, ready: bool) {
-        let core = &mut self.core;
-        core.m_axis_tready.next = ready;
-        if ready && core.m_axis_tvalid.val() {
-            self.bytes.push(core.m_axis_tdata.val() as u8);
-            if core.m_axis_tlast.val() {
-                let meta = [&core.meta_cfo, &core.meta_rssi, &core.meta_lqi, &core.meta_timestamp]
-                    .map(|port| port.val());
-                self.packets.push((std::mem::take(&mut self.bytes), core.m_axis_tuser.val(), meta));
-            }
-        }
-        self.overflows += usize::from(core.overflow.val());
-        self.clocks += 1;
-        core.clock();
-    }
-
-    /// Offers each sample for one clock, as an ADC does. The closures get the clock count.
-    fn feed(
-        &mut self,
-        samples: &[Sample],
-        spacing: impl Fn(usize) -> usize,
-        ready: impl Fn(usize) -> bool,
-    ) {
-        for &sample in samples {
-            assert!(self.core.s_axis_tready.val());
-            for clock in 0..spacing(self.clocks) {
-                self.core.s_axis_tvalid.next = clock == 0;
-                self.core.s_axis_tdata.next =
-                    if clock == 0 { port_word(sample).into() } else { 0x8000_7fff };
-                self.clock(ready(self.clocks));
-            }
-        }
-    }
-}
+use crate::harness::{Harness, Packet};
 
 /// Three frames, each with the samples from before it until after its last byte is due.
 fn frames() -> [(Vec<u8>, Vec<Sample>); 3] {
@@ -72,7 +20,7 @@ fn frames() -> [(Vec<u8>, Vec<Sample>); 3] {
 }
 
 fn undisturbed() -> Vec<Packet> {
-    let mut harness = Harness::new();
+    let mut harness = Harness::new(&design(&[]));
     for (bytes, samples) in frames() {
         harness.feed(&samples, |_| 6, |_| true);
         assert!(matches!(harness.packets.last(), Some((got, false, _)) if *got == bytes));
@@ -83,13 +31,13 @@ fn undisturbed() -> Vec<Packet> {
 #[test]
 fn results_do_not_depend_on_pacing_or_on_a_slow_consumer() {
     let samples: Vec<Sample> = frames().into_iter().flat_map(|frame| frame.1).collect();
-    let mut uneven = Harness::new();
+    let mut uneven = Harness::new(&design(&[]));
     uneven.feed(&samples, |clock| 6 + clock % 7 % 4, |clock| clock % 37 == 0);
     (0..10).for_each(|_| uneven.clock(true));
     assert_eq!((&uneven.packets, uneven.overflows), (&undisturbed(), 0));
     uneven.core.assert_verilog_agrees();
 
-    let mut eager = Harness::new();
+    let mut eager = Harness::new(&design(&[]));
     for &sample in &samples {
         (eager.core.s_axis_tvalid.next, eager.core.s_axis_tdata.next) =
             (true, port_word(sample).into());
@@ -104,7 +52,7 @@ fn results_do_not_depend_on_pacing_or_on_a_slow_consumer() {
 #[test]
 fn a_stalled_consumer_loses_whole_frames_and_is_told() {
     let ([first, second, third], expected) = (frames(), undisturbed());
-    let mut harness = Harness::new();
+    let mut harness = Harness::new(&design(&[]));
     harness.feed(&first.1, |_| 6, |_| false);
     // It wakes in the middle of the second frame.
     let waking = harness.clocks + 6 * 1300;
@@ -119,7 +67,7 @@ fn a_stalled_consumer_loses_whole_frames_and_is_told() {
 fn one_cycle_of_reset_forgets_everything() {
     let ([first, second, _], expected) = (frames(), undisturbed());
     for cut in [300, 700, 900, 1300] {
-        let mut harness = Harness::new();
+        let mut harness = Harness::new(&design(&[]));
         harness.feed(&second.1[..cut], |_| 6, |_| false);
         harness.core.s_axis_tvalid.next = true;
         (0..cut / 100 % 6).for_each(|_| harness.clock(false));

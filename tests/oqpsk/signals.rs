@@ -1,23 +1,14 @@
 //! Signals that real front ends deliver, on the emitted Verilog.
 
 use num_complex::Complex64;
+use rxgen_cores::Frame;
 use rxgen_cores::oqpsk::Air;
-use rxgen_cores::{Event, Frame};
 use rxgen_lab::channel::{Channel, Offsets, Scene, Sent};
-use rxgen_lab::engine::{EngineKind, Engines, quantise};
 
 use super::design;
 
 fn receive(samples: &[Complex64]) -> Vec<Frame> {
-    let engines = Engines::prepare(&design(&[]), EngineKind::Verilog, false, || ()).unwrap();
-    let flush = vec![[0, 0]; engines.core.flush_samples()];
-    let (samples, mut events): (Vec<_>, _) =
-        (samples.iter().copied().map(quantise).chain(flush).collect(), Vec::new());
-    engines.start(None).unwrap().feed(&samples, &mut events).unwrap();
-    events
-        .into_iter()
-        .filter_map(|event| if let Event::Frame(frame) = event { Some(frame) } else { None })
-        .collect()
+    crate::harness::frames(&design(&[]), samples)
 }
 
 fn scene(ebn0_db: f64) -> Scene<'static> {

@@ -103,7 +103,7 @@ impl Build {
         let verilog = shell::verilog(board, &clock)
             + &rxgen_hdl::verilog::export(&bridge, shell::BRIDGE, &notes)?;
         let recipe = if board.family == Family::Ice40 { ICE40 } else { ECP5 };
-        Ok(Self { board, recipe, clock_mhz: clock.hz / 1e6, verilog })
+        Ok(Self { board, recipe, clock_mhz: (clock.hz / 1e3).ceil() / 1e3, verilog })
     }
 
     /// The extensions of the files that [`Self::run`] gives: bitstream, Verilog, pins and log.

@@ -106,13 +106,18 @@ impl Link for Method {
             }
             Framing::Ais => {
                 let training = (0..TRAINING_BITS).map(|bit| bit % 2 == 1);
-                let bits = training.chain(standard::hdlc(bytes)).chain([true, true]);
+                let bits = training.chain(standard::hdlc(bytes)).chain([true]);
                 // NRZI: a zero changes the tone. Which tone comes first is not fixed.
                 let tones = bits.scan(bytes[0] & 1 == 1, |tone, bit| {
                     *tone ^= !bit;
                     Some(*tone)
                 });
-                Modulated { index: 0.5 + 0.02 * tolerance, ..Modulated::of_bits(*self, tones) }
+                // A slot is 256 bits, gap included.
+                Modulated {
+                    index: 0.5 + 0.02 * tolerance,
+                    reserved_bits: 232,
+                    ..Modulated::of_bits(*self, tones)
+                }
             }
         })
     }
@@ -135,6 +140,8 @@ pub struct Modulated {
     bitrate: f64,
     index: f64,
     lead_bits: usize,
+    /// It lasts at least this long, if need be in silence.
+    reserved_bits: usize,
     /// +1 for the upper tone.
     tones: Vec<i8>,
     /// The sum of the tones before each bit.
@@ -165,6 +172,7 @@ impl Modulated {
             bitrate: method.bitrate,
             index: 0.5,
             lead_bits: 0,
+            reserved_bits: 0,
             sums: sums.collect(),
             tones,
             progress: (0..=(2 * REACH + 1) * STEPS).map(progress).collect(),
@@ -174,7 +182,7 @@ impl Modulated {
 
 impl Transmission for Modulated {
     fn seconds(&self) -> f64 {
-        self.tones.len() as f64 / self.bitrate
+        self.tones.len().max(self.reserved_bits) as f64 / self.bitrate
     }
 
     fn lead_seconds(&self) -> f64 {

@@ -39,6 +39,18 @@ impl Method {
         if self.is_bursty() { 128 } else { 256 }
     }
 
+    /// The channel filter's weights for the last three half bits. A burst has a larger offset and
+    /// less noise, so its filter is wider.
+    pub fn channel_weights(self) -> [f64; 3] {
+        if self.is_bursty() { [0.5, 0.5, 0.0] } else { [0.25, 0.5, 0.25] }
+    }
+
+    /// When the first filtered sample is centred, in bits from the first input sample.
+    pub fn first_filtered_time(self) -> f64 {
+        let [_, middle, oldest] = self.channel_weights();
+        0.25 - middle / 2.0 - oldest - 0.5 / self.samples_per_bit as f64
+    }
+
     /// Samples by which the loops run behind the search, so that they are set before a burst starts.
     pub fn look_ahead(self) -> usize {
         match self.framing {

@@ -33,7 +33,7 @@ mod tests {
     #[test]
     fn six_bit_armour_fill_and_checksum() {
         // 000001 100111 101000 111111 111100: 1, 39, 40, 63, and 4 bits of 60.
-        assert_eq!(sentences(&[0x06, 0x7a, 0x3f, 0xf0], 'B'), "!AIVDM,1,1,,B,1W`wt0,4*03");
+        assert_eq!(sentences(&[0x06, 0x7a, 0x3f, 0xf0], 'B'), "!AIVDM,1,1,,B,1W`wt0,4*14");
     }
 
     #[test]

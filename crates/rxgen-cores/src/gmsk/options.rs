@@ -109,6 +109,12 @@ pub fn method(settings: &Settings) -> Method {
     }
 }
 
+impl Default for Method {
+    fn default() -> Self {
+        method(&Settings::defaults(&[]))
+    }
+}
+
 pub fn complete(settings: &mut Settings) -> Result<()> {
     let is_ais = method(settings).framing == Framing::Ais;
     if is_ais {

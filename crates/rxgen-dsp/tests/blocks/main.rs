@@ -2,4 +2,6 @@
 
 mod arithmetic;
 mod flow;
+mod hdlc;
 mod level;
+mod loops;

@@ -86,15 +86,13 @@ impl StreamRun {
         let (mut run, mut alignment) = (Self { lock_bit: Some(lock_bit), ..Self::default() }, None);
         let mut half_errors = 0;
         for start in (lock_bit.max(REACH)..end.saturating_sub(SEGMENT)).step_by(SEGMENT) {
-            let current = alignment.map(|alignment| errors(start, alignment));
-            let fitting =
-                current.filter(|&count| (count as f64) < MISALIGNED * 2.0 * SEGMENT as f64);
-            if fitting.is_none() {
-                run.slips += u64::from(alignment.is_some());
-                alignment = alignments().min_by_key(|&candidate| errors(start, candidate));
-            }
-            half_errors +=
-                current.or(alignment.map(|alignment| errors(start, alignment))).unwrap_or(0);
+            let best = || alignments().min_by_key(|&candidate| errors(start, candidate));
+            let current = alignment.or_else(best);
+            let count = current.map_or(0, |alignment| errors(start, alignment));
+            // The segment that holds a slip fits no alignment, so the next one is searched.
+            alignment = current.filter(|_| (count as f64) < MISALIGNED * 2.0 * SEGMENT as f64);
+            run.slips += u64::from(alignment.is_none());
+            half_errors += count;
             run.bits += SEGMENT as u64;
         }
         let in_signal = &locks[..locks.len().min(end)];

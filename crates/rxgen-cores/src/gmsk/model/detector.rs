@@ -39,7 +39,7 @@ pub fn measure(points: &[Complex64], start: f64, passes: usize) -> Measurement {
         let turned = |index: usize| points[index] * Complex64::cis(-TAU * measurement.carrier);
         let mut projections: Vec<f64> =
             (0..points.len()).step_by(2).map(|index| turned(index).re).collect();
-        let mut sums: [Option<Complex64>; 4] = [None; 4];
+        let mut sums: [Complex64; 4] = [Complex64::ZERO; 4];
         for (n, pair) in projections.windows(2).enumerate() {
             let state = match (pair[0] < 0.0, pair[1] < 0.0) {
                 (false, false) => 0,
@@ -47,11 +47,11 @@ pub fn measure(points: &[Complex64], start: f64, passes: usize) -> Measurement {
                 (true, true) => 2,
                 (true, false) => 3,
             };
-            *sums[state].get_or_insert_default() +=
-                turned(2 * n + 1) * Complex64::I.powi(-(state as i32));
+            sums[state] += turned(2 * n + 1) * Complex64::I.powi(-(state as i32));
         }
-        // An empty integrator has no error.
-        let [e0, e1, e2, e3] = sums.map(|sum| sum.map_or(0.0, |sum| sum.arg() / TAU));
+        // An integrator with less than about half a clean point is empty, and has no error.
+        let [e0, e1, e2, e3] =
+            sums.map(|sum| if sum.norm() < 0.55 { 0.0 } else { sum.arg() / TAU });
         measurement = Measurement {
             carrier: measurement.carrier + (e0 + e1 + e2 + e3) / 4.0,
             timing: (e0 - e1 + e2 - e3) / 2.0 / TIMING_SLOPE,

@@ -19,7 +19,7 @@ const SOFT_SCALE: f64 = 32.0;
 /// Shares of a clean signal's lock metric at which the lock is gained and lost.
 const LOCK_LEVELS: [f64; 2] = [0.2, 0.08];
 /// Equal tones in a row that are taken for a bare carrier.
-const LONGEST_RUN: usize = 32;
+const LONGEST_RUN: u32 = 32;
 
 /// A second-order loop.
 #[derive(Default)]
@@ -75,7 +75,8 @@ pub struct CostasModel {
     /// The U before this block, then V and U in turn.
     block: Vec<Complex64>,
     previous_projection: f64,
-    run: (bool, usize),
+    /// The last tones, newest lowest.
+    tones: u64,
     /// The lock metric over 512 bits and over 64.
     metrics: [f64; 2],
     /// Bits for which the last estimate keeps the loops closed.
@@ -107,7 +108,7 @@ impl CostasModel {
             origin: 0.0,
             block: vec![Complex64::ZERO],
             previous_projection: 0.0,
-            run: (false, 0),
+            tones: 0,
             metrics: [0.0; 2],
             patience: 0,
             locked: false,
@@ -225,12 +226,18 @@ impl CostasModel {
     /// The lock indicator, and the hand-over of the frequency from the search to the loops.
     fn supervise(&mut self, point: Complex64) {
         let is_upper = point.re * self.block[self.block.len() - 3].re < 0.0;
-        self.run = (is_upper, if is_upper == self.run.0 { self.run.1 + 1 } else { 1 });
+        self.tones = self.tones << 1 | u64::from(is_upper);
+        let run = |distance: u32| (self.tones ^ self.tones >> distance).trailing_zeros();
         let point = point * Complex64::cis(-TAU * self.origin);
-        let metric = if self.run.1 > LONGEST_RUN { 0.0 } else { point.re.abs() - point.im.abs() };
-        for (mean, bits) in self.metrics.iter_mut().zip([512.0, 64.0]) {
-            *mean += (metric / self.clean_metric - *mean) / bits;
-        }
+        let metric = if run(1) > LONGEST_RUN {
+            0.0
+        } else {
+            (point.re.abs() - point.im.abs()) / self.clean_metric
+        };
+        // Equal data is no sign of fading.
+        let is_idling = self.locked && run(2) > LONGEST_RUN / 2 && point.re.abs() > 0.25;
+        self.metrics[0] += (metric - self.metrics[0]) / 512.0;
+        self.metrics[1] += if is_idling { 0.0 } else { (metric - self.metrics[1]) / 64.0 };
         self.patience = self.patience.saturating_sub(1);
         let ([slow, fast], [gained, lost]) = (self.metrics, LOCK_LEVELS);
         let is_wanted = if self.method.is_bursty() {

@@ -8,8 +8,8 @@ use crate::gmsk::method::Method;
 
 /// The mean of |I| + |Q| after the channel filter, for a clean signal of unit amplitude.
 const TARGET: f64 = 4.0 / PI * 0.93;
-/// Both lines must be this large, against the RMS of a candidate in noise.
-const THRESHOLD: f64 = 2.3;
+/// The smaller line, or for bursts the mean of both, must be this large against the RMS of a candidate in noise.
+const THRESHOLD: f64 = 2.2;
 
 #[derive(Clone, Copy)]
 pub struct Estimate {
@@ -29,6 +29,7 @@ pub struct Search {
     /// The filtered signal's phase, doubled, at each half bit of this window.
     squares: Vec<Complex64>,
     middle_dbfs: f64,
+    last_size: f64,
 }
 
 impl Search {
@@ -40,6 +41,7 @@ impl Search {
             summed: 0,
             squares: Vec::new(),
             middle_dbfs: 0.0,
+            last_size: 0.0,
         }
     }
 
@@ -59,7 +61,11 @@ impl Search {
         }
         let [a, b, c] = self.halves;
         (self.halves, self.summed) = ([Complex64::ZERO, a, b], 0);
-        let filtered = (a + 2.0 * b + c) / 4.0;
+        let filtered = [a, b, c]
+            .iter()
+            .zip(self.method.channel_weights())
+            .map(|(z, weight)| z * weight)
+            .sum::<Complex64>();
         let error = 1.0 - filtered.l1_norm() / TARGET;
         let step_db = if error < -2.0 {
             -2.4
@@ -86,14 +92,23 @@ impl Search {
         let candidate = |index: i32| {
             let frequency = f64::from(index) / (4.0 * window);
             let [upper, lower] = [0.5, -0.5].map(|side| line(2.0 * frequency + side));
-            (upper.norm().min(lower.norm()), frequency, (upper * lower.conj()).arg() / TAU)
+            let sizes = [upper.norm(), lower.norm()];
+            let merit = if self.method.is_bursty() {
+                (sizes[0] + sizes[1]) / 2.0
+            } else {
+                sizes[0].min(sizes[1])
+            };
+            (merit, frequency, (upper * lower.conj()).arg() / TAU)
         };
         let (size, frequency, turns) =
             (-64..64).map(candidate).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        // The first filtered sample is centred on the half bit before the first.
-        let first_time = -0.25 - 0.5 / self.method.samples_per_bit as f64;
+        let first_time = self.method.first_filtered_time();
         let estimate =
             Estimate { frequency, boundary: first_time - turns, rssi_dbfs: self.middle_dbfs };
-        (size > THRESHOLD * (2.0 * window).sqrt()).then_some(estimate)
+        // Noise after a short burst must not replace its estimate.
+        let bar = 0.625
+            * std::mem::replace(&mut self.last_size, size)
+            * f64::from(self.method.is_bursty());
+        (size > bar.max(THRESHOLD * (2.0 * window).sqrt())).then_some(estimate)
     }
 }

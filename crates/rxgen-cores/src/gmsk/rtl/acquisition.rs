@@ -6,14 +6,16 @@ use super::ChannelFilter;
 use super::line_bank::LineBank;
 use crate::gmsk::method::Method;
 
-/// Both lines must be this large, against the RMS of a candidate in noise.
-const THRESHOLD: f64 = 2.05;
+/// Against the RMS of a candidate in noise: what the smaller line must exceed, and for bursts what
+/// the mean of the two must. Noise passes in about one window of 20.
+const THRESHOLDS: [f64; 2] = [2.05, 2.1];
 
 /// Finds a GMSK signal's frequency and bit timing, with no help from its data or its level.
 ///
 /// The squared signal has two lines, one bit rate apart and centred on twice the offset. Each window
 /// is searched for the pair whose smaller line is largest, so a bare carrier's single line does not
-/// count. The angle between the two gives the timing. A window of 256 bits covers +-6.25 % of the
+/// count; a burst, whose lines are less equal, is judged by their mean.
+/// The angle between the two gives the timing. A window of 256 bits covers +-6.25 % of the
 /// bit rate, and one of 128 bits twice that.
 ///
 /// A window's samples must span at least 16,384 clocks, evenly. Latency from its end: 205 clocks.
@@ -44,15 +46,19 @@ pub struct Acquisition {
     judging: Reg,
     judged: Reg,
     banks: Vec<LineBank>,
-    smaller: Reg,
+    merit: Reg,
     contenders: Vec<Reg<Iq>>,
     best: Reg,
     best_candidate: Reg,
     best_lines: Vec<Reg<Iq>>,
+    /// 5/8 of the last window's best. Noise after a short burst must not replace its estimate.
+    bar: Reg,
+    passed: Wire<bool>,
     closing: Reg<bool>,
     measuring_second: Reg<bool>,
     first_angle: Reg,
     angle: TangentSearch,
+    bursts: Const<bool>,
     last_tick: Const,
     threshold: Const,
     rate_bits: Const,
@@ -75,8 +81,9 @@ impl Acquisition {
         };
         let (window, samples) = (method.window(), method.samples_per_bit);
         let noise_rms = 7.0 * (2.0 * window as f64).sqrt() / 8.0;
-        // The first filtered sample lies at -1/4 bit - 1/2 sample. The all-pass delays by 3/2.
-        let aligned = -256 + 1024 / samples as i64;
+        // The all-pass filter delays by a sample and a half.
+        let aligned =
+            (1024.0 * (method.first_filtered_time() + 1.5 / samples as f64)).round() as i64;
         Self {
             samples: StreamIn::new(ChannelFilter::FILTERED),
             found: OutputReg::default(),
@@ -94,17 +101,22 @@ impl Acquisition {
             judging: Reg::new(unsigned(LineBank::LATENCY + 1)),
             judged: Reg::new(signed(7)).reset_to(-64),
             banks: several(2, LineBank::new),
-            smaller: Reg::data(unsigned(10)),
+            merit: Reg::data(unsigned(10)),
             contenders: several(2, || Reg::data(LineBank::LINE)),
             best: Reg::new(unsigned(10)),
             best_candidate: Reg::data(signed(7)),
             best_lines: several(2, || Reg::data(LineBank::LINE)),
+            bar: Reg::new(unsigned(10)),
+            passed: Wire::default(),
             closing: Reg::default(),
             measuring_second: Reg::default(),
             first_angle: Reg::data(signed(10)),
             angle: TangentSearch::new(LineBank::LINE),
+            bursts: Const::new(method.is_bursty()),
             last_tick: Const::count(window / 64 - 1),
-            threshold: Const::new((THRESHOLD * noise_rms).round() as i64),
+            threshold: Const::new(
+                (THRESHOLDS[usize::from(method.is_bursty())] * noise_rms).round() as i64,
+            ),
             rate_bits: Const::count(Nco::BITS - (4 * window * samples).ilog2() as usize),
             aligned: Const::new(aligned),
         }
@@ -150,15 +162,17 @@ impl Logic for Acquisition {
 
         self.judging.next =
             (self.judging.val() << 1) | (self.stepping.val() && self.inputs.val() == 127).to_bits();
-        self.smaller.next = self.banks[0].size.val();
-        if self.banks[1].size.val() < self.banks[0].size.val() {
-            self.smaller.next = self.banks[1].size.val();
+        self.merit.next = self.banks[0].size.val();
+        if self.bursts.val() {
+            self.merit.next = (self.banks[0].size.val() + self.banks[1].size.val()) >> 1;
+        } else if self.banks[1].size.val() < self.banks[0].size.val() {
+            self.merit.next = self.banks[1].size.val();
         }
         self.closing.next = self.judging.val().get_bit(4) && self.judged.val() == 63;
         if self.judging.val().get_bit(4) {
             self.judged.next = self.judged.val() + 1;
-            if self.smaller.val() > self.best.val() {
-                self.best.next = self.smaller.val();
+            if self.merit.val() > self.best.val() {
+                self.best.next = self.merit.val();
                 self.best_candidate.next = self.judged.val();
                 for line in 0..2 {
                     self.best_lines[line].next = self.contenders[line].val();
@@ -167,10 +181,12 @@ impl Logic for Acquisition {
         }
         if self.closing.val() {
             self.best.next = 0;
+            self.bar.next = (self.best.val() >> 1) + (self.best.val() >> 3);
         }
+        self.passed.next = self.best.val() > self.threshold.val()
+            && (!self.bursts.val() || self.best.val() > self.bar.val());
 
-        self.angle.vectors.valid.next = self.closing.val()
-            && self.best.val() > self.threshold.val()
+        self.angle.vectors.valid.next = self.closing.val() && self.passed.val()
             || self.angle.angles.valid.val() && !self.measuring_second.val();
         self.angle.vectors.data.next = self.best_lines[1].val();
         if self.closing.val() {

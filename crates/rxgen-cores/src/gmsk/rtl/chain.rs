@@ -94,7 +94,7 @@ impl Chain {
             Framing::Ccsds { .. } => 31.0 + CcsdsDeframer::START_LATENCY as f64 / clocks,
             // Training, flag, first byte and the HDLC window; then the block and its passes.
             Framing::Ais => {
-                47.0 + method.block as f64
+                48.0 + method.block as f64
                     + (JointDetector::latency(method) as f64 / clocks - 2.0).floor()
             }
         };

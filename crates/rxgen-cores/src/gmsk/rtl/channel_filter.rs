@@ -12,8 +12,9 @@ use crate::gmsk::standard::{randomiser, top_bit_first};
 /// A low-pass filter for the level control and the frequency search, at 2 samples a bit.
 ///
 /// It takes the mean of each half bit, and filters those with (1, 2, 1) / 8. The noise bandwidth is
-/// three quarters of the bit rate, which leaves room for the offset. Samples come at least 2 clocks
-/// apart. Latency from the last sample of a half bit: 3 clocks.
+/// three quarters of the bit rate, which leaves room for the offset. For bursts it is the whole bit
+/// rate, from (2, 2) / 8. Samples come at least 2 clocks apart.
+/// Latency from the last sample of a half bit: 3 clocks.
 #[derive(Module)]
 pub struct ChannelFilter {
     /// Signed, 8 bits.
@@ -29,6 +30,7 @@ pub struct ChannelFilter {
     earlier_pair: Reg<Iq>,
     rounded: Narrow<Iq>,
     last_place: Const,
+    wide: Const<bool>,
 }
 
 impl ChannelFilter {
@@ -49,6 +51,7 @@ impl ChannelFilter {
             earlier_pair: Reg::data(half.widened(1)),
             rounded: Narrow::new(3 + half_bit.ilog2() as usize, Self::FILTERED),
             last_place: Const::count(half_bit - 1),
+            wide: Const::new(method.is_bursty()),
         }
     }
 
@@ -57,7 +60,7 @@ impl ChannelFilter {
         let signal = Modulated::of_bits(method, top_bit_first(randomiser().take(32)));
         let (samples, half_bit) = (method.samples_per_bit, method.samples_per_bit / 2);
         let filtered = |start: usize| -> Complex64 {
-            let weight = |n: usize| [1.0, 2.0, 1.0][n / half_bit] / (8 * half_bit) as f64;
+            let weight = |n: usize| method.channel_weights()[n / half_bit] / (2 * half_bit) as f64;
             (0..3 * half_bit)
                 .map(|n| {
                     weight(n) * signal.at((start + n) as f64 / samples as f64 / method.bitrate)
@@ -88,6 +91,9 @@ impl Logic for ChannelFilter {
             self.earlier_pair.next = self.pair.val();
         }
         self.rounded.next = self.pair.val() + self.earlier_pair.val();
+        if self.wide.val() {
+            self.rounded.next = self.pair.val() << 1;
+        }
         self.filtered.valid.next = self.stage.val().get_bit(1);
         self.filtered.data.next = self.rounded.val();
     }

@@ -31,8 +31,9 @@ pub struct PhaseClassifier {
     pub state: Input,
     /// The sum of that state's V, exact.
     pub sum: Output<Iq>,
-    /// That state did not occur.
-    pub empty: Output<bool>,
+    /// A clock later: both parts of that sum are from -16 to 15. The state did not occur, or only in
+    /// the silence after a burst, so its angle means nothing.
+    pub empty: OutputReg<bool>,
     head: Reg,
     /// The address of the block's first bit.
     base: Wire,
@@ -49,7 +50,6 @@ pub struct PhaseClassifier {
     adding: Reg<bool>,
     shown: Wire,
     integrators: Vec<Reg<Iq>>,
-    filled: Vec<Reg<bool>>,
     increased: Wire<Iq>,
     decisions: Ram<Iq>,
     midpoints: Ram<Iq>,
@@ -71,7 +71,7 @@ impl PhaseClassifier {
             done: OutputReg::default(),
             state: Input::new(unsigned(2)),
             sum: Output::new(sum),
-            empty: Output::default(),
+            empty: OutputReg::default().without_reset(),
             head: Reg::new(address),
             base: Wire::new(address),
             running: Reg::default(),
@@ -86,7 +86,6 @@ impl PhaseClassifier {
             adding: Reg::default(),
             shown: Wire::new(unsigned(2)),
             integrators: several(4, || Reg::data(sum)),
-            filled: several(4, || Reg::default().without_reset()),
             increased: Wire::new(sum),
             decisions: Ram::new(address.bits(), POINT),
             midpoints: Ram::new(address.bits(), POINT),
@@ -153,21 +152,19 @@ impl Logic for PhaseClassifier {
             self.shown.next = self.sorted_state.val();
         }
         self.sum.next = self.integrators[0].val();
-        self.empty.next = !self.filled[0].val();
         for n in 1..4 {
             if self.shown.val() == self.states[n].val() {
                 self.sum.next = self.integrators[n].val();
-                self.empty.next = !self.filled[n].val();
             }
         }
+        self.empty.next = ((self.sum.iq().re >> 4) == 0 || (self.sum.iq().re >> 4) == -1)
+            && ((self.sum.iq().im >> 4) == 0 || (self.sum.iq().im >> 4) == -1);
         self.increased.next = self.sum.val() + self.midpoints.read_data.val();
         for n in 0..4 {
             if self.start.val() {
                 self.integrators[n].next = ZERO;
-                self.filled[n].next = false;
             } else if self.adding.val() && self.sorted_state.val() == self.states[n].val() {
                 self.integrators[n].next = self.increased.val();
-                self.filled[n].next = true;
             }
         }
         self.adding.next = self.projections.valid.val();

@@ -27,7 +27,7 @@ pub struct LockDetector {
     /// The loops own the frequency: they are locked, or have a recent estimate.
     pub closed: Output<bool>,
     pub locked: OutputReg<bool>,
-    /// The last 64 bits or so show no signal.
+    /// The last 64 bits or so show no signal. In lock, a run of equal data is not counted.
     pub fading: OutputReg<bool>,
     /// 8 times the metric's mean over those bits.
     pub quality: OutputReg,
@@ -37,6 +37,10 @@ pub struct LockDetector {
     upper: Wire<bool>,
     was_upper: Reg<bool>,
     run: Reg,
+    /// Tones in a row that equal the one two before: equal data, whatever the precoding.
+    idle_run: Reg,
+    older_upper: Reg<bool>,
+    idling: Reg<bool>,
     metric: Reg,
     measured: Reg<bool>,
     /// The means, with 11 and 8 fraction bits.
@@ -74,6 +78,9 @@ impl LockDetector {
             upper: Wire::default(),
             was_upper: Reg::default(),
             run: Reg::new(unsigned(6)),
+            idle_run: Reg::new(unsigned(5)),
+            older_upper: Reg::default(),
+            idling: Reg::default(),
             metric: Reg::data(POINT),
             measured: Reg::default(),
             slow: Reg::new(POINT.widened(11)),
@@ -110,6 +117,13 @@ impl Logic for LockDetector {
         if self.points.valid.val() {
             self.was_negative.next = self.points.data.iq().re < 0;
             self.was_upper.next = self.upper.val();
+            self.older_upper.next = self.was_upper.val();
+            self.idling.next = self.idle_run.val().get_bit(4) && self.across.val() >= 8;
+            if self.upper.val() != self.older_upper.val() {
+                self.idle_run.next = 0;
+            } else if !self.idle_run.val().get_bit(4) {
+                self.idle_run.next = self.idle_run.val() + 1;
+            }
             if self.upper.val() != self.was_upper.val() {
                 self.run.next = 0;
             } else if !self.run.val().get_bit(5) {
@@ -118,7 +132,10 @@ impl Logic for LockDetector {
         }
         if self.measured.val() {
             self.slow.next = self.slow.val() + (self.metric.val() << 2) - (self.slow.val() >> 9);
-            self.fast.next = self.fast.val() + (self.metric.val() << 2) - (self.fast.val() >> 6);
+            if !self.idling.val() || !self.locked.val() {
+                self.fast.next =
+                    self.fast.val() + (self.metric.val() << 2) - (self.fast.val() >> 6);
+            }
             self.patience.next = self.patience.val() - (self.patience.val() != 0).to_bits();
         }
         self.limited.next = self.fast.val() >> 5;
