@@ -89,7 +89,7 @@ fn both_boards_get_a_bitstream_that_meets_timing() {
                 && number(&report["clock_mhz"]) >= 24.0
         );
         assert!(
-            number(&report["logic_cells"]) > 1500.0
+            (1500.0..=4200.0).contains(&number(&report["logic_cells"]))
                 && number(&report["dsp"]) >= 5.0
                 && number(&report["ram"]) > 0.0
         );

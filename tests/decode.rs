@@ -84,7 +84,7 @@ fn scale_does_not_matter_and_swapping_undoes_a_mirror() {
 #[test]
 fn rtl_and_verilog_agree_to_the_bit_and_rtl_needs_no_tool() {
     let workspace = Workspace::new();
-    workspace.run("signal oqpsk --frames 12 --ebn0 8 --out a.cs16");
+    workspace.run("signal oqpsk --frames 12 --ebn0 4.5 --out a.cs16");
     let decode = "decode oqpsk a.cs16 a.cs16 --rate 4M --all --json";
     let verilog = workspace.run(&format!("{decode} --engine verilog")).stdout;
     assert!(verilog.contains(r#""fcs_ok":true"#) && verilog.contains(r#""fcs_ok":false"#));
@@ -156,7 +156,7 @@ fn waveforms_plots_and_result_files() {
         assert!(text("a.txt").contains(sent[0]["psdu"].as_str().unwrap()));
         assert!(text("a.svg").contains("a&lt;b&gt;&amp;.wav") && text("a.svg").contains("<circle"));
         let vcd = text("a.vcd");
-        assert!(vcd.contains("$scope module chip_clock") && vcd.contains(" drift "));
+        assert!(vcd.contains("$scope module loops") && vcd.contains(" fine_rate "));
         assert!(vcd.lines().filter(|line| line.starts_with('#')).count() > 12 * 2000);
     }
 }

@@ -45,7 +45,7 @@ fn every_listed_design_lints_and_all_can_share_one_design() {
 #[test]
 fn the_header_and_the_manifest_both_remake_the_core() {
     let workspace = Workspace::new();
-    workspace.run("emit oqpsk --out first --set correlators=8 --set threshold=0.25");
+    workspace.run("emit oqpsk --out first --set correlators=16 --set threshold=0.25");
     let verilog = String::from_utf8(workspace.read("first/oqpsk_rx.v")).unwrap();
     let command = verilog.lines().find_map(|line| line.strip_prefix("//   rxgen ")).unwrap();
     workspace.run(&format!("{command} --out second"));
@@ -60,7 +60,7 @@ fn the_header_and_the_manifest_both_remake_the_core() {
     assert!(manifest["format_version"] == 1 && manifest["module"] == "oqpsk_rx");
     assert!(manifest["sample_rate"] == 4_000_000 && manifest["clocks_per_sample"] == 6);
     assert!(
-        manifest["settings"]["correlators"] == 8 && manifest["meta"]["meta_cfo"]["unit"] == "Hz"
+        manifest["settings"]["correlators"] == 16 && manifest["meta"]["meta_cfo"]["unit"] == "Hz"
     );
     for port in manifest["ports"].as_array().unwrap() {
         assert!(verilog.contains(port["description"].as_str().unwrap()));
@@ -71,11 +71,12 @@ fn the_header_and_the_manifest_both_remake_the_core() {
 fn wrong_usage_is_named_and_writes_nothing() {
     let workspace = Workspace::new();
     fs::write(workspace.path("list.json"), "[1]").unwrap();
-    fs::write(workspace.path("oqpsk_rx.json"), r#"{"correlators": 8}"#).unwrap();
+    fs::write(workspace.path("oqpsk_rx.json"), r#"{"correlators": 16}"#).unwrap();
     for (arguments, status, cause) in [
         ("emit oqpks", 2, "nearest is `oqpsk`"),
         ("emit oqpsk --set corelators=8", 2, "nearest is `correlators`"),
         ("emit oqpsk --set correlators=7", 2, "8, 16 or 32"),
+        ("emit oqpsk --set chip_tracking=false", 2, "profile=partial"),
         ("emit oqpsk --config list.json", 2, "JSON object"),
         ("emit oqpsk --config absent.json", 1, "absent.json"),
         ("emit oqpsk --config oqpsk_rx.json --out .", 2, "is an input"),

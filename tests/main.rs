@@ -5,6 +5,7 @@ mod decode;
 mod emit;
 mod gmsk;
 mod harness;
+mod impairments;
 mod oqpsk;
 mod recordings;
 mod support;

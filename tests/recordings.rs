@@ -1,5 +1,6 @@
 //! Real transmitters, recorded by other people.
 
+use crate::impairments::zigbee_in_noise;
 use crate::support::{Case, Workspace, number, tone_errors};
 
 #[test]
@@ -12,7 +13,7 @@ fn oqpsk_decodes_every_whole_undisturbed_frame() {
     };
     let cases: Vec<Case> = Case::all("oqpsk").unwrap().into_iter().filter(is_fair).collect();
     assert!(!cases.is_empty());
-    for engine in ["verilog", "model"] {
+    for engine in ["verilog", "model", "verilog --set profile=partial"] {
         for case in &cases {
             let frames =
                 case.decode(&workspace, &format!("decode oqpsk --engine {engine}")).lines();
@@ -59,4 +60,11 @@ fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
             }
         }
     }
+}
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn oqpsk_decodes_zigbee_frames_in_added_noise() {
+    let (received, total) = zigbee_in_noise(&Case::all("oqpsk").unwrap(), 9.0);
+    assert!(total > 0 && received * 100 >= total * 95, "{received} of {total}");
 }

@@ -7,7 +7,7 @@ fn results_depend_on_the_seed_and_not_on_the_threads() {
     let workspace = Workspace::new();
     let sweep = |seed: u32, threads: &str| {
         let arguments =
-            format!("sweep oqpsk --engine model --ebn0 8 --frames 450 --seed {seed} --json");
+            format!("sweep oqpsk --engine model --ebn0 6 --frames 450 --seed {seed} --json");
         Run::of(workspace.command(&arguments).env("RAYON_NUM_THREADS", threads)).succeeded().lines()
             [0]["points"]
             .clone()
@@ -19,7 +19,7 @@ fn results_depend_on_the_seed_and_not_on_the_threads() {
 #[test]
 fn table_json_and_plot_show_both_engines_and_theory() {
     let workspace = Workspace::new();
-    let run = workspace.run("sweep oqpsk --ebn0 7:9:1 --frames 60 --output a.json --plot a.svg");
+    let run = workspace.run("sweep oqpsk --ebn0 5:7:1 --frames 60 --output a.json --plot a.svg");
     assert!(
         run.stdout.lines().filter(|line| line.contains("/60 ")).count() == 6
             && run.stderr.contains("6 of 6")
@@ -28,8 +28,8 @@ fn table_json_and_plot_show_both_engines_and_theory() {
     assert!(["verilog", "model", "theory"].iter().all(|label| svg.contains(label)));
     let results: serde_json::Value = serde_json::from_slice(&workspace.read("a.json")).unwrap();
     for point in results["points"].as_array().unwrap() {
-        let rates = ["theory_per", "per_low", "per", "per_high"].map(|key| number(&point[key]));
-        assert!(rates.is_sorted(), "{point}");
+        let rates = ["per_low", "per", "per_high"].map(|key| number(&point[key]));
+        assert!(rates.is_sorted() && number(&point["theory_per"]) < rates[2], "{point}");
     }
     workspace.run("emit oqpsk --config a.json");
 }

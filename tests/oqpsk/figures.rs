@@ -21,6 +21,26 @@ fn under_one_percent_is_lost_at_the_published_ebn0() {
 }
 
 #[test]
+fn the_coherent_default_is_within_a_decibel_of_the_bound() {
+    for (size, most) in
+        [("--ebn0 7.7 --frames 1500", 0.007), ("--ebn0 8.55 --octets 127 --frames 300", 0.01)]
+    {
+        for point in points(&format!("--set profile=coherent {size}")) {
+            assert!(
+                number(&point["per"]) <= most && number(&point["cfo_rms_hz"]) < 1000.0,
+                "{point}"
+            );
+        }
+    }
+    for count in [16, 32] {
+        let options = format!(
+            "--set profile=coherent --set correlators={count} --ebn0 15 --frames 50 --offsets either"
+        );
+        assert!(points(&options).iter().all(|point| point["lost"] == 0));
+    }
+}
+
+#[test]
 fn the_offset_estimate_is_within_five_ppm() {
     let point = &points("--engine verilog --ebn0 15 --octets 5 --frames 400")[0];
     assert!(number(&point["cfo_rms_hz"]) < 5e-6 * 2.405e9, "{point}");

@@ -1,6 +1,8 @@
 //! The 802.15.4 receiver as a whole.
 
 mod figures;
+mod front_ends;
+mod mac;
 mod ports;
 mod signals;
 

@@ -14,7 +14,7 @@ fn frames() -> [(Vec<u8>, Vec<Sample>); 3] {
     [9, 5, 6].map(|octets| {
         let (bytes, mut samples) = (scene.random_frame(octets), Vec::new());
         scene.send_after(50e-6, bytes.clone(), &mut samples);
-        scene.idle(60, &mut samples);
+        scene.idle(70, &mut samples);
         (bytes, samples.into_iter().map(quantise).collect())
     })
 }
@@ -36,6 +36,11 @@ fn results_do_not_depend_on_pacing_or_on_a_slow_consumer() {
     (0..10).for_each(|_| uneven.clock(true));
     assert_eq!((&uneven.packets, uneven.overflows), (&undisturbed(), 0));
     uneven.core.assert_verilog_agrees();
+
+    let mut partial = Harness::new(&design(&["profile=partial"]));
+    partial.feed(&frames()[1].1, |clock| 6 + clock % 7 % 4, |_| true);
+    assert!(partial.packets.len() == 1 && partial.packets[0].0 == uneven.packets[1].0);
+    partial.core.assert_verilog_agrees();
 
     let mut eager = Harness::new(&design(&[]));
     for &sample in &samples {

@@ -1,4 +1,4 @@
-//! Signals that real front ends deliver, on the emitted Verilog.
+//! Signals that real front ends deliver, on the emitted Verilog of both profiles.
 
 use num_complex::Complex64;
 use rxgen_cores::Frame;
@@ -7,8 +7,10 @@ use rxgen_lab::channel::{Channel, Offsets, Scene, Sent};
 
 use super::design;
 
-fn receive(samples: &[Complex64]) -> Vec<Frame> {
-    crate::harness::frames(&design(&[]), samples)
+/// What each profile receives.
+fn receive(samples: &[Complex64]) -> [Vec<Frame>; 2] {
+    ["profile=coherent", "profile=partial"]
+        .map(|profile| crate::harness::frames(&design(&[profile]), samples))
 }
 
 fn scene(ebn0_db: f64) -> Scene<'static> {
@@ -22,9 +24,15 @@ fn send(scene: &mut Scene, octets: usize, samples: &mut Vec<Complex64>) -> Sent 
 
 #[track_caller]
 fn assert_all_received(samples: &[Complex64], sent: &[Sent]) -> Vec<Frame> {
-    let frames: Vec<Frame> = receive(samples).into_iter().filter(|frame| frame.ok).collect();
-    assert!(frames.iter().map(|frame| &frame.bytes).eq(sent.iter().map(|frame| &frame.bytes)));
-    frames
+    let profiles = receive(samples)
+        .map(|frames| frames.into_iter().filter(|frame| frame.ok).collect::<Vec<Frame>>());
+    for (profile, frames) in profiles.iter().enumerate() {
+        assert!(
+            frames.iter().map(|frame| &frame.bytes).eq(sent.iter().map(|frame| &frame.bytes)),
+            "{profile}"
+        );
+    }
+    profiles.concat()
 }
 
 #[test]
@@ -37,7 +45,8 @@ fn levels_jump_between_frames_and_are_reported() {
         send(&mut scene, 10, &mut samples)
     };
     let sent: Vec<Sent> = levels.iter().map(&mut at_level).collect();
-    for ((frame, sent), level) in assert_all_received(&samples, &sent).iter().zip(&sent).zip(levels)
+    for (frame, (sent, level)) in
+        assert_all_received(&samples, &sent).iter().zip(sent.iter().zip(levels).cycle())
     {
         assert!(
             level > 0.0 || (frame.rssi_dbfs - level).abs() < 1.5,
@@ -54,7 +63,7 @@ fn the_lqi_rises_with_the_snr() {
         let (mut scene, mut samples) = (scene(ebn0_db), Vec::new());
         let sent: Vec<Sent> = (0..10).map(|_| send(&mut scene, 20, &mut samples)).collect();
         assert_all_received(&samples, &sent).iter().map(|frame| f64::from(frame.lqi)).sum::<f64>()
-            / 10.0
+            / 20.0
     };
     let means = [12.0, 16.0, 20.0, 30.0].map(mean_lqi);
     assert!(means.windows(2).all(|pair| pair[1] > pair[0] + 25.0), "{means:?}");
@@ -94,12 +103,13 @@ fn a_cut_frame_is_marked_and_does_not_hide_the_next() {
     let cut = send(&mut scene, 127, &mut samples);
     samples.truncate(cut.start as usize + 64 * 32);
     let next = send(&mut scene, 20, &mut samples);
-    let frames = receive(&samples);
-    assert!(
-        frames.len() == 2 && !frames[0].ok && frames[0].bytes[..10] == cut.bytes[..10],
-        "{frames:?}"
-    );
-    assert!(frames[1].ok && frames[1].bytes == next.bytes);
+    for frames in receive(&samples) {
+        assert!(
+            frames.len() == 2 && !frames[0].ok && frames[0].bytes[..10] == cut.bytes[..10],
+            "{frames:?}"
+        );
+        assert!(frames[1].ok && frames[1].bytes == next.bytes);
+    }
 }
 
 #[test]
@@ -119,5 +129,5 @@ fn noise_silence_dc_and_tones_give_no_frame_and_do_not_deafen() {
         sent.push(send(&mut scene, 5, &mut samples));
     }
     assert_all_received(&samples, &sent);
-    assert_eq!(receive(&samples).len(), sent.len());
+    assert!(receive(&samples).iter().all(|frames| frames.len() == sent.len()));
 }

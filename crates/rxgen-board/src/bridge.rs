@@ -20,6 +20,8 @@ pub struct Bridge {
     pub led_good: OutputReg<bool>,
     /// On after a failed or dropped frame, until the next good one.
     pub led_bad: OutputReg<bool>,
+    /// The core's status_busy.
+    pub busy: Output<bool>,
     word: Reg,
     word_valid: Reg<bool>,
     listener: SerialReceiver,
@@ -37,6 +39,7 @@ impl Bridge {
             serial_tx: Output::default(),
             led_good: OutputReg::default(),
             led_bad: OutputReg::default(),
+            busy: Output::default(),
             word: Reg::data(unsigned(35)),
             word_valid: Reg::default(),
             listener: SerialReceiver::new(clocks_per_bit),
@@ -81,6 +84,7 @@ impl Logic for Bridge {
         }
         self.printer.port_ready.next = self.talker.ready.val();
         Stream::join(&mut self.printer.characters, &mut self.talker.bytes);
+        self.busy.next = self.core.status_busy.val();
         self.serial_tx.next = self.talker.line.val();
 
         if self.printer.tready.val() && self.core.m_axis_tlast.val() {

@@ -16,6 +16,7 @@ module {TOP} (
     input  wire button,
     input  wire serial_rx,
     output wire serial_tx,
+    output wire busy,
     output wire led_good,
     output wire led_bad
 );
@@ -31,7 +32,8 @@ module {TOP} (
 
     {BRIDGE} {BRIDGE} (
         .clk(clk), .rst(!settled[10]),
-        .serial_rx(serial_rx), .serial_tx(serial_tx), .led_good(good), .led_bad(bad)
+        .serial_rx(serial_rx), .serial_tx(serial_tx), .led_good(good), .led_bad(bad),
+        .busy(busy)
     );
     assign led_good = {pin}good;
     assign led_bad = {pin}bad;

@@ -96,6 +96,8 @@ pub struct ReceiverPorts {
     pub status_preamble: Output<bool>,
     /// High while a frame's bytes are being received.
     pub status_frame: Output<bool>,
+    /// High while the channel is in use, by any measure that the core has.
+    pub status_busy: Output<bool>,
 }
 
 impl Default for ReceiverPorts {
@@ -116,6 +118,7 @@ impl Default for ReceiverPorts {
             overflow: Output::default(),
             status_preamble: Output::default(),
             status_frame: Output::default(),
+            status_busy: Output::default(),
         }
     }
 }

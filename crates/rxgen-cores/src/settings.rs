@@ -211,7 +211,7 @@ mod tests {
     fn refusals_give_the_nearest_key_or_the_range() {
         assert!(refusal("corelators=8").contains("nearest is `correlators`"));
         assert!(refusal("correlators=12").contains("8, 16 or 32"));
-        assert!(refusal("threshold=NaN").contains("0.1 to 0.6"));
+        assert!(refusal("threshold=NaN").contains("0.05 to 0.6"));
         assert!(refusal("chip_tracking=2").contains("true or false"));
         assert!(refusal("correlators").contains("KEY=VALUE"));
     }
@@ -219,13 +219,13 @@ mod tests {
     #[test]
     fn equal_values_are_stored_alike() {
         let mut settings = [(); 3].map(|()| Entry::find("oqpsk").unwrap().defaults());
-        settings[0].assign("correlators = 8").unwrap();
-        settings[1].apply_json(r#"{"correlators": 8.0}"#).unwrap();
+        settings[0].assign("correlators = 16").unwrap();
+        settings[1].apply_json(r#"{"correlators": 16.0}"#).unwrap();
         settings[2]
-            .apply_json(r#"{"format_version": 1, "settings": {"correlators": "8"}}"#)
+            .apply_json(r#"{"format_version": 1, "settings": {"correlators": "16"}}"#)
             .unwrap();
         for each in &settings {
-            assert_eq!(each.values["correlators"].to_string(), "8");
+            assert_eq!(each.values["correlators"].to_string(), "16");
         }
     }
 

@@ -6,45 +6,55 @@ mod model;
 pub mod rtl;
 pub mod standard;
 
-use rxgen_dsp::LevelControl;
+use anyhow::{Result, ensure};
+use rxgen_dsp::{DcBlocker, LevelControl};
 
 pub use self::air::Air;
-pub use self::method::Method;
+pub use self::method::{Method, Profile};
+use self::rtl::coherent::CoherentDemodulator;
 use self::rtl::{ChipClock, ChipFilter, Despreader, Framer, OffsetCorrection, OqpskReceiver};
 use self::rtl::{PartialCorrelators, PreambleSearch};
 use crate::core::{Core, Link, Model};
-use crate::ports::{MetaScales, Receiver};
+use crate::ports::{MetaScales, Receiver, Scale};
 use crate::registry::Entry;
 use crate::settings::{Kind, Setting, Settings};
 
 const PROFILE: Setting = Setting {
     key: "profile",
-    help: "The receiver's method. partial: partial correlation, non-coherent.",
-    kind: Kind::Word { choices: &["partial"], default: "partial" },
+    help: "coherent: the most sensitive. partial: non-coherent, and smaller.",
+    kind: Kind::Word { choices: &["coherent", "partial"], default: "coherent" },
 };
 
 const CORRELATORS: Setting = Setting {
     key: "correlators",
-    help: "Partial correlators across a symbol. Each adds 31.25 kHz of offset range either way.",
-    kind: Kind::Count { choices: &[8, 16, 32], default: 16 },
+    help: "Partial correlators across a symbol. Each adds 31.25 kHz of range. 16 for partial, unless chosen.",
+    kind: Kind::Count { choices: &[8, 16, 32], default: 8 },
 };
 
 const THRESHOLD: Setting = Setting {
     key: "threshold",
-    help: "Correlation that counts as a preamble, as a fraction of a clean one's.",
-    kind: Kind::Number { min: 0.1, max: 0.6, default: 0.3 },
+    help: "Correlation that counts as a preamble, against a clean one's. 0.3 for partial, unless chosen.",
+    kind: Kind::Number { min: 0.05, max: 0.6, default: 0.12 },
 };
 
 const CHIP_TRACKING: Setting = Setting {
     key: "chip_tracking",
-    help: "Also steer the chip clock by measurement. If false, only the carrier offset steers it.",
+    help: "Steer the chip clock by measurement. For partial, false leaves it to the carrier offset.",
     kind: Kind::Flag { default: true },
 };
 
+const CCA_THRESHOLD: Setting = Setting {
+    key: "cca_threshold_dbfs",
+    help: "The level above which the channel is busy, unless the port cca_threshold overrides it.",
+    kind: Kind::Number { min: -70.0, max: 0.0, default: -46.0 },
+};
+
 pub(crate) const ENTRIES: &[Entry] = &[
-    Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING], |s| {
+    Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD], |s| {
         Box::new(method(s))
-    }),
+    })
+    .completed_by(complete),
+    Entry::block("oqpsk-dc-blocker", &[], |_| Box::new(DcBlocker::default())),
     Entry::block("oqpsk-level-control", &[], |_| Box::new(LevelControl::new())),
     Entry::block("oqpsk-chip-filter", &[], |_| Box::new(ChipFilter::default())),
     Entry::block("oqpsk-delay-line", &[CORRELATORS], |s| Box::new(rtl::delay_line(method(s)))),
@@ -54,22 +64,45 @@ pub(crate) const ENTRIES: &[Entry] = &[
     Entry::block("oqpsk-conjugate-mac", &[CORRELATORS], |s| {
         Box::new(rtl::conjugate_mac(method(s)))
     }),
-    Entry::block("oqpsk-preamble-search", &[CORRELATORS, THRESHOLD], |s| {
+    Entry::block("oqpsk-preamble-search", &[PROFILE, CORRELATORS, THRESHOLD], |s| {
         Box::new(PreambleSearch::new(method(s)))
-    }),
+    })
+    .completed_by(complete),
     Entry::block("oqpsk-offset-correction", &[CORRELATORS], |s| {
         Box::new(OffsetCorrection::new(method(s)))
     }),
     Entry::block("oqpsk-chip-clock", &[CHIP_TRACKING], |s| Box::new(ChipClock::new(method(s)))),
     Entry::block("oqpsk-despreader", &[], |_| Box::new(Despreader::new(1))),
-    Entry::block("oqpsk-framer", &[], |_| Box::new(Framer::default())),
+    Entry::block("oqpsk-coherent-demodulator", &[CORRELATORS], |s| {
+        Box::new(CoherentDemodulator::new(method(s), 125))
+    }),
+    Entry::block("oqpsk-framer", &[PROFILE], |s| Box::new(Framer::new(method(s).profile))),
 ];
+
+fn complete(settings: &mut Settings) -> Result<()> {
+    if method(settings).profile == Profile::Partial {
+        settings.suggest(CORRELATORS, 16);
+        settings.suggest(THRESHOLD, 0.3);
+        return Ok(());
+    }
+    ensure!(
+        settings.flag(CHIP_TRACKING),
+        "`chip_tracking=false` needs `profile=partial`: coherent detection always tracks"
+    );
+    Ok(())
+}
 
 fn method(settings: &Settings) -> Method {
     Method {
+        profile: if settings.text(PROFILE) == "partial" {
+            Profile::Partial
+        } else {
+            Profile::Coherent
+        },
         correlators: settings.count(CORRELATORS),
         threshold: settings.number(THRESHOLD),
         chip_tracking: settings.flag(CHIP_TRACKING),
+        cca_threshold_dbfs: settings.number(CCA_THRESHOLD),
     }
 }
 
@@ -99,11 +132,15 @@ impl Core for Method {
 
     /// The rest of a header, the weak symbols that end a cut frame, and the pipeline.
     fn flush_samples(&self) -> usize {
-        12 * standard::SAMPLES_PER_SYMBOL
+        16 * standard::SAMPLES_PER_SYMBOL
     }
 
     fn meta_scales(&self) -> MetaScales {
         OqpskReceiver::meta_scales()
+    }
+
+    fn other_scales(&self) -> Vec<(&'static str, Scale)> {
+        ["energy", "cca_threshold"].map(|port| (port, self.meta_scales().rssi)).into()
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
@@ -111,7 +148,10 @@ impl Core for Method {
     }
 
     fn model(&self) -> Box<dyn Model> {
-        Box::new(model::PartialModel::new(*self))
+        match self.profile {
+            Profile::Coherent => Box::new(model::CoherentModel::new(*self)),
+            Profile::Partial => Box::new(model::PartialModel::new(*self)),
+        }
     }
 
     fn link(&self) -> &dyn Link {

@@ -29,6 +29,11 @@ pub fn chip(symbol: usize, index: usize) -> bool {
     (rotated >> (CHIPS - 1 - index) & 1 == 1) ^ (symbol >= 8 && index % 2 == 1)
 }
 
+/// Bit n is chip n of symbol 0.
+pub fn symbol_zero_bits() -> i64 {
+    SYMBOL_ZERO.reverse_bits().into()
+}
+
 /// A chip as a point: +-1 if it is even, +-j if it is odd.
 pub fn chip_point(symbol: usize, index: usize) -> Complex64 {
     let axis = if index % 2 == 1 { Complex64::I } else { Complex64::ONE };

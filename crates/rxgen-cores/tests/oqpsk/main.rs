@@ -2,15 +2,16 @@
 
 mod acquisition;
 mod carrier;
+mod coherent;
 mod front_end;
 mod symbols;
 
 use num_complex::Complex64;
-use rxgen_cores::oqpsk::Method;
+use rxgen_cores::oqpsk::{Method, Profile};
 use rxgen_hdl::prelude::Iq;
 
 fn method(correlators: usize) -> Method {
-    Method { correlators, ..Method::default() }
+    Method { profile: Profile::Partial, correlators, threshold: 0.3, ..Method::default() }
 }
 
 fn float(z: Iq) -> Complex64 {

@@ -1,9 +1,9 @@
 use num_complex::Complex64;
 use proptest::prelude::*;
 use rxgen_cores::Link;
-use rxgen_cores::oqpsk::Air;
 use rxgen_cores::oqpsk::rtl::{CORRECTED, Despreader, Framer};
 use rxgen_cores::oqpsk::standard::{self, chip_point};
+use rxgen_cores::oqpsk::{Air, Profile};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all};
 
@@ -96,7 +96,7 @@ fn frames(
 
 #[test]
 fn the_framer_finds_and_checks_frames() {
-    let mut framer = Bench::new(Framer::default());
+    let mut framer = Bench::new(Framer::new(Profile::Partial));
     framer.detected.next = true;
     let length = prop_oneof![Just(3), Just(127), 3..=127_usize];
     let psdu = length.prop_flat_map(|n| prop::collection::vec(any::<u8>(), n));
@@ -123,7 +123,16 @@ fn the_framer_finds_and_checks_frames() {
     for start in nothing {
         assert_eq!(frames(&mut framer, &[start, &[0; 12]].concat(), |_| 500), []);
     }
-    framer.detected.next = false;
+    assert_eq!(frames(&mut framer, &zeros[..20], |_| 500), []);
+    framer.abort.next = true;
+    framer.clock();
+    assert!(
+        framer.bytes.valid.val()
+            && framer.last.val()
+            && framer.failed.val()
+            && !framer.locked.val()
+    );
+    (framer.abort.next, framer.detected.next) = (false, false);
     assert_eq!(frames(&mut framer, &zeros, |_| 500), []);
     framer.assert_verilog_agrees();
 }

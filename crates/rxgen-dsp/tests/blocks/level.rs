@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use rxgen_dsp::LevelControl;
+use rxgen_dsp::{DcBlocker, LevelControl, MovingMean};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
@@ -65,4 +65,53 @@ fn the_closed_loop_settles_at_any_level() {
             20.0 * (amplitude as f64).log10() + LevelControl::gain_db(control.gain.val() as f64);
         assert!((output_db - 20.0 * 12_f64.log10()).abs() < 1.0, "{amplitude}: {output_db}");
     }
+}
+
+#[test]
+fn the_dc_blocker_is_quick_on_an_offset_and_leaves_a_signal_alone() {
+    let mut blocker = Bench::new(DcBlocker::default());
+    for_all(12, (complex(signed(16)), 1..1000_i64), |(offset, size)| {
+        let (offset, mut signal) =
+            (offset.map(|part| part.clamp(-31_000, 31_000)), Iq::new(size + 30, size + 30));
+        for n in 0..400 {
+            signal = signal * J;
+            for clock in 1..=3 {
+                blocker.samples.offer((clock == 1).then_some(offset + signal));
+                blocker.clock();
+                let Some(centred) = blocker.centred.peek() else { continue };
+                let error = centred - signal;
+                assert!(
+                    clock == DcBlocker::LATENCY
+                        && (n < 250 || error.re.abs().max(error.im.abs()) <= size + 30)
+                );
+            }
+        }
+    });
+    blocker.reset();
+    for n in 0..6000 {
+        let signal = if n / 3 % 2 == 0 { 1000 } else { -1000 };
+        blocker.samples.offer((n % 3 == 0).then_some(Iq::new(300 + signal, -signal)));
+        blocker.clock();
+        let left = 300.0 * (-f64::from(n / 3) / 512.0).exp();
+        assert!(blocker.centred.peek().is_none_or(|z| ((z.re - signal) as f64 - left).abs() < 4.0));
+    }
+    blocker.assert_verilog_agrees();
+}
+
+#[test]
+fn the_moving_mean_is_exact() {
+    let mut block = Bench::new(MovingMean::new(unsigned(8), 4));
+    for_all(8, with_gaps(integer(unsigned(8)), 50, 2), |values| {
+        block.reset();
+        let mut history = Vec::new();
+        for (value, clocks) in values {
+            history.push(value);
+            for clock in 0..clocks {
+                block.values.offer((clock == 0).then_some(value));
+                block.clock();
+                assert_eq!(block.mean.val(), history.iter().rev().take(16).sum::<i64>() / 16);
+            }
+        }
+    });
+    block.assert_verilog_agrees();
 }

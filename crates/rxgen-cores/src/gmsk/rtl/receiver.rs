@@ -123,6 +123,7 @@ impl Logic for GmskReceiver {
             self.meta_lqi.next = self.chain.quality.val();
         }
         self.status_preamble.next = self.chain.found.val();
+        self.status_busy.next = self.chain.monitor.locked.val();
         self.status_frame.next = self.chain.in_frame.val();
         self.monitor.valid.next = self.chain.monitor.valid.val() && self.pacer.running.val();
         self.monitor.point.next = self.chain.monitor.point.val();

@@ -29,6 +29,13 @@ impl Deframer {
         self.symbols.len() >= 4
     }
 
+    /// Forgets everything. Returns what there is of a frame in progress.
+    pub fn abort(&mut self) -> Option<(Vec<u8>, bool)> {
+        let psdu = self.in_frame().then(|| octets(&self.symbols).split_off(2));
+        *self = Self::default();
+        psdu.map(|psdu| (psdu, false))
+    }
+
     /// Returns the PSDU, and whether it is good, when `symbol` ends a frame.
     pub fn push(&mut self, symbol: u8, weak: bool, strong: bool) -> Option<(Vec<u8>, bool)> {
         let doubt = if weak { self.doubt + 1 } else { self.doubt.saturating_sub(1) };
@@ -40,7 +47,7 @@ impl Deframer {
         if self.symbols.len() % 2 == 1 {
             return None;
         }
-        let octets: Vec<u8> = self.symbols.chunks(2).map(|pair| pair[0] | pair[1] << 4).collect();
+        let octets = octets(&self.symbols);
         let faded = self.doubt == DOUBT_LIMIT;
         let mut finished = None;
         match &octets[..] {
@@ -57,4 +64,8 @@ impl Deframer {
         self.symbols.clear();
         finished
     }
+}
+
+fn octets(symbols: &[u8]) -> Vec<u8> {
+    symbols.chunks_exact(2).map(|pair| pair[0] | pair[1] << 4).collect()
 }

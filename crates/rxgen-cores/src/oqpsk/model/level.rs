@@ -1,6 +1,6 @@
 //! The model's gain control and chip filter.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use num_complex::Complex64;
 
@@ -8,17 +8,19 @@ use crate::oqpsk::method::half_sine;
 
 /// The mean of |I| + |Q| on the unit circle.
 const TARGET: f64 = 4.0 / PI;
-/// Decibels for each sample in which the level is wrong by all of itself.
-const LOOP_GAIN_DB: f64 = 0.15;
-/// An input this far above its usual amplitude cuts the gain at once.
+/// The gain's relative change, 0.15 dB, for each sample in which the level is wrong by all of itself.
+const LOOP_GAIN: f64 = 0.0173;
+/// An input this far above its usual amplitude clips, and cuts the gain at once.
 const OVERLOAD: f64 = 14.0;
-/// The chip filter's power gain for an O-QPSK signal, with the taps of `half_sine`.
-const SIGNAL_GAIN: f64 = 4.77;
+/// The filter's output clips at this many times its usual amplitude, as in hardware.
+const LIMIT: f64 = 2.5;
+/// The chip filter's amplitude gain for an O-QPSK signal, with the taps of `half_sine`.
+const SIGNAL_GAIN: f64 = 2.184;
 const FULL_SCALE: f64 = 32768.0;
 
 /// Gives filtered samples of unit power, whatever the input's level.
 pub struct Level {
-    gain_db: f64,
+    pub gain: f64,
     taps: [f64; 4],
     recent: [Complex64; 4],
     /// The mean relative deviation of the envelope, which grows with noise.
@@ -27,33 +29,56 @@ pub struct Level {
 
 impl Default for Level {
     fn default() -> Self {
-        let taps = half_sine().map(|tap| tap / SIGNAL_GAIN.sqrt());
-        Self { gain_db: 0.0, taps, recent: [Complex64::ZERO; 4], spread: 0.4 }
+        let taps = half_sine().map(|tap| tap / SIGNAL_GAIN);
+        Self { gain: 1.0, taps, recent: [Complex64::ZERO; 4], spread: 0.4 }
     }
+}
+
+fn clipped(z: Complex64, limit: f64) -> Complex64 {
+    Complex64::new(z.re.clamp(-limit, limit), z.im.clamp(-limit, limit))
 }
 
 impl Level {
     pub fn filter(&mut self, sample: Complex64) -> Complex64 {
-        let scaled = sample * 10_f64.powf(self.gain_db / 20.0);
-        let overload = (scaled.norm_sqr().sqrt() / OVERLOAD).max(1.0);
-        self.recent.rotate_right(1);
-        self.recent[0] = scaled / overload;
-        let filtered: Complex64 = self.recent.iter().zip(self.taps).map(|(x, tap)| x * tap).sum();
-        // As in hardware, the filter's output clips at a little over twice its usual amplitude.
-        let filtered = Complex64::new(filtered.re.clamp(-2.5, 2.5), filtered.im.clamp(-2.5, 2.5));
-
-        let error = 1.0 - filtered.l1_norm() / TARGET;
-        let step_db = if error < -2.0 { -1.2 } else { LOOP_GAIN_DB * error };
-        self.gain_db = (self.gain_db + if overload > 1.0 { -2.4 } else { step_db }).min(0.0);
+        let (scaled, [a, b, c, _]) = (sample * self.gain, self.recent);
+        self.recent = [clipped(scaled, OVERLOAD), a, b, c];
+        let filtered =
+            clipped(self.recent.iter().zip(self.taps).map(|(x, tap)| x * tap).sum(), LIMIT);
+        let error = 1.0 - filtered.l1_norm() * TARGET.recip();
+        let factor = match error {
+            _ if self.recent[0] != scaled => 0.76,
+            ..-2.0 => 0.87,
+            _ => 1.0 + LOOP_GAIN * error,
+        };
+        self.gain = (self.gain * factor).min(1.0);
         self.spread += (error.abs() - self.spread) / 512.0;
         filtered
     }
 
-    pub fn rssi_dbfs(&self) -> f64 {
-        -self.gain_db - 20.0 * FULL_SCALE.log10()
+    /// The filter's output half a sample after the last.
+    pub fn midpoint(&self) -> Complex64 {
+        let [a, b, c, _] = self.recent;
+        clipped(((a + c) * FRAC_1_SQRT_2 + b) * SIGNAL_GAIN.recip(), LIMIT)
     }
 
-    pub fn lqi(&self) -> u8 {
+    /// What the level and the LQI can be worked out from later.
+    pub fn reading(&self) -> Reading {
+        Reading { gain: self.gain, spread: self.spread }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    gain: f64,
+    spread: f64,
+}
+
+impl Reading {
+    pub fn rssi_dbfs(self) -> f64 {
+        -20.0 * (self.gain * FULL_SCALE).log10()
+    }
+
+    pub fn lqi(self) -> u8 {
         (392.0 - 1024.0 * self.spread) as u8
     }
 }

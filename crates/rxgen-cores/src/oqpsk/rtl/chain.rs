@@ -1,84 +1,101 @@
-use rxgen_dsp::{ConjugateMac, DelayLine, LevelControl};
+use rxgen_dsp::{DcBlocker, LevelControl, MovingMean};
 use rxgen_hdl::prelude::*;
 
-use super::{CLOCKS_PER_SAMPLE, OFFSET, conjugate_mac, delay_line, mac_shape};
-use super::{ChipClock, ChipFilter, Despreader, EnvelopeMeter, Framer};
-use super::{OffsetCorrection, PartialCorrelators, PreambleSearch};
-use crate::oqpsk::method::Method;
+use super::acquisition::Acquisition;
+use super::coherent::{CoherentDemodulator, MidpointFilter};
+use super::{Attempts, ChipClock, ChipFilter, Despreader, EnvelopeMeter, Framer, OffsetCorrection};
+use super::{CLOCKS_PER_SAMPLE, OFFSET};
+use crate::oqpsk::method::{Method, Profile};
 use crate::oqpsk::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 
 /// The signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
+///
+/// Each list holds one block if the profile has it, and none otherwise.
 #[derive(Module)]
 pub struct Chain {
     pub samples: StreamIn<Iq>,
     pub start: Output<bool>,
-    pub byte_valid: Output<bool>,
-    pub byte_data: Output,
+    pub bytes: StreamThrough,
     pub last: Output<bool>,
     pub failed: Output<bool>,
     pub in_preamble: Output<bool>,
     pub in_frame: Output<bool>,
+    pub carrier: Output<bool>,
     pub offset: Output,
-    pub gain: Output,
+    /// The level now, and over 8 symbols, on the scale of meta_rssi.
+    pub rssi: Output,
+    pub energy: Output,
     pub quality: Output,
     /// With `start`: the sample at which the preamble began.
-    pub timestamp: OutputReg,
+    pub timestamp: Output,
+    clock: Reg,
+    blocker: Vec<DcBlocker>,
     level: LevelControl,
     filter: ChipFilter,
     envelope: EnvelopeMeter,
-    delay_line: DelayLine,
-    correlators: PartialCorrelators,
-    accumulator: ConjugateMac,
-    search: PreambleSearch,
-    correction: OffsetCorrection,
-    chip_clock: ChipClock,
-    despreader: Despreader,
+    energy_meter: MovingMean,
+    acquisition: Acquisition,
+    correction: Vec<OffsetCorrection>,
+    chip_clock: Vec<ChipClock>,
+    despreader: Vec<Despreader>,
+    midpoints: Vec<MidpointFilter>,
+    demodulator: Vec<CoherentDemodulator>,
+    attempts: Vec<Attempts>,
     framer: Framer,
+}
+
+/// The despreader's lag, and the samples from the start of a frame to the framer's word on it.
+fn partial_delays(method: Method) -> (usize, usize) {
+    let waiting = (Acquisition::latency(method) - OffsetCorrection::LATENCY) / CLOCKS_PER_SAMPLE;
+    let lag = Acquisition::SAMPLES_LATE + waiting + ChipClock::WAIT;
+    let front = LevelControl::LATENCY + ChipFilter::LATENCY + OffsetCorrection::LATENCY;
+    let clocks = front + 1 + Despreader::LATENCY + 2;
+    // A symbol's last pulse ends 1.5 samples into the next symbol.
+    (lag, HEADER_SYMBOLS * SAMPLES_PER_SYMBOL + 1 + lag + clocks.div_ceil(CLOCKS_PER_SAMPLE))
+}
+
+/// The same for the coherent demodulator, whose own backlog comes on top.
+fn coherent_delays(method: Method) -> (usize, usize) {
+    // A sample's two halves are stored one and two clocks after it leaves the chip filter.
+    let clocks = Acquisition::latency(method) + 1;
+    let stored = (clocks - 1) / CLOCKS_PER_SAMPLE + (clocks - 2) / CLOCKS_PER_SAMPLE + 2;
+    (124 + 2 * Acquisition::SAMPLES_LATE + stored, (HEADER_SYMBOLS - 1) * SAMPLES_PER_SYMBOL + 6)
 }
 
 impl Chain {
     pub fn new(method: Method) -> Self {
-        // Clocks from a filtered sample to its peak. The delay line's first tap is 2 samples old.
-        let to_peak = DelayLine::LATENCY
-            + PartialCorrelators::LATENCY
-            + (mac_shape(method).beats - 1)
-            + ConjugateMac::LATENCY
-            + PreambleSearch::LATENCY;
-        let lag = 2 + (to_peak - OffsetCorrection::LATENCY) / CLOCKS_PER_SAMPLE + ChipClock::WAIT;
-        // Clocks from the input of a sample that ends a symbol, to the framer's word on that symbol.
-        let to_framer = LevelControl::LATENCY
-            + ChipFilter::LATENCY
-            + OffsetCorrection::LATENCY
-            + 1
-            + Despreader::LATENCY
-            + 2;
-        // A symbol's last pulse ends 1.5 samples into the next symbol.
-        let header_age =
-            HEADER_SYMBOLS * SAMPLES_PER_SYMBOL + 1 + lag + to_framer.div_ceil(CLOCKS_PER_SAMPLE);
+        let is_coherent = method.profile == Profile::Coherent;
+        let (coherent, partial) = (usize::from(is_coherent), usize::from(!is_coherent));
+        let (lag, header_age) =
+            if is_coherent { coherent_delays(method) } else { partial_delays(method) };
         Self {
             samples: StreamIn::new(signed(16)),
             start: Output::default(),
-            byte_valid: Output::default(),
-            byte_data: Output::new(unsigned(8)),
+            bytes: StreamThrough::new(unsigned(8)),
             last: Output::default(),
             failed: Output::default(),
             in_preamble: Output::default(),
             in_frame: Output::default(),
+            carrier: Output::default(),
             offset: Output::new(OFFSET),
-            gain: Output::new(LevelControl::GAIN),
+            rssi: Output::new(unsigned(8)),
+            energy: Output::new(unsigned(8)),
             quality: Output::new(unsigned(8)),
-            timestamp: OutputReg::new(unsigned(32)).reset_to(-(header_age as i64)),
+            timestamp: Output::new(unsigned(32)),
+            clock: Reg::new(unsigned(32)).reset_to(-(header_age as i64)),
+            blocker: several(coherent, DcBlocker::default),
             level: LevelControl::new(),
             filter: ChipFilter::default(),
             envelope: EnvelopeMeter::default(),
-            delay_line: delay_line(method),
-            correlators: PartialCorrelators::new(method),
-            accumulator: conjugate_mac(method),
-            search: PreambleSearch::new(method),
-            correction: OffsetCorrection::new(method),
-            chip_clock: ChipClock::new(method),
-            despreader: Despreader::new(lag),
-            framer: Framer::default(),
+            energy_meter: MovingMean::new(unsigned(8), (8 * SAMPLES_PER_SYMBOL).ilog2() as usize),
+            acquisition: Acquisition::new(method),
+            correction: several(partial, || OffsetCorrection::new(method)),
+            chip_clock: several(partial, || ChipClock::new(method)),
+            despreader: several(partial, || Despreader::new(lag)),
+            midpoints: several(coherent, MidpointFilter::default),
+            demodulator: several(coherent, || CoherentDemodulator::new(method, lag)),
+            attempts: several(coherent, Attempts::default),
+            framer: Framer::new(method.profile),
         }
     }
 }
@@ -88,54 +105,80 @@ impl Logic for Chain {
     fn update(&mut self) {
         // Level.
         Stream::join(&mut self.samples, &mut self.level.samples);
+        for n in 0..self.blocker.len() {
+            Stream::join(&mut self.samples, &mut self.blocker[n].samples);
+            Stream::join(&mut self.blocker[n].centred, &mut self.level.samples);
+        }
         Stream::join(&mut self.level.scaled, &mut self.filter.samples);
         Stream::join(&mut self.filter.filtered, &mut self.envelope.samples);
         Stream::join(&mut self.envelope.error, &mut self.level.error);
+        Stream::join(&mut self.filter.filtered, &mut self.acquisition.samples);
+        self.rssi.next = !(self.level.gain.val() >> 4);
+        self.energy_meter.values.valid.next = self.samples.valid.val();
+        self.energy_meter.values.data.next = self.rssi.val();
+        self.clock.next = self.clock.val() + self.samples.valid.val().to_bits();
 
-        // Acquisition.
-        self.delay_line.samples.valid.next = self.filter.filtered.valid.val();
-        self.delay_line.samples.data.next = self.filter.filtered.data.val() >> 1;
-        self.correlators.taps_valid.next = self.delay_line.valid.val();
-        self.correlators.taps_beat.next = self.delay_line.beat.val();
-        for lane in 0..self.delay_line.taps.len() {
-            self.correlators.taps[lane].next = self.delay_line.taps[lane].val();
+        // Symbols, by partial correlation.
+        for n in 0..self.despreader.len() {
+            self.acquisition.symbol_end.next = self.chip_clock[n].symbol_end.val();
+            self.acquisition.hold.next = self.framer.locked.val();
+            self.acquisition.forget.next = false;
+            Stream::join(&mut self.acquisition.peaks, &mut self.correction[n].peaks);
+            Stream::join(&mut self.filter.filtered, &mut self.correction[n].samples);
+            Stream::join(&mut self.despreader[n].lateness, &mut self.chip_clock[n].lateness);
+            self.chip_clock[n].sample.next = self.correction[n].corrected.valid.val();
+            self.chip_clock[n].align.next = self.acquisition.peaks.valid.val();
+            self.chip_clock[n].offset.next = self.correction[n].offset.val();
+            Stream::join(&mut self.correction[n].corrected, &mut self.despreader[n].samples);
+            self.despreader[n].start.next = self.chip_clock[n].symbol_end.val();
+            Stream::join(&mut self.despreader[n].symbols, &mut self.framer.symbols);
+            self.framer.energy.next = self.despreader[n].energy.val();
+            self.framer.detected.next = self.acquisition.detected.val();
+            self.framer.abort.next = false;
+            self.offset.next = self.correction[n].offset.val();
+            self.timestamp.next = self.clock.val();
+            self.carrier.next = self.framer.in_preamble.val() || self.framer.locked.val();
         }
-        self.accumulator.valid.next = self.correlators.valid.val();
-        self.accumulator.beat.next = self.correlators.beat.val();
-        for lane in 0..self.correlators.partials.len() {
-            self.accumulator.values[lane].next = self.correlators.partials[lane].val();
+
+        // Symbols, coherently.
+        for n in 0..self.demodulator.len() {
+            self.acquisition.symbol_end.next = false;
+            self.acquisition.hold.next = self.attempts[n].hold_search.val();
+            self.acquisition.forget.next = self.attempts[n].give_up.val();
+            self.attempts[n].peak.next = self.acquisition.peaks.valid.val();
+            self.attempts[n].detected.next = self.acquisition.detected.val();
+            self.attempts[n].dominant.next = self.acquisition.dominant.val();
+            Stream::join(&mut self.demodulator[n].symbols, &mut self.attempts[n].symbols);
+            self.attempts[n].strength.next = self.demodulator[n].strength.val();
+            self.attempts[n].assumed.next = self.demodulator[n].assumed.val();
+            self.attempts[n].locked.next = self.framer.locked.val();
+            self.attempts[n].gain.next = self.level.gain.val() >> 5;
+            Stream::join(&mut self.level.scaled, &mut self.midpoints[n].samples);
+            Stream::join(&mut self.filter.filtered, &mut self.demodulator[n].samples);
+            if self.midpoints[n].filtered.valid.val() {
+                Stream::join(&mut self.midpoints[n].filtered, &mut self.demodulator[n].samples);
+            }
+            self.demodulator[n].peaks.valid.next = self.attempts[n].restart.val();
+            self.demodulator[n].peaks.data.next = self.acquisition.peaks.data.val();
+            self.demodulator[n].stop.next = self.attempts[n].give_up.val();
+            Stream::join(&mut self.demodulator[n].symbols, &mut self.framer.symbols);
+            self.framer.energy.next = self.demodulator[n].strength.val();
+            self.framer.detected.next = self.attempts[n].present.val();
+            self.framer.abort.next = self.attempts[n].restart.val();
+            self.offset.next = self.demodulator[n].offset.val();
+            self.timestamp.next = self.clock.val() - (self.demodulator[n].backlog.val() >> 1);
+            self.carrier.next = self.framer.in_preamble.val()
+                || self.framer.locked.val()
+                || self.acquisition.dominant.val();
         }
-        Stream::join(&mut self.accumulator.sums, &mut self.search.sums);
-        self.search.symbol_end.next = self.chip_clock.symbol_end.val();
-        self.search.hold.next = self.framer.locked.val();
-
-        // Carrier and chip clock.
-        Stream::join(&mut self.search.peaks, &mut self.correction.peaks);
-        Stream::join(&mut self.filter.filtered, &mut self.correction.samples);
-        Stream::join(&mut self.despreader.lateness, &mut self.chip_clock.lateness);
-        self.chip_clock.sample.next = self.correction.corrected.valid.val();
-        self.chip_clock.align.next = self.search.peaks.valid.val();
-        self.chip_clock.offset.next = self.correction.offset.val();
-
-        // Symbols and bytes.
-        Stream::join(&mut self.correction.corrected, &mut self.despreader.samples);
-        self.despreader.start.next = self.chip_clock.symbol_end.val();
-        Stream::join(&mut self.despreader.symbols, &mut self.framer.symbols);
-        self.framer.energy.next = self.despreader.energy.val();
-        self.framer.detected.next = self.search.detected.val();
 
         self.start.next = self.framer.start.val();
-        self.byte_valid.next = self.framer.bytes.valid.val();
-        self.byte_data.next = self.framer.bytes.data.val();
+        Stream::join(&mut self.framer.bytes, &mut self.bytes);
         self.last.next = self.framer.last.val();
         self.failed.next = self.framer.failed.val();
         self.in_preamble.next = self.framer.in_preamble.val();
         self.in_frame.next = self.framer.in_frame.val();
-        self.offset.next = self.correction.offset.val();
-        self.gain.next = self.level.gain.val();
+        self.energy.next = self.energy_meter.mean.val();
         self.quality.next = self.envelope.quality.val();
-        if self.samples.valid.val() {
-            self.timestamp.next = self.timestamp.val() + 1;
-        }
     }
 }

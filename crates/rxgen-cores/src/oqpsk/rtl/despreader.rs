@@ -2,7 +2,7 @@ use rxgen_hdl::prelude::*;
 
 use super::partial_energy::PartialEnergy;
 use super::{CORRECTED, ENERGY};
-use crate::oqpsk::standard::{CHIPS, chip};
+use crate::oqpsk::standard::symbol_zero_bits;
 
 /// Decides each symbol: the largest energy in four 8-chip correlations, out of 16.
 ///
@@ -74,7 +74,7 @@ impl Despreader {
             judging: Reg::default(),
             history: Ram::new(address.bits(), CORRECTED),
             meter: PartialEnergy::default(),
-            sequence: Const::new((0..CHIPS).map(|index| i64::from(chip(0, index)) << index).sum()),
+            sequence: Const::new(symbol_zero_bits()),
             lag: Const::count(lag),
         }
     }

@@ -1,6 +1,7 @@
 use rxgen_hdl::prelude::*;
 
 use super::ENERGY;
+use crate::oqpsk::method::Profile;
 use crate::oqpsk::standard::SHORTEST_PSDU;
 
 #[derive(Clone, Copy, PartialEq, State)]
@@ -24,8 +25,10 @@ pub struct Framer {
     pub symbols: StreamIn,
     /// With a symbol: its energy. Under WEAK_BELOW it is weak.
     pub energy: Input,
-    /// The preamble's correlation is above its threshold.
+    /// With a symbol: there is a signal, so it may count as preamble.
     pub detected: Input<bool>,
+    /// Starts afresh. A frame in progress ends at once, as failed, with one byte of no meaning.
+    pub abort: Input<bool>,
     /// High for one clock once a frame's length is known.
     pub start: OutputReg<bool>,
     /// The PSDU, FCS included.
@@ -56,12 +59,13 @@ pub struct Framer {
     shortest: Const,
 }
 
-impl Default for Framer {
-    fn default() -> Self {
+impl Framer {
+    pub fn new(profile: Profile) -> Self {
         Self {
             symbols: StreamIn::new(unsigned(4)),
             energy: Input::new(ENERGY),
             detected: Input::default(),
+            abort: Input::default(),
             start: OutputReg::default(),
             bytes: StreamOut::new(unsigned(8)),
             last: OutputReg::default().without_reset(),
@@ -78,8 +82,8 @@ impl Default for Framer {
             remaining: Reg::data(unsigned(7)),
             crc: Reg::data(unsigned(16)),
             feedback: Wire::new(unsigned(4)),
-            // At the held level a clean symbol has about 520, the weakest usable one 400, noise 170.
-            weak_below: Const::new(224),
+            // Between the weakest usable symbol and the best of 16 in noise, at the held level.
+            weak_below: Const::new(if profile == Profile::Coherent { 160 } else { 224 }),
             shortest: Const::count(SHORTEST_PSDU),
         }
     }
@@ -143,6 +147,17 @@ impl Logic for Framer {
                     }
                 }
             }
+        }
+
+        if self.abort.val() {
+            self.bytes.valid.next = self.in_frame.val();
+            self.last.next = true;
+            self.failed.next = true;
+            self.start.next = false;
+            self.field.next = Field::Preamble;
+            self.octet_ready.next = false;
+            self.after_zero.next = false;
+            self.in_preamble.next = false;
         }
     }
 }

@@ -1,12 +1,16 @@
-//! The partial-correlation receiver as RTL. `chain` is the block diagram.
+//! Both profiles as RTL. `chain` is the block diagram.
 
+mod acquisition;
+mod attempts;
 mod chain;
 mod chip_clock;
 mod chip_filter;
+pub mod coherent;
 mod correlators;
 mod despreader;
 mod framer;
 mod offset_correction;
+mod offset_scale;
 mod partial_energy;
 mod preamble_search;
 mod receiver;
@@ -14,6 +18,7 @@ mod receiver;
 use rxgen_dsp::{ConjugateMac, DelayLine, MacShape};
 use rxgen_hdl::prelude::{Format, signed, unsigned};
 
+pub use self::attempts::Attempts;
 pub use self::chip_clock::ChipClock;
 pub use self::chip_filter::ChipFilter;
 pub use self::correlators::PartialCorrelators;
@@ -39,7 +44,7 @@ pub const AVERAGE: Format = signed(13);
 /// The carrier offset, in units of [`OFFSET_STEP_HZ`].
 pub const OFFSET: Format = signed(12);
 pub const OFFSET_STEP_HZ: f64 = 62.5e3 / 128.0;
-/// The energy of a symbol's four partial correlations.
+/// The energy of a symbol's four partial correlations, or its coherent correlation.
 pub const ENERGY: Format = unsigned(13);
 
 /// How the correlations of one sample are spread over its clocks.

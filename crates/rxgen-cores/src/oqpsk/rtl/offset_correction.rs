@@ -1,14 +1,13 @@
-use std::f64::consts::TAU;
-
 use rxgen_dsp::{TableRotator, TangentSearch};
 use rxgen_hdl::prelude::*;
 
-use super::{AVERAGE, CORRECTED, FILTERED, OFFSET, OFFSET_STEP_HZ};
+use super::offset_scale::OffsetScale;
+use super::{AVERAGE, CORRECTED, FILTERED, OFFSET};
 use crate::oqpsk::method::Method;
 
 /// Estimates the carrier offset from the angle of S, and takes it out of the samples, by tables.
 ///
-/// A table of tangents gives the angle, less the small errors that a clean preamble shows. The
+/// A table of tangents gives the angle. The
 /// offset is rounded to steps of 62.5 kHz, and a table of 32 phasors turns the samples back, with
 /// one 5 x 5 multiplier and no jump in phase when the step changes.
 ///
@@ -24,17 +23,10 @@ pub struct OffsetCorrection {
     /// The last estimate before rounding. Signed, in units of 488.28125 Hz.
     pub offset: OutputReg,
     angle: TangentSearch,
-    unbiased: Wire,
-    scaled: Wire,
+    scale: OffsetScale,
     /// In 1/64 of a turn, which is 62.5 kHz for one sample.
     phase: Reg,
     rotator: TableRotator,
-    bias: Const,
-    /// The angle overshoots by about one part in 2^TRIM_BITS, if by more than 1 %.
-    trimming: Const<bool>,
-    trim_bits: Const,
-    /// From steps of the angle to units of the offset.
-    scale_bits: Const,
 }
 
 impl OffsetCorrection {
@@ -42,26 +34,15 @@ impl OffsetCorrection {
     pub const ESTIMATE_LATENCY: usize = TangentSearch::LATENCY + 1;
 
     pub fn new(method: Method) -> Self {
-        let steps = TangentSearch::STEPS_PER_TURN;
-        // The search rounds down, by half a step on average.
-        let bias = (method.clean_peak(0.0).arg() / TAU * steps - 0.5).round() as i64;
-        let excess = 1.0 - 1.0 / method.overshoot();
         Self {
             peaks: StreamIn::new(AVERAGE),
             samples: StreamIn::new(FILTERED),
             corrected: StreamThrough::new(CORRECTED),
             offset: OutputReg::new(OFFSET),
             angle: TangentSearch::new(AVERAGE),
-            unbiased: Wire::new(signed(10)),
-            scaled: Wire::new(OFFSET),
+            scale: OffsetScale::new(method),
             phase: Reg::new(unsigned(6)),
             rotator: TableRotator::new(FILTERED, 5, 5, 3, CORRECTED),
-            bias: Const::new(bias),
-            trimming: Const::new(excess > 0.01),
-            trim_bits: Const::new(-excess.max(0.01).log2().round() as i64),
-            scale_bits: Const::new(
-                (method.hz_per_turn() / steps / OFFSET_STEP_HZ).log2().round() as i64
-            ),
         }
     }
 }
@@ -70,13 +51,9 @@ impl Logic for OffsetCorrection {
     #[hdl_gen]
     fn update(&mut self) {
         Stream::join(&mut self.peaks, &mut self.angle.vectors);
-        self.unbiased.next = self.angle.angles.data.val() - self.bias.val();
-        self.scaled.next = self.unbiased.val() << self.scale_bits.val();
+        self.scale.angle.next = self.angle.angles.data.val();
         if self.angle.angles.valid.val() {
-            self.offset.next = self.scaled.val();
-            if self.trimming.val() {
-                self.offset.next = self.scaled.val() - (self.scaled.val() >> self.trim_bits.val());
-            }
+            self.offset.next = self.scale.offset.val();
         }
 
         Stream::join(&mut self.samples, &mut self.rotator.samples);

@@ -1,12 +1,13 @@
 use rxgen_hdl::prelude::*;
 
 use super::{AVERAGE, EnvelopeMeter, conjugate_mac, mac_shape};
-use crate::oqpsk::method::Method;
+use crate::oqpsk::method::{DOMINANT, Method};
 
 /// Finds where in a symbol the preamble's correlation peaks.
 ///
-/// For each of the 64 positions it keeps R = 3/4 R + S. It reports every R that is larger than the
-/// best so far, and the best loses an eighth with each symbol. So in a preamble the true peak is
+/// For each of the 64 positions it keeps R = 3/4 R + S, or 7/8 for the coherent profile.
+/// It reports every R that is larger than the
+/// best so far, and the best loses an eighth with each `symbol_end`. So in a preamble the true peak is
 /// reported once a symbol, and in the delimiter nothing is. Sizes are max + 3/8 min of the parts.
 /// The first 64 sums after reset only clear the averages.
 ///
@@ -19,10 +20,14 @@ pub struct PreambleSearch {
     pub symbol_end: Input<bool>,
     /// Clears the averages and reports nothing, as it should inside a frame.
     pub hold: Input<bool>,
+    /// Forgets the best peak, and keeps the averages.
+    pub forget: Input<bool>,
     /// R at each new best peak. Signed, 13 bits, saturated.
     pub peaks: StreamOut<Iq>,
     /// The best peak is above the threshold.
     pub detected: OutputReg<bool>,
+    /// It is above what a frame's data reaches.
+    pub dominant: OutputReg<bool>,
     position: Reg,
     primed: Reg<bool>,
     updated: Narrow<Iq>,
@@ -37,6 +42,8 @@ pub struct PreambleSearch {
     best: Reg,
     averages: Ram<Iq>,
     threshold: Const,
+    dominance: Const,
+    memory_bits: Const,
 }
 
 impl PreambleSearch {
@@ -46,14 +53,17 @@ impl PreambleSearch {
         // A tap is half a filtered sample, and S is a product of two.
         let scale =
             EnvelopeMeter::HELD_POWER / f64::from(1 << (2 + 2 * mac_shape(method).dropped_bits));
-        let clean_average = 4.0 * scale * method.clean_peak(0.0).norm();
+        let clean_average =
+            f64::from(1 << method.memory_bits()) * scale * method.clean_peak(0.0).norm();
         let (part, size) = (unsigned(AVERAGE.bits() - 1), unsigned(AVERAGE.bits()));
         Self {
             sums: StreamIn::new(conjugate_mac(method).sums.data.format()),
             symbol_end: Input::default(),
             hold: Input::default(),
+            forget: Input::default(),
             peaks: StreamOut::new(AVERAGE),
             detected: OutputReg::default(),
+            dominant: OutputReg::default(),
             position: Reg::new(unsigned(6)),
             primed: Reg::default(),
             updated: Narrow::new(0, AVERAGE),
@@ -65,6 +75,8 @@ impl PreambleSearch {
             size: Reg::data(size),
             best: Reg::new(size),
             averages: Ram::new(6, AVERAGE),
+            dominance: Const::new((DOMINANT.max(method.threshold) * clean_average).round() as i64),
+            memory_bits: Const::count(method.memory_bits()),
             threshold: Const::new((method.threshold * clean_average).round() as i64),
         }
     }
@@ -76,7 +88,8 @@ impl Logic for PreambleSearch {
         self.stage.next = (self.stage.val() << 1) | self.sums.valid.val().to_bits();
         self.averages.read_enable.next = !self.stage.val().get_bit(0);
         self.averages.read_address.next = self.position.val();
-        self.updated.next = self.averages.read_data.val() - (self.averages.read_data.val() >> 2)
+        self.updated.next = self.averages.read_data.val()
+            - (self.averages.read_data.val() >> self.memory_bits.val())
             + self.sums.data.val();
         if self.sums.valid.val() {
             self.peaks.data.next = self.updated.val();
@@ -110,7 +123,7 @@ impl Logic for PreambleSearch {
         self.size.next = self.larger.val() + (self.smaller.val() >> 2) + (self.smaller.val() >> 3);
 
         self.peaks.valid.next = false;
-        if self.hold.val() {
+        if self.hold.val() || self.forget.val() {
             self.best.next = 0;
         } else if self.stage.val().get_bit(2) && self.size.val() > self.best.val() {
             self.best.next = self.size.val();
@@ -119,5 +132,6 @@ impl Logic for PreambleSearch {
             self.best.next = self.best.val() - (self.best.val() >> 3);
         }
         self.detected.next = self.best.val() > self.threshold.val();
+        self.dominant.next = self.best.val() > self.dominance.val();
     }
 }
