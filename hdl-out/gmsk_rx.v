@@ -26,6 +26,7 @@
 //   out  1  overflow           High for one clock when a stalled consumer costs a whole frame.
 //   out  1  status_preamble    High while a preamble, or without one a signal, is being received.
 //   out  1  status_frame       High while a frame's bytes are being received.
+//   out  1  status_busy        High while the channel is in use, by any measure that the core has.
 //   in  12  carrier_bandwidth  Overrides the PLL's bandwidth, unless zero. Up to 3276; the manifest gives the scale.
 //   in  12  timing_bandwidth   Likewise for the timing loop.
 //   out  1  monitor_valid      High for one clock with each bit.
@@ -87,6 +88,8 @@ module gmsk_rx (
     output wire status_preamble,
     // High while a frame's bytes are being received.
     output wire status_frame,
+    // High while the channel is in use, by any measure that the core has.
+    output wire status_busy,
     // Overrides the PLL's bandwidth, unless zero. Up to 3276; the manifest gives the scale.
     input  wire [11:0] carrier_bandwidth,
     // Likewise for the timing loop.
@@ -199,6 +202,7 @@ module gmsk_rx (
     assign holding = 1'b0;
     assign filling = 1'b0;
     assign status_preamble = chain_found;
+    assign status_busy = chain_monitor_locked;
     assign status_frame = chain_in_frame;
     assign monitor_valid = chain_monitor_valid && pacer_running;
     assign monitor_point_re = chain_monitor_point_re;

@@ -4,6 +4,8 @@
 
 mod gmsk;
 mod gmsk_loops;
+#[path = "../impairments.rs"]
+mod impairments;
 mod oqpsk;
 mod report;
 #[path = "../support.rs"]

@@ -4,6 +4,7 @@ use std::fs;
 use std::time::Instant;
 
 use rxgen_lab::plot::{self, Chart};
+use rxgen_tools::Tool;
 use serde_json::Value;
 
 use crate::support::{Workspace, number, repository};
@@ -68,6 +69,34 @@ impl Report {
             "MHz",
             Target::AtLeast(number(&fit["clock_mhz"])),
         );
+    }
+
+    /// Prints each module's own iCE40 cells, synthesised apart and not yet packed.
+    pub fn cells_by_block(&self, core: &str) {
+        let path =
+            self.workspace.run(&format!("emit {core}")).stdout.lines().next().unwrap().to_owned();
+        let script = format!(
+            "read_verilog {path}; synth_ice40 -dsp -noflatten; tee -o cells.json stat -json"
+        );
+        Tool::Yosys.run(&self.workspace.path(""), ["-q", "-p", &script]).unwrap();
+        let cells: Value = serde_json::from_slice(&self.workspace.read("cells.json")).unwrap();
+        for (module, counts) in cells["modules"].as_object().unwrap() {
+            let kinds = counts["num_cells_by_type"].as_object().unwrap();
+            let count = |start: &str| {
+                kinds
+                    .iter()
+                    .filter(|(kind, _)| kind.starts_with(start))
+                    .map(|(_, n)| number(n))
+                    .sum::<f64>()
+                    + 0.0
+            };
+            println!(
+                "- {}: {} LUTs, {} flip-flops",
+                module.trim_start_matches('\\'),
+                count("SB_LUT4"),
+                count("SB_DFF")
+            );
+        }
     }
 
     /// The wall time of a command, after a first run that fills the caches.

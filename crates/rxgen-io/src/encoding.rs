@@ -1,5 +1,7 @@
 //! How one of I and Q is stored.
 
+use num_complex::Complex64;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Number {
     Float,
@@ -45,8 +47,28 @@ impl Encoding {
         if self.number == Number::Unsigned { self.half_range() - 0.5 } else { 0.0 }
     }
 
-    #[inline]
-    pub(crate) fn read(self, bytes: &[u8]) -> f64 {
+    /// Appends every whole sample in `bytes`.
+    pub(crate) fn read_samples(self, bytes: &[u8], samples: &mut Vec<Complex64>) {
+        #[inline(always)]
+        fn each(encoding: Encoding, bytes: &[u8], samples: &mut Vec<Complex64>) {
+            let sample = |bytes: &[u8]| {
+                let (re, im) = bytes.split_at(encoding.bytes);
+                Complex64::new(encoding.read(re), encoding.read(im))
+            };
+            samples.extend(bytes.chunks_exact(encoding.sample_bytes()).map(sample));
+        }
+        // With a constant encoding, the compiler makes each loop several times faster.
+        match self {
+            Self::CF32 => each(Self::CF32, bytes, samples),
+            Self::CS16 => each(Self::CS16, bytes, samples),
+            Self::CS8 => each(Self::CS8, bytes, samples),
+            Self::CU8 => each(Self::CU8, bytes, samples),
+            other => each(other, bytes, samples),
+        }
+    }
+
+    #[inline(always)]
+    fn read(self, bytes: &[u8]) -> f64 {
         let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
         let word = if self.big_endian {
             bytes.iter().fold(0, append)

@@ -150,10 +150,7 @@ impl SampleReader {
                 Err(error) => return Err(error.into()),
             }
         }
-        let part = |bytes: &[u8]| self.encoding.read(bytes);
-        let sample =
-            |bytes: &[u8]| Complex64::new(part(&bytes[..size / 2]), part(&bytes[size / 2..]));
-        block.extend(self.bytes[..filled].chunks_exact(size).map(sample));
+        self.encoding.read_samples(&self.bytes[..filled], block);
         if let Some(index) = block.iter().position(|z| z.is_nan() || z.l1_norm() > LARGEST_VALUE) {
             let fault = if block[index].is_nan() { "NaN" } else { "infinite" };
             let index = self.samples_read + index as u64;

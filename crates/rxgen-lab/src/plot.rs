@@ -64,6 +64,7 @@ impl Chart {
     fn draw(&self, area: &DrawingArea<SVGBackend, plotters::coord::Shift>) -> Result<()> {
         let points = || self.series.iter().flat_map(|series| &series.points);
         let height = |y: f64| if self.log_floor.is_some() { y.log10() } else { y };
+        let x_range = padded(points().map(|point| point.0));
         let y_range = match self.log_floor {
             Some(floor) => floor.log10().floor()..0.0,
             None => padded(points().map(|point| point.1)),
@@ -77,7 +78,7 @@ impl Chart {
             .margin(16)
             .x_label_area_size(48)
             .y_label_area_size(72)
-            .build_cartesian_2d(padded(points().map(|point| point.0)), y_range.clone())?;
+            .build_cartesian_2d(x_range.clone(), y_range.clone())?;
         let percent = |power: &f64| {
             format!("{:.*} %", (-power - 2.0).max(0.0) as usize, 10_f64.powf(power + 2.0))
         };
@@ -106,10 +107,37 @@ impl Chart {
             }))?;
         }
         let mut legend = chart.configure_series_labels();
-        legend.position(SeriesLabelPosition::UpperRight).label_font((FONT, 16));
+        legend
+            .position(emptiest_corner(&x_range, &y_range, points().map(|&(x, y)| (x, height(y)))))
+            .label_font((FONT, 16));
         legend.background_style(WHITE.mix(0.9)).border_style(BLACK.mix(0.4)).draw()?;
         Ok(())
     }
+}
+
+/// Where the legend hides the fewest points.
+fn emptiest_corner(
+    x_range: &Range<f64>,
+    y_range: &Range<f64>,
+    points: impl Iterator<Item = (f64, f64)>,
+) -> SeriesLabelPosition {
+    use SeriesLabelPosition::{LowerLeft, LowerRight, UpperLeft, UpperRight};
+    let share = |value: f64, range: &Range<f64>| (value - range.start) / (range.end - range.start);
+    let shares: Vec<(f64, f64)> =
+        points.map(|(x, y)| (share(x, x_range), share(y, y_range))).collect();
+    let hidden = |&(_, x, y): &(SeriesLabelPosition, f64, f64)| {
+        shares
+            .iter()
+            .filter(|point| (point.0 - x).abs() < 0.45 && (point.1 - y).abs() < 0.3)
+            .count()
+    };
+    let corners = [
+        (UpperRight, 1.0, 1.0),
+        (UpperLeft, 0.0, 1.0),
+        (LowerLeft, 0.0, 0.0),
+        (LowerRight, 1.0, 0.0),
+    ];
+    corners.into_iter().min_by_key(hidden).map_or(UpperRight, |corner| corner.0)
 }
 
 /// A range a little wider than the finite values, and never empty.

@@ -105,8 +105,9 @@ impl Engine for Box<dyn Model> {
 }
 
 /// As an ideal ADC would: 1 is full scale, and anything larger clips.
+#[inline]
 pub fn quantise(value: Complex64) -> Sample {
-    [value.re, value.im].map(|part| (part * 32768.0).round() as i16)
+    [value.re, value.im].map(|part| (part * 32768.0 + 0.5_f64.copysign(part)) as i16)
 }
 
 /// A sample as `s_axis_tdata`.

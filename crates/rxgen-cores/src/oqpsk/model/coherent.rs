@@ -169,7 +169,7 @@ impl Model for CoherentModel {
             let cut = self.deframer.abort();
             self.report(cut, self.attempt.map_or(0.0, |attempt| attempt.rate), events);
             self.attempt = Some(Attempt {
-                place: (self.head + 2) as f64 + 0.5 - SYMBOL * REPLAYED_SYMBOLS as f64,
+                place: self.head as f64 + 0.5 - SYMBOL * REPLAYED_SYMBOLS as f64,
                 phase: 0.0,
                 rate: self.search.offset_hz() / CHIP_RATE,
                 step: 0,

@@ -22,7 +22,7 @@ const FULL_SCALE: f64 = 32768.0;
 pub struct Level {
     pub gain: f64,
     taps: [f64; 4],
-    recent: [Complex64; 4],
+    recent: [Complex64; 3],
     /// The mean relative deviation of the envelope, which grows with noise.
     spread: f64,
 }
@@ -30,7 +30,7 @@ pub struct Level {
 impl Default for Level {
     fn default() -> Self {
         let taps = half_sine().map(|tap| tap / SIGNAL_GAIN);
-        Self { gain: 1.0, taps, recent: [Complex64::ZERO; 4], spread: 0.4 }
+        Self { gain: 1.0, taps, recent: [Complex64::ZERO; 3], spread: 0.4 }
     }
 }
 
@@ -39,11 +39,13 @@ fn clipped(z: Complex64, limit: f64) -> Complex64 {
 }
 
 impl Level {
+    #[inline]
     pub fn filter(&mut self, sample: Complex64) -> Complex64 {
-        let (scaled, [a, b, c, _]) = (sample * self.gain, self.recent);
-        self.recent = [clipped(scaled, OVERLOAD), a, b, c];
-        let filtered =
-            clipped(self.recent.iter().zip(self.taps).map(|(x, tap)| x * tap).sum(), LIMIT);
+        let (scaled, [a, b, c]) = (sample * self.gain, self.recent);
+        self.recent = [clipped(scaled, OVERLOAD), a, b];
+        let [outer, inner, ..] = self.taps;
+        // The newest sample comes last, which shortens the path around the gain's loop.
+        let filtered = clipped((a + b) * inner + c * outer + self.recent[0] * outer, LIMIT);
         let error = 1.0 - filtered.l1_norm() * TARGET.recip();
         let factor = match error {
             _ if self.recent[0] != scaled => 0.76,
@@ -57,7 +59,7 @@ impl Level {
 
     /// The filter's output half a sample after the last.
     pub fn midpoint(&self) -> Complex64 {
-        let [a, b, c, _] = self.recent;
+        let [a, b, c] = self.recent;
         clipped(((a + c) * FRAC_1_SQRT_2 + b) * SIGNAL_GAIN.recip(), LIMIT)
     }
 

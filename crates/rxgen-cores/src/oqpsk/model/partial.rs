@@ -128,7 +128,7 @@ impl Model for PartialModel {
         self.history.pop_back();
         self.history.push_front(self.level.filter(sample));
         if self.search.step(self.history[0], self.deframer.locked()) {
-            (self.due, self.timing_error) = (self.now + WAIT as i64, 0.0);
+            (self.due, self.timing_error) = (self.now - 1 + WAIT as i64, 0.0);
         }
         if self.now == self.due {
             self.despread(events);
