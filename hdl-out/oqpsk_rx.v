@@ -584,7 +584,7 @@ module oqpsk_rx_chain (
         .symbols_data(demodulator_0_symbols_data),
         .energy(framer_energy),
         .detected(attempts_0_present),
-        .abort(attempts_0_restart),
+        .cut_short(attempts_0_restart),
         .start(framer_start),
         .bytes_valid(framer_bytes_valid),
         .bytes_data(framer_bytes_data),
@@ -644,7 +644,7 @@ module oqpsk_rx_framer (
     // With a symbol: there is a signal, so it may count as preamble.
     input  wire detected,
     // Starts afresh. A frame in progress ends at once, as failed, with one byte of no meaning.
-    input  wire abort,
+    input  wire cut_short,
     // High for one clock once a frame's length is known.
     output reg  start = 0,
     // High for one clock with each value.
@@ -733,7 +733,7 @@ module oqpsk_rx_framer (
                 end
             endcase
         end
-        if (abort) begin
+        if (cut_short) begin
             bytes_valid <= in_frame;
             last <= 1'b1;
             failed <= 1'b1;

@@ -174,7 +174,7 @@ fn with_no_frame_it_says_what_it_saw() {
     let mirrored = hints(|re, im| [im, re]);
     assert!(mirrored.contains("mean -26.") && mirrored.contains("add --swap-iq"), "{mirrored}");
     assert!(hints(|_, _| [0.0, 0.0]).contains("every sample is zero"));
-    assert!(hints(|re, _| [re.signum(), 0.0]).contains("clipping: 100.00 %"));
+    assert!(hints(|re, im| [im.signum(), re.signum()]).contains("clipping: 100.00 %"));
 
     let start =
         8 * number(&workspace.json(&format!("{SIGNAL} --out a.cf32"))[0]["sample"]) as usize;

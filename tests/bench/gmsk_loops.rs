@@ -15,6 +15,9 @@ use rxgen_lab::sweep::Trial;
 
 use crate::report::{Report, Target};
 
+/// From Eb/N0 to the RMS of phase and timing.
+type Jitter<'a> = &'a dyn Fn(f64) -> [f64; 2];
+
 /// Bits left out while the loops settle.
 const SETTLING: usize = 8000;
 
@@ -182,7 +185,7 @@ fn measured(engines: &Engines, ebn0_db: f64) -> [f64; 2] {
 pub fn jitter(report: &mut Report) {
     let (method, design) = (Method::default(), Design::named("gmsk", &[]).unwrap());
     let engines = Engines::prepare(&design, EngineKind::Verilog, false, || ()).unwrap();
-    let curves: [(&str, &dyn Fn(f64) -> [f64; 2]); 3] = [
+    let curves: [(&str, Jitter); 3] = [
         ("verilog", &|db| measured(&engines, db)),
         ("squaring loop, model", &|db| squaring_loop(&method, db)),
         ("Cramér-Rao bound", &|db| bounds(&method, db)),

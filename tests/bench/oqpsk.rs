@@ -87,12 +87,7 @@ fn partial(report: &mut Report) {
 
 /// The same frames and noise, with one cause of loss after another.
 fn budget(report: &mut Report) {
-    for options in [
-        "--engine model --ppm 0",
-        "--engine model",
-        "--engine verilog",
-        "--engine verilog --offsets either",
-    ] {
+    for options in ["--engine model --ppm 0", "--engine model", "--engine verilog"] {
         let results = report
             .workspace
             .json(&format!("sweep {COHERENT} {options} --ebn0 6.75,7.6 --frames 5000"));

@@ -36,7 +36,8 @@ fn the_channel_filter_weighs_the_last_half_bits() {
                 for clock in 1..=clocks {
                     filter.samples.offer((clock == 1).then_some(sample));
                     filter.clock();
-                    let is_due = clock == ChannelFilter::LATENCY && history.len() % half == 0;
+                    let is_due =
+                        clock == ChannelFilter::LATENCY && history.len().is_multiple_of(half);
                     assert_eq!(filter.filtered.peek(), is_due.then_some(expected));
                 }
             }

@@ -124,7 +124,7 @@ fn the_framer_finds_and_checks_frames() {
         assert_eq!(frames(&mut framer, &[start, &[0; 12]].concat(), |_| 500), []);
     }
     assert_eq!(frames(&mut framer, &zeros[..20], |_| 500), []);
-    framer.abort.next = true;
+    framer.cut_short.next = true;
     framer.clock();
     assert!(
         framer.bytes.valid.val()
@@ -132,7 +132,7 @@ fn the_framer_finds_and_checks_frames() {
             && framer.failed.val()
             && !framer.locked.val()
     );
-    (framer.abort.next, framer.detected.next) = (false, false);
+    (framer.cut_short.next, framer.detected.next) = (false, false);
     assert_eq!(frames(&mut framer, &zeros, |_| 500), []);
     framer.assert_verilog_agrees();
 }

@@ -49,7 +49,11 @@ fn describe(design: &Design) -> Result<()> {
         let default = design.settings.text(*setting);
         vec![setting.key.to_owned(), default, setting.range(), setting.help.to_owned()]
     };
-    let heading = ["Setting", "Default", "Range", "Meaning"].map(str::to_owned).to_vec();
+    let is_default =
+        design.settings.assignments().eq(Design::with_defaults(entry).settings.assignments());
+    let heading = ["Setting", if is_default { "Default" } else { "Value" }, "Range", "Meaning"]
+        .map(str::to_owned)
+        .to_vec();
     let rows: Vec<Vec<String>> =
         [heading].into_iter().chain(entry.settings.iter().map(row)).collect();
     print(&format!("\n{}", table(&rows)))

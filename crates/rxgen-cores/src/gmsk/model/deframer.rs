@@ -89,8 +89,9 @@ impl Deframer {
                 let checks = |(body, fcs): (&[u8], &[u8; 2])| {
                     body.len() > 1 && FCS.checksum(body).to_le_bytes() == *fcs
                 };
-                let ok =
-                    is_flag && data.len() % 8 == 0 && bytes.split_last_chunk().is_some_and(checks);
+                let ok = is_flag
+                    && data.len().is_multiple_of(8)
+                    && bytes.split_last_chunk().is_some_and(checks);
                 finished = self.frame.take().filter(|_| bytes.len() > 1).map(|(frame, _)| Frame {
                     bytes,
                     ok,

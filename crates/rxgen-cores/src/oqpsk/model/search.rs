@@ -97,8 +97,11 @@ impl Search {
             let oldest = place::<N>(self.position + SAMPLES_PER_SYMBOL - 2 * (run - 1 - tap)) + 1;
             let (re, im) = (&self.rails[0][oldest..][..N], &self.rails[1][oldest..][..N]);
             for (k, sign) in self.signs[tap * N..][..N].iter().enumerate() {
-                let (x, y) =
-                    if (k * run + tap) % 2 == 0 { (re[k], im[k]) } else { (im[k], -re[k]) };
+                let (x, y) = if (k * run + tap).is_multiple_of(2) {
+                    (re[k], im[k])
+                } else {
+                    (im[k], -re[k])
+                };
                 real[k] += sign * x;
                 imaginary[k] += sign * y;
             }

@@ -134,7 +134,7 @@ impl Logic for Chain {
             Stream::join(&mut self.despreader[n].symbols, &mut self.framer.symbols);
             self.framer.energy.next = self.despreader[n].energy.val();
             self.framer.detected.next = self.acquisition.detected.val();
-            self.framer.abort.next = false;
+            self.framer.cut_short.next = false;
             self.offset.next = self.correction[n].offset.val();
             self.timestamp.next = self.clock.val();
             self.carrier.next = self.framer.in_preamble.val() || self.framer.locked.val();
@@ -164,7 +164,7 @@ impl Logic for Chain {
             Stream::join(&mut self.demodulator[n].symbols, &mut self.framer.symbols);
             self.framer.energy.next = self.demodulator[n].strength.val();
             self.framer.detected.next = self.attempts[n].present.val();
-            self.framer.abort.next = self.attempts[n].restart.val();
+            self.framer.cut_short.next = self.attempts[n].restart.val();
             self.offset.next = self.demodulator[n].offset.val();
             self.timestamp.next = self.clock.val() - (self.demodulator[n].backlog.val() >> 1);
             self.carrier.next = self.framer.in_preamble.val()

@@ -28,7 +28,7 @@ pub struct Framer {
     /// With a symbol: there is a signal, so it may count as preamble.
     pub detected: Input<bool>,
     /// Starts afresh. A frame in progress ends at once, as failed, with one byte of no meaning.
-    pub abort: Input<bool>,
+    pub cut_short: Input<bool>,
     /// High for one clock once a frame's length is known.
     pub start: OutputReg<bool>,
     /// The PSDU, FCS included.
@@ -65,7 +65,7 @@ impl Framer {
             symbols: StreamIn::new(unsigned(4)),
             energy: Input::new(ENERGY),
             detected: Input::default(),
-            abort: Input::default(),
+            cut_short: Input::default(),
             start: OutputReg::default(),
             bytes: StreamOut::new(unsigned(8)),
             last: OutputReg::default().without_reset(),
@@ -149,7 +149,7 @@ impl Logic for Framer {
             }
         }
 
-        if self.abort.val() {
+        if self.cut_short.val() {
             self.bytes.valid.next = self.in_frame.val();
             self.last.next = true;
             self.failed.next = true;
