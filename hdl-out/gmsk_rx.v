@@ -1807,6 +1807,7 @@ module gmsk_rx_strided_fir (
             head <= 0;
             running <= 0;
             closed <= 0;
+            tap <= -1;
         end
     end
 endmodule
@@ -3211,6 +3212,7 @@ module gmsk_rx_level_control (
             scaled_valid <= 0;
             gain <= 4095;
             stage <= 0;
+            factor <= -1;
             clipped <= 0;
         end
     end

@@ -610,7 +610,7 @@ module oqpsk_rx_chain (
     assign bytes_data = framer_bytes_data;
     assign last = framer_last;
     assign failed = framer_failed;
-    assign in_preamble = framer_in_preamble;
+    assign in_preamble = carrier && !framer_locked;
     assign in_frame = framer_in_frame;
     assign energy = energy_meter_mean;
     assign quality = envelope_quality;
@@ -1178,6 +1178,7 @@ module oqpsk_rx_tracking_loops (
             done <= 0;
             fine_rate <= 0;
             stage <= 0;
+            gain <= -1;
         end
     end
 endmodule
@@ -3027,6 +3028,7 @@ module oqpsk_rx_level_control (
             scaled_valid <= 0;
             gain <= 4095;
             stage <= 0;
+            factor <= -1;
             clipped <= 0;
         end
     end

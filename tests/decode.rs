@@ -179,8 +179,14 @@ fn with_no_frame_it_says_what_it_saw() {
     let start =
         8 * number(&workspace.json(&format!("{SIGNAL} --out a.cf32"))[0]["sample"]) as usize;
     fs::write(workspace.path("b.cf32"), &workspace.read("a.cf32")[..start + 8 * 8 * 64]).unwrap();
+    let seen = |profile: &str| {
+        workspace.run(&format!("decode oqpsk b.cf32 --rate 4M --set profile={profile}")).stderr
+    };
+    assert!(seen("partial").contains("preambles without SFD: 1\n"));
+    // The coherent profile tries again while the preamble fades from its average.
     assert!(
-        workspace.run("decode oqpsk b.cf32 --rate 4M").stderr.contains("preambles without SFD: 1")
+        (1..=4)
+            .any(|count| seen("coherent").contains(&format!("preambles without SFD: {count}\n")))
     );
 }
 

@@ -176,7 +176,7 @@ impl Logic for Chain {
         Stream::join(&mut self.framer.bytes, &mut self.bytes);
         self.last.next = self.framer.last.val();
         self.failed.next = self.framer.failed.val();
-        self.in_preamble.next = self.framer.in_preamble.val();
+        self.in_preamble.next = self.carrier.val() && !self.framer.locked.val();
         self.in_frame.next = self.framer.in_frame.val();
         self.energy.next = self.energy_meter.mean.val();
         self.quality.next = self.envelope.quality.val();
