@@ -1807,7 +1807,6 @@ module gmsk_rx_strided_fir (
             head <= 0;
             running <= 0;
             closed <= 0;
-            tap <= -1;
         end
     end
 endmodule
@@ -2020,78 +2019,81 @@ module gmsk_rx_rom_5 (
     // The entry, one clock after its address.
     output reg  signed [7:0] data
 );
-    reg [7:0] entries [0:255];
+    reg [15:0] entries [0:255];
+    integer i;
     initial begin
-        entries[0] = 8'd127; entries[1] = 8'd127; entries[2] = 8'd127; entries[3] = 8'd127;
-        entries[4] = 8'd126; entries[5] = 8'd126; entries[6] = 8'd126; entries[7] = 8'd125;
-        entries[8] = 8'd125; entries[9] = 8'd124; entries[10] = 8'd123; entries[11] = 8'd122;
-        entries[12] = 8'd122; entries[13] = 8'd121; entries[14] = 8'd120; entries[15] = 8'd118;
-        entries[16] = 8'd117; entries[17] = 8'd116; entries[18] = 8'd115; entries[19] = 8'd113;
-        entries[20] = 8'd112; entries[21] = 8'd111; entries[22] = 8'd109; entries[23] = 8'd107;
-        entries[24] = 8'd106; entries[25] = 8'd104; entries[26] = 8'd102; entries[27] = 8'd100;
-        entries[28] = 8'd98; entries[29] = 8'd96; entries[30] = 8'd94; entries[31] = 8'd92;
-        entries[32] = 8'd90; entries[33] = 8'd88; entries[34] = 8'd85; entries[35] = 8'd83;
-        entries[36] = 8'd81; entries[37] = 8'd78; entries[38] = 8'd76; entries[39] = 8'd73;
-        entries[40] = 8'd71; entries[41] = 8'd68; entries[42] = 8'd65; entries[43] = 8'd63;
-        entries[44] = 8'd60; entries[45] = 8'd57; entries[46] = 8'd54; entries[47] = 8'd51;
-        entries[48] = 8'd49; entries[49] = 8'd46; entries[50] = 8'd43; entries[51] = 8'd40;
-        entries[52] = 8'd37; entries[53] = 8'd34; entries[54] = 8'd31; entries[55] = 8'd28;
-        entries[56] = 8'd25; entries[57] = 8'd22; entries[58] = 8'd19; entries[59] = 8'd16;
-        entries[60] = 8'd12; entries[61] = 8'd9; entries[62] = 8'd6; entries[63] = 8'd3;
-        entries[64] = 8'd0; entries[65] = -8'd3; entries[66] = -8'd6; entries[67] = -8'd9;
-        entries[68] = -8'd12; entries[69] = -8'd16; entries[70] = -8'd19; entries[71] = -8'd22;
-        entries[72] = -8'd25; entries[73] = -8'd28; entries[74] = -8'd31; entries[75] = -8'd34;
-        entries[76] = -8'd37; entries[77] = -8'd40; entries[78] = -8'd43; entries[79] = -8'd46;
-        entries[80] = -8'd49; entries[81] = -8'd51; entries[82] = -8'd54; entries[83] = -8'd57;
-        entries[84] = -8'd60; entries[85] = -8'd63; entries[86] = -8'd65; entries[87] = -8'd68;
-        entries[88] = -8'd71; entries[89] = -8'd73; entries[90] = -8'd76; entries[91] = -8'd78;
-        entries[92] = -8'd81; entries[93] = -8'd83; entries[94] = -8'd85; entries[95] = -8'd88;
-        entries[96] = -8'd90; entries[97] = -8'd92; entries[98] = -8'd94; entries[99] = -8'd96;
-        entries[100] = -8'd98; entries[101] = -8'd100; entries[102] = -8'd102; entries[103] = -8'd104;
-        entries[104] = -8'd106; entries[105] = -8'd107; entries[106] = -8'd109; entries[107] = -8'd111;
-        entries[108] = -8'd112; entries[109] = -8'd113; entries[110] = -8'd115; entries[111] = -8'd116;
-        entries[112] = -8'd117; entries[113] = -8'd118; entries[114] = -8'd120; entries[115] = -8'd121;
-        entries[116] = -8'd122; entries[117] = -8'd122; entries[118] = -8'd123; entries[119] = -8'd124;
-        entries[120] = -8'd125; entries[121] = -8'd125; entries[122] = -8'd126; entries[123] = -8'd126;
-        entries[124] = -8'd126; entries[125] = -8'd127; entries[126] = -8'd127; entries[127] = -8'd127;
-        entries[128] = -8'd127; entries[129] = -8'd127; entries[130] = -8'd127; entries[131] = -8'd127;
-        entries[132] = -8'd126; entries[133] = -8'd126; entries[134] = -8'd126; entries[135] = -8'd125;
-        entries[136] = -8'd125; entries[137] = -8'd124; entries[138] = -8'd123; entries[139] = -8'd122;
-        entries[140] = -8'd122; entries[141] = -8'd121; entries[142] = -8'd120; entries[143] = -8'd118;
-        entries[144] = -8'd117; entries[145] = -8'd116; entries[146] = -8'd115; entries[147] = -8'd113;
-        entries[148] = -8'd112; entries[149] = -8'd111; entries[150] = -8'd109; entries[151] = -8'd107;
-        entries[152] = -8'd106; entries[153] = -8'd104; entries[154] = -8'd102; entries[155] = -8'd100;
-        entries[156] = -8'd98; entries[157] = -8'd96; entries[158] = -8'd94; entries[159] = -8'd92;
-        entries[160] = -8'd90; entries[161] = -8'd88; entries[162] = -8'd85; entries[163] = -8'd83;
-        entries[164] = -8'd81; entries[165] = -8'd78; entries[166] = -8'd76; entries[167] = -8'd73;
-        entries[168] = -8'd71; entries[169] = -8'd68; entries[170] = -8'd65; entries[171] = -8'd63;
-        entries[172] = -8'd60; entries[173] = -8'd57; entries[174] = -8'd54; entries[175] = -8'd51;
-        entries[176] = -8'd49; entries[177] = -8'd46; entries[178] = -8'd43; entries[179] = -8'd40;
-        entries[180] = -8'd37; entries[181] = -8'd34; entries[182] = -8'd31; entries[183] = -8'd28;
-        entries[184] = -8'd25; entries[185] = -8'd22; entries[186] = -8'd19; entries[187] = -8'd16;
-        entries[188] = -8'd12; entries[189] = -8'd9; entries[190] = -8'd6; entries[191] = -8'd3;
-        entries[192] = 8'd0; entries[193] = 8'd3; entries[194] = 8'd6; entries[195] = 8'd9;
-        entries[196] = 8'd12; entries[197] = 8'd16; entries[198] = 8'd19; entries[199] = 8'd22;
-        entries[200] = 8'd25; entries[201] = 8'd28; entries[202] = 8'd31; entries[203] = 8'd34;
-        entries[204] = 8'd37; entries[205] = 8'd40; entries[206] = 8'd43; entries[207] = 8'd46;
-        entries[208] = 8'd49; entries[209] = 8'd51; entries[210] = 8'd54; entries[211] = 8'd57;
-        entries[212] = 8'd60; entries[213] = 8'd63; entries[214] = 8'd65; entries[215] = 8'd68;
-        entries[216] = 8'd71; entries[217] = 8'd73; entries[218] = 8'd76; entries[219] = 8'd78;
-        entries[220] = 8'd81; entries[221] = 8'd83; entries[222] = 8'd85; entries[223] = 8'd88;
-        entries[224] = 8'd90; entries[225] = 8'd92; entries[226] = 8'd94; entries[227] = 8'd96;
-        entries[228] = 8'd98; entries[229] = 8'd100; entries[230] = 8'd102; entries[231] = 8'd104;
-        entries[232] = 8'd106; entries[233] = 8'd107; entries[234] = 8'd109; entries[235] = 8'd111;
-        entries[236] = 8'd112; entries[237] = 8'd113; entries[238] = 8'd115; entries[239] = 8'd116;
-        entries[240] = 8'd117; entries[241] = 8'd118; entries[242] = 8'd120; entries[243] = 8'd121;
-        entries[244] = 8'd122; entries[245] = 8'd122; entries[246] = 8'd123; entries[247] = 8'd124;
-        entries[248] = 8'd125; entries[249] = 8'd125; entries[250] = 8'd126; entries[251] = 8'd126;
-        entries[252] = 8'd126; entries[253] = 8'd127; entries[254] = 8'd127; entries[255] = 8'd127;
+        entries[0] = 16'd127; entries[1] = 16'd127; entries[2] = 16'd127; entries[3] = 16'd127;
+        entries[4] = 16'd126; entries[5] = 16'd126; entries[6] = 16'd126; entries[7] = 16'd125;
+        entries[8] = 16'd125; entries[9] = 16'd124; entries[10] = 16'd123; entries[11] = 16'd122;
+        entries[12] = 16'd122; entries[13] = 16'd121; entries[14] = 16'd120; entries[15] = 16'd118;
+        entries[16] = 16'd117; entries[17] = 16'd116; entries[18] = 16'd115; entries[19] = 16'd113;
+        entries[20] = 16'd112; entries[21] = 16'd111; entries[22] = 16'd109; entries[23] = 16'd107;
+        entries[24] = 16'd106; entries[25] = 16'd104; entries[26] = 16'd102; entries[27] = 16'd100;
+        entries[28] = 16'd98; entries[29] = 16'd96; entries[30] = 16'd94; entries[31] = 16'd92;
+        entries[32] = 16'd90; entries[33] = 16'd88; entries[34] = 16'd85; entries[35] = 16'd83;
+        entries[36] = 16'd81; entries[37] = 16'd78; entries[38] = 16'd76; entries[39] = 16'd73;
+        entries[40] = 16'd71; entries[41] = 16'd68; entries[42] = 16'd65; entries[43] = 16'd63;
+        entries[44] = 16'd60; entries[45] = 16'd57; entries[46] = 16'd54; entries[47] = 16'd51;
+        entries[48] = 16'd49; entries[49] = 16'd46; entries[50] = 16'd43; entries[51] = 16'd40;
+        entries[52] = 16'd37; entries[53] = 16'd34; entries[54] = 16'd31; entries[55] = 16'd28;
+        entries[56] = 16'd25; entries[57] = 16'd22; entries[58] = 16'd19; entries[59] = 16'd16;
+        entries[60] = 16'd12; entries[61] = 16'd9; entries[62] = 16'd6; entries[63] = 16'd3;
+        entries[64] = 16'd0; entries[65] = -16'd3; entries[66] = -16'd6; entries[67] = -16'd9;
+        entries[68] = -16'd12; entries[69] = -16'd16; entries[70] = -16'd19; entries[71] = -16'd22;
+        entries[72] = -16'd25; entries[73] = -16'd28; entries[74] = -16'd31; entries[75] = -16'd34;
+        entries[76] = -16'd37; entries[77] = -16'd40; entries[78] = -16'd43; entries[79] = -16'd46;
+        entries[80] = -16'd49; entries[81] = -16'd51; entries[82] = -16'd54; entries[83] = -16'd57;
+        entries[84] = -16'd60; entries[85] = -16'd63; entries[86] = -16'd65; entries[87] = -16'd68;
+        entries[88] = -16'd71; entries[89] = -16'd73; entries[90] = -16'd76; entries[91] = -16'd78;
+        entries[92] = -16'd81; entries[93] = -16'd83; entries[94] = -16'd85; entries[95] = -16'd88;
+        entries[96] = -16'd90; entries[97] = -16'd92; entries[98] = -16'd94; entries[99] = -16'd96;
+        entries[100] = -16'd98; entries[101] = -16'd100; entries[102] = -16'd102; entries[103] = -16'd104;
+        entries[104] = -16'd106; entries[105] = -16'd107; entries[106] = -16'd109; entries[107] = -16'd111;
+        entries[108] = -16'd112; entries[109] = -16'd113; entries[110] = -16'd115; entries[111] = -16'd116;
+        entries[112] = -16'd117; entries[113] = -16'd118; entries[114] = -16'd120; entries[115] = -16'd121;
+        entries[116] = -16'd122; entries[117] = -16'd122; entries[118] = -16'd123; entries[119] = -16'd124;
+        entries[120] = -16'd125; entries[121] = -16'd125; entries[122] = -16'd126; entries[123] = -16'd126;
+        entries[124] = -16'd126; entries[125] = -16'd127; entries[126] = -16'd127; entries[127] = -16'd127;
+        entries[128] = -16'd127; entries[129] = -16'd127; entries[130] = -16'd127; entries[131] = -16'd127;
+        entries[132] = -16'd126; entries[133] = -16'd126; entries[134] = -16'd126; entries[135] = -16'd125;
+        entries[136] = -16'd125; entries[137] = -16'd124; entries[138] = -16'd123; entries[139] = -16'd122;
+        entries[140] = -16'd122; entries[141] = -16'd121; entries[142] = -16'd120; entries[143] = -16'd118;
+        entries[144] = -16'd117; entries[145] = -16'd116; entries[146] = -16'd115; entries[147] = -16'd113;
+        entries[148] = -16'd112; entries[149] = -16'd111; entries[150] = -16'd109; entries[151] = -16'd107;
+        entries[152] = -16'd106; entries[153] = -16'd104; entries[154] = -16'd102; entries[155] = -16'd100;
+        entries[156] = -16'd98; entries[157] = -16'd96; entries[158] = -16'd94; entries[159] = -16'd92;
+        entries[160] = -16'd90; entries[161] = -16'd88; entries[162] = -16'd85; entries[163] = -16'd83;
+        entries[164] = -16'd81; entries[165] = -16'd78; entries[166] = -16'd76; entries[167] = -16'd73;
+        entries[168] = -16'd71; entries[169] = -16'd68; entries[170] = -16'd65; entries[171] = -16'd63;
+        entries[172] = -16'd60; entries[173] = -16'd57; entries[174] = -16'd54; entries[175] = -16'd51;
+        entries[176] = -16'd49; entries[177] = -16'd46; entries[178] = -16'd43; entries[179] = -16'd40;
+        entries[180] = -16'd37; entries[181] = -16'd34; entries[182] = -16'd31; entries[183] = -16'd28;
+        entries[184] = -16'd25; entries[185] = -16'd22; entries[186] = -16'd19; entries[187] = -16'd16;
+        entries[188] = -16'd12; entries[189] = -16'd9; entries[190] = -16'd6; entries[191] = -16'd3;
+        entries[192] = 16'd0; entries[193] = 16'd3; entries[194] = 16'd6; entries[195] = 16'd9;
+        entries[196] = 16'd12; entries[197] = 16'd16; entries[198] = 16'd19; entries[199] = 16'd22;
+        entries[200] = 16'd25; entries[201] = 16'd28; entries[202] = 16'd31; entries[203] = 16'd34;
+        entries[204] = 16'd37; entries[205] = 16'd40; entries[206] = 16'd43; entries[207] = 16'd46;
+        entries[208] = 16'd49; entries[209] = 16'd51; entries[210] = 16'd54; entries[211] = 16'd57;
+        entries[212] = 16'd60; entries[213] = 16'd63; entries[214] = 16'd65; entries[215] = 16'd68;
+        entries[216] = 16'd71; entries[217] = 16'd73; entries[218] = 16'd76; entries[219] = 16'd78;
+        entries[220] = 16'd81; entries[221] = 16'd83; entries[222] = 16'd85; entries[223] = 16'd88;
+        entries[224] = 16'd90; entries[225] = 16'd92; entries[226] = 16'd94; entries[227] = 16'd96;
+        entries[228] = 16'd98; entries[229] = 16'd100; entries[230] = 16'd102; entries[231] = 16'd104;
+        entries[232] = 16'd106; entries[233] = 16'd107; entries[234] = 16'd109; entries[235] = 16'd111;
+        entries[236] = 16'd112; entries[237] = 16'd113; entries[238] = 16'd115; entries[239] = 16'd116;
+        entries[240] = 16'd117; entries[241] = 16'd118; entries[242] = 16'd120; entries[243] = 16'd121;
+        entries[244] = 16'd122; entries[245] = 16'd122; entries[246] = 16'd123; entries[247] = 16'd124;
+        entries[248] = 16'd125; entries[249] = 16'd125; entries[250] = 16'd126; entries[251] = 16'd126;
+        entries[252] = 16'd126; entries[253] = 16'd127; entries[254] = 16'd127; entries[255] = 16'd127;
+        // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+        for (i = 0; i <= 255; i = i + 1) entries[i][15:8] = {8{i[0]}};
     end
     `ifndef SYNTHESIS
     initial data = 0;
     `endif
 
-    always @(posedge clk) if (ce) data <= entries[address];
+    always @(posedge clk) if (ce) data <= entries[address][7:0];
 endmodule
 
 // A phase accumulator, in 1/2^24 of a turn. Latency: 1 clock.
@@ -2913,78 +2915,81 @@ module gmsk_rx_rom_2 (
     // The entry, one clock after its address.
     output reg  [7:0] data
 );
-    reg [7:0] entries [0:255];
+    reg [15:0] entries [0:255];
+    integer i;
     initial begin
-        entries[0] = 8'd7; entries[1] = 8'd163; entries[2] = 8'd146; entries[3] = 8'd145;
-        entries[4] = 8'd145; entries[5] = 8'd145; entries[6] = 8'd145; entries[7] = 8'd144;
-        entries[8] = 8'd144; entries[9] = 8'd159; entries[10] = 8'd159; entries[11] = 8'd159;
-        entries[12] = 8'd159; entries[13] = 8'd159; entries[14] = 8'd158; entries[15] = 8'd172;
-        entries[16] = 8'd99; entries[17] = 8'd7; entries[18] = 8'd198; entries[19] = 8'd181;
-        entries[20] = 8'd164; entries[21] = 8'd163; entries[22] = 8'd163; entries[23] = 8'd146;
-        entries[24] = 8'd158; entries[25] = 8'd157; entries[26] = 8'd173; entries[27] = 8'd173;
-        entries[28] = 8'd172; entries[29] = 8'd187; entries[30] = 8'd233; entries[31] = 8'd58;
-        entries[32] = 8'd114; entries[33] = 8'd70; entries[34] = 8'd7; entries[35] = 8'd231;
-        entries[36] = 8'd198; entries[37] = 8'd181; entries[38] = 8'd180; entries[39] = 8'd164;
-        entries[40] = 8'd172; entries[41] = 8'd172; entries[42] = 8'd187; entries[43] = 8'd203;
-        entries[44] = 8'd218; entries[45] = 8'd249; entries[46] = 8'd41; entries[47] = 8'd108;
-        entries[48] = 8'd113; entries[49] = 8'd85; entries[50] = 8'd39; entries[51] = 8'd7;
-        entries[52] = 8'd231; entries[53] = 8'd214; entries[54] = 8'd198; entries[55] = 8'd181;
-        entries[56] = 8'd187; entries[57] = 8'd203; entries[58] = 8'd202; entries[59] = 8'd217;
-        entries[60] = 8'd249; entries[61] = 8'd25; entries[62] = 8'd74; entries[63] = 8'd109;
-        entries[64] = 8'd113; entries[65] = 8'd100; entries[66] = 8'd70; entries[67] = 8'd39;
-        entries[68] = 8'd7; entries[69] = 8'd247; entries[70] = 8'd215; entries[71] = 8'd214;
-        entries[72] = 8'd202; entries[73] = 8'd218; entries[74] = 8'd233; entries[75] = 8'd249;
-        entries[76] = 8'd25; entries[77] = 8'd58; entries[78] = 8'd91; entries[79] = 8'd126;
-        entries[80] = 8'd113; entries[81] = 8'd99; entries[82] = 8'd85; entries[83] = 8'd54;
-        entries[84] = 8'd23; entries[85] = 8'd7; entries[86] = 8'd247; entries[87] = 8'd231;
-        entries[88] = 8'd217; entries[89] = 8'd233; entries[90] = 8'd249; entries[91] = 8'd25;
-        entries[92] = 8'd41; entries[93] = 8'd74; entries[94] = 8'd108; entries[95] = 8'd126;
-        entries[96] = 8'd113; entries[97] = 8'd99; entries[98] = 8'd84; entries[99] = 8'd70;
-        entries[100] = 8'd55; entries[101] = 8'd23; entries[102] = 8'd7; entries[103] = 8'd247;
-        entries[104] = 8'd249; entries[105] = 8'd249; entries[106] = 8'd25; entries[107] = 8'd41;
-        entries[108] = 8'd58; entries[109] = 8'd91; entries[110] = 8'd108; entries[111] = 8'd126;
-        entries[112] = 8'd112; entries[113] = 8'd114; entries[114] = 8'd100; entries[115] = 8'd85;
-        entries[116] = 8'd54; entries[117] = 8'd39; entries[118] = 8'd23; entries[119] = 8'd7;
-        entries[120] = 8'd9; entries[121] = 8'd9; entries[122] = 8'd41; entries[123] = 8'd58;
-        entries[124] = 8'd74; entries[125] = 8'd91; entries[126] = 8'd109; entries[127] = 8'd127;
-        entries[128] = 8'd112; entries[129] = 8'd126; entries[130] = 8'd108; entries[131] = 8'd91;
-        entries[132] = 8'd74; entries[133] = 8'd57; entries[134] = 8'd25; entries[135] = 8'd9;
-        entries[136] = 8'd7; entries[137] = 8'd23; entries[138] = 8'd39; entries[139] = 8'd54;
-        entries[140] = 8'd69; entries[141] = 8'd84; entries[142] = 8'd99; entries[143] = 8'd113;
-        entries[144] = 8'd127; entries[145] = 8'd125; entries[146] = 8'd108; entries[147] = 8'd75;
-        entries[148] = 8'd58; entries[149] = 8'd41; entries[150] = 8'd25; entries[151] = 8'd9;
-        entries[152] = 8'd247; entries[153] = 8'd7; entries[154] = 8'd23; entries[155] = 8'd39;
-        entries[156] = 8'd70; entries[157] = 8'd85; entries[158] = 8'd99; entries[159] = 8'd114;
-        entries[160] = 8'd127; entries[161] = 8'd109; entries[162] = 8'd91; entries[163] = 8'd74;
-        entries[164] = 8'd41; entries[165] = 8'd25; entries[166] = 8'd249; entries[167] = 8'd233;
-        entries[168] = 8'd231; entries[169] = 8'd247; entries[170] = 8'd7; entries[171] = 8'd23;
-        entries[172] = 8'd54; entries[173] = 8'd69; entries[174] = 8'd100; entries[175] = 8'd114;
-        entries[176] = 8'd127; entries[177] = 8'd109; entries[178] = 8'd75; entries[179] = 8'd57;
-        entries[180] = 8'd25; entries[181] = 8'd249; entries[182] = 8'd233; entries[183] = 8'd218;
-        entries[184] = 8'd214; entries[185] = 8'd231; entries[186] = 8'd247; entries[187] = 8'd7;
-        entries[188] = 8'd39; entries[189] = 8'd54; entries[190] = 8'd85; entries[191] = 8'd114;
-        entries[192] = 8'd127; entries[193] = 8'd108; entries[194] = 8'd58; entries[195] = 8'd25;
-        entries[196] = 8'd249; entries[197] = 8'd233; entries[198] = 8'd218; entries[199] = 8'd202;
-        entries[200] = 8'd197; entries[201] = 8'd198; entries[202] = 8'd214; entries[203] = 8'd231;
-        entries[204] = 8'd7; entries[205] = 8'd39; entries[206] = 8'd69; entries[207] = 8'd99;
-        entries[208] = 8'd127; entries[209] = 8'd91; entries[210] = 8'd25; entries[211] = 8'd249;
-        entries[212] = 8'd218; entries[213] = 8'd202; entries[214] = 8'd187; entries[215] = 8'd187;
-        entries[216] = 8'd180; entries[217] = 8'd181; entries[218] = 8'd197; entries[219] = 8'd214;
-        entries[220] = 8'd231; entries[221] = 8'd7; entries[222] = 8'd54; entries[223] = 8'd100;
-        entries[224] = 8'd126; entries[225] = 8'd41; entries[226] = 8'd233; entries[227] = 8'd202;
-        entries[228] = 8'd187; entries[229] = 8'd172; entries[230] = 8'd172; entries[231] = 8'd173;
-        entries[232] = 8'd163; entries[233] = 8'd163; entries[234] = 8'd164; entries[235] = 8'd181;
-        entries[236] = 8'd197; entries[237] = 8'd214; entries[238] = 8'd7; entries[239] = 8'd85;
-        entries[240] = 8'd108; entries[241] = 8'd218; entries[242] = 8'd172; entries[243] = 8'd173;
-        entries[244] = 8'd158; entries[245] = 8'd158; entries[246] = 8'd158; entries[247] = 8'd159;
-        entries[248] = 8'd145; entries[249] = 8'd146; entries[250] = 8'd146; entries[251] = 8'd146;
-        entries[252] = 8'd163; entries[253] = 8'd164; entries[254] = 8'd181; entries[255] = 8'd7;
+        entries[0] = 16'd7; entries[1] = 16'd163; entries[2] = 16'd146; entries[3] = 16'd145;
+        entries[4] = 16'd145; entries[5] = 16'd145; entries[6] = 16'd145; entries[7] = 16'd144;
+        entries[8] = 16'd144; entries[9] = 16'd159; entries[10] = 16'd159; entries[11] = 16'd159;
+        entries[12] = 16'd159; entries[13] = 16'd159; entries[14] = 16'd158; entries[15] = 16'd172;
+        entries[16] = 16'd99; entries[17] = 16'd7; entries[18] = 16'd198; entries[19] = 16'd181;
+        entries[20] = 16'd164; entries[21] = 16'd163; entries[22] = 16'd163; entries[23] = 16'd146;
+        entries[24] = 16'd158; entries[25] = 16'd157; entries[26] = 16'd173; entries[27] = 16'd173;
+        entries[28] = 16'd172; entries[29] = 16'd187; entries[30] = 16'd233; entries[31] = 16'd58;
+        entries[32] = 16'd114; entries[33] = 16'd70; entries[34] = 16'd7; entries[35] = 16'd231;
+        entries[36] = 16'd198; entries[37] = 16'd181; entries[38] = 16'd180; entries[39] = 16'd164;
+        entries[40] = 16'd172; entries[41] = 16'd172; entries[42] = 16'd187; entries[43] = 16'd203;
+        entries[44] = 16'd218; entries[45] = 16'd249; entries[46] = 16'd41; entries[47] = 16'd108;
+        entries[48] = 16'd113; entries[49] = 16'd85; entries[50] = 16'd39; entries[51] = 16'd7;
+        entries[52] = 16'd231; entries[53] = 16'd214; entries[54] = 16'd198; entries[55] = 16'd181;
+        entries[56] = 16'd187; entries[57] = 16'd203; entries[58] = 16'd202; entries[59] = 16'd217;
+        entries[60] = 16'd249; entries[61] = 16'd25; entries[62] = 16'd74; entries[63] = 16'd109;
+        entries[64] = 16'd113; entries[65] = 16'd100; entries[66] = 16'd70; entries[67] = 16'd39;
+        entries[68] = 16'd7; entries[69] = 16'd247; entries[70] = 16'd215; entries[71] = 16'd214;
+        entries[72] = 16'd202; entries[73] = 16'd218; entries[74] = 16'd233; entries[75] = 16'd249;
+        entries[76] = 16'd25; entries[77] = 16'd58; entries[78] = 16'd91; entries[79] = 16'd126;
+        entries[80] = 16'd113; entries[81] = 16'd99; entries[82] = 16'd85; entries[83] = 16'd54;
+        entries[84] = 16'd23; entries[85] = 16'd7; entries[86] = 16'd247; entries[87] = 16'd231;
+        entries[88] = 16'd217; entries[89] = 16'd233; entries[90] = 16'd249; entries[91] = 16'd25;
+        entries[92] = 16'd41; entries[93] = 16'd74; entries[94] = 16'd108; entries[95] = 16'd126;
+        entries[96] = 16'd113; entries[97] = 16'd99; entries[98] = 16'd84; entries[99] = 16'd70;
+        entries[100] = 16'd55; entries[101] = 16'd23; entries[102] = 16'd7; entries[103] = 16'd247;
+        entries[104] = 16'd249; entries[105] = 16'd249; entries[106] = 16'd25; entries[107] = 16'd41;
+        entries[108] = 16'd58; entries[109] = 16'd91; entries[110] = 16'd108; entries[111] = 16'd126;
+        entries[112] = 16'd112; entries[113] = 16'd114; entries[114] = 16'd100; entries[115] = 16'd85;
+        entries[116] = 16'd54; entries[117] = 16'd39; entries[118] = 16'd23; entries[119] = 16'd7;
+        entries[120] = 16'd9; entries[121] = 16'd9; entries[122] = 16'd41; entries[123] = 16'd58;
+        entries[124] = 16'd74; entries[125] = 16'd91; entries[126] = 16'd109; entries[127] = 16'd127;
+        entries[128] = 16'd112; entries[129] = 16'd126; entries[130] = 16'd108; entries[131] = 16'd91;
+        entries[132] = 16'd74; entries[133] = 16'd57; entries[134] = 16'd25; entries[135] = 16'd9;
+        entries[136] = 16'd7; entries[137] = 16'd23; entries[138] = 16'd39; entries[139] = 16'd54;
+        entries[140] = 16'd69; entries[141] = 16'd84; entries[142] = 16'd99; entries[143] = 16'd113;
+        entries[144] = 16'd127; entries[145] = 16'd125; entries[146] = 16'd108; entries[147] = 16'd75;
+        entries[148] = 16'd58; entries[149] = 16'd41; entries[150] = 16'd25; entries[151] = 16'd9;
+        entries[152] = 16'd247; entries[153] = 16'd7; entries[154] = 16'd23; entries[155] = 16'd39;
+        entries[156] = 16'd70; entries[157] = 16'd85; entries[158] = 16'd99; entries[159] = 16'd114;
+        entries[160] = 16'd127; entries[161] = 16'd109; entries[162] = 16'd91; entries[163] = 16'd74;
+        entries[164] = 16'd41; entries[165] = 16'd25; entries[166] = 16'd249; entries[167] = 16'd233;
+        entries[168] = 16'd231; entries[169] = 16'd247; entries[170] = 16'd7; entries[171] = 16'd23;
+        entries[172] = 16'd54; entries[173] = 16'd69; entries[174] = 16'd100; entries[175] = 16'd114;
+        entries[176] = 16'd127; entries[177] = 16'd109; entries[178] = 16'd75; entries[179] = 16'd57;
+        entries[180] = 16'd25; entries[181] = 16'd249; entries[182] = 16'd233; entries[183] = 16'd218;
+        entries[184] = 16'd214; entries[185] = 16'd231; entries[186] = 16'd247; entries[187] = 16'd7;
+        entries[188] = 16'd39; entries[189] = 16'd54; entries[190] = 16'd85; entries[191] = 16'd114;
+        entries[192] = 16'd127; entries[193] = 16'd108; entries[194] = 16'd58; entries[195] = 16'd25;
+        entries[196] = 16'd249; entries[197] = 16'd233; entries[198] = 16'd218; entries[199] = 16'd202;
+        entries[200] = 16'd197; entries[201] = 16'd198; entries[202] = 16'd214; entries[203] = 16'd231;
+        entries[204] = 16'd7; entries[205] = 16'd39; entries[206] = 16'd69; entries[207] = 16'd99;
+        entries[208] = 16'd127; entries[209] = 16'd91; entries[210] = 16'd25; entries[211] = 16'd249;
+        entries[212] = 16'd218; entries[213] = 16'd202; entries[214] = 16'd187; entries[215] = 16'd187;
+        entries[216] = 16'd180; entries[217] = 16'd181; entries[218] = 16'd197; entries[219] = 16'd214;
+        entries[220] = 16'd231; entries[221] = 16'd7; entries[222] = 16'd54; entries[223] = 16'd100;
+        entries[224] = 16'd126; entries[225] = 16'd41; entries[226] = 16'd233; entries[227] = 16'd202;
+        entries[228] = 16'd187; entries[229] = 16'd172; entries[230] = 16'd172; entries[231] = 16'd173;
+        entries[232] = 16'd163; entries[233] = 16'd163; entries[234] = 16'd164; entries[235] = 16'd181;
+        entries[236] = 16'd197; entries[237] = 16'd214; entries[238] = 16'd7; entries[239] = 16'd85;
+        entries[240] = 16'd108; entries[241] = 16'd218; entries[242] = 16'd172; entries[243] = 16'd173;
+        entries[244] = 16'd158; entries[245] = 16'd158; entries[246] = 16'd158; entries[247] = 16'd159;
+        entries[248] = 16'd145; entries[249] = 16'd146; entries[250] = 16'd146; entries[251] = 16'd146;
+        entries[252] = 16'd163; entries[253] = 16'd164; entries[254] = 16'd181; entries[255] = 16'd7;
+        // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+        for (i = 0; i <= 255; i = i + 1) entries[i][15:8] = {8{i[0]}};
     end
     `ifndef SYNTHESIS
     initial data = 0;
     `endif
 
-    always @(posedge clk) if (ce) data <= entries[address];
+    always @(posedge clk) if (ce) data <= entries[address][7:0];
 endmodule
 
 // Measures the filtered signal's level, for the gain control, and its steadiness, for the LQI.
@@ -3212,7 +3217,6 @@ module gmsk_rx_level_control (
             scaled_valid <= 0;
             gain <= 4095;
             stage <= 0;
-            factor <= -1;
             clipped <= 0;
         end
     end
@@ -3227,46 +3231,49 @@ module gmsk_rx_rom (
     // The entry, one clock after its address.
     output reg  [14:0] data
 );
-    reg [14:0] entries [0:127];
+    reg [15:0] entries [0:127];
+    integer i;
     initial begin
-        entries[0] = 15'd5; entries[1] = 15'd5; entries[2] = 15'd6; entries[3] = 15'd6;
-        entries[4] = 15'd6; entries[5] = 15'd7; entries[6] = 15'd7; entries[7] = 15'd8;
-        entries[8] = 15'd9; entries[9] = 15'd9; entries[10] = 15'd10; entries[11] = 15'd11;
-        entries[12] = 15'd11; entries[13] = 15'd12; entries[14] = 15'd13; entries[15] = 15'd14;
-        entries[16] = 15'd15; entries[17] = 15'd16; entries[18] = 15'd17; entries[19] = 15'd18;
-        entries[20] = 15'd20; entries[21] = 15'd21; entries[22] = 15'd23; entries[23] = 15'd24;
-        entries[24] = 15'd26; entries[25] = 15'd28; entries[26] = 15'd30; entries[27] = 15'd32;
-        entries[28] = 15'd34; entries[29] = 15'd37; entries[30] = 15'd39; entries[31] = 15'd42;
-        entries[32] = 15'd45; entries[33] = 15'd49; entries[34] = 15'd52; entries[35] = 15'd56;
-        entries[36] = 15'd60; entries[37] = 15'd64; entries[38] = 15'd69; entries[39] = 15'd74;
-        entries[40] = 15'd79; entries[41] = 15'd84; entries[42] = 15'd91; entries[43] = 15'd97;
-        entries[44] = 15'd104; entries[45] = 15'd111; entries[46] = 15'd119; entries[47] = 15'd128;
-        entries[48] = 15'd137; entries[49] = 15'd147; entries[50] = 15'd158; entries[51] = 15'd169;
-        entries[52] = 15'd181; entries[53] = 15'd194; entries[54] = 15'd208; entries[55] = 15'd223;
-        entries[56] = 15'd239; entries[57] = 15'd256; entries[58] = 15'd274; entries[59] = 15'd294;
-        entries[60] = 15'd315; entries[61] = 15'd338; entries[62] = 15'd362; entries[63] = 15'd388;
-        entries[64] = 15'd416; entries[65] = 15'd446; entries[66] = 15'd478; entries[67] = 15'd512;
-        entries[68] = 15'd549; entries[69] = 15'd588; entries[70] = 15'd630; entries[71] = 15'd676;
-        entries[72] = 15'd724; entries[73] = 15'd776; entries[74] = 15'd832; entries[75] = 15'd891;
-        entries[76] = 15'd955; entries[77] = 15'd1024; entries[78] = 15'd1097; entries[79] = 15'd1176;
-        entries[80] = 15'd1261; entries[81] = 15'd1351; entries[82] = 15'd1448; entries[83] = 15'd1552;
-        entries[84] = 15'd1663; entries[85] = 15'd1783; entries[86] = 15'd1911; entries[87] = 15'd2048;
-        entries[88] = 15'd2195; entries[89] = 15'd2352; entries[90] = 15'd2521; entries[91] = 15'd2702;
-        entries[92] = 15'd2896; entries[93] = 15'd3104; entries[94] = 15'd3327; entries[95] = 15'd3566;
-        entries[96] = 15'd3822; entries[97] = 15'd4096; entries[98] = 15'd4390; entries[99] = 15'd4705;
-        entries[100] = 15'd5043; entries[101] = 15'd5405; entries[102] = 15'd5792; entries[103] = 15'd6208;
-        entries[104] = 15'd6654; entries[105] = 15'd7131; entries[106] = 15'd7643; entries[107] = 15'd8192;
-        entries[108] = 15'd8780; entries[109] = 15'd9410; entries[110] = 15'd10085; entries[111] = 15'd10809;
-        entries[112] = 15'd11585; entries[113] = 15'd12416; entries[114] = 15'd13308; entries[115] = 15'd14263;
-        entries[116] = 15'd15286; entries[117] = 15'd16384; entries[118] = 15'd17559; entries[119] = 15'd18820;
-        entries[120] = 15'd20170; entries[121] = 15'd21618; entries[122] = 15'd23170; entries[123] = 15'd24833;
-        entries[124] = 15'd26615; entries[125] = 15'd28525; entries[126] = 15'd30573; entries[127] = 15'd32767;
+        entries[0] = 16'd5; entries[1] = 16'd5; entries[2] = 16'd6; entries[3] = 16'd6;
+        entries[4] = 16'd6; entries[5] = 16'd7; entries[6] = 16'd7; entries[7] = 16'd8;
+        entries[8] = 16'd9; entries[9] = 16'd9; entries[10] = 16'd10; entries[11] = 16'd11;
+        entries[12] = 16'd11; entries[13] = 16'd12; entries[14] = 16'd13; entries[15] = 16'd14;
+        entries[16] = 16'd15; entries[17] = 16'd16; entries[18] = 16'd17; entries[19] = 16'd18;
+        entries[20] = 16'd20; entries[21] = 16'd21; entries[22] = 16'd23; entries[23] = 16'd24;
+        entries[24] = 16'd26; entries[25] = 16'd28; entries[26] = 16'd30; entries[27] = 16'd32;
+        entries[28] = 16'd34; entries[29] = 16'd37; entries[30] = 16'd39; entries[31] = 16'd42;
+        entries[32] = 16'd45; entries[33] = 16'd49; entries[34] = 16'd52; entries[35] = 16'd56;
+        entries[36] = 16'd60; entries[37] = 16'd64; entries[38] = 16'd69; entries[39] = 16'd74;
+        entries[40] = 16'd79; entries[41] = 16'd84; entries[42] = 16'd91; entries[43] = 16'd97;
+        entries[44] = 16'd104; entries[45] = 16'd111; entries[46] = 16'd119; entries[47] = 16'd128;
+        entries[48] = 16'd137; entries[49] = 16'd147; entries[50] = 16'd158; entries[51] = 16'd169;
+        entries[52] = 16'd181; entries[53] = 16'd194; entries[54] = 16'd208; entries[55] = 16'd223;
+        entries[56] = 16'd239; entries[57] = 16'd256; entries[58] = 16'd274; entries[59] = 16'd294;
+        entries[60] = 16'd315; entries[61] = 16'd338; entries[62] = 16'd362; entries[63] = 16'd388;
+        entries[64] = 16'd416; entries[65] = 16'd446; entries[66] = 16'd478; entries[67] = 16'd512;
+        entries[68] = 16'd549; entries[69] = 16'd588; entries[70] = 16'd630; entries[71] = 16'd676;
+        entries[72] = 16'd724; entries[73] = 16'd776; entries[74] = 16'd832; entries[75] = 16'd891;
+        entries[76] = 16'd955; entries[77] = 16'd1024; entries[78] = 16'd1097; entries[79] = 16'd1176;
+        entries[80] = 16'd1261; entries[81] = 16'd1351; entries[82] = 16'd1448; entries[83] = 16'd1552;
+        entries[84] = 16'd1663; entries[85] = 16'd1783; entries[86] = 16'd1911; entries[87] = 16'd2048;
+        entries[88] = 16'd2195; entries[89] = 16'd2352; entries[90] = 16'd2521; entries[91] = 16'd2702;
+        entries[92] = 16'd2896; entries[93] = 16'd3104; entries[94] = 16'd3327; entries[95] = 16'd3566;
+        entries[96] = 16'd3822; entries[97] = 16'd4096; entries[98] = 16'd4390; entries[99] = 16'd4705;
+        entries[100] = 16'd5043; entries[101] = 16'd5405; entries[102] = 16'd5792; entries[103] = 16'd6208;
+        entries[104] = 16'd6654; entries[105] = 16'd7131; entries[106] = 16'd7643; entries[107] = 16'd8192;
+        entries[108] = 16'd8780; entries[109] = 16'd9410; entries[110] = 16'd10085; entries[111] = 16'd10809;
+        entries[112] = 16'd11585; entries[113] = 16'd12416; entries[114] = 16'd13308; entries[115] = 16'd14263;
+        entries[116] = 16'd15286; entries[117] = 16'd16384; entries[118] = 16'd17559; entries[119] = 16'd18820;
+        entries[120] = 16'd20170; entries[121] = 16'd21618; entries[122] = 16'd23170; entries[123] = 16'd24833;
+        entries[124] = 16'd26615; entries[125] = 16'd28525; entries[126] = 16'd30573; entries[127] = 16'd32767;
+        // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+        for (i = 0; i <= 127; i = i + 1) entries[i][15:15] = {1{i[0]}};
     end
     `ifndef SYNTHESIS
     initial data = 0;
     `endif
 
-    always @(posedge clk) if (ce) data <= entries[address];
+    always @(posedge clk) if (ce) data <= entries[address][14:0];
 endmodule
 
 // Takes AXI4-Stream samples, and runs a pipeline for a fixed number of clocks after each.

@@ -1178,7 +1178,6 @@ module oqpsk_rx_tracking_loops (
             done <= 0;
             fine_rate <= 0;
             stage <= 0;
-            gain <= -1;
         end
     end
 endmodule
@@ -1637,78 +1636,81 @@ module oqpsk_rx_rom_2 (
     // The entry, one clock after its address.
     output reg  [9:0] data
 );
-    reg [9:0] entries [0:255];
+    reg [15:0] entries [0:255];
+    integer i;
     initial begin
-        entries[0] = 10'd480; entries[1] = 10'd481; entries[2] = 10'd481; entries[3] = 10'd481;
-        entries[4] = 10'd482; entries[5] = 10'd482; entries[6] = 10'd482; entries[7] = 10'd483;
-        entries[8] = 10'd483; entries[9] = 10'd483; entries[10] = 10'd484; entries[11] = 10'd452;
-        entries[12] = 10'd453; entries[13] = 10'd453; entries[14] = 10'd453; entries[15] = 10'd454;
-        entries[16] = 10'd454; entries[17] = 10'd454; entries[18] = 10'd423; entries[19] = 10'd423;
-        entries[20] = 10'd423; entries[21] = 10'd424; entries[22] = 10'd424; entries[23] = 10'd424;
-        entries[24] = 10'd392; entries[25] = 10'd393; entries[26] = 10'd393; entries[27] = 10'd393;
-        entries[28] = 10'd362; entries[29] = 10'd362; entries[30] = 10'd362; entries[31] = 10'd362;
-        entries[32] = 10'd331; entries[33] = 10'd331; entries[34] = 10'd331; entries[35] = 10'd331;
-        entries[36] = 10'd300; entries[37] = 10'd300; entries[38] = 10'd300; entries[39] = 10'd268;
-        entries[40] = 10'd269; entries[41] = 10'd269; entries[42] = 10'd269; entries[43] = 10'd237;
-        entries[44] = 10'd237; entries[45] = 10'd237; entries[46] = 10'd206; entries[47] = 10'd206;
-        entries[48] = 10'd206; entries[49] = 10'd174; entries[50] = 10'd174; entries[51] = 10'd174;
-        entries[52] = 10'd142; entries[53] = 10'd143; entries[54] = 10'd111; entries[55] = 10'd111;
-        entries[56] = 10'd111; entries[57] = 10'd79; entries[58] = 10'd79; entries[59] = 10'd79;
-        entries[60] = 10'd47; entries[61] = 10'd47; entries[62] = 10'd47; entries[63] = 10'd15;
-        entries[64] = 10'd15; entries[65] = 10'd1007; entries[66] = 10'd1007; entries[67] = 10'd1007;
-        entries[68] = 10'd975; entries[69] = 10'd975; entries[70] = 10'd975; entries[71] = 10'd943;
-        entries[72] = 10'd943; entries[73] = 10'd943; entries[74] = 10'd911; entries[75] = 10'd910;
-        entries[76] = 10'd878; entries[77] = 10'd878; entries[78] = 10'd878; entries[79] = 10'd846;
-        entries[80] = 10'd846; entries[81] = 10'd846; entries[82] = 10'd813; entries[83] = 10'd813;
-        entries[84] = 10'd813; entries[85] = 10'd781; entries[86] = 10'd781; entries[87] = 10'd781;
-        entries[88] = 10'd780; entries[89] = 10'd748; entries[90] = 10'd748; entries[91] = 10'd748;
-        entries[92] = 10'd715; entries[93] = 10'd715; entries[94] = 10'd715; entries[95] = 10'd715;
-        entries[96] = 10'd682; entries[97] = 10'd682; entries[98] = 10'd682; entries[99] = 10'd682;
-        entries[100] = 10'd649; entries[101] = 10'd649; entries[102] = 10'd649; entries[103] = 10'd648;
-        entries[104] = 10'd616; entries[105] = 10'd616; entries[106] = 10'd616; entries[107] = 10'd615;
-        entries[108] = 10'd615; entries[109] = 10'd615; entries[110] = 10'd582; entries[111] = 10'd582;
-        entries[112] = 10'd582; entries[113] = 10'd581; entries[114] = 10'd581; entries[115] = 10'd581;
-        entries[116] = 10'd580; entries[117] = 10'd548; entries[118] = 10'd547; entries[119] = 10'd547;
-        entries[120] = 10'd547; entries[121] = 10'd546; entries[122] = 10'd546; entries[123] = 10'd546;
-        entries[124] = 10'd545; entries[125] = 10'd545; entries[126] = 10'd545; entries[127] = 10'd544;
-        entries[128] = 10'd544; entries[129] = 10'd575; entries[130] = 10'd575; entries[131] = 10'd575;
-        entries[132] = 10'd574; entries[133] = 10'd574; entries[134] = 10'd574; entries[135] = 10'd573;
-        entries[136] = 10'd573; entries[137] = 10'd573; entries[138] = 10'd572; entries[139] = 10'd604;
-        entries[140] = 10'd603; entries[141] = 10'd603; entries[142] = 10'd603; entries[143] = 10'd602;
-        entries[144] = 10'd602; entries[145] = 10'd602; entries[146] = 10'd633; entries[147] = 10'd633;
-        entries[148] = 10'd633; entries[149] = 10'd632; entries[150] = 10'd632; entries[151] = 10'd632;
-        entries[152] = 10'd664; entries[153] = 10'd663; entries[154] = 10'd663; entries[155] = 10'd663;
-        entries[156] = 10'd694; entries[157] = 10'd694; entries[158] = 10'd694; entries[159] = 10'd694;
-        entries[160] = 10'd725; entries[161] = 10'd725; entries[162] = 10'd725; entries[163] = 10'd725;
-        entries[164] = 10'd756; entries[165] = 10'd756; entries[166] = 10'd756; entries[167] = 10'd788;
-        entries[168] = 10'd787; entries[169] = 10'd787; entries[170] = 10'd787; entries[171] = 10'd819;
-        entries[172] = 10'd819; entries[173] = 10'd819; entries[174] = 10'd850; entries[175] = 10'd850;
-        entries[176] = 10'd850; entries[177] = 10'd882; entries[178] = 10'd882; entries[179] = 10'd882;
-        entries[180] = 10'd914; entries[181] = 10'd913; entries[182] = 10'd945; entries[183] = 10'd945;
-        entries[184] = 10'd945; entries[185] = 10'd977; entries[186] = 10'd977; entries[187] = 10'd977;
-        entries[188] = 10'd1009; entries[189] = 10'd1009; entries[190] = 10'd1009; entries[191] = 10'd17;
-        entries[192] = 10'd17; entries[193] = 10'd49; entries[194] = 10'd49; entries[195] = 10'd49;
-        entries[196] = 10'd81; entries[197] = 10'd81; entries[198] = 10'd81; entries[199] = 10'd113;
-        entries[200] = 10'd113; entries[201] = 10'd113; entries[202] = 10'd145; entries[203] = 10'd146;
-        entries[204] = 10'd178; entries[205] = 10'd178; entries[206] = 10'd178; entries[207] = 10'd210;
-        entries[208] = 10'd210; entries[209] = 10'd210; entries[210] = 10'd243; entries[211] = 10'd243;
-        entries[212] = 10'd243; entries[213] = 10'd275; entries[214] = 10'd275; entries[215] = 10'd275;
-        entries[216] = 10'd276; entries[217] = 10'd308; entries[218] = 10'd308; entries[219] = 10'd308;
-        entries[220] = 10'd341; entries[221] = 10'd341; entries[222] = 10'd341; entries[223] = 10'd341;
-        entries[224] = 10'd374; entries[225] = 10'd374; entries[226] = 10'd374; entries[227] = 10'd374;
-        entries[228] = 10'd407; entries[229] = 10'd407; entries[230] = 10'd407; entries[231] = 10'd408;
-        entries[232] = 10'd440; entries[233] = 10'd440; entries[234] = 10'd440; entries[235] = 10'd441;
-        entries[236] = 10'd441; entries[237] = 10'd441; entries[238] = 10'd474; entries[239] = 10'd474;
-        entries[240] = 10'd474; entries[241] = 10'd475; entries[242] = 10'd475; entries[243] = 10'd475;
-        entries[244] = 10'd476; entries[245] = 10'd508; entries[246] = 10'd509; entries[247] = 10'd509;
-        entries[248] = 10'd509; entries[249] = 10'd510; entries[250] = 10'd510; entries[251] = 10'd510;
-        entries[252] = 10'd511; entries[253] = 10'd511; entries[254] = 10'd511; entries[255] = 10'd480;
+        entries[0] = 16'd480; entries[1] = 16'd481; entries[2] = 16'd481; entries[3] = 16'd481;
+        entries[4] = 16'd482; entries[5] = 16'd482; entries[6] = 16'd482; entries[7] = 16'd483;
+        entries[8] = 16'd483; entries[9] = 16'd483; entries[10] = 16'd484; entries[11] = 16'd452;
+        entries[12] = 16'd453; entries[13] = 16'd453; entries[14] = 16'd453; entries[15] = 16'd454;
+        entries[16] = 16'd454; entries[17] = 16'd454; entries[18] = 16'd423; entries[19] = 16'd423;
+        entries[20] = 16'd423; entries[21] = 16'd424; entries[22] = 16'd424; entries[23] = 16'd424;
+        entries[24] = 16'd392; entries[25] = 16'd393; entries[26] = 16'd393; entries[27] = 16'd393;
+        entries[28] = 16'd362; entries[29] = 16'd362; entries[30] = 16'd362; entries[31] = 16'd362;
+        entries[32] = 16'd331; entries[33] = 16'd331; entries[34] = 16'd331; entries[35] = 16'd331;
+        entries[36] = 16'd300; entries[37] = 16'd300; entries[38] = 16'd300; entries[39] = 16'd268;
+        entries[40] = 16'd269; entries[41] = 16'd269; entries[42] = 16'd269; entries[43] = 16'd237;
+        entries[44] = 16'd237; entries[45] = 16'd237; entries[46] = 16'd206; entries[47] = 16'd206;
+        entries[48] = 16'd206; entries[49] = 16'd174; entries[50] = 16'd174; entries[51] = 16'd174;
+        entries[52] = 16'd142; entries[53] = 16'd143; entries[54] = 16'd111; entries[55] = 16'd111;
+        entries[56] = 16'd111; entries[57] = 16'd79; entries[58] = 16'd79; entries[59] = 16'd79;
+        entries[60] = 16'd47; entries[61] = 16'd47; entries[62] = 16'd47; entries[63] = 16'd15;
+        entries[64] = 16'd15; entries[65] = 16'd1007; entries[66] = 16'd1007; entries[67] = 16'd1007;
+        entries[68] = 16'd975; entries[69] = 16'd975; entries[70] = 16'd975; entries[71] = 16'd943;
+        entries[72] = 16'd943; entries[73] = 16'd943; entries[74] = 16'd911; entries[75] = 16'd910;
+        entries[76] = 16'd878; entries[77] = 16'd878; entries[78] = 16'd878; entries[79] = 16'd846;
+        entries[80] = 16'd846; entries[81] = 16'd846; entries[82] = 16'd813; entries[83] = 16'd813;
+        entries[84] = 16'd813; entries[85] = 16'd781; entries[86] = 16'd781; entries[87] = 16'd781;
+        entries[88] = 16'd780; entries[89] = 16'd748; entries[90] = 16'd748; entries[91] = 16'd748;
+        entries[92] = 16'd715; entries[93] = 16'd715; entries[94] = 16'd715; entries[95] = 16'd715;
+        entries[96] = 16'd682; entries[97] = 16'd682; entries[98] = 16'd682; entries[99] = 16'd682;
+        entries[100] = 16'd649; entries[101] = 16'd649; entries[102] = 16'd649; entries[103] = 16'd648;
+        entries[104] = 16'd616; entries[105] = 16'd616; entries[106] = 16'd616; entries[107] = 16'd615;
+        entries[108] = 16'd615; entries[109] = 16'd615; entries[110] = 16'd582; entries[111] = 16'd582;
+        entries[112] = 16'd582; entries[113] = 16'd581; entries[114] = 16'd581; entries[115] = 16'd581;
+        entries[116] = 16'd580; entries[117] = 16'd548; entries[118] = 16'd547; entries[119] = 16'd547;
+        entries[120] = 16'd547; entries[121] = 16'd546; entries[122] = 16'd546; entries[123] = 16'd546;
+        entries[124] = 16'd545; entries[125] = 16'd545; entries[126] = 16'd545; entries[127] = 16'd544;
+        entries[128] = 16'd544; entries[129] = 16'd575; entries[130] = 16'd575; entries[131] = 16'd575;
+        entries[132] = 16'd574; entries[133] = 16'd574; entries[134] = 16'd574; entries[135] = 16'd573;
+        entries[136] = 16'd573; entries[137] = 16'd573; entries[138] = 16'd572; entries[139] = 16'd604;
+        entries[140] = 16'd603; entries[141] = 16'd603; entries[142] = 16'd603; entries[143] = 16'd602;
+        entries[144] = 16'd602; entries[145] = 16'd602; entries[146] = 16'd633; entries[147] = 16'd633;
+        entries[148] = 16'd633; entries[149] = 16'd632; entries[150] = 16'd632; entries[151] = 16'd632;
+        entries[152] = 16'd664; entries[153] = 16'd663; entries[154] = 16'd663; entries[155] = 16'd663;
+        entries[156] = 16'd694; entries[157] = 16'd694; entries[158] = 16'd694; entries[159] = 16'd694;
+        entries[160] = 16'd725; entries[161] = 16'd725; entries[162] = 16'd725; entries[163] = 16'd725;
+        entries[164] = 16'd756; entries[165] = 16'd756; entries[166] = 16'd756; entries[167] = 16'd788;
+        entries[168] = 16'd787; entries[169] = 16'd787; entries[170] = 16'd787; entries[171] = 16'd819;
+        entries[172] = 16'd819; entries[173] = 16'd819; entries[174] = 16'd850; entries[175] = 16'd850;
+        entries[176] = 16'd850; entries[177] = 16'd882; entries[178] = 16'd882; entries[179] = 16'd882;
+        entries[180] = 16'd914; entries[181] = 16'd913; entries[182] = 16'd945; entries[183] = 16'd945;
+        entries[184] = 16'd945; entries[185] = 16'd977; entries[186] = 16'd977; entries[187] = 16'd977;
+        entries[188] = 16'd1009; entries[189] = 16'd1009; entries[190] = 16'd1009; entries[191] = 16'd17;
+        entries[192] = 16'd17; entries[193] = 16'd49; entries[194] = 16'd49; entries[195] = 16'd49;
+        entries[196] = 16'd81; entries[197] = 16'd81; entries[198] = 16'd81; entries[199] = 16'd113;
+        entries[200] = 16'd113; entries[201] = 16'd113; entries[202] = 16'd145; entries[203] = 16'd146;
+        entries[204] = 16'd178; entries[205] = 16'd178; entries[206] = 16'd178; entries[207] = 16'd210;
+        entries[208] = 16'd210; entries[209] = 16'd210; entries[210] = 16'd243; entries[211] = 16'd243;
+        entries[212] = 16'd243; entries[213] = 16'd275; entries[214] = 16'd275; entries[215] = 16'd275;
+        entries[216] = 16'd276; entries[217] = 16'd308; entries[218] = 16'd308; entries[219] = 16'd308;
+        entries[220] = 16'd341; entries[221] = 16'd341; entries[222] = 16'd341; entries[223] = 16'd341;
+        entries[224] = 16'd374; entries[225] = 16'd374; entries[226] = 16'd374; entries[227] = 16'd374;
+        entries[228] = 16'd407; entries[229] = 16'd407; entries[230] = 16'd407; entries[231] = 16'd408;
+        entries[232] = 16'd440; entries[233] = 16'd440; entries[234] = 16'd440; entries[235] = 16'd441;
+        entries[236] = 16'd441; entries[237] = 16'd441; entries[238] = 16'd474; entries[239] = 16'd474;
+        entries[240] = 16'd474; entries[241] = 16'd475; entries[242] = 16'd475; entries[243] = 16'd475;
+        entries[244] = 16'd476; entries[245] = 16'd508; entries[246] = 16'd509; entries[247] = 16'd509;
+        entries[248] = 16'd509; entries[249] = 16'd510; entries[250] = 16'd510; entries[251] = 16'd510;
+        entries[252] = 16'd511; entries[253] = 16'd511; entries[254] = 16'd511; entries[255] = 16'd480;
+        // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+        for (i = 0; i <= 255; i = i + 1) entries[i][15:10] = {6{i[0]}};
     end
     `ifndef SYNTHESIS
     initial data = 0;
     `endif
 
-    always @(posedge clk) if (ce) data <= entries[address];
+    always @(posedge clk) if (ce) data <= entries[address][9:0];
 endmodule
 
 // Block RAM with one write port and one read port.
@@ -3028,7 +3030,6 @@ module oqpsk_rx_level_control (
             scaled_valid <= 0;
             gain <= 4095;
             stage <= 0;
-            factor <= -1;
             clipped <= 0;
         end
     end
@@ -3043,46 +3044,49 @@ module oqpsk_rx_rom (
     // The entry, one clock after its address.
     output reg  [14:0] data
 );
-    reg [14:0] entries [0:127];
+    reg [15:0] entries [0:127];
+    integer i;
     initial begin
-        entries[0] = 15'd5; entries[1] = 15'd5; entries[2] = 15'd6; entries[3] = 15'd6;
-        entries[4] = 15'd6; entries[5] = 15'd7; entries[6] = 15'd7; entries[7] = 15'd8;
-        entries[8] = 15'd9; entries[9] = 15'd9; entries[10] = 15'd10; entries[11] = 15'd11;
-        entries[12] = 15'd11; entries[13] = 15'd12; entries[14] = 15'd13; entries[15] = 15'd14;
-        entries[16] = 15'd15; entries[17] = 15'd16; entries[18] = 15'd17; entries[19] = 15'd18;
-        entries[20] = 15'd20; entries[21] = 15'd21; entries[22] = 15'd23; entries[23] = 15'd24;
-        entries[24] = 15'd26; entries[25] = 15'd28; entries[26] = 15'd30; entries[27] = 15'd32;
-        entries[28] = 15'd34; entries[29] = 15'd37; entries[30] = 15'd39; entries[31] = 15'd42;
-        entries[32] = 15'd45; entries[33] = 15'd49; entries[34] = 15'd52; entries[35] = 15'd56;
-        entries[36] = 15'd60; entries[37] = 15'd64; entries[38] = 15'd69; entries[39] = 15'd74;
-        entries[40] = 15'd79; entries[41] = 15'd84; entries[42] = 15'd91; entries[43] = 15'd97;
-        entries[44] = 15'd104; entries[45] = 15'd111; entries[46] = 15'd119; entries[47] = 15'd128;
-        entries[48] = 15'd137; entries[49] = 15'd147; entries[50] = 15'd158; entries[51] = 15'd169;
-        entries[52] = 15'd181; entries[53] = 15'd194; entries[54] = 15'd208; entries[55] = 15'd223;
-        entries[56] = 15'd239; entries[57] = 15'd256; entries[58] = 15'd274; entries[59] = 15'd294;
-        entries[60] = 15'd315; entries[61] = 15'd338; entries[62] = 15'd362; entries[63] = 15'd388;
-        entries[64] = 15'd416; entries[65] = 15'd446; entries[66] = 15'd478; entries[67] = 15'd512;
-        entries[68] = 15'd549; entries[69] = 15'd588; entries[70] = 15'd630; entries[71] = 15'd676;
-        entries[72] = 15'd724; entries[73] = 15'd776; entries[74] = 15'd832; entries[75] = 15'd891;
-        entries[76] = 15'd955; entries[77] = 15'd1024; entries[78] = 15'd1097; entries[79] = 15'd1176;
-        entries[80] = 15'd1261; entries[81] = 15'd1351; entries[82] = 15'd1448; entries[83] = 15'd1552;
-        entries[84] = 15'd1663; entries[85] = 15'd1783; entries[86] = 15'd1911; entries[87] = 15'd2048;
-        entries[88] = 15'd2195; entries[89] = 15'd2352; entries[90] = 15'd2521; entries[91] = 15'd2702;
-        entries[92] = 15'd2896; entries[93] = 15'd3104; entries[94] = 15'd3327; entries[95] = 15'd3566;
-        entries[96] = 15'd3822; entries[97] = 15'd4096; entries[98] = 15'd4390; entries[99] = 15'd4705;
-        entries[100] = 15'd5043; entries[101] = 15'd5405; entries[102] = 15'd5792; entries[103] = 15'd6208;
-        entries[104] = 15'd6654; entries[105] = 15'd7131; entries[106] = 15'd7643; entries[107] = 15'd8192;
-        entries[108] = 15'd8780; entries[109] = 15'd9410; entries[110] = 15'd10085; entries[111] = 15'd10809;
-        entries[112] = 15'd11585; entries[113] = 15'd12416; entries[114] = 15'd13308; entries[115] = 15'd14263;
-        entries[116] = 15'd15286; entries[117] = 15'd16384; entries[118] = 15'd17559; entries[119] = 15'd18820;
-        entries[120] = 15'd20170; entries[121] = 15'd21618; entries[122] = 15'd23170; entries[123] = 15'd24833;
-        entries[124] = 15'd26615; entries[125] = 15'd28525; entries[126] = 15'd30573; entries[127] = 15'd32767;
+        entries[0] = 16'd5; entries[1] = 16'd5; entries[2] = 16'd6; entries[3] = 16'd6;
+        entries[4] = 16'd6; entries[5] = 16'd7; entries[6] = 16'd7; entries[7] = 16'd8;
+        entries[8] = 16'd9; entries[9] = 16'd9; entries[10] = 16'd10; entries[11] = 16'd11;
+        entries[12] = 16'd11; entries[13] = 16'd12; entries[14] = 16'd13; entries[15] = 16'd14;
+        entries[16] = 16'd15; entries[17] = 16'd16; entries[18] = 16'd17; entries[19] = 16'd18;
+        entries[20] = 16'd20; entries[21] = 16'd21; entries[22] = 16'd23; entries[23] = 16'd24;
+        entries[24] = 16'd26; entries[25] = 16'd28; entries[26] = 16'd30; entries[27] = 16'd32;
+        entries[28] = 16'd34; entries[29] = 16'd37; entries[30] = 16'd39; entries[31] = 16'd42;
+        entries[32] = 16'd45; entries[33] = 16'd49; entries[34] = 16'd52; entries[35] = 16'd56;
+        entries[36] = 16'd60; entries[37] = 16'd64; entries[38] = 16'd69; entries[39] = 16'd74;
+        entries[40] = 16'd79; entries[41] = 16'd84; entries[42] = 16'd91; entries[43] = 16'd97;
+        entries[44] = 16'd104; entries[45] = 16'd111; entries[46] = 16'd119; entries[47] = 16'd128;
+        entries[48] = 16'd137; entries[49] = 16'd147; entries[50] = 16'd158; entries[51] = 16'd169;
+        entries[52] = 16'd181; entries[53] = 16'd194; entries[54] = 16'd208; entries[55] = 16'd223;
+        entries[56] = 16'd239; entries[57] = 16'd256; entries[58] = 16'd274; entries[59] = 16'd294;
+        entries[60] = 16'd315; entries[61] = 16'd338; entries[62] = 16'd362; entries[63] = 16'd388;
+        entries[64] = 16'd416; entries[65] = 16'd446; entries[66] = 16'd478; entries[67] = 16'd512;
+        entries[68] = 16'd549; entries[69] = 16'd588; entries[70] = 16'd630; entries[71] = 16'd676;
+        entries[72] = 16'd724; entries[73] = 16'd776; entries[74] = 16'd832; entries[75] = 16'd891;
+        entries[76] = 16'd955; entries[77] = 16'd1024; entries[78] = 16'd1097; entries[79] = 16'd1176;
+        entries[80] = 16'd1261; entries[81] = 16'd1351; entries[82] = 16'd1448; entries[83] = 16'd1552;
+        entries[84] = 16'd1663; entries[85] = 16'd1783; entries[86] = 16'd1911; entries[87] = 16'd2048;
+        entries[88] = 16'd2195; entries[89] = 16'd2352; entries[90] = 16'd2521; entries[91] = 16'd2702;
+        entries[92] = 16'd2896; entries[93] = 16'd3104; entries[94] = 16'd3327; entries[95] = 16'd3566;
+        entries[96] = 16'd3822; entries[97] = 16'd4096; entries[98] = 16'd4390; entries[99] = 16'd4705;
+        entries[100] = 16'd5043; entries[101] = 16'd5405; entries[102] = 16'd5792; entries[103] = 16'd6208;
+        entries[104] = 16'd6654; entries[105] = 16'd7131; entries[106] = 16'd7643; entries[107] = 16'd8192;
+        entries[108] = 16'd8780; entries[109] = 16'd9410; entries[110] = 16'd10085; entries[111] = 16'd10809;
+        entries[112] = 16'd11585; entries[113] = 16'd12416; entries[114] = 16'd13308; entries[115] = 16'd14263;
+        entries[116] = 16'd15286; entries[117] = 16'd16384; entries[118] = 16'd17559; entries[119] = 16'd18820;
+        entries[120] = 16'd20170; entries[121] = 16'd21618; entries[122] = 16'd23170; entries[123] = 16'd24833;
+        entries[124] = 16'd26615; entries[125] = 16'd28525; entries[126] = 16'd30573; entries[127] = 16'd32767;
+        // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+        for (i = 0; i <= 127; i = i + 1) entries[i][15:15] = {1{i[0]}};
     end
     `ifndef SYNTHESIS
     initial data = 0;
     `endif
 
-    always @(posedge clk) if (ce) data <= entries[address];
+    always @(posedge clk) if (ce) data <= entries[address][14:0];
 endmodule
 
 // Removes a DC offset: slowly as a rule, and quickly while one dominates.

@@ -2,6 +2,7 @@
 
 use rxgen_board::Bridge;
 use rxgen_cores::{Design, Event};
+use rxgen_hdl::prelude::*;
 use rxgen_lab::channel::{Channel, Scene};
 use rxgen_lab::engine::{EngineKind, Engines, Program, port_word, quantise};
 use rxgen_testkit::Bench;
@@ -41,23 +42,50 @@ fn through_netlist(design: &Design, samples: &[[i16; 2]]) -> Vec<Event> {
 }
 
 #[test]
-#[ignore = "known defect: this netlist misses the frame; see docs/oqpsk-partial.md"]
-fn the_partial_ice40_netlist_decodes_exactly_as_the_rtl() {
-    let design = Design::named("oqpsk", &["profile=partial"]).unwrap();
-    let (samples, expected) = reference(&design);
-    assert_eq!(through_netlist(&design, &samples), expected);
+fn the_oqpsk_netlists_decode_exactly_as_the_rtl() {
+    for profile in ["profile=partial", "profile=coherent"] {
+        let design = Design::named("oqpsk", &[profile]).unwrap();
+        let (samples, expected) = reference(&design);
+        assert_eq!(through_netlist(&design, &samples), expected, "{profile}");
+    }
 }
 
-/// Its offset can differ from the RTL's by one step, for a cause not yet found; see `docs/oqpsk.md`.
+/// Tables of many shapes, all read at once.
+#[derive(Module)]
+struct Tables {
+    address: Input,
+    data: Vec<Output>,
+    tables: Vec<Rom>,
+}
+
+impl Logic for Tables {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for n in 0..self.tables.len() {
+            self.tables[n].address.next = self.address.val();
+            self.data[n].next = self.tables[n].data.val();
+        }
+    }
+}
+
 #[test]
-fn the_coherent_ice40_netlist_decodes_the_frame_of_the_rtl() {
-    let (samples, expected) = reference(&oqpsk());
-    let events = through_netlist(&oqpsk(), &samples);
-    let ([.., Event::Frame(got)], [.., Event::Frame(want)]) = (&events[..], &expected[..]) else {
-        panic!("{events:?}")
+fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
+    let shapes = [(64, 15), (64, 17), (128, 8), (256, 5), (256, 10), (512, 3), (512, 9), (1024, 5)];
+    let table = |(depth, bits): (i64, usize), step: i64| {
+        Rom::new((0..depth).map(|n| step * signed(bits).wrap((n * n * 40_503) >> 3)))
     };
-    assert!((got.cfo_hz - want.cfo_hz).abs() < 500.0);
-    assert_eq!(rxgen_cores::Frame { cfo_hz: want.cfo_hz, ..got.clone() }, *want);
+    let tables: Vec<Rom> =
+        shapes.into_iter().flat_map(|shape| [1, 4].map(|step| table(shape, step))).collect();
+    let data = tables.iter().map(|table| Output::new(table.data.format())).collect();
+    let mut bench = Bench::new(Tables { address: Input::new(unsigned(10)), data, tables });
+    for address in 0..=1024 {
+        bench.address.next = address;
+        bench.clock();
+    }
+    let verilog = rxgen_hdl::verilog::export(&*bench, "dut", "").unwrap();
+    let netlist = rxgen_board::ice40_netlist(&verilog, "dut").unwrap();
+    assert!(netlist.matches("SB_RAM40_4K #(").count() >= 14);
+    bench.trace().replay_in_icarus(&netlist).unwrap();
 }
 
 #[test]

@@ -47,7 +47,7 @@ impl LevelControl {
             stage: Reg::new(unsigned(3)),
             waiting: Reg::data(signed(16)),
             operand: Reg::data(signed(16)),
-            factor: Reg::positive_factor(signed(16)),
+            factor: Reg::data(signed(16)),
             product: Reg::data(signed(32)),
             part: Narrow::new(15, signed(8)),
             clipped: Reg::default(),

@@ -51,7 +51,7 @@ impl StridedFir {
             opened: Reg::data(unsigned(3)),
             closed: Reg::new(unsigned(4)),
             operand: Reg::data(input),
-            tap: Reg::positive_factor(tap),
+            tap: Reg::data(tap),
             product: Reg::data(input.widened(tap.bits())),
             sum: Reg::data(Format::symmetric(
                 -input.min() * taps.iter().map(|tap| tap.abs()).sum::<i64>(),

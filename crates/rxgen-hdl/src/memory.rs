@@ -199,6 +199,17 @@ impl Rom {
             _entries: entries,
         }
     }
+
+    /// The bits that fill each entry up to whole words of an iCE40 RAM.
+    ///
+    /// Yosys drops bits that never change, and builds a table of under 1024 bits from logic.
+    fn spare_bits(&self) -> usize {
+        let changing = self._entries.iter().fold(0, |all, entry| all | entry ^ self._entries[0]);
+        let kept = unsigned(self.data.format().bits()).wrap(changing).count_ones() as usize;
+        let depth = self._entries.len();
+        let word = (4096 / depth).clamp(2, 16);
+        if depth * kept < 1024 { 0 } else { kept.next_multiple_of(word) - kept }
+    }
 }
 
 impl Logic for Rom {
@@ -208,22 +219,31 @@ impl Logic for Rom {
     }
 
     fn hdl(&self) -> Verilog {
-        let bits = self.data.format().bits();
+        let (bits, spare) = (self.data.format().bits(), self.spare_bits());
+        let width = bits + spare;
         let entry = |(index, value): (usize, &i64)| {
             let sign = if *value < 0 { "-" } else { "" };
-            format!("entries[{index}] = {sign}{bits}'d{};", value.abs())
+            format!("entries[{index}] = {sign}{width}'d{};", value.abs())
         };
         let entries: Vec<String> = self._entries.iter().enumerate().map(entry).collect();
-        let rows: String =
+        let mut rows: String =
             entries.chunks(4).map(|row| format!("    {}\n", row.join(" "))).collect();
-        let (top, last, start) = (bits - 1, entries.len() - 1, simulation_start("data"));
+        let (top, last, start) = (width - 1, entries.len() - 1, simulation_start("data"));
+        let (mut counter, mut used) = ("", String::new());
+        if spare > 0 {
+            (counter, used) = ("integer i;\n", format!("[{}:0]", bits - 1));
+            rows += &format!(
+                "    // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+    for (i = 0; i <= {last}; i = i + 1) entries[i][{top}:{bits}] = {{{spare}{{i[0]}}}};\n"
+            );
+        }
         Verilog::Custom(format!(
             "reg [{top}:0] entries [0:{last}];
-initial begin
+{counter}initial begin
 {rows}end
 {start}
 
-always @(posedge clk) if (ce) data <= entries[address];"
+always @(posedge clk) if (ce) data <= entries[address]{used};"
         ))
     }
 }

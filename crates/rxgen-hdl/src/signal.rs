@@ -86,16 +86,6 @@ impl<T: Numeric, const ROLE: usize> Signal<T, ROLE> {
     }
 }
 
-impl Reg {
-    /// For the operand of a signed product that is never negative, such as a table of gains.
-    ///
-    /// A precaution: synthesis that trims a constant sign bit from a multiplier's operand must not
-    /// take the next bit for the sign. A reset to -1 keeps the bit from being constant.
-    pub fn positive_factor(format: Format) -> Self {
-        Self::new(format).reset_to(-1)
-    }
-}
-
 impl<T: Discrete, const ROLE: usize> Default for Signal<T, ROLE> {
     fn default() -> Self {
         Self::with_format(T::FORMAT)

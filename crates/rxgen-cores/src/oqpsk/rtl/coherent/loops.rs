@@ -68,7 +68,7 @@ impl TrackingLoops {
                 method.loop_gains().into_iter().flat_map(row).map(|gain| gain.round() as i64),
             ),
             which: Reg::data(unsigned(2)),
-            gain: Reg::positive_factor(signed(8)),
+            gain: Reg::data(signed(8)),
             error: Reg::data(signed(10)),
             product: Reg::data(signed(18)),
             waiting: Reg::default().without_reset(),
