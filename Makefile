@@ -20,6 +20,7 @@ test: tools
 	cargo test --workspace --locked --no-fail-fast
 
 bench: tools
+	-sh .ci/install-tools rtl_433
 	cargo bench --locked --bench figures -- $(ONLY)
 
 clean:

@@ -30,8 +30,8 @@
 //   in  12  carrier_bandwidth  Overrides the PLL's bandwidth, unless zero. Up to 3276; the manifest gives the scale.
 //   in  12  timing_bandwidth   Likewise for the timing loop.
 //   out  1  monitor_valid      High for one clock with each bit.
-//   out  8  monitor_point_re   The matched filter's output, signed, on the scale of the soft bits.
-//   out  8  monitor_point_im   The matched filter's output, signed, on the scale of the soft bits.
+//   out  8  monitor_point_re   The detector's output, signed.
+//   out  8  monitor_point_im   The detector's output, signed.
 //   out 12  monitor_phase      The carrier's phase, in 1/4096 of a turn.
 //   out 16  monitor_cfo        The carrier offset, on the scale of meta_cfo.
 //   out 12  monitor_timing     The sampling instant, in 1/4096 of a bit.
@@ -96,7 +96,7 @@ module gmsk_rx (
     input  wire [11:0] timing_bandwidth,
     // High for one clock with each bit.
     output wire monitor_valid,
-    // The matched filter's output, signed, on the scale of the soft bits.
+    // The detector's output, signed.
     output wire signed [7:0] monitor_point_re,
     output wire signed [7:0] monitor_point_im,
     // The carrier's phase, in 1/4096 of a turn.
@@ -333,7 +333,7 @@ module gmsk_rx_chain (
     output wire in_frame,
     // High for one clock with each bit.
     output wire monitor_valid,
-    // The matched filter's output, signed, on the scale of the soft bits.
+    // The detector's output, signed.
     output wire signed [7:0] monitor_point_re,
     output wire signed [7:0] monitor_point_im,
     // The carrier's phase, in 1/4096 of a turn.

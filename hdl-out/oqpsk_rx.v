@@ -415,7 +415,9 @@ module oqpsk_rx_chain (
     wire envelope_error_valid;
     wire signed [5:0] envelope_error_data;
     wire [7:0] envelope_quality;
-    wire [7:0] energy_meter_mean;
+    wire energy_meter_sum_valid;
+    wire [16:0] energy_meter_sum_data;
+    wire energy_meter_primed;
     wire acquisition_peaks_valid;
     wire signed [12:0] acquisition_peaks_data_re;
     wire signed [12:0] acquisition_peaks_data_im;
@@ -500,13 +502,15 @@ module oqpsk_rx_chain (
         .quality(envelope_quality)
     );
 
-    oqpsk_rx_moving_mean energy_meter (
+    oqpsk_rx_moving_sum energy_meter (
         .clk(clk),
         .rst(rst),
         .ce(ce),
         .values_valid(samples_valid),
         .values_data(rssi),
-        .mean(energy_meter_mean)
+        .sum_valid(energy_meter_sum_valid),
+        .sum_data(energy_meter_sum_data),
+        .primed(energy_meter_primed)
     );
 
     oqpsk_rx_acquisition acquisition (
@@ -612,7 +616,7 @@ module oqpsk_rx_chain (
     assign failed = framer_failed;
     assign in_preamble = carrier && !framer_locked;
     assign in_frame = framer_in_frame;
-    assign energy = energy_meter_mean;
+    assign energy = energy_meter_sum_data >> 9;
     assign quality = envelope_quality;
 
     always @(posedge clk) if (ce) begin
@@ -2727,24 +2731,70 @@ module oqpsk_rx_wide_ram (
     end
 endmodule
 
-// The mean of the last 2^n values, rounded down. Values before reset count as zero.
+// The sum of a fixed number of the latest values. Values before reset count as zero.
 //
 // Values come at least 2 clocks apart. Latency: 1 clock.
-module oqpsk_rx_moving_mean (
+module oqpsk_rx_moving_sum (
     input  wire clk,
     input  wire rst,
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
     input  wire [7:0] values_data,
-    output wire [7:0] mean
+    // High for one clock with each value.
+    output reg  sum_valid = 0,
+    // It holds until the next value.
+    output reg  [16:0] sum_data = 0,
+    // The window has filled since reset.
+    output wire primed
 );
-    localparam signed [4:0] LENGTH_BITS = 9;
+    wire [7:0] window_oldest;
+    wire window_primed;
+
+    oqpsk_rx_delay window (
+        .clk(clk),
+        .rst(rst),
+        .ce(ce),
+        .values_valid(values_valid),
+        .values_data(values_data),
+        .oldest(window_oldest),
+        .primed(window_primed)
+    );
+
+    assign primed = window_primed;
+
+    always @(posedge clk) if (ce) begin
+        sum_valid <= values_valid;
+        if (values_valid) begin
+            sum_data <= sum_data + values_data - window_oldest;
+        end
+
+        if (rst) begin
+            sum_valid <= 0;
+            sum_data <= 0;
+        end
+    end
+endmodule
+
+// Delays a stream by a fixed number of values, in block RAM. Values before reset count as zero.
+//
+// Values come at least 2 clocks apart.
+module oqpsk_rx_delay (
+    input  wire clk,
+    input  wire rst,
+    input  wire ce,
+    // High for one clock with each value.
+    input  wire values_valid,
+    input  wire [7:0] values_data,
+    // While a value is offered: the one that it pushes out.
+    output wire [7:0] oldest,
+    // The delay has filled since reset.
+    output reg  primed = 0
+);
+    localparam signed [9:0] LAST = 511;
+    localparam signed [1:0] ZERO = 0;
 
     reg [8:0] position = 0;
-    reg primed = 0;
-    wire [7:0] leaving;
-    reg [16:0] sum = 0;
 
     wire history_read_enable;
     wire [7:0] history_read_data;
@@ -2762,20 +2812,20 @@ module oqpsk_rx_moving_mean (
     );
 
     assign history_read_enable = !values_valid;
-    assign leaving = primed ? history_read_data : 0;
-    assign mean = sum >> LENGTH_BITS;
+    assign oldest = primed ? history_read_data : ZERO;
 
     always @(posedge clk) if (ce) begin
         if (values_valid) begin
-            sum <= sum + values_data - leaving;
             position <= position + 1;
-            primed <= primed || ((position + 1) >> LENGTH_BITS) != 0;
+            if (position == LAST) begin
+                position <= 0;
+                primed <= 1'b1;
+            end
         end
 
         if (rst) begin
-            position <= 0;
             primed <= 0;
-            sum <= 0;
+            position <= 0;
         end
     end
 endmodule

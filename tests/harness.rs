@@ -7,7 +7,11 @@ use rxgen_testkit::Bench;
 
 /// What the emitted Verilog reports for these samples and a flush.
 pub fn events(design: &Design, samples: &[Complex64]) -> Vec<Event> {
-    let engines = Engines::prepare(design, EngineKind::Verilog, false, || ()).unwrap();
+    events_from(EngineKind::Verilog, design, samples)
+}
+
+fn events_from(engine: EngineKind, design: &Design, samples: &[Complex64]) -> Vec<Event> {
+    let engines = Engines::prepare(design, engine, false, || ()).unwrap();
     let flush = vec![[0, 0]; engines.core.flush_samples()];
     let (samples, mut events): (Vec<_>, _) =
         (samples.iter().copied().map(quantise).chain(flush).collect(), Vec::new());
@@ -16,8 +20,12 @@ pub fn events(design: &Design, samples: &[Complex64]) -> Vec<Event> {
 }
 
 pub fn frames(design: &Design, samples: &[Complex64]) -> Vec<Frame> {
+    frames_from(EngineKind::Verilog, design, samples)
+}
+
+pub fn frames_from(engine: EngineKind, design: &Design, samples: &[Complex64]) -> Vec<Frame> {
     let frame = |event: Event| if let Event::Frame(frame) = event { Some(frame) } else { None };
-    events(design, samples).into_iter().filter_map(frame).collect()
+    events_from(engine, design, samples).into_iter().filter_map(frame).collect()
 }
 
 /// Bytes, `tuser`, and the four meta ports.

@@ -3,6 +3,8 @@
 mod boards;
 mod decode;
 mod emit;
+mod estimator;
+mod fsk;
 mod gmsk;
 mod harness;
 mod impairments;

@@ -1,7 +1,7 @@
 //! Real transmitters, recorded by other people.
 
 use crate::impairments::zigbee_in_noise;
-use crate::support::{Case, Workspace, number, tone_errors};
+use crate::support::{Case, Workspace, fsk_packets_found, number, tone_errors};
 
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
@@ -59,6 +59,20 @@ fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
                 );
             }
         }
+    }
+}
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn fsk_decodes_every_packet() {
+    let (workspace, cases) = (Workspace::new(), Case::all("fsk").unwrap());
+    assert!(!cases.is_empty());
+    for (case, engine) in cases.iter().flat_map(|case| [(case, "verilog"), (case, "model")]) {
+        let packets = case.decode(&workspace, &format!("decode fsk --engine {engine}")).lines();
+        let name = format!("{engine}: {}: {packets:?}", case.index["file"]);
+        // One recording also holds a shorter packet than its index lists.
+        assert!(packets.len() <= case.expected().len() + 1, "{name}");
+        assert_eq!(fsk_packets_found(case, &packets), case.expected().len(), "{name}");
     }
 }
 

@@ -84,6 +84,19 @@ pub fn tone_errors(case: &Case, burst: &Value, soft_bits: &[u8]) -> usize {
     near.windows(tones.len()).map(errors).min().unwrap()
 }
 
+/// How many of a recording's packets are among these, in order and at the right offset.
+pub fn fsk_packets_found(case: &Case, packets: &[Value]) -> usize {
+    let (tolerance_hz, mut rest) =
+        (0.03 * number(&case.index["settings"]["bitrate"]), packets.iter());
+    let is_found = |want: &&Value| {
+        rest.any(|got| {
+            got["payload"].as_str().unwrap().starts_with(want["payload_starts"].as_str().unwrap())
+                && (number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < tolerance_hz
+        })
+    };
+    case.expected().iter().filter(is_found).count()
+}
+
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }

@@ -2,6 +2,9 @@
 //!
 //! Arguments choose sections by the start of their name. Plots and JSON go to `bench-out/`.
 
+#[path = "../estimator.rs"]
+mod estimator;
+mod fsk;
 mod gmsk;
 mod gmsk_loops;
 #[path = "../impairments.rs"]
@@ -22,8 +25,11 @@ fn main() -> ExitCode {
         std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     let is_chosen =
         |name: &str| chosen.is_empty() || chosen.iter().any(|start| name.starts_with(start));
-    let sections: Vec<&Section> =
-        oqpsk::SECTIONS.iter().chain(gmsk::SECTIONS).filter(|(name, _)| is_chosen(name)).collect();
+    let sections: Vec<&Section> = [oqpsk::SECTIONS, gmsk::SECTIONS, fsk::SECTIONS]
+        .into_iter()
+        .flatten()
+        .filter(|(name, _)| is_chosen(name))
+        .collect();
     if sections.is_empty() {
         eprintln!("no section starts with {chosen:?}");
         return ExitCode::from(2);

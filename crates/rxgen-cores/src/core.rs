@@ -55,7 +55,7 @@ pub enum Event {
     Track(Track),
 }
 
-/// The state of a coherent receiver's loops at one bit.
+/// The state of a receiver's loops at one bit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Track {
     /// The matched filter's output, on the scale of the soft bits.
@@ -124,11 +124,26 @@ pub trait Link: Sync {
     /// Replaces the end of `bytes` by the check over the rest.
     fn seal(&self, bytes: &mut [u8]);
 
+    /// Frames have no check and no length of their own, so one that is cut short is still a result.
+    fn may_end_early(&self) -> bool {
+        false
+    }
+
     /// `tolerance`, from -1 to 1, places the transmitter within any other limits of the standard.
     fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission>;
 
     /// The error rate of an ideal receiver on frames of this length, or on the bits of a stream.
     fn theory(&self, ebn0_db: f64, octets: usize) -> f64;
+
+    /// The ideal receiver, in a few words.
+    fn theory_name(&self) -> &'static str {
+        "coherent, synchronised"
+    }
+
+    /// What the two parts of a [`Track`]'s point are.
+    fn point_axes(&self) -> [&'static str; 2] {
+        ["I", "Q"]
+    }
 
     /// Whether frames can go into an IEEE 802.15.4 capture file.
     fn has_capture(&self) -> bool {

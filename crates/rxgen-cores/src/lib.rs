@@ -1,13 +1,17 @@
 //! rxgen's receivers, one folder each. Internal to rxgen: not a stable interface.
 
+pub mod bits;
 mod core;
 mod envelope;
+pub mod fsk;
 pub mod gmsk;
+pub mod hdlc;
 mod manifest;
 pub mod oqpsk;
 mod ports;
 mod registry;
 mod settings;
+mod tones;
 
 pub use crate::core::{Core, Event, Frame, Link, Model, Sample, Track, Transmission};
 pub use manifest::Emitted;

@@ -34,12 +34,12 @@ macro_rules! deref_to_ports {
 }
 pub(crate) use deref_to_ports;
 
-/// A view into a coherent receiver's loops, as the ports `monitor_*`.
+/// A view into a receiver's loops, as the ports `monitor_*`.
 #[derive(Bundle)]
 pub struct Monitor {
     /// High for one clock with each bit.
     pub valid: Output<bool>,
-    /// The matched filter's output, signed, on the scale of the soft bits.
+    /// The detector's output, signed.
     pub point: Output<Iq>,
     /// The carrier's phase, in 1/4096 of a turn.
     pub phase: Output,

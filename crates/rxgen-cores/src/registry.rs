@@ -5,10 +5,10 @@ use rxgen_hdl::Module;
 
 use crate::core::Core;
 use crate::settings::{Setting, Settings, nearest, quoted};
-use crate::{gmsk, oqpsk};
+use crate::{fsk, gmsk, oqpsk};
 
 /// One list for each receiver: the core, then its blocks.
-pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES, gmsk::ENTRIES];
+pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES, gmsk::ENTRIES, fsk::ENTRIES];
 
 /// A core or a block, by name.
 #[derive(Debug)]

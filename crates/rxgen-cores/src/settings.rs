@@ -16,18 +16,38 @@ pub struct Setting {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Kind {
-    Flag { default: bool },
-    Word { choices: &'static [&'static str], default: &'static str },
-    Count { choices: &'static [usize], default: usize },
-    Whole { min: usize, max: usize, default: usize },
-    Number { min: f64, max: f64, default: f64 },
+    Flag {
+        default: bool,
+    },
+    Word {
+        choices: &'static [&'static str],
+        default: &'static str,
+    },
+    Count {
+        choices: &'static [usize],
+        default: usize,
+    },
+    Whole {
+        min: usize,
+        max: usize,
+        default: usize,
+    },
+    Number {
+        min: f64,
+        max: f64,
+        default: f64,
+    },
+    /// 8 to 64 bits. Leading zeros count.
+    Hex {
+        default: &'static str,
+    },
 }
 
 impl Setting {
     fn default_value(&self) -> Value {
         match self.kind {
             Kind::Flag { default } => default.into(),
-            Kind::Word { default, .. } => default.into(),
+            Kind::Word { default, .. } | Kind::Hex { default } => default.into(),
             Kind::Count { default, .. } => default.into(),
             Kind::Whole { default, .. } => default.into(),
             Kind::Number { default, .. } => default.into(),
@@ -50,6 +70,7 @@ impl Setting {
             }
             Kind::Whole { min, max, .. } => format!("{min} to {max}, whole"),
             Kind::Number { min, max, .. } => format!("{min} to {max}"),
+            Kind::Hex { .. } => "2 to 16 hex digits".to_owned(),
         }
     }
 
@@ -70,6 +91,12 @@ impl Setting {
                 .map(|x| (x as usize).into()),
             Kind::Number { min, max, .. } => {
                 number.filter(|x| (min..=max).contains(x)).map(Into::into)
+            }
+            Kind::Hex { .. } => {
+                let lower = text.trim().to_ascii_lowercase();
+                let digits = lower.strip_prefix("0x").unwrap_or(&lower);
+                let is_hex = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+                (is_hex && (2..=16).contains(&digits.len())).then(|| digits.into())
             }
         };
         value.with_context(|| {

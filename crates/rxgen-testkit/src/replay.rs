@@ -54,6 +54,11 @@ impl Trace {
         self.icarus(self.prepare(verilog)?.path(), "dut.v")
     }
 
+    /// Replays through the module's Verilog in Verilator alone, which suits long traces.
+    pub fn replay_in_verilator(&self, module: &dyn Module) -> Result<()> {
+        self.verilator(self.prepare(&rxgen_hdl::verilog::export(module, "dut", "")?)?.path())
+    }
+
     fn prepare(&self, verilog: &str) -> Result<TempDir> {
         let folder = TempDir::new()?;
         let (mut wires, mut reads, mut connections) = (String::new(), String::new(), String::new());

@@ -104,7 +104,12 @@ impl Tool {
         arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
     ) -> Result<Outcome> {
         let program = self.find()?;
-        let output = Command::new(&program)
+        let mut command = Command::new(&program);
+        // Most of a Verilator build is its own run-time library, which never changes.
+        if self == Self::Verilator && env::var_os("OBJCACHE").is_none() {
+            command.envs(which::which("ccache").ok().map(|_| ("OBJCACHE", "ccache")));
+        }
+        let output = command
             .args(arguments)
             .current_dir(folder)
             // Verilator runs make, which must not join the job server of a make above us.

@@ -1,15 +1,14 @@
 //! The test transmitter, and the error rate of an ideal receiver.
 
-use std::f64::consts::PI;
 use std::ops::RangeInclusive;
-
-use num_complex::Complex64;
 
 use super::method::{Framing, Method};
 use super::nmea;
-use super::pulse::Pulse;
-use super::standard::{self, FCS, MARKER, TRAINING_BITS, randomiser, top_bit_first};
+use super::standard::{self, MARKER, TRAINING_BITS, randomiser};
+use crate::bits::top_bit_first;
 use crate::core::{Frame, Link, Transmission};
+use crate::hdlc;
+use crate::tones::Tones;
 
 /// Idle bytes before and after a test frame's marker and data.
 const CCSDS_IDLE: [usize; 2] = [64, 4];
@@ -84,40 +83,31 @@ impl Link for Method {
     }
 
     fn seal(&self, bytes: &mut [u8]) {
-        let (body, fcs) = bytes.split_at_mut(bytes.len() - self.check_octets());
-        fcs.copy_from_slice(&FCS.checksum(body).to_le_bytes()[..fcs.len()]);
+        if self.framing == Framing::Ais {
+            hdlc::seal(bytes);
+        }
     }
 
     /// An AIS transmitter's modulation index is 0.48 to 0.52.
     fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission> {
         let bytes_of = bytes.iter().copied();
         Box::new(match self.framing {
-            Framing::None => Modulated::of_bits(*self, top_bit_first(bytes_of)),
+            Framing::None => self.modulated(top_bit_first(bytes_of)),
             Framing::Ccsds { derandomise, .. } => {
                 let [before, after] = CCSDS_IDLE.map(|count| randomiser().skip(1).take(count));
                 let data = bytes_of
                     .zip(randomiser())
                     .map(|(byte, mask)| if derandomise { byte ^ mask } else { byte });
                 let all = before.chain(MARKER.to_be_bytes()).chain(data).chain(after);
-                Modulated {
-                    lead_bits: 8 * CCSDS_IDLE[0],
-                    ..Modulated::of_bits(*self, top_bit_first(all))
-                }
+                Tones { lead_bits: 8 * CCSDS_IDLE[0], ..self.modulated(top_bit_first(all)) }
             }
             Framing::Ais => {
                 let training = (0..TRAINING_BITS).map(|bit| bit % 2 == 1);
-                let bits = training.chain(standard::hdlc(bytes)).chain([true]);
-                // NRZI: a zero changes the tone. Which tone comes first is not fixed.
-                let tones = bits.scan(bytes[0] & 1 == 1, |tone, bit| {
-                    *tone ^= !bit;
-                    Some(*tone)
-                });
+                let bits = training.chain(hdlc::framed(bytes)).chain([true]);
+                // Which tone comes first is not fixed.
+                let tones = hdlc::nrzi(bytes[0] & 1 == 1, bits);
                 // A slot is 256 bits, gap included.
-                Modulated {
-                    index: 0.5 + 0.02 * tolerance,
-                    reserved_bits: 232,
-                    ..Modulated::of_bits(*self, tones)
-                }
+                Tones { index: 0.5 + 0.02 * tolerance, reserved_bits: 232, ..self.modulated(tones) }
             }
         })
     }
@@ -135,73 +125,14 @@ impl Link for Method {
     }
 }
 
-/// A GMSK signal, centred between its tones.
-pub struct Modulated {
-    bitrate: f64,
-    index: f64,
-    lead_bits: usize,
-    /// It lasts at least this long, if need be in silence.
-    reserved_bits: usize,
-    /// +1 for the upper tone.
-    tones: Vec<i8>,
-    /// The sum of the tones before each bit.
-    sums: Vec<i32>,
-    /// [`Pulse::progress`], from REACH bits before a bit's middle, in STEPS to the bit.
-    progress: Vec<f64>,
-}
-
-const REACH: usize = 3;
-const STEPS: usize = 128;
-
-impl Modulated {
-    /// Applies the method's precoding, and no framing.
-    pub fn of_bits(method: Method, bits: impl Iterator<Item = bool>) -> Self {
+impl Method {
+    /// Applies the precoding, and no framing.
+    pub fn modulated(self, bits: impl Iterator<Item = bool>) -> Tones {
         let mut previous = false;
         let is_upper = |(k, bit): (usize, bool)| {
             let before = std::mem::replace(&mut previous, bit);
-            if method.precoded { (bit == before) == (k % 2 == 0) } else { bit }
+            if self.precoded { (bit == before) == (k % 2 == 0) } else { bit }
         };
-        let tones: Vec<i8> =
-            bits.enumerate().map(is_upper).map(|upper| if upper { 1 } else { -1 }).collect();
-        let sums =
-            tones.iter().scan(0, |sum, &tone| Some(std::mem::replace(sum, *sum + i32::from(tone))));
-        let progress = |step: usize| {
-            Pulse::progress(method.pulse(), step as f64 / STEPS as f64 - REACH as f64 - 0.5)
-        };
-        Self {
-            bitrate: method.bitrate,
-            index: 0.5,
-            lead_bits: 0,
-            reserved_bits: 0,
-            sums: sums.collect(),
-            tones,
-            progress: (0..=(2 * REACH + 1) * STEPS).map(progress).collect(),
-        }
-    }
-}
-
-impl Transmission for Modulated {
-    fn seconds(&self) -> f64 {
-        self.tones.len().max(self.reserved_bits) as f64 / self.bitrate
-    }
-
-    fn lead_seconds(&self) -> f64 {
-        self.lead_bits as f64 / self.bitrate
-    }
-
-    fn at(&self, seconds: f64) -> Complex64 {
-        let time = seconds * self.bitrate;
-        if !(0.0..self.tones.len() as f64).contains(&time) {
-            return Complex64::ZERO;
-        }
-        let (bit, steps) = (time as usize, time.fract() * STEPS as f64);
-        let recent = bit.saturating_sub(REACH)..self.tones.len().min(bit + REACH + 1);
-        let share = |other: usize| {
-            let entry = &self.progress[(bit + REACH - other) * STEPS + steps as usize..];
-            f64::from(self.tones[other]) * (entry[0] + (entry[1] - entry[0]) * steps.fract())
-        };
-        Complex64::cis(
-            PI * self.index * (f64::from(self.sums[recent.start]) + recent.map(share).sum::<f64>()),
-        )
+        Tones::new(self.bitrate, 0.5, Some(self.bt), bits.enumerate().map(is_upper))
     }
 }

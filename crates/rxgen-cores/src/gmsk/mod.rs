@@ -11,7 +11,6 @@ pub mod standard;
 
 use rxgen_dsp::{HdlcDeframer, LoopFilter, Rotator};
 
-pub use self::air::Modulated;
 pub use self::method::{Framing, Method};
 use self::options::{BLOCK, BT, PASSES, SAMPLES_PER_BIT, complete, method};
 pub use self::pulse::Pulse;

@@ -1,6 +1,6 @@
 //! AIS messages as `!AIVDM` sentences.
 
-use super::standard::top_bit_first;
+use crate::bits::top_bit_first;
 
 /// Payload characters in a sentence, which keeps it within NMEA's 82.
 const LONGEST_PAYLOAD: usize = 60;

@@ -1,6 +1,8 @@
 //! The Gaussian phase pulse, and the main pulse of Laurent's decomposition. Times are in bits.
 
-use std::f64::consts::{FRAC_PI_2, LN_2, SQRT_2, TAU};
+use std::f64::consts::FRAC_PI_2;
+
+use crate::tones::gaussian_progress;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Pulse {
@@ -10,12 +12,7 @@ pub struct Pulse {
 impl Pulse {
     /// The share of its phase change that a bit has made, `time` after its middle.
     pub fn progress(self, time: f64) -> f64 {
-        let deviation = LN_2.sqrt() / (TAU * self.bt);
-        let smooth_ramp = |time: f64| {
-            let x = time / deviation;
-            time * libm::erfc(-x / SQRT_2) / 2.0 + deviation * (-x * x / 2.0).exp() / TAU.sqrt()
-        };
-        smooth_ramp(time + 0.5) - smooth_ramp(time - 0.5)
+        gaussian_progress(self.bt, time)
     }
 
     /// The pulse that holds over 99 % of the energy, `time` after a bit boundary.

@@ -1,6 +1,8 @@
 use proptest::prelude::*;
+use rxgen_cores::bits::top_bit_first;
 use rxgen_cores::gmsk::rtl::{AisDeframer, BitDecoder, CcsdsDeframer};
-use rxgen_cores::gmsk::standard::{FCS, MARKER, hdlc, randomiser, top_bit_first};
+use rxgen_cores::gmsk::standard::{MARKER, randomiser};
+use rxgen_cores::hdlc::{FCS, framed};
 use rxgen_testkit::{Bench, for_all, with_gaps};
 
 #[test]
@@ -102,8 +104,10 @@ fn an_ais_frame_needs_its_training_in_either_phase_and_polarity() {
     let frame = [&b"ship"[..], &FCS.checksum(b"ship").to_le_bytes()].concat();
     for (training, phase, mut tone) in [(24, 0, true), (24, 1, false), (11, 0, false), (6, 1, true)]
     {
-        let bits =
-            [true; 9].into_iter().chain((0..training).map(|n| n % 2 == phase)).chain(hdlc(&frame));
+        let bits = [true; 9]
+            .into_iter()
+            .chain((0..training).map(|n| n % 2 == phase))
+            .chain(framed(&frame));
         let mut bytes = Vec::new();
         for bit in bits {
             tone ^= !bit;

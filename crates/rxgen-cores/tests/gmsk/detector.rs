@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use proptest::prelude::*;
 use rxgen_cores::Transmission;
 use rxgen_cores::gmsk::rtl::{JointDetector, LockDetector, POINT, PhaseClassifier, TimingLoop};
-use rxgen_cores::gmsk::{Framing, Method, Modulated};
+use rxgen_cores::gmsk::{Framing, Method};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all};
 
@@ -62,7 +62,7 @@ fn measure(
     phase: f64,
     late: f64,
 ) -> (f64, f64) {
-    let signal = Modulated::of_bits(method, tones.iter().copied().cycle().take(60));
+    let signal = method.modulated(tones.iter().copied().cycle().take(60));
     let taps = method.matched_taps();
     let gain = 32.0 / taps.iter().map(|tap| tap * tap).sum::<f64>();
     for n in 0..6 * method.block {

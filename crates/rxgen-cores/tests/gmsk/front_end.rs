@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use proptest::prelude::*;
 use rxgen_cores::Transmission;
 use rxgen_cores::gmsk::rtl::{Acquisition, ChannelFilter, Equalisers, LEVELLED, POINT, Tilt};
-use rxgen_cores::gmsk::{Framing, Method, Modulated};
+use rxgen_cores::gmsk::{Framing, Method};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all, with_gaps};
 
@@ -76,7 +76,7 @@ fn the_search_finds_the_offset_and_the_timing_and_ignores_a_tone() {
             4,
             (bits, -range..range, 0.0..1.0, 3.0..15.0),
             |(bits, offset, delay, size): (_, f64, f64, f64)| {
-                let sent = Modulated::of_bits(method, bits.into_iter());
+                let sent = method.modulated(bits.into_iter());
                 let signal = |time: f64| {
                     sent.at(time + 3.0 - delay) * Complex64::from_polar(size, TAU * offset * time)
                 };

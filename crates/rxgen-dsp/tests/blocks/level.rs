@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use rxgen_dsp::{DcBlocker, LevelControl, MovingMean};
+use rxgen_dsp::{DcBlocker, LevelControl, MovingSum};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
@@ -99,8 +99,8 @@ fn the_dc_blocker_is_quick_on_an_offset_and_leaves_a_signal_alone() {
 }
 
 #[test]
-fn the_moving_mean_is_exact() {
-    let mut block = Bench::new(MovingMean::new(unsigned(8), 4));
+fn the_moving_sum_is_exact() {
+    let mut block = Bench::new(MovingSum::new(unsigned(8), 13));
     for_all(8, with_gaps(integer(unsigned(8)), 50, 2), |values| {
         block.reset();
         let mut history = Vec::new();
@@ -109,7 +109,7 @@ fn the_moving_mean_is_exact() {
             for clock in 0..clocks {
                 block.values.offer((clock == 0).then_some(value));
                 block.clock();
-                assert_eq!(block.mean.val(), history.iter().rev().take(16).sum::<i64>() / 16);
+                assert_eq!(block.sum.data.val(), history.iter().rev().take(13).sum::<i64>());
             }
         }
     });

@@ -5,3 +5,4 @@ mod flow;
 mod hdlc;
 mod level;
 mod loops;
+mod polar;

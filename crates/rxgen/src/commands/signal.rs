@@ -39,6 +39,9 @@ pub struct Arguments {
     /// The signal's power
     #[arg(long, value_name = "DBFS", default_value_t = Channel::USUAL_LEVEL_DBFS, value_parser = |text: &str| number_in(text, -200.0..=60.0), allow_hyphen_values = true)]
     level: f64,
+    /// The time before each frame [default: one to two of the standard's shortest gaps]
+    #[arg(long, value_name = "SECONDS", value_parser = |text: &str| number_in(text, 0.0..=60.0))]
+    gap: Option<f64>,
     /// Print one JSON object for each frame
     #[arg(long)]
     json: bool,
@@ -64,11 +67,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut scene = Scene::new(link, channel, arguments.scene.seed, 0);
     for _ in 0..arguments.scene.frames(link, [10, 1]) {
         let bytes = fixed_frame.clone().unwrap_or_else(|| scene.random_frame(octets));
-        let sent = scene.send(bytes, &mut recorder);
+        let sent = match arguments.gap {
+            Some(seconds) => scene.send_after(seconds, bytes, &mut recorder),
+            None => scene.send(bytes, &mut recorder),
+        };
         std::mem::replace(&mut recorder.outcome, Ok(()))?;
         print_if_read(&arguments.line(link, &sent))?;
     }
-    scene.idle((link.gap_seconds() * channel.rate) as usize, &mut recorder);
+    scene.idle(
+        (arguments.gap.unwrap_or(0.0).max(link.gap_seconds()) * channel.rate) as usize,
+        &mut recorder,
+    );
     recorder.outcome?;
     if recorder.clipped {
         note(

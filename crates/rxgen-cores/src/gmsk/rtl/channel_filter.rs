@@ -4,10 +4,10 @@ use num_complex::Complex64;
 use rxgen_hdl::prelude::*;
 
 use super::LEVELLED;
+use crate::bits::top_bit_first;
 use crate::core::Transmission;
-use crate::gmsk::air::Modulated;
 use crate::gmsk::method::Method;
-use crate::gmsk::standard::{randomiser, top_bit_first};
+use crate::gmsk::standard::randomiser;
 
 /// A low-pass filter for the level control and the frequency search, at 2 samples a bit.
 ///
@@ -57,7 +57,7 @@ impl ChannelFilter {
 
     /// The amplitude of a clean input whose filtered |I| + |Q| is 8 on average.
     pub fn held_amplitude(method: Method) -> f64 {
-        let signal = Modulated::of_bits(method, top_bit_first(randomiser().take(32)));
+        let signal = method.modulated(top_bit_first(randomiser().take(32)));
         let (samples, half_bit) = (method.samples_per_bit, method.samples_per_bit / 2);
         let filtered = |start: usize| -> Complex64 {
             let weight = |n: usize| method.channel_weights()[n / half_bit] / (2 * half_bit) as f64;

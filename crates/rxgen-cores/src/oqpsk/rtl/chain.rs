@@ -1,4 +1,4 @@
-use rxgen_dsp::{DcBlocker, LevelControl, MovingMean};
+use rxgen_dsp::{DcBlocker, LevelControl, MovingSum};
 use rxgen_hdl::prelude::*;
 
 use super::acquisition::Acquisition;
@@ -33,7 +33,7 @@ pub struct Chain {
     level: LevelControl,
     filter: ChipFilter,
     envelope: EnvelopeMeter,
-    energy_meter: MovingMean,
+    energy_meter: MovingSum,
     acquisition: Acquisition,
     correction: Vec<OffsetCorrection>,
     chip_clock: Vec<ChipClock>,
@@ -87,7 +87,7 @@ impl Chain {
             level: LevelControl::new(),
             filter: ChipFilter::default(),
             envelope: EnvelopeMeter::default(),
-            energy_meter: MovingMean::new(unsigned(8), (8 * SAMPLES_PER_SYMBOL).ilog2() as usize),
+            energy_meter: MovingSum::new(unsigned(8), 8 * SAMPLES_PER_SYMBOL),
             acquisition: Acquisition::new(method),
             correction: several(partial, || OffsetCorrection::new(method)),
             chip_clock: several(partial, || ChipClock::new(method)),
@@ -178,7 +178,7 @@ impl Logic for Chain {
         self.failed.next = self.framer.failed.val();
         self.in_preamble.next = self.carrier.val() && !self.framer.locked.val();
         self.in_frame.next = self.framer.in_frame.val();
-        self.energy.next = self.energy_meter.mean.val();
+        self.energy.next = self.energy_meter.sum.data.val() >> 9;
         self.quality.next = self.envelope.quality.val();
     }
 }

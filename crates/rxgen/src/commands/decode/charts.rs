@@ -40,7 +40,7 @@ impl Charts {
         self.countdown = self.stride;
     }
 
-    pub fn svg(&self, title: &str, survey: &Survey) -> Result<String> {
+    pub fn svg(&self, title: &str, survey: &Survey, [x, y]: [&str; 2]) -> Result<String> {
         let envelope = survey.envelope().into_iter().map(|(seconds, dbfs)| (1e3 * seconds, dbfs));
         let mut level = vec![Series::line("level", envelope.collect())];
         if self.marks.iter().any(|marks| !marks.is_empty()) {
@@ -56,8 +56,8 @@ impl Charts {
             charts.extend([
                 Chart::linear(
                     "Constellation",
-                    "I",
-                    "Q",
+                    x,
+                    y,
                     self.by_lock(|_, track| (track.point.re, track.point.im)),
                 ),
                 Chart::linear(

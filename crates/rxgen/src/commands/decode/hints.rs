@@ -20,6 +20,10 @@ pub fn summary(
 ) -> String {
     let counts = survey.counts;
     let length = format!("{:.3} ms", 1e3 * survey.seconds());
+    let (packets, cut) = (counts.good_frames + counts.failed_frames, counts.failed_frames);
+    if core.link().may_end_early() && packets > 0 {
+        return format!("{name}: {packets} packets, {cut} of them cut short, in {length}");
+    }
     if counts.good_frames > 0 {
         let (good, failed) = (counts.good_frames, counts.failed_frames);
         let shown = if failed > 0 && !arguments.all { " (--all shows them)" } else { "" };
@@ -34,6 +38,7 @@ pub fn summary(
     let (missing, starts) = match (is_stream, core.link().has_capture()) {
         (true, _) => ("no lock", "signals found and lost"),
         (_, true) => ("no frame with a good check", "preambles without SFD"),
+        _ if core.link().may_end_early() => ("no packet", "preambles without the sync word"),
         _ => ("no frame with a good check", "signals without a frame"),
     };
     if survey.channel_peak == 0.0 {
@@ -52,7 +57,7 @@ pub fn summary(
         advice(survey, recording, core, arguments).into_iter().map(|text| format!("try: {text}"));
     let lines: String = seen
         .into_iter()
-        .take(if is_stream { 3 } else { 4 })
+        .take(if is_stream || core.link().may_end_early() { 3 } else { 4 })
         .chain(advice)
         .map(|line| format!("\n  {line}"))
         .collect();

@@ -111,7 +111,8 @@ impl<'a> Sinks<'a> {
     fn frame(&mut self, frame: &Frame) -> Result<()> {
         let seconds = frame.sample as f64 / self.rate;
         self.charts.add_frame(seconds, frame);
-        if !frame.ok && !self.arguments.all {
+        let may_end_early = self.link.may_end_early();
+        if !frame.ok && !self.arguments.all && !may_end_early {
             return Ok(());
         }
         if let Some(capture) = &mut self.capture {
@@ -125,10 +126,12 @@ impl<'a> Sinks<'a> {
         }
         let (bytes, Frame { ok, sample, lqi, .. }) = (hex::encode(&frame.bytes), frame);
         let (cfo_hz, rssi_dbfs) = (rounded(frame.cfo_hz, 0), rounded(frame.rssi_dbfs, 1));
+        let (check_key, check_value) =
+            if may_end_early { ("cut_short", !ok) } else { ("fcs_ok", *ok) };
         let mut fields = json!({
             "file": self.file,
             self.link.bytes_name(): bytes,
-            "fcs_ok": ok,
+            check_key: check_value,
             "sample": sample,
             "cfo_hz": cfo_hz,
             "rssi_dbfs": rssi_dbfs,
@@ -139,7 +142,11 @@ impl<'a> Sinks<'a> {
             fields[key] = text.as_str().into();
             return self.write(&if self.arguments.json { fields.to_string() } else { text });
         }
-        let check = if *ok { "ok " } else { "BAD" };
+        let check = match (ok, may_end_early) {
+            (true, _) => "ok ",
+            (false, true) => "cut",
+            (false, false) => "BAD",
+        };
         self.report(fields, format!("sample {sample:<9} {cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"))
     }
 
@@ -166,7 +173,8 @@ impl<'a> Sinks<'a> {
         self.end_lock()?;
         self.earlier_seconds += survey.seconds();
         let Some(plot) = &mut self.plot else { return Ok(()) };
-        Ok(plot.write_all(self.charts.svg(&self.file, survey)?.as_bytes())?)
+        Ok(plot
+            .write_all(self.charts.svg(&self.file, survey, self.link.point_axes())?.as_bytes())?)
     }
 
     pub fn commit(self) -> Result<()> {

@@ -130,7 +130,10 @@ impl Results<'_> {
             let ebn0_db = between(ebn0_db(&first.channel), ebn0_db(&last.channel));
             (between(self.x(&first.channel), self.x(&last.channel)), self.theory(ebn0_db))
         };
-        let theory = Series::line("theory: coherent, synchronised", (0..=100).map(along).collect());
+        let theory = Series::line(
+            &format!("theory: {}", self.link.theory_name()),
+            (0..=100).map(along).collect(),
+        );
         let (x_label, condition) = match self.is_against_offset() {
             true => ("Offset (ppm)", format!("Eb/N0 {} dB", ebn0_db(&first.channel))),
             false => ("Eb/N0 (dB)", format!("offset {}", offsets(&first.channel))),

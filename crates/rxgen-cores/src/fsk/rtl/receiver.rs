@@ -1,0 +1,101 @@
+use rxgen_dsp::{Cordic, FrameBuffer, Logarithm, Pacer};
+use rxgen_hdl::prelude::*;
+
+use super::chain::Chain;
+use crate::core::{Core, Link};
+use crate::fsk::method::Method;
+use crate::ports::{MetaScales, Monitor, Receiver, ReceiverPorts, Scale, deref_to_ports};
+
+/// FSK receiver, for packets after a sync word and for G3RUH frames.
+///
+/// Takes complex baseband samples at any level. Phase differences over long lags, which FM clicks do
+/// not disturb, find the carrier. Two matched filters then detect the tones.
+#[derive(Module)]
+pub struct FskReceiver {
+    #[flatten]
+    ports: ReceiverPorts,
+    pub monitor: Monitor,
+    pacer: Pacer,
+    chain: Gated<Chain>,
+    byte_valid: Wire<bool>,
+    buffer: FrameBuffer,
+}
+
+impl FskReceiver {
+    pub fn new(method: Method) -> Self {
+        Self {
+            ports: ReceiverPorts::default(),
+            monitor: Monitor::default(),
+            pacer: Pacer::new(method.clocks_per_sample()),
+            chain: Gated::new(Chain::new(method)),
+            byte_valid: Wire::default(),
+            buffer: FrameBuffer::new(*method.octets().end()),
+        }
+    }
+
+    pub fn meta_scales(method: Method) -> MetaScales {
+        const DB_PER_EIGHTH: f64 = 0.7526;
+        let full_scale = 8.0 * (32768.0 * Cordic::GAIN).log2() - Logarithm::BIAS;
+        let offset = (-full_scale * DB_PER_EIGHTH * 100.0).round() / 100.0;
+        MetaScales {
+            cfo: Scale { unit: "Hz", scale: method.sample_rate() / 65536.0, offset: 0.0 },
+            rssi: Scale { unit: "dBFS", scale: DB_PER_EIGHTH, offset },
+        }
+    }
+}
+
+deref_to_ports!(FskReceiver);
+
+impl Receiver for FskReceiver {
+    fn monitor(&self) -> Option<&Monitor> {
+        Some(&self.monitor)
+    }
+}
+
+impl Logic for FskReceiver {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pacer.tdata.next = self.s_axis_tdata.val();
+        self.pacer.tvalid.next = self.s_axis_tvalid.val();
+        self.s_axis_tready.next = self.pacer.tready.val();
+        self.chain.clock_enable.next = self.pacer.running.val();
+        Stream::join(&mut self.pacer.samples, &mut self.chain.samples);
+
+        // The chain's pulses stay high while it waits for a sample.
+        self.byte_valid.next = self.chain.bytes.valid.val() && self.pacer.running.val();
+        self.buffer.start.next = self.chain.start.val() && self.pacer.running.val();
+        self.buffer.bytes.valid.next = self.byte_valid.val();
+        self.buffer.bytes.data.next = self.chain.bytes.data.val();
+        self.buffer.last.next = self.chain.last.val();
+        self.buffer.failed.next = self.chain.failed.val();
+        self.buffer.tready.next = self.m_axis_tready.val();
+        self.m_axis_tdata.next = self.buffer.tdata.val();
+        self.m_axis_tvalid.next = self.buffer.tvalid.val();
+        self.m_axis_tlast.next = self.buffer.tlast.val();
+        self.m_axis_tuser.next = self.buffer.tuser.val();
+        self.overflow.next = self.buffer.overflow.val();
+
+        if !self.buffer.occupied.val() {
+            self.meta_timestamp.next = self.chain.timestamp.val();
+            self.meta_rssi.next = self.chain.level.val();
+            self.meta_lqi.next = self.chain.quality.val();
+        }
+        if !self.buffer.occupied.val()
+            || self.buffer.filling.val()
+                && self.byte_valid.val()
+                && self.chain.monitor.locked.val()
+                && !self.chain.last.val()
+        {
+            self.meta_cfo.next = self.chain.offset.val();
+        }
+        self.status_preamble.next = self.chain.engaged.val() && !self.buffer.filling.val();
+        self.status_frame.next = self.buffer.filling.val();
+        self.status_busy.next = self.chain.found.val() || self.chain.engaged.val();
+        self.monitor.valid.next = self.chain.monitor.valid.val() && self.pacer.running.val();
+        self.monitor.point.next = self.chain.monitor.point.val();
+        self.monitor.phase.next = self.chain.monitor.phase.val();
+        self.monitor.cfo.next = self.chain.monitor.cfo.val();
+        self.monitor.timing.next = self.chain.monitor.timing.val();
+        self.monitor.locked.next = self.chain.monitor.locked.val();
+    }
+}

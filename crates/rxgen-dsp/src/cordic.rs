@@ -1,0 +1,106 @@
+use std::f64::consts::TAU;
+
+use rxgen_hdl::prelude::*;
+
+/// Fraction bits that keep the rounding of each step out of the results.
+const GUARD_BITS: usize = 3;
+
+/// Arctangent and magnitude of a complex value, by CORDIC, one step a clock.
+///
+/// The angle is within atan(2^(1 - steps)) of the truth. Values come at least steps + 1 clocks
+/// apart, which is also the latency. The results hold until the next value.
+#[derive(Module)]
+pub struct Cordic {
+    pub values: StreamIn<Iq>,
+    /// High for one clock when the results are ready.
+    pub done: OutputReg<bool>,
+    /// Signed; the whole range is one turn.
+    pub angle: Output,
+    /// The value's size times 1.647.
+    pub magnitude: Output,
+    across: Reg,
+    /// Doubled at each step, in place of halving `across`.
+    upward: Reg,
+    turned: Reg,
+    turn: Wire,
+    /// All ones while `upward` is negative.
+    sign: Wire,
+    step: Reg,
+    running: Reg<bool>,
+    steps: Vec<Const>,
+    arctangents: Vec<Const>,
+    last_step: Const,
+    half_turn: Const,
+    guard: Const,
+}
+
+impl Cordic {
+    pub const GAIN: f64 = 1.6468;
+
+    pub fn new(format: Format, angle_bits: usize, steps: usize) -> Self {
+        let (inner, turned) = (format.bits() + GUARD_BITS, signed(angle_bits + GUARD_BITS));
+        let turn = f64::from(1 << turned.bits());
+        let arctangent = |step: usize| {
+            Const::new((0.5_f64.powi(step as i32).atan() / TAU * turn).round() as i64)
+        };
+        Self {
+            values: StreamIn::new(format),
+            done: OutputReg::default(),
+            angle: Output::new(signed(angle_bits)),
+            magnitude: Output::new(unsigned(format.bits() + 1)),
+            across: Reg::new(unsigned(inner + 1)),
+            upward: Reg::data(signed(inner + 3)),
+            turned: Reg::new(turned),
+            turn: Wire::new(turned),
+            sign: Wire::new(signed(1)),
+            step: Reg::data(Format::up_to(steps - 1)),
+            running: Reg::default(),
+            steps: (0..steps).map(Const::count).collect(),
+            arctangents: (0..steps).map(arctangent).collect(),
+            last_step: Const::count(steps - 1),
+            half_turn: Const::new(turned.min()),
+            guard: Const::count(GUARD_BITS),
+        }
+    }
+}
+
+impl Logic for Cordic {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.sign.next = (self.upward.val() < 0).to_bits();
+        self.turn.next = 0;
+        for n in 0..self.steps.len() {
+            if self.step.val() == self.steps[n].val() {
+                self.turn.next = self.arctangents[n].val();
+                if self.upward.val() < 0 {
+                    self.turn.next = -self.arctangents[n].val();
+                }
+            }
+        }
+        self.done.next = self.running.val() && self.step.val() == self.last_step.val();
+        if self.running.val() {
+            // Inverting stands in for negating, to within one guard bit.
+            self.across.next = self.across.val()
+                + ((self.upward.val() >> (self.step.val() << 1)) ^ self.sign.val());
+            self.upward.next = (self.upward.val() + (self.across.val() ^ !self.sign.val())) << 1;
+            self.turned.next = self.turned.val() + self.turn.val();
+            self.step.next = self.step.val() + 1;
+            self.running.next = self.step.val() != self.last_step.val();
+        }
+        if self.values.valid.val() {
+            self.across.next = self.values.data.iq().re << self.guard.val();
+            self.upward.next = self.values.data.iq().im << self.guard.val();
+            // Half an output step, so that dropping the guard bits rounds.
+            self.turned.next = 1 << (self.guard.val() - 1);
+            if self.values.data.iq().re < 0 {
+                self.across.next = !(self.values.data.iq().re << self.guard.val());
+                self.upward.next = !(self.values.data.iq().im << self.guard.val());
+                self.turned.next = self.half_turn.val() + (1 << (self.guard.val() - 1));
+            }
+            self.step.next = 0;
+            self.running.next = true;
+        }
+        self.angle.next = self.turned.val() >> self.guard.val();
+        self.magnitude.next = self.across.val() >> self.guard.val();
+    }
+}
