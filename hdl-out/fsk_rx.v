@@ -454,6 +454,7 @@ module fsk_rx_chain (
     wire signed [18:0] detector_skews_0;
     wire signed [18:0] detector_skews_1;
     wire detector_faint;
+    wire bit_clock_engaged;
     wire bit_clock_tones_valid;
     wire bit_clock_tones_data;
     wire signed [17:0] bit_clock_phase;
@@ -469,6 +470,7 @@ module fsk_rx_chain (
     wire framer_0_last;
     wire framer_0_failed;
     wire framer_0_hunting;
+    wire framer_0_renewed;
     wire framer_0_open;
 
     fsk_rx_cordic polar (
@@ -551,7 +553,7 @@ module fsk_rx_chain (
         .ce(ce),
         .soft_valid(detector_soft_valid),
         .soft_data(detector_soft_data),
-        .engaged(engaged),
+        .engaged(bit_clock_engaged),
         .tones_valid(bit_clock_tones_valid),
         .tones_data(bit_clock_tones_data),
         .phase(bit_clock_phase)
@@ -591,12 +593,14 @@ module fsk_rx_chain (
         .last(framer_0_last),
         .failed(framer_0_failed),
         .hunting(framer_0_hunting),
+        .renewed(framer_0_renewed),
         .open(framer_0_open)
     );
 
     assign framer_0_faded = faint_bits == FADE_BITS;
     assign tracking = framer_0_open;
     assign engaged = framer_0_open || framer_0_hunting;
+    assign bit_clock_engaged = engaged && !framer_0_renewed;
     assign start = framer_0_start;
     assign bytes_valid = framer_0_bytes_valid;
     assign bytes_data = framer_0_bytes_data;
@@ -671,6 +675,8 @@ module fsk_rx_sync_framer (
     output reg  failed = 0,
     // High while a sync word is expected.
     output wire hunting,
+    // High for one clock: a preamble has just begun, so any before it was false.
+    output reg  renewed = 0,
     // High from the sync word to the end of the packet.
     output reg  open = 0
 );
@@ -702,6 +708,7 @@ module fsk_rx_sync_framer (
             older <= (older << 1) | (newer >> 31);
         end
         start <= 1'b0;
+        renewed <= 1'b0;
         bytes_data <= held;
         last <= !open;
         bytes_valid <= holding && !open;
@@ -723,6 +730,7 @@ module fsk_rx_sync_framer (
                 count <= 0;
             end else if (found && ((newer ^ (newer >> 1)) & PREAMBLE_MASK) == PREAMBLE_MASK) begin
                 patience <= MOST_PATIENCE;
+                renewed <= patience != MOST_PATIENCE;
             end else if (hunting) begin
                 patience <= patience - 1;
             end
@@ -731,6 +739,7 @@ module fsk_rx_sync_framer (
         if (rst) begin
             start <= 0;
             bytes_valid <= 0;
+            renewed <= 0;
             open <= 0;
             newer <= 0;
             older <= 0;
@@ -753,7 +762,8 @@ module fsk_rx_afc (
     input  wire offsets_valid,
     input  wire signed [15:0] offsets_data,
     input  wire [8:0] coherence,
-    // A preamble has been recognised, so the kept estimate does not age.
+    // A preamble has been recognised, so the kept estimate does not age, and yields only to a
+    // clearly better one. Data can look more coherent than a short preamble.
     input  wire engaged,
     input  wire tracking,
     // High for one clock with each value.
@@ -793,11 +803,11 @@ module fsk_rx_afc (
 
     always @(posedge clk) if (ce) begin
         if (offsets_valid && !tracking) begin
-            if (coherence >= best) begin
+            if ((10'd0 + coherence) >= (best + (engaged << 6))) begin
                 centre <= offsets_data;
                 best <= coherence;
             end else if (!engaged) begin
-                best <= best - (best >> 4);
+                best <= best - (best >> 5);
             end
         end
         was_tracking <= tracking;
@@ -1655,7 +1665,8 @@ endmodule
 // Wide FSK acquisition: a ladder of phase differences, each of which resolves the next longer one.
 //
 // The longest lag is the preamble's period, where the modulation cancels. The coherence is its
-// strength less that over one bit, so a preamble counts for more than a bare carrier.
+// strength less that over one bit, so a preamble counts for more than a bare carrier. It is
+// zero if the longest lag is over a quarter turn from what the others gave.
 //
 // Phases come at least 8 clocks apart. There is one estimate for each bit time.
 module fsk_rx_acquisition (
@@ -1688,6 +1699,9 @@ module fsk_rx_acquisition (
     localparam IS_PENALTY_0 = 0;
     localparam IS_PENALTY_1 = 1;
     localparam IS_PENALTY_2 = 0;
+    localparam IS_PERIOD_0 = 0;
+    localparam IS_PERIOD_1 = 0;
+    localparam IS_PERIOD_2 = 1;
     localparam signed [1:0] PENALTY_HALVINGS = 0;
     localparam signed [2:0] LAST_RUNG = 2;
     localparam signed [1:0] QUARTER_BITS = 1;
@@ -1819,6 +1833,9 @@ module fsk_rx_acquisition (
             reciprocal <= RECIPROCALS_2;
             if (polar_done) begin
                 coherence <= strength;
+            end
+            if (stage[0] && (surprise[9] ^ surprise[8])) begin
+                coherence <= 0;
             end
         end
         if (stage[1]) begin

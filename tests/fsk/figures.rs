@@ -23,6 +23,7 @@ fn the_estimate_holds_at_6_db() {
         let [rtl, model] = rig.rms_errors_hz(index, 6.0, 100);
         assert!(rtl <= most_hz && (rtl / model - 1.0).abs() < 0.03, "{index}: {rtl} {model}");
     }
+    rig.confirm_in_verilog();
     assert!(EstimatorRig::at_lag(1).rms_errors_hz(1.0, 6.0, 50)[0] > 100.0);
 }
 

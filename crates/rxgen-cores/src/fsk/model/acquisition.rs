@@ -63,6 +63,7 @@ impl Acquisition {
                 Rung::HalfBeat if size > 0.125 => turns += nearest(0.5),
                 Rung::HalfBeat => {}
                 Rung::Bit => coherence = -size / f64::from(1 << self.method.penalty_halvings()),
+                Rung::Period if nearest(1.0).abs() * samples > 0.25 => coherence = 0.0,
                 Rung::Period => (turns, coherence) = (turns + nearest(1.0), coherence + size),
             }
         }

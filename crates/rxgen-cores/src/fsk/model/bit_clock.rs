@@ -26,6 +26,10 @@ impl BitClock {
         (count as f64 * self.step - self.phase).rem_euclid(1.0)
     }
 
+    pub fn restart(&mut self) {
+        (self.rate, self.age) = (0.0, 0);
+    }
+
     /// Gives the tone once a bit.
     pub fn push(&mut self, soft: f64, engaged: bool) -> Option<bool> {
         let (before, tone) = (std::mem::replace(&mut self.soft, soft), soft >= 0.0);

@@ -29,6 +29,16 @@ impl Deframer {
         self.patience > 0 || self.is_tracking()
     }
 
+    /// A preamble has just begun, so any before it was false.
+    pub fn is_renewed(&self) -> bool {
+        self.patience > 0 && self.changes() == PREAMBLE_BITS - 1
+    }
+
+    /// Changes of tone in a row.
+    fn changes(&self) -> usize {
+        (self.tones ^ self.tones >> 1).trailing_ones() as usize
+    }
+
     pub fn is_tracking(&self) -> bool {
         self.packet.is_some() || self.flagged
     }
@@ -52,9 +62,7 @@ impl Deframer {
         }
         if self.patience > 0 && (self.tones ^ word) << (64 - bits) == 0 {
             (self.packet, self.patience) = (Some((header, Vec::new())), 0);
-        } else if found
-            && (self.tones ^ self.tones >> 1).trailing_ones() as usize >= PREAMBLE_BITS - 1
-        {
+        } else if found && self.changes() >= PREAMBLE_BITS - 1 {
             self.patience = bits + SYNC_SLACK_BITS;
         } else {
             self.patience = self.patience.saturating_sub(1);

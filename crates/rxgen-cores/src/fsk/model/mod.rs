@@ -74,10 +74,13 @@ impl FskModel {
         if self.deframer.is_tracking() {
             return;
         }
-        if estimate.coherence >= self.best.coherence || self.method.framing == Framing::G3ruh {
+        let margin = if self.deframer.is_engaged() { 0.125 } else { 0.0 };
+        if estimate.coherence >= self.best.coherence + margin
+            || self.method.framing == Framing::G3ruh
+        {
             self.best = estimate;
         } else if !self.deframer.is_engaged() {
-            self.best.coherence *= 1.0 - 1.0 / 16.0;
+            self.best.coherence *= 1.0 - 1.0 / 32.0;
         }
     }
 
@@ -123,6 +126,9 @@ impl FskModel {
         let frame = self.deframer.push(tone, found, self.faint_bits >= FADE_BITS, header);
         if self.deframer.is_engaged() && !was_engaged {
             events.push(Event::Preamble);
+        }
+        if self.deframer.is_renewed() {
+            self.clock.restart();
         }
         let [lower, upper] = self.detector.energies();
         events.push(Event::Track(Track {

@@ -11,7 +11,8 @@ const AMPLITUDE: f64 = 9.6;
 /// Wide FSK acquisition: a ladder of phase differences, each of which resolves the next longer one.
 ///
 /// The longest lag is the preamble's period, where the modulation cancels. The coherence is its
-/// strength less that over one bit, so a preamble counts for more than a bare carrier.
+/// strength less that over one bit, so a preamble counts for more than a bare carrier. It is
+/// zero if the longest lag is over a quarter turn from what the others gave.
 ///
 /// Phases come at least 8 clocks apart. There is one estimate for each bit time.
 #[derive(Module)]
@@ -45,6 +46,7 @@ pub struct Acquisition {
     reciprocals: Vec<Const>,
     is_half_beat: Vec<Const<bool>>,
     is_penalty: Vec<Const<bool>>,
+    is_period: Vec<Const<bool>>,
     penalty_halvings: Const,
     last_rung: Const,
     quarter_bits: Const,
@@ -81,6 +83,7 @@ impl Acquisition {
             reciprocals: ladder.iter().map(|s| Const::count((64 + s.1 / 2) / s.1)).collect(),
             is_half_beat: is(Rung::HalfBeat),
             is_penalty: is(Rung::Bit),
+            is_period: is(Rung::Period),
             penalty_halvings: Const::count(method.penalty_halvings()),
             last_rung: Const::count(ladder.len() - 1),
             quarter_bits: Const::count(bit_bits - 2),
@@ -139,6 +142,12 @@ impl Logic for Acquisition {
                     }
                 } else if self.polar.done.val() {
                     self.coherence.next = self.strength.val();
+                }
+                if self.is_period[n].val()
+                    && self.stage.val().get_bit(0)
+                    && (self.surprise.val().get_bit(9) ^ self.surprise.val().get_bit(8))
+                {
+                    self.coherence.next = 0;
                 }
             }
         }

@@ -12,7 +12,8 @@ use crate::fsk::method::{Framing, Method};
 pub struct Afc {
     pub offsets: StreamIn,
     pub coherence: Input,
-    /// A preamble has been recognised, so the kept estimate does not age.
+    /// A preamble has been recognised, so the kept estimate does not age, and yields only to a
+    /// clearly better one. Data can look more coherent than a short preamble.
     pub engaged: Input<bool>,
     pub tracking: Input<bool>,
     pub tones: StreamIn<bool>,
@@ -75,11 +76,13 @@ impl Logic for Afc {
     #[hdl_gen]
     fn update(&mut self) {
         if self.offsets.valid.val() && !self.tracking.val() {
-            if self.coherence.val() >= self.best.val() || !self.has_preamble.val() {
+            if self.coherence.val() >= self.best.val() + (self.engaged.val().to_bits() << 6)
+                || !self.has_preamble.val()
+            {
                 self.centre.next = self.offsets.data.val();
                 self.best.next = self.coherence.val();
             } else if !self.engaged.val() {
-                self.best.next = self.best.val() - (self.best.val() >> 4);
+                self.best.next = self.best.val() - (self.best.val() >> 5);
             }
         }
         self.was_tracking.next = self.tracking.val();

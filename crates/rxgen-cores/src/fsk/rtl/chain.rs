@@ -106,6 +106,7 @@ impl Logic for Chain {
             self.framer[n].faded.next = self.faint_bits.val() == self.fade_bits.val();
             self.tracking.next = self.framer[n].open.val();
             self.engaged.next = self.framer[n].open.val() || self.framer[n].hunting.val();
+            self.bit_clock.engaged.next = self.engaged.val() && !self.framer[n].renewed.val();
             self.start.next = self.framer[n].start.val();
             Stream::join(&mut self.framer[n].bytes, &mut self.bytes);
             self.last.next = self.framer[n].last.val();
@@ -118,6 +119,7 @@ impl Logic for Chain {
             self.deframer[n].faded.next = self.faint_bits.val() == self.fade_bits.val();
             self.tracking.next = self.deframer[n].flagged.val();
             self.engaged.next = self.deframer[n].flagged.val();
+            self.bit_clock.engaged.next = self.engaged.val();
             self.start.next = self.deframer[n].start.val();
             Stream::join(&mut self.deframer[n].bytes, &mut self.bytes);
             self.last.next = self.deframer[n].last.val();
@@ -149,7 +151,6 @@ impl Logic for Chain {
         self.detector.weight.next = self.weigher.weights.data.val();
         self.detector.centre.next = self.afc.centre.val();
         Stream::join(&mut self.detector.soft, &mut self.bit_clock.soft);
-        self.bit_clock.engaged.next = self.engaged.val();
 
         Stream::join(&mut self.acquisition.offsets, &mut self.afc.offsets);
         self.afc.coherence.next = self.acquisition.coherence.val();

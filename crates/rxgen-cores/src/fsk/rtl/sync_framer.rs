@@ -22,6 +22,8 @@ pub struct SyncFramer {
     pub failed: OutputReg<bool>,
     /// High while a sync word is expected.
     pub hunting: Output<bool>,
+    /// High for one clock: a preamble has just begun, so any before it was false.
+    pub renewed: OutputReg<bool>,
     /// High from the sync word to the end of the packet.
     pub open: OutputReg<bool>,
     /// The last 64 tones, newest lowest.
@@ -54,6 +56,7 @@ impl SyncFramer {
             last: OutputReg::default().without_reset(),
             failed: OutputReg::default().without_reset(),
             hunting: Output::default(),
+            renewed: OutputReg::default(),
             open: OutputReg::default(),
             newer: Reg::new(unsigned(32)),
             older: Reg::new(unsigned(32)),
@@ -81,6 +84,7 @@ impl Logic for SyncFramer {
         }
         self.hunting.next = self.patience.val() != 0;
         self.start.next = false;
+        self.renewed.next = false;
         self.bytes.data.next = self.held.val();
         self.last.next = !self.open.val();
         self.bytes.valid.next = self.holding.val() && !self.open.val();
@@ -109,6 +113,7 @@ impl Logic for SyncFramer {
                     == self.preamble_mask.val()
             {
                 self.patience.next = self.most_patience.val();
+                self.renewed.next = self.patience.val() != self.most_patience.val();
             } else if self.hunting.val() {
                 self.patience.next = self.patience.val() - 1;
             }
