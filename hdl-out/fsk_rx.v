@@ -1665,8 +1665,8 @@ endmodule
 // Wide FSK acquisition: a ladder of phase differences, each of which resolves the next longer one.
 //
 // The longest lag is the preamble's period, where the modulation cancels. The coherence is its
-// strength less that over one bit, so a preamble counts for more than a bare carrier. It is
-// zero if the longest lag is over a quarter turn from what the others gave.
+// strength, less whatever the one-bit lag shows that a preamble would not, such as a bare carrier.
+// It is zero if the longest lag is over a quarter turn from what the others gave.
 //
 // Phases come at least 8 clocks apart. There is one estimate for each bit time.
 module fsk_rx_acquisition (
@@ -1696,13 +1696,14 @@ module fsk_rx_acquisition (
     localparam IS_HALF_BEAT_0 = 0;
     localparam IS_HALF_BEAT_1 = 0;
     localparam IS_HALF_BEAT_2 = 0;
-    localparam IS_PENALTY_0 = 0;
-    localparam IS_PENALTY_1 = 1;
-    localparam IS_PENALTY_2 = 0;
+    localparam IS_BIT_0 = 0;
+    localparam IS_BIT_1 = 1;
+    localparam IS_BIT_2 = 0;
     localparam IS_PERIOD_0 = 0;
     localparam IS_PERIOD_1 = 0;
     localparam IS_PERIOD_2 = 1;
-    localparam signed [1:0] PENALTY_HALVINGS = 0;
+    localparam signed [1:0] EIGHTHS = 0;
+    localparam signed [1:0] DOUBLINGS = 0;
     localparam signed [2:0] LAST_RUNG = 2;
     localparam signed [1:0] QUARTER_BITS = 1;
     localparam signed [2:0] DROPPED_BITS = 2;
@@ -1721,9 +1722,10 @@ module fsk_rx_acquisition (
     reg signed [9:0] surprise = 0;
     wire signed [8:0] half_turn_surprise;
     reg signed [15:0] correction = 0;
-    reg [8:0] penalty = 0;
+    reg [10:0] over_bit = 0;
+    reg signed [11:0] departure = 0;
     wire [8:0] strength;
-    wire signed [11:0] strength_unclipped;
+    wire signed [12:0] strength_unclipped;
 
     wire [4:0] sums_0_phases_data;
     wire sums_0_sum_valid;
@@ -1795,8 +1797,8 @@ module fsk_rx_acquisition (
     assign sums_1_phases_data = phases_data >> 3;
     assign sums_2_phases_data = phases_data >> 3;
     assign half_turn_surprise = polar_angle - ($signed({1'b0, predicted}) >>> 6);
-    assign strength_unclipped = polar_magnitude - penalty;
-    assign strength = strength_unclipped[11] ? 0 : ((strength_unclipped >>> 9) != 0) ? 511 : strength_unclipped;
+    assign strength_unclipped = $signed({1'b0, polar_magnitude}) - (departure ^ (departure >>> 11));
+    assign strength = strength_unclipped[12] ? 0 : ((strength_unclipped >>> 9) != 0) ? 511 : strength_unclipped;
 
     always @(posedge clk) if (ce) begin
         if (sums_0_sum_valid) begin
@@ -1806,17 +1808,17 @@ module fsk_rx_acquisition (
             rung <= position >> QUARTER_BITS;
             if (position == 0) begin
                 offsets_data <= 0;
-                penalty <= 0;
             end
         end
         stage <= (stage << 1) | polar_done;
         predicted <= offsets_data * $signed({1'b0, lag});
         surprise <= polar_angle - ($signed({1'b0, predicted}) >>> 6);
         correction <= surprise * $signed({1'b0, reciprocal});
+        departure <= over_bit;
         if (rung == INDICES_0) begin
             lag <= LAGS_0;
             reciprocal <= RECIPROCALS_0;
-            if (polar_done) begin
+            if (stage[0]) begin
                 coherence <= strength;
             end
         end
@@ -1825,17 +1827,17 @@ module fsk_rx_acquisition (
             reciprocal <= RECIPROCALS_1;
             surprise <= 0;
             if (polar_done) begin
-                penalty <= polar_magnitude;
+                over_bit <= polar_magnitude;
             end
         end
         if (rung == INDICES_2) begin
             lag <= LAGS_2;
             reciprocal <= RECIPROCALS_2;
-            if (polar_done) begin
+            if (stage[0]) begin
                 coherence <= strength;
-            end
-            if (stage[0] && (surprise[9] ^ surprise[8])) begin
-                coherence <= 0;
+                if (surprise[9] != surprise[8]) begin
+                    coherence <= 0;
+                end
             end
         end
         if (stage[1]) begin
@@ -1850,7 +1852,7 @@ module fsk_rx_acquisition (
             position <= 0;
             rung <= 0;
             stage <= 0;
-            penalty <= 0;
+            over_bit <= 0;
         end
     end
 endmodule

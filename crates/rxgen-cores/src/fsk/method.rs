@@ -1,5 +1,7 @@
 //! The settings of the FSK receiver, and what follows from them.
 
+use std::f64::consts::PI;
+
 /// Bits of alternation that make a preamble.
 pub const PREAMBLE_BITS: usize = 8;
 /// The most bits between a preamble and the start of the sync word.
@@ -40,7 +42,7 @@ pub enum Rung {
     Short,
     /// Both tones turn by half a turn, so the data cancel. Shaping can flip the sign.
     HalfBeat,
-    /// A bit: strong for a bare carrier and weak for a preamble. It only tells them apart.
+    /// A bit: stronger for a bare carrier than for a preamble. It only tells them apart.
     Bit,
     /// The preamble's period, over which its modulation cancels.
     Period,
@@ -113,10 +115,16 @@ impl Method {
         rungs.into_iter().filter_map(|(used, rung, lag)| used.then_some((rung, lag))).collect()
     }
 
-    /// Halvings of the one-bit rung before it is taken from the coherence. With none a bare carrier
-    /// scores nothing, but so would a preamble of close tones.
-    pub fn penalty_halvings(self) -> usize {
-        usize::from(self.index() < 0.9)
+    /// In eighths: a preamble's strength over one bit, against that over its period. A bare carrier's
+    /// is eight.
+    pub fn bit_rung_eighths(self) -> usize {
+        let angle = PI * self.index();
+        if self.index() < 0.9 { (8.0 * angle.sin() / angle).round() as usize } else { 0 }
+    }
+
+    /// Doublings of a departure from that, before it is taken from the coherence.
+    pub fn penalty_doublings(self) -> usize {
+        usize::from(self.bit_rung_eighths() > 2)
     }
 
     /// The coherence, from 0 to 1, that noise alone reaches about once in 1,000 windows.

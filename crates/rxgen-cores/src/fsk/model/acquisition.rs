@@ -53,7 +53,7 @@ impl Acquisition {
     }
 
     fn climb(&self) -> Estimate {
-        let (mut turns, mut coherence) = (0.0, 0.0);
+        let (mut turns, mut coherence, mut over_bit) = (0.0, 0.0, 0.0);
         for Lag { rung, samples, sum, .. } in &self.lags {
             let size = sum.norm() / self.method.acquisition_window() as f64;
             let surprise = sum.arg() / TAU - turns * samples;
@@ -62,9 +62,14 @@ impl Acquisition {
                 Rung::Short => (turns, coherence) = (nearest(1.0), size),
                 Rung::HalfBeat if size > 0.125 => turns += nearest(0.5),
                 Rung::HalfBeat => {}
-                Rung::Bit => coherence = -size / f64::from(1 << self.method.penalty_halvings()),
+                Rung::Bit => over_bit = size,
                 Rung::Period if nearest(1.0).abs() * samples > 0.25 => coherence = 0.0,
-                Rung::Period => (turns, coherence) = (turns + nearest(1.0), coherence + size),
+                Rung::Period => {
+                    let departure = over_bit - size * self.method.bit_rung_eighths() as f64 / 8.0;
+                    coherence =
+                        size - departure.abs() * f64::from(1 << self.method.penalty_doublings());
+                    turns += nearest(1.0);
+                }
             }
         }
         Estimate { turns, coherence: coherence.max(0.0) }

@@ -11,8 +11,8 @@ const AMPLITUDE: f64 = 9.6;
 /// Wide FSK acquisition: a ladder of phase differences, each of which resolves the next longer one.
 ///
 /// The longest lag is the preamble's period, where the modulation cancels. The coherence is its
-/// strength less that over one bit, so a preamble counts for more than a bare carrier. It is
-/// zero if the longest lag is over a quarter turn from what the others gave.
+/// strength, less whatever the one-bit lag shows that a preamble would not, such as a bare carrier.
+/// It is zero if the longest lag is over a quarter turn from what the others gave.
 ///
 /// Phases come at least 8 clocks apart. There is one estimate for each bit time.
 #[derive(Module)]
@@ -39,15 +39,17 @@ pub struct Acquisition {
     surprise: Reg,
     half_turn_surprise: Wire,
     correction: Reg,
-    penalty: Reg,
+    over_bit: Reg,
+    departure: Reg,
     strength: Narrow,
     indices: Vec<Const>,
     lags: Vec<Const>,
     reciprocals: Vec<Const>,
     is_half_beat: Vec<Const<bool>>,
-    is_penalty: Vec<Const<bool>>,
+    is_bit: Vec<Const<bool>>,
     is_period: Vec<Const<bool>>,
-    penalty_halvings: Const,
+    eighths: Const,
+    doublings: Const,
     last_rung: Const,
     quarter_bits: Const,
     dropped_bits: Const,
@@ -76,15 +78,17 @@ impl Acquisition {
             surprise: Reg::data(signed(10)),
             half_turn_surprise: Wire::new(signed(9)),
             correction: Reg::data(FREQUENCY),
-            penalty: Reg::new(COHERENCE),
+            over_bit: Reg::new(unsigned(11)),
+            departure: Reg::data(signed(12)),
             strength: Narrow::new(0, COHERENCE),
             indices: (0..ladder.len()).map(Const::count).collect(),
             lags: ladder.iter().map(|step| Const::count(step.1)).collect(),
             reciprocals: ladder.iter().map(|s| Const::count((64 + s.1 / 2) / s.1)).collect(),
             is_half_beat: is(Rung::HalfBeat),
-            is_penalty: is(Rung::Bit),
+            is_bit: is(Rung::Bit),
             is_period: is(Rung::Period),
-            penalty_halvings: Const::count(method.penalty_halvings()),
+            eighths: Const::count(if ladder.len() > 2 { method.bit_rung_eighths() } else { 0 }),
+            doublings: Const::count(method.penalty_doublings()),
             last_rung: Const::count(ladder.len() - 1),
             quarter_bits: Const::count(bit_bits - 2),
             dropped_bits: Const::count(window.ilog2() as usize - 5),
@@ -115,7 +119,6 @@ impl Logic for Acquisition {
             self.rung.next = self.position.val() >> self.quarter_bits.val();
             if self.position.val() == 0 {
                 self.offsets.data.next = 0;
-                self.penalty.next = 0;
             }
         }
 
@@ -124,7 +127,10 @@ impl Logic for Acquisition {
         self.half_turn_surprise.next = self.polar.angle.val() - (self.predicted.val() >> 6);
         self.surprise.next = self.polar.angle.val() - (self.predicted.val() >> 6);
         self.correction.next = self.surprise.val() * self.reciprocal.val();
-        self.strength.next = self.polar.magnitude.val() - self.penalty.val();
+        self.departure.next =
+            self.over_bit.val() - ((self.polar.magnitude.val() * self.eighths.val()) >> 3);
+        self.strength.next = self.polar.magnitude.val()
+            - ((self.departure.val() ^ (self.departure.val() >> 11)) << self.doublings.val());
         for n in 0..self.sums.len() {
             if self.rung.val() == self.indices[n].val() {
                 self.lag.next = self.lags[n].val();
@@ -134,20 +140,18 @@ impl Logic for Acquisition {
                     if self.polar.magnitude.val() < 64 {
                         self.surprise.next = 0;
                     }
-                } else if self.is_penalty[n].val() {
+                } else if self.is_bit[n].val() {
                     self.surprise.next = 0;
                     if self.polar.done.val() {
-                        self.penalty.next =
-                            self.polar.magnitude.val() >> self.penalty_halvings.val();
+                        self.over_bit.next = self.polar.magnitude.val();
                     }
-                } else if self.polar.done.val() {
+                } else if self.stage.val().get_bit(0) {
                     self.coherence.next = self.strength.val();
-                }
-                if self.is_period[n].val()
-                    && self.stage.val().get_bit(0)
-                    && (self.surprise.val().get_bit(9) ^ self.surprise.val().get_bit(8))
-                {
-                    self.coherence.next = 0;
+                    if self.is_period[n].val()
+                        && self.surprise.val().get_bit(9) != self.surprise.val().get_bit(8)
+                    {
+                        self.coherence.next = 0;
+                    }
                 }
             }
         }
