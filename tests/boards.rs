@@ -82,10 +82,10 @@ fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
         bench.address.next = address;
         bench.clock();
     }
-    let verilog = rxgen_hdl::verilog::export(&*bench, "dut", "").unwrap();
+    let verilog = bench.verilog();
     let netlist = rxgen_board::ice40_netlist(&verilog, "dut").unwrap();
     assert!(netlist.matches("SB_RAM40_4K #(").count() >= 14);
-    bench.trace().replay_in_icarus(&netlist).unwrap();
+    bench.replay_in_icarus(&netlist).unwrap();
 }
 
 #[test]

@@ -74,6 +74,6 @@ impl EstimatorRig {
 
     /// Panics unless the emitted Verilog repeats every cycle so far.
     pub fn confirm_in_verilog(&self) {
-        self.block.trace().replay_in_verilator(&*self.block).unwrap();
+        self.block.replay_in_verilator(&self.block.verilog()).unwrap();
     }
 }

@@ -1,8 +1,8 @@
 //! Drives a whole receiver: at its ports cycle by cycle, or as emitted Verilog.
 
 use num_complex::Complex64;
-use rxgen_cores::{Design, Event, Frame, Receiver, Sample};
-use rxgen_lab::engine::{EngineKind, Engines, port_word, quantise};
+use rxgen_cores::{Design, Event, Frame, Receiver, ReceiverPorts, Sample};
+use rxgen_lab::engine::{EngineKind, Engines, flush, instants, port_word};
 use rxgen_testkit::Bench;
 
 /// What the emitted Verilog reports for these samples and a flush.
@@ -12,9 +12,8 @@ pub fn events(design: &Design, samples: &[Complex64]) -> Vec<Event> {
 
 fn events_from(engine: EngineKind, design: &Design, samples: &[Complex64]) -> Vec<Event> {
     let engines = Engines::prepare(design, engine, false, || ()).unwrap();
-    let flush = vec![[0, 0]; engines.core.flush_samples()];
-    let (samples, mut events): (Vec<_>, _) =
-        (samples.iter().copied().map(quantise).chain(flush).collect(), Vec::new());
+    let samples = [instants(engines.core.inlet(), samples, |_| 0), flush(&*engines.core)].concat();
+    let mut events = Vec::new();
     engines.start(None).unwrap().feed(&samples, &mut events).unwrap();
     events
 }
@@ -68,12 +67,15 @@ impl Harness {
         spacing: impl Fn(usize) -> usize,
         ready: impl Fn(usize) -> bool,
     ) {
-        for &sample in samples {
+        for instant in samples.chunks(self.core.s_axis_tdata.len() + self.core.s_axis_tuser.len()) {
             assert!(self.core.s_axis_tready.val());
             for clock in 0..spacing(self.clocks) {
                 self.core.s_axis_tvalid.next = clock == 0;
-                self.core.s_axis_tdata.next =
-                    if clock == 0 { port_word(sample).into() } else { 0x8000_7fff };
+                let ReceiverPorts { s_axis_tdata, s_axis_tuser, .. } = &mut ****self.core;
+                for (lane, &word) in s_axis_tdata.iter_mut().chain(&mut **s_axis_tuser).zip(instant)
+                {
+                    lane.next = if clock == 0 { port_word(word).into() } else { 0x8000_7fff };
+                }
                 self.clock(ready(self.clocks));
             }
         }

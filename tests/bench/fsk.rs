@@ -107,13 +107,15 @@ fn beside_rtl_433(report: &mut Report) {
     }
     let (file, settings) = ("a_433.92M_250k.cu8", "--set deviation=19200");
     let mut curves = [Vec::new(), Vec::new()];
-    for ebn0 in [11, 12, 13, 14, 18, 20, 22, 24, 26, 28, 30] {
+    for ebn0 in [11, 12, 13, 14, 18, 20, 21, 22, 23, 24] {
+        // As loud as the noise allows: rtl_433 ignores signals under a fixed level.
+        let level = if ebn0 < 18 { -14 } else { -9 };
         let sent = report.workspace.json(&format!(
-            "signal fsk {settings} --out {file} --rate 250k --level -14 --ebn0 {ebn0} --gap 0.03 --frames {PACKETS} --seed 77"
+            "signal fsk {settings} --out {file} --rate 250k --level {level} --ebn0 {ebn0} --gap 0.03 --frames {PACKETS} --seed 77"
         ));
         let share_lost = |output: String| {
             let is_lost = |packet: &&Value| !output.contains(packet["payload"].as_str().unwrap());
-            sent.iter().filter(is_lost).count() as f64 / PACKETS as f64
+            (sent.iter().filter(is_lost).count() as f64).max(0.5) / PACKETS as f64
         };
         let theirs = ["classic", "minmax"].map(|detector| {
             let mut command = Command::new("rtl_433");

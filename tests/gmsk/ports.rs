@@ -72,7 +72,7 @@ fn the_bandwidth_ports_act_as_the_settings_do() {
         let mut core = Simulator::new(GmskReceiver::new(method));
         [core.carrier_bandwidth.next, core.timing_bandwidth.next] = ports;
         let mut step = |sample: &Sample| {
-            core.s_axis_tdata.next = port_word(*sample).into();
+            core.s_axis_tdata[0].next = port_word(*sample).into();
             for clock in 0..16 {
                 core.s_axis_tvalid.next = clock == 0;
                 core.clock();

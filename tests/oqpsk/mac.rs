@@ -19,7 +19,7 @@ fn watch(samples: &[Complex64], threshold: i64) -> Vec<Moment> {
     let mut core = Simulator::new(OqpskReceiver::new(Method::default()));
     (core.m_axis_tready.next, core.cca_threshold.next) = (true, threshold);
     let step = |&sample: &Complex64| {
-        core.s_axis_tdata.next = port_word(quantise(sample)).into();
+        core.s_axis_tdata[0].next = port_word(quantise(sample)).into();
         let mut last_byte = false;
         for clock in 0..6 {
             core.s_axis_tvalid.next = clock == 0;

@@ -44,7 +44,7 @@ fn results_do_not_depend_on_pacing_or_on_a_slow_consumer() {
 
     let mut eager = Harness::new(&design(&[]));
     for &sample in &samples {
-        (eager.core.s_axis_tvalid.next, eager.core.s_axis_tdata.next) =
+        (eager.core.s_axis_tvalid.next, eager.core.s_axis_tdata[0].next) =
             (true, port_word(sample).into());
         while !eager.core.s_axis_tready.val() {
             eager.clock(true);

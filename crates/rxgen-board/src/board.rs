@@ -31,7 +31,7 @@ const BOARDS: [Board; 2] = [
         part_arguments: "--up5k --package sg48",
         oscillator_hz: 12e6,
         active_low: true,
-        pins: include_str!("../../../constraints/icebreaker.pcf"),
+        pins: include_str!("../constraints/icebreaker.pcf"),
     },
     Board {
         name: "ulx3s",
@@ -40,7 +40,7 @@ const BOARDS: [Board; 2] = [
         part_arguments: "--25k --package CABGA381 --speed 6",
         oscillator_hz: 25e6,
         active_low: false,
-        pins: include_str!("../../../constraints/ulx3s.lpf"),
+        pins: include_str!("../constraints/ulx3s.lpf"),
     },
 ];
 

@@ -62,7 +62,7 @@ impl Logic for Bridge {
             self.word.next = (self.listener.bytes.data.val() << 28) | (self.word.val() >> 7);
             self.word_valid.next = self.listener.bytes.data.val().get_bit(7);
         }
-        self.core.s_axis_tdata.next = self.word.val();
+        self.core.s_axis_tdata[0].next = self.word.val();
         self.core.s_axis_tvalid.next = self.word_valid.val();
 
         self.core.m_axis_tready.next = self.printer.tready.val();

@@ -9,8 +9,35 @@ use crate::ports::{MetaScales, Receiver, Scale};
 /// I and Q, as a core's input port takes them.
 pub type Sample = [i16; 2];
 
+/// What a core takes at each instant.
+///
+/// In a list of samples, an instant is one for each antenna, then any `s_axis_tuser` as a further one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Inlet {
+    pub antennas: usize,
+    /// The width of `s_axis_tuser`: at most 32, and 0 for no such port.
+    pub side_bits: usize,
+}
+
+impl Default for Inlet {
+    fn default() -> Self {
+        Self { antennas: 1, side_bits: 0 }
+    }
+}
+
+impl Inlet {
+    /// The length of an instant.
+    pub fn words(self) -> usize {
+        self.antennas + self.side_bits.min(1)
+    }
+}
+
 /// A receiver with its settings chosen.
 pub trait Core: Sync {
+    fn inlet(&self) -> Inlet {
+        Inlet::default()
+    }
+
     fn sample_rate(&self) -> f64;
 
     /// The lowest rate at which a recording still holds the signal.
@@ -41,8 +68,11 @@ pub trait Core: Sync {
 
 /// The floating-point reference of a receiver.
 pub trait Model: Send {
-    /// Takes one sample, in counts of the 16-bit input.
+    /// Takes one sample, in counts of the 16-bit input. Antennas take turns.
     fn step(&mut self, sample: Complex64, events: &mut Vec<Event>);
+
+    /// Takes `s_axis_tuser`, before the samples that it goes with.
+    fn side(&mut self, _word: u32) {}
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -134,6 +164,27 @@ pub trait Link: Sync {
 
     /// The error rate of an ideal receiver on frames of this length, or on the bits of a stream.
     fn theory(&self, ebn0_db: f64, octets: usize) -> f64;
+
+    /// Like [`Self::theory`], for a frame that passes through these ratios, summed over the antennas
+    /// and evenly spread in time. None if the link is not made for fading.
+    fn theory_in_fading(&self, _ebn0s: &[f64]) -> Option<f64> {
+        None
+    }
+
+    /// What this link's users call the ratio that `ebn0_db` gives.
+    fn ratio_name(&self) -> &'static str {
+        "Eb/N0"
+    }
+
+    /// For a receiver with a slot strobe: how far a frame may start from it, in seconds.
+    fn slot_tolerance(&self) -> Option<f64> {
+        None
+    }
+
+    /// False if [`Track`]s come only after a frame, one for each of its symbols.
+    fn tracks_every_bit(&self) -> bool {
+        true
+    }
 
     /// The ideal receiver, in a few words.
     fn theory_name(&self) -> &'static str {

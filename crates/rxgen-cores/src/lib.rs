@@ -1,6 +1,7 @@
 //! rxgen's receivers, one folder each. Internal to rxgen: not a stable interface.
 
 pub mod bits;
+pub mod burst;
 mod core;
 mod envelope;
 pub mod fsk;
@@ -13,8 +14,10 @@ mod registry;
 mod settings;
 mod tones;
 
-pub use crate::core::{Core, Event, Frame, Link, Model, Sample, Track, Transmission};
+pub use crate::core::{Core, Event, Frame, Inlet, Link, Model, Sample, Track, Transmission};
 pub use manifest::Emitted;
-pub use ports::{MetaScales, Monitor, Receiver, ReceiverPorts, Scale};
+pub use ports::{
+    MetaScales, Monitor, Receiver, ReceiverPorts, Scale, Transmitter, TransmitterPorts,
+};
 pub use registry::{Design, Entry, REGISTRY};
 pub use settings::{Setting, Settings};

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
-use crate::core::Core;
+use crate::ports::MetaScales;
 use crate::registry::Design;
 
 /// Of the manifest, and of every other file that holds settings.
@@ -23,16 +23,19 @@ impl Design {
         manifest.insert("module".into(), name.clone().into());
         manifest.insert("ports".into(), json!(rxgen_hdl::ports(&*module)));
         let mut notes = String::new();
+        if let Some((rate, clocks)) = self.pace() {
+            manifest.insert("sample_rate".into(), hertz(rate));
+            manifest.insert("clocks_per_sample".into(), clocks.into());
+            notes = format!("Sample rate: {rate} Hz. clocks_per_sample: {clocks} or more.\n");
+            notes += &core.as_ref().map_or("\n".to_owned(), |core| scales(core.meta_scales()));
+        }
         if let Some(core) = core {
-            manifest.insert("sample_rate".into(), hertz(core.sample_rate()));
-            manifest.insert("clocks_per_sample".into(), core.clocks_per_sample().into());
             let scales =
                 core.meta_scales().by_port().map(|(port, scale)| (port.into(), json!(scale)));
             manifest.insert("meta".into(), Map::from_iter(scales).into());
             let others =
                 core.other_scales().into_iter().map(|(port, scale)| (port.into(), json!(scale)));
             manifest.insert("scales".into(), Map::from_iter(others).into());
-            notes = rates_and_scales(&*core);
         }
         let settings: String =
             self.settings.assignments().map(|pair| format!(" --set {pair}")).collect();
@@ -63,11 +66,9 @@ fn hertz(rate: f64) -> Value {
     if rate.fract() == 0.0 { (rate as u64).into() } else { rate.into() }
 }
 
-fn rates_and_scales(core: &dyn Core) -> String {
-    let (rate, clocks, scales) = (core.sample_rate(), core.clocks_per_sample(), core.meta_scales());
+fn scales(MetaScales { cfo, rssi }: MetaScales) -> String {
     format!(
-        "Sample rate: {rate} Hz. clocks_per_sample: {clocks} or more.\n\
-         Offset in Hz: {} x meta_cfo. Level in dBFS: {:.2} + {:.4} x meta_rssi.\n\n",
-        scales.cfo.scale, scales.rssi.offset, scales.rssi.scale
+        "Offset in Hz: {} x meta_cfo. Level in dBFS: {:.2} + {:.4} x meta_rssi.\n\n",
+        cfo.scale, rssi.offset, rssi.scale
     )
 }

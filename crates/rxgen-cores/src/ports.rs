@@ -1,10 +1,12 @@
-//! The ports that every receiver has.
+//! The ports that every receiver has, and every transmitter.
 
 use std::ops::DerefMut;
 
-use rxgen_dsp::LevelControl;
+use rxgen_dsp::{Cordic, LevelControl, Logarithm};
 use rxgen_hdl::prelude::*;
 use serde::Serialize;
+
+use crate::core::Inlet;
 
 /// The top module of a receiver.
 pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {
@@ -14,11 +16,26 @@ pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {
     }
 }
 
-/// Lets a receiver's kernel name the fields of its flattened `ports` directly.
+/// The top module of a transmitter.
+pub trait Transmitter: Module + DerefMut<Target = TransmitterPorts> + Send {
+    /// The most clocks from a sample being taken to the offer of the frame's next.
+    fn clocks_per_sample(&self) -> usize;
+
+    /// Samples before the point that a receiver reports as the frame's start.
+    fn lead_samples(&self) -> usize;
+
+    /// The RMS level of a frame, in counts.
+    fn level(&self) -> f64;
+}
+
+/// Lets a core's kernel name the fields of its flattened `ports` directly.
 macro_rules! deref_to_ports {
     ($receiver:ty) => {
+        deref_to_ports!($receiver, $crate::ports::ReceiverPorts);
+    };
+    ($receiver:ty, $ports:ty) => {
         impl std::ops::Deref for $receiver {
-            type Target = $crate::ports::ReceiverPorts;
+            type Target = $ports;
 
             fn deref(&self) -> &Self::Target {
                 &self.ports
@@ -66,8 +83,10 @@ impl Default for Monitor {
 
 #[derive(Bundle)]
 pub struct ReceiverPorts {
-    /// I in bits 15:0, Q in bits 31:16, two's complement.
-    pub s_axis_tdata: Input,
+    /// I in bits 15:0, Q in bits 31:16, two's complement. Each further antenna adds 32 bits above.
+    pub s_axis_tdata: Bus,
+    /// Side information with the sample, as the header describes.
+    pub s_axis_tuser: Bus,
     /// A sample is offered.
     pub s_axis_tvalid: Input<bool>,
     /// Already high at each offer, if offers are clocks_per_sample apart.
@@ -102,8 +121,15 @@ pub struct ReceiverPorts {
 
 impl Default for ReceiverPorts {
     fn default() -> Self {
+        Self::new(Inlet::default())
+    }
+}
+
+impl ReceiverPorts {
+    pub fn new(Inlet { antennas, side_bits }: Inlet) -> Self {
         Self {
-            s_axis_tdata: Input::new(unsigned(32)),
+            s_axis_tdata: Bus::new(antennas, 32),
+            s_axis_tuser: Bus::new(side_bits.min(1), side_bits),
             s_axis_tvalid: Input::default(),
             s_axis_tready: Output::default(),
             m_axis_tdata: Output::new(unsigned(8)),
@@ -119,6 +145,41 @@ impl Default for ReceiverPorts {
             status_preamble: Output::default(),
             status_frame: Output::default(),
             status_busy: Output::default(),
+        }
+    }
+}
+
+#[derive(Bundle)]
+pub struct TransmitterPorts {
+    /// A byte of the frame, as the receiver gives it.
+    pub s_axis_tdata: Input,
+    /// A byte is offered.
+    pub s_axis_tvalid: Input<bool>,
+    /// The core takes the byte.
+    pub s_axis_tready: Output<bool>,
+    /// The last byte of a frame.
+    pub s_axis_tlast: Input<bool>,
+    /// I in bits 15:0, Q in bits 31:16, two's complement.
+    pub m_axis_tdata: OutputReg,
+    /// A sample is offered. Within a frame, at most clocks_per_sample after the last was taken.
+    pub m_axis_tvalid: OutputReg<bool>,
+    /// The consumer takes the sample.
+    pub m_axis_tready: Input<bool>,
+    /// The last sample of a frame.
+    pub m_axis_tlast: OutputReg<bool>,
+}
+
+impl Default for TransmitterPorts {
+    fn default() -> Self {
+        Self {
+            s_axis_tdata: Input::new(unsigned(8)),
+            s_axis_tvalid: Input::default(),
+            s_axis_tready: Output::default(),
+            s_axis_tlast: Input::default(),
+            m_axis_tdata: OutputReg::data(unsigned(32)),
+            m_axis_tvalid: OutputReg::default(),
+            m_axis_tready: Input::default(),
+            m_axis_tlast: OutputReg::default(),
         }
     }
 }
@@ -160,6 +221,17 @@ impl MetaScales {
         Self {
             cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
             rssi: Scale { unit: "dBFS", scale: tidy(16.0 * LevelControl::GAIN_STEP_DB), offset },
+        }
+    }
+
+    /// For a `meta_rssi` that is the `Logarithm` of a `Cordic`'s magnitude, after this gain.
+    pub(crate) fn logarithmic(cfo_step_hz: f64, gain: f64) -> Self {
+        const DB_PER_EIGHTH: f64 = 0.7526;
+        let full_scale = 8.0 * (32768.0 * gain * Cordic::GAIN).log2() - Logarithm::BIAS;
+        let offset = (-full_scale * DB_PER_EIGHTH * 100.0).round() / 100.0;
+        Self {
+            cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
+            rssi: Scale { unit: "dBFS", scale: DB_PER_EIGHTH, offset },
         }
     }
 

@@ -4,11 +4,12 @@ use anyhow::{Context, Result, bail};
 use rxgen_hdl::Module;
 
 use crate::core::Core;
+use crate::ports::Transmitter;
 use crate::settings::{Setting, Settings, nearest, quoted};
-use crate::{fsk, gmsk, oqpsk};
+use crate::{burst, fsk, gmsk, oqpsk};
 
 /// One list for each receiver: the core, then its blocks.
-pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES, gmsk::ENTRIES, fsk::ENTRIES];
+pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES, gmsk::ENTRIES, fsk::ENTRIES, burst::ENTRIES];
 
 /// A core or a block, by name.
 #[derive(Debug)]
@@ -25,6 +26,8 @@ type Completion = fn(&mut Settings) -> Result<()>;
 #[derive(Debug)]
 enum Recipe {
     Receiver(fn(&Settings) -> Box<dyn Core>),
+    /// With the name of its receiver.
+    Transmitter(fn() -> Box<dyn Transmitter>, &'static str),
     Block(fn(&Settings) -> Box<dyn Module>),
 }
 
@@ -35,6 +38,15 @@ impl Entry {
         build: fn(&Settings) -> Box<dyn Core>,
     ) -> Self {
         Self { name, settings, recipe: Recipe::Receiver(build), completion: |_| Ok(()) }
+    }
+
+    pub(crate) const fn transmitter(
+        name: &'static str,
+        receiver: &'static str,
+        build: fn() -> Box<dyn Transmitter>,
+    ) -> Self {
+        let recipe = Recipe::Transmitter(build, receiver);
+        Self { name, settings: &[], recipe, completion: |_| Ok(()) }
     }
 
     pub(crate) const fn block(
@@ -61,12 +73,19 @@ impl Entry {
     }
 
     pub fn is_core(&self) -> bool {
-        matches!(self.recipe, Recipe::Receiver(_))
+        !matches!(self.recipe, Recipe::Block(_))
+    }
+
+    /// For a transmitter: the core that receives it.
+    pub fn receiver(&self) -> Option<&'static Self> {
+        let Recipe::Transmitter(_, name) = self.recipe else { return None };
+        Self::find(name).ok()
     }
 
     /// The name of the top Verilog module, and of the emitted files.
     pub fn module_name(&self) -> String {
-        self.name.replace('-', "_") + if self.is_core() { "_rx" } else { "" }
+        let is_bare = !self.name.contains('-');
+        self.name.replace('-', "_") + if is_bare { "_rx" } else { "" }
     }
 
     pub fn defaults(&self) -> Settings {
@@ -104,15 +123,32 @@ impl Design {
     pub fn core(&self) -> Result<Box<dyn Core>> {
         match self.entry.recipe {
             Recipe::Receiver(build) => Ok(build(&self.settings)),
+            Recipe::Transmitter(_, receiver) => {
+                bail!("`{}` is a transmitter; its receiver is `{receiver}`", self.entry.name)
+            }
             Recipe::Block(_) => {
                 bail!("`{}` is a block, which can only be emitted", self.entry.name)
             }
         }
     }
 
+    pub fn transmitter(&self) -> Option<Box<dyn Transmitter>> {
+        let Recipe::Transmitter(build, _) = self.entry.recipe else { return None };
+        Some(build())
+    }
+
+    /// For a core: its sample rate, and the clocks that each sample takes.
+    pub fn pace(&self) -> Option<(f64, usize)> {
+        let receiver = self.entry.receiver().map(Self::with_defaults);
+        let core = receiver.as_ref().unwrap_or(self).core().ok()?;
+        let clocks = self.transmitter().map(|transmitter| transmitter.clocks_per_sample());
+        Some((core.sample_rate(), clocks.unwrap_or(core.clocks_per_sample())))
+    }
+
     pub fn module(&self) -> Box<dyn Module> {
         match self.entry.recipe {
             Recipe::Receiver(build) => build(&self.settings).rtl(),
+            Recipe::Transmitter(build, _) => build(),
             Recipe::Block(build) => build(&self.settings),
         }
     }

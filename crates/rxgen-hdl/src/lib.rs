@@ -34,6 +34,7 @@
 
 extern crate self as rxgen_hdl;
 
+mod bus;
 mod format;
 mod gated;
 mod iq;
@@ -44,6 +45,7 @@ mod scope;
 mod signal;
 mod simulator;
 mod stream;
+mod trace;
 mod value;
 pub mod verilog;
 mod waveform;
@@ -53,6 +55,7 @@ pub use narrow::Narrow;
 pub use part::{MAX_SETTLE_PASSES, Module, Part};
 pub use scope::{Direction, Port, Scope, ports, purpose};
 pub use simulator::Simulator;
+pub use trace::{Recorder, Trace};
 pub use value::{Discrete, Kind, Numeric, Value};
 pub use waveform::Waveform;
 
@@ -63,6 +66,7 @@ pub mod prelude {
     pub use rust_hdl_core::{ast, logic};
     pub use rxgen_macros::{Bundle, Module, State};
 
+    pub use crate::bus::Bus;
     pub use crate::format::{Format, signed, unsigned};
     pub use crate::gated::Gated;
     pub use crate::iq::{Iq, J, ZERO};

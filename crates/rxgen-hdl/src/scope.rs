@@ -1,5 +1,7 @@
 //! A design's structure as plain data: modules, their nets and their kernels.
 
+use std::ops::Range;
+
 use rust_hdl_core::ast::Verilog;
 use serde::Serialize;
 
@@ -46,6 +48,21 @@ pub(crate) struct Net {
     pub value: Option<i64>,
     /// Position among the values of `Part::probe`.
     pub slot: usize,
+    pub lane: Option<Lane>,
+}
+
+/// A net's place in a `Bus`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Lane {
+    pub index: usize,
+    pub count: usize,
+}
+
+impl Net {
+    /// The port that this net is, or is a lane of.
+    pub fn port_name(&self) -> &str {
+        self.lane.and(self.name.rsplit_once('_')).map_or(&self.name, |(bus, _)| bus)
+    }
 }
 
 /// The description of one module instance.
@@ -101,13 +118,20 @@ impl Scope {
         let suffixes: &[&str] = if kind == Kind::Complex { &["re", "im"] } else { &[""] };
         for (lane, suffix) in suffixes.iter().enumerate() {
             let (name, value) = (Self::join(name, suffix), values.get(lane).copied());
-            self.nets.push(Net { name, doc, role, kind, format, value, slot: self.next_slot });
+            let slot = self.next_slot;
+            self.nets.push(Net { name, doc, role, kind, format, value, slot, lane: None });
             self.next_slot += 1;
         }
     }
 
     pub(crate) fn port_nets(&self) -> impl Iterator<Item = &Net> {
         self.nets.iter().filter(|net| net.role.direction().is_some())
+    }
+
+    /// The nets of each port: one, or a bus's lanes.
+    pub(crate) fn port_groups(&self) -> impl Iterator<Item = &[Net]> {
+        let groups = self.nets.chunk_by(|_, next| next.lane.is_some_and(|lane| lane.index > 0));
+        groups.filter(|nets| nets[0].role.direction().is_some())
     }
 
     /// The ports of this module, `clk` and `rst` first.
@@ -118,16 +142,17 @@ impl Scope {
             bits: 1,
             signed: false,
             description: description.to_owned(),
-            slot: None,
+            slots: 0..0,
         };
-        let signals = self.nets.iter().filter_map(|net| {
+        let signals = self.port_groups().filter_map(|lanes| {
+            let net = &lanes[0];
             Some(Port {
-                name: net.name.clone(),
+                name: net.port_name().to_owned(),
                 direction: net.role.direction()?,
-                bits: net.format.bits(),
+                bits: lanes.len() * net.format.bits(),
                 signed: net.format.is_signed(),
                 description: net.doc.replace('\n', " "),
-                slot: Some(net.slot),
+                slots: net.slot..net.slot + lanes.len(),
             })
         });
         let reset = control("rst", "Synchronous reset, active high. One cycle is enough.");
@@ -150,9 +175,9 @@ pub struct Port {
     pub bits: usize,
     pub signed: bool,
     pub description: String,
-    /// Position among the values of `Part::probe`; none for `clk` and `rst`.
+    /// Its lanes among the values of `Part::probe`, lowest first; none for `clk` and `rst`.
     #[serde(skip)]
-    pub slot: Option<usize>,
+    pub slots: Range<usize>,
 }
 
 /// The ports that `module` has in Verilog.

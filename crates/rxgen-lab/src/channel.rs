@@ -6,8 +6,10 @@ use num_complex::Complex64;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use rxgen_cores::Link;
+use rxgen_cores::{Link, Transmission};
 use serde::Serialize;
+
+use crate::fading::{FadedTheory, Path};
 
 /// How each frame's offset follows from [`Channel::ppm`]. Any other tolerance of the transmitter is
 /// drawn in the same way, and is zero for `Exact`.
@@ -35,6 +37,10 @@ pub struct Channel {
     pub shift_hz: f64,
     /// How fast the carrier rises during each frame.
     pub ramp_hz_per_second: f64,
+    /// For Rayleigh fading, drawn anew for each frame and antenna: the largest Doppler shift.
+    pub doppler_hz: Option<f64>,
+    /// Each has its own phase, fading and noise. They take turns in the samples.
+    pub antennas: usize,
 }
 
 impl Channel {
@@ -52,7 +58,21 @@ impl Channel {
             offsets: Offsets::Within,
             shift_hz: 0.0,
             ramp_hz_per_second: 0.0,
+            doppler_hz: None,
+            antennas: 1,
         }
+    }
+
+    /// The error rate of an ideal receiver here, against the Eb/N0 at each antenna in dB.
+    pub fn theory<'a>(&self, link: &'a dyn Link, octets: usize) -> Box<dyn Fn(f64) -> f64 + 'a> {
+        let Some(hz) = self.doppler_hz else {
+            let gain_db = 10.0 * (self.antennas as f64).log10();
+            return Box::new(move |ebn0_db| link.theory(ebn0_db + gain_db, octets));
+        };
+        let frame = link.modulate(&vec![0; octets], 0.0);
+        let faded =
+            FadedTheory::new(frame.seconds() - 2.0 * frame.lead_seconds(), hz, self.antennas);
+        Box::new(move |ebn0_db| faded.error_rate(link, ebn0_db))
     }
 }
 
@@ -64,11 +84,18 @@ pub struct Sent {
     pub start: f64,
     /// At the frame's start, without the channel's shift.
     pub cfo_hz: f64,
+    /// The sample that a slot strobe goes with, for a receiver that takes one.
+    pub strobe: Option<usize>,
 }
+
+/// Turns a frame's bytes into its signal.
+pub type Modulator<'a> = &'a dyn Fn(&[u8]) -> Box<dyn Transmission>;
 
 /// Makes a signal frame by frame. The same seed and stream give the same signal.
 pub struct Scene<'a> {
     pub channel: Channel,
+    /// Replaces the link's ideal transmitter.
+    pub modulator: Option<Modulator<'a>>,
     link: &'a dyn Link,
     random: ChaCha8Rng,
     /// For the properties of each transmitter that only some links have.
@@ -82,7 +109,7 @@ impl<'a> Scene<'a> {
         random.set_stream(stream);
         let mut tolerances = random.clone();
         tolerances.set_stream(!stream);
-        Self { channel, link, random, tolerances, position: 0 }
+        Self { channel, modulator: None, link, random, tolerances, position: 0 }
     }
 
     /// Random bytes that end in a good check.
@@ -116,8 +143,11 @@ impl<'a> Scene<'a> {
         };
         let (error, tolerance) =
             (1e-6 * ppm * draw(&mut self.random, 1.0), draw(&mut self.tolerances, 0.0));
-        let (frame, cfo_hz) =
-            (self.link.modulate(&bytes, tolerance), error * self.link.carrier_hz());
+        let frame = match self.modulator {
+            Some(modulate) => modulate(&bytes),
+            None => self.link.modulate(&bytes, tolerance),
+        };
+        let cfo_hz = error * self.link.carrier_hz();
         let start =
             self.position as f64 + (gap_seconds + frame.lead_seconds() / (1.0 + error)) * rate;
         let mut phasor =
@@ -126,17 +156,30 @@ impl<'a> Scene<'a> {
             Complex64::cis(TAU * (cfo_hz + shift_hz - ramp_hz_per_second * gap_seconds) / rate);
         let chirp = Complex64::cis(TAU * ramp_hz_per_second / rate.powi(2));
         let count = ((gap_seconds + frame.seconds() / (1.0 + error)) * rate).ceil() as usize;
-        self.append(count, samples, |n| {
-            phasor *= turn;
-            turn *= chirp;
-            phasor * frame.at((n as f64 / rate - gap_seconds) * (1.0 + error))
+        let path = |antenna: usize| match self.channel.doppler_hz {
+            Some(hz) => Path::rayleigh(hz, &mut self.tolerances),
+            None if antenna == 0 => Path::steady(0.0),
+            None => Path::steady(self.tolerances.random_range(0.0..TAU)),
+        };
+        let paths: Vec<Path> = (0..self.channel.antennas).map(path).collect();
+        let mut sent = Complex64::ZERO;
+        self.append(count, samples, |n, antenna| {
+            if antenna == 0 {
+                phasor *= turn;
+                turn *= chirp;
+                sent = phasor * frame.at((n as f64 / rate - gap_seconds) * (1.0 + error));
+            }
+            sent * paths[antenna].gain(n as f64 / rate)
         });
-        Sent { bytes, start, cfo_hz }
+        let strobe = self.link.slot_tolerance().map(|seconds| {
+            (start + seconds * rate * self.tolerances.random_range(-1.0..1.0)).round() as usize
+        });
+        Sent { bytes, start, cfo_hz, strobe }
     }
 
     /// Appends noise alone.
     pub fn idle(&mut self, count: usize, samples: &mut impl Extend<Complex64>) {
-        self.append(count, samples, |_| Complex64::ZERO);
+        self.append(count, samples, |_, _| Complex64::ZERO);
     }
 
     fn amplitude(&self) -> f64 {
@@ -147,14 +190,18 @@ impl<'a> Scene<'a> {
         &mut self,
         count: usize,
         samples: &mut impl Extend<Complex64>,
-        mut signal: impl FnMut(usize) -> Complex64,
+        mut signal: impl FnMut(usize, usize) -> Complex64,
     ) {
         let samples_per_bit = self.channel.rate / self.link.bit_rate();
         let deviation = self.channel.ebn0_db.map_or(0.0, |ebn0_db| {
             self.amplitude() * (samples_per_bit / 10_f64.powf(ebn0_db / 10.0) / 2.0).sqrt()
         });
         let mut noise = || deviation * self.random.sample::<f64, _>(StandardNormal);
-        samples.extend((0..count).map(|n| signal(n) + Complex64::new(noise(), noise())));
+        let antennas = self.channel.antennas;
+        let places = (0..count).flat_map(|n| (0..antennas).map(move |antenna| (n, antenna)));
+        samples.extend(
+            places.map(|(n, antenna)| signal(n, antenna) + Complex64::new(noise(), noise())),
+        );
         self.position += count;
     }
 }

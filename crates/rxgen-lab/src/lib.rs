@@ -3,5 +3,7 @@
 pub mod channel;
 pub mod decode;
 pub mod engine;
+mod fading;
 pub mod plot;
 pub mod sweep;
+pub mod transmit;

@@ -2,9 +2,7 @@
 //! Verilog in Icarus, in Verilator, and as Yosys reads it.
 
 mod bench;
-mod replay;
 mod strategies;
 
 pub use bench::Bench;
-pub use replay::Trace;
 pub use strategies::{complex, for_all, integer, with_gaps};

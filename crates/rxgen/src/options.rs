@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, value_parser};
-use rxgen_cores::{Design, Entry, Link};
+use rxgen_cores::{Core, Design, Entry, Link};
 use rxgen_lab::channel::{Channel, Offsets};
 
 use crate::console::usage;
@@ -44,6 +44,18 @@ impl SettingOptions {
         let design = self.design(name)?;
         design.core().map_err(usage)?;
         Ok(design)
+    }
+
+    /// For a command that takes a transmitter too: the receiver, whose settings these are, and any
+    /// transmitter.
+    pub fn link_designs(&self, name: &str) -> Result<(Design, Option<Design>)> {
+        let entry = Entry::find(name).map_err(usage)?;
+        match entry.receiver() {
+            Some(receiver) => {
+                Ok((self.core_design(receiver.name)?, Some(Design::with_defaults(entry))))
+            }
+            None => Ok((self.core_design(name)?, None)),
+        }
     }
 
     /// Fails if an output would replace the settings file, one of `inputs`, or another output.
@@ -89,6 +101,9 @@ pub struct SceneOptions {
     /// How fast the carrier rises during each frame
     #[arg(long, value_name = "HZ/S", default_value = "0", value_parser = |text: &str| number_in(text, -1e12..=1e12), allow_hyphen_values = true)]
     ramp: f64,
+    /// Rayleigh fading with this largest Doppler shift, drawn anew for each frame and antenna
+    #[arg(long, value_name = "HZ", value_parser = |text: &str| number_in(text, 0.0..=1000.0))]
+    doppler: Option<f64>,
     /// The length of each random frame, check included [default: what is usual for the core]
     #[arg(long, value_name = "N")]
     octets: Option<usize>,
@@ -108,21 +123,26 @@ impl SceneOptions {
     /// Without `ppm`, any error that the standard allows.
     pub fn channel(
         &self,
-        link: &dyn Link,
+        core: &dyn Core,
         rate: f64,
         ebn0_db: Option<f64>,
         ppm: Option<f64>,
-    ) -> Channel {
-        let usual = Channel::new(link, rate, ebn0_db);
+    ) -> Result<Channel> {
+        if self.doppler.is_some() && core.link().theory_in_fading(&[1.0]).is_none() {
+            return Err(usage("--doppler needs a core that is made for fading, such as `burst`"));
+        }
+        let usual = Channel::new(core.link(), rate, ebn0_db);
         let offsets =
             self.offsets.unwrap_or(if ppm.is_some() { Offsets::Exact } else { usual.offsets });
-        Channel {
+        Ok(Channel {
+            doppler_hz: self.doppler,
+            antennas: core.inlet().antennas,
             ppm: ppm.unwrap_or(usual.ppm),
             offsets,
             shift_hz: self.offset,
             ramp_hz_per_second: self.ramp,
             ..usual
-        }
+        })
     }
 
     pub fn octets(&self, link: &dyn Link) -> Result<usize> {
@@ -142,5 +162,7 @@ pub fn check_octets(link: &dyn Link, octets: usize) -> Result<()> {
     if link.octets().contains(&octets) {
         return Ok(());
     }
-    Err(usage(format!("a frame has {shortest} to {longest} octets, check included, not {octets}")))
+    let range = if shortest < longest { format!("{shortest} to ") } else { String::new() };
+    let check = if link.check_octets() > 0 { ", check included" } else { "" };
+    Err(usage(format!("a frame has {range}{longest} octets{check}, not {octets}")))
 }

@@ -55,7 +55,7 @@ impl Core for Method {
     }
 
     fn meta_scales(&self) -> MetaScales {
-        FskReceiver::meta_scales(*self)
+        MetaScales::logarithmic(self.sample_rate() / 65536.0, 1.0)
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {

@@ -38,13 +38,16 @@ fn port_list(scope: &Scope, gated: bool, is_leaf: bool) -> String {
     let mut ports: Vec<String> =
         controls.iter().map(|name| format!("{INDENT}input  wire {name}")).collect();
     let mut comments = Comments::default();
-    for net in scope.port_nets() {
+    for lanes in scope.port_groups() {
+        let net = &lanes[0];
         let (kind, start) = match net.role {
             Role::Input => ("input  wire", ""),
             Role::OutputReg => ("output reg ", if is_leaf { "" } else { " = 0" }),
             _ => ("output wire", ""),
         };
-        ports.push(format!("{}{INDENT}{kind} {}{start}", comments.before(net), typed_name(net)));
+        let name =
+            sized_name(net.port_name(), lanes.len() * net.format.bits(), net.format.is_signed());
+        ports.push(format!("{}{INDENT}{kind} {name}{start}", comments.before(net)));
     }
     ports.join(",\n")
 }
@@ -76,6 +79,7 @@ impl Body<'_> {
         };
         let own = || own.iter().chain(&self.drivers.helpers).map(|net| &**net);
         let mut sections = vec![
+            self.scope.nets.iter().filter_map(lane_wire).collect(),
             declared(&mut own().filter(|net| net.role == Role::Const)),
             declared(
                 &mut own().filter(|net| net.role != Role::Const && net.role.direction().is_none()),
@@ -123,9 +127,14 @@ impl Body<'_> {
             (None, true) => ports.push(".ce(ce)".to_owned()),
             (None, false) => {}
         }
-        for port in child.port_nets() {
-            let wire = Scope::join(&child.name, &port.name);
-            ports.push(format!(".{}({})", port.name, self.alias(&wire).unwrap_or(wire)));
+        for lanes in child.port_groups() {
+            let wires = lanes.iter().rev().map(|lane| Scope::join(&child.name, &lane.name));
+            let wires: Vec<String> = wires.map(|wire| self.alias(&wire).unwrap_or(wire)).collect();
+            let (port, joined) = (lanes[0].port_name(), wires.join(", "));
+            ports.push(match lanes.len() {
+                1 => format!(".{port}({joined})"),
+                _ => format!(".{port}({{{joined}}})"),
+            });
         }
         indented(&format!("{module} {} (\n{});", child.name, indented(&ports.join(",\n"))))
     }
@@ -162,11 +171,22 @@ fn declaration(net: &Net) -> String {
     format!("{INDENT}{text};\n")
 }
 
+/// Declares one lane of a bus that has several.
+fn lane_wire(net: &Net) -> Option<String> {
+    let (lane, bits) = (net.lane.filter(|lane| lane.count > 1)?, net.format.bits());
+    let (name, port, lowest) = (typed_name(net), net.port_name(), lane.index * bits);
+    Some(format!("{INDENT}wire {name} = {port}[{}:{lowest}];\n", lowest + bits - 1))
+}
+
 fn typed_name(net: &Net) -> String {
-    match (net.format.is_signed(), net.format.bits() - 1) {
-        (true, top) => format!("signed [{top}:0] {}", net.name),
-        (false, 0) => net.name.clone(),
-        (false, top) => format!("[{top}:0] {}", net.name),
+    sized_name(&net.name, net.format.bits(), net.format.is_signed())
+}
+
+fn sized_name(name: &str, bits: usize, is_signed: bool) -> String {
+    match (is_signed, bits - 1) {
+        (true, top) => format!("signed [{top}:0] {name}"),
+        (false, 0) => name.to_owned(),
+        (false, top) => format!("[{top}:0] {name}"),
     }
 }
 

@@ -27,8 +27,11 @@ impl Names {
             names.add_states(net)?;
         }
         for net in &scope.nets {
-            let constant = net.role == Role::Const;
-            let name = if constant { net.name.to_uppercase() } else { net.name.clone() };
+            let name = match net.lane {
+                _ if net.role == Role::Const => net.name.to_uppercase(),
+                Some(lane) if lane.count == 1 => net.port_name().to_owned(),
+                _ => net.name.clone(),
+            };
             names.add(net.name.clone(), Net { name, ..net.clone() })?;
         }
         names.first_child_port = names.nets.len();

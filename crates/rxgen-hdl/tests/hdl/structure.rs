@@ -131,10 +131,10 @@ fn replay_notices_altered_verilog() {
         bench.samples.offer(Some(Iq::new(value, -value)));
         bench.clock();
     }
-    let verilog = export(&*bench, "dut", "").unwrap();
-    bench.trace().replay_in_icarus(&verilog).unwrap();
-    let error = bench.trace().replay_in_icarus(&verilog.replace("address - 3", "address - 2"));
-    assert!(error.unwrap_err().to_string().contains("`echoed_data_re` is"));
+    let verilog = bench.verilog();
+    bench.replay_in_icarus(&verilog).unwrap();
+    let error = bench.replay_in_icarus(&verilog.replace("address - 3", "address - 2"));
+    assert!(error.unwrap_err().to_string().contains("echoed_data_re is"));
 }
 
 #[test]

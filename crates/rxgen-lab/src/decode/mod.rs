@@ -2,13 +2,13 @@
 
 mod survey;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use num_complex::Complex64;
 use rxgen_cores::{Core, Event, Frame, Sample};
-use rxgen_io::{Recording, Tuner, hertz};
+use rxgen_io::{Recording, SampleReader, Tuner, hertz};
 
 pub use self::survey::Survey;
-use crate::engine::{Engine, quantise};
+use crate::engine::{Engine, flush, instants};
 
 /// Where the automatic gain puts a file's peak, as a fraction of full scale.
 const PEAK: f64 = 32767.0 / 32768.0;
@@ -39,22 +39,29 @@ pub fn tuner(core: &dyn Core, rate: f64, offset_hz: f64) -> Result<Tuner> {
     Tuner::new(rate, offset_hz, core.sample_rate(), core.half_bandwidth_hz())
 }
 
-/// A recording that is ready to go into a core.
+/// A recording, or one for each antenna, that is ready to go into a core.
 pub struct Source {
-    pub recording: Recording,
+    pub recordings: Vec<Recording>,
     tuning: Tuning,
+    /// One for all antennas, so that their levels keep their meaning.
     gain: f64,
     /// What 0 dBFS is in the recording's own values.
     full_scale: f64,
 }
 
 impl Source {
-    /// Reads a file through once, to find its peak and any damage before there is output.
-    pub fn prepare(recording: Recording, tuning: Tuning, core: &dyn Core) -> Result<Self> {
+    /// Reads files through once, to find their peak and any damage before there is output.
+    pub fn prepare(recordings: Vec<Recording>, tuning: Tuning, core: &dyn Core) -> Result<Self> {
+        let rates: Vec<String> = recordings.iter().map(|each| hertz(each.rate)).collect();
+        ensure!(
+            recordings.iter().all(|each| each.rate == recordings[0].rate),
+            "the antennas' recordings must have the same sample rate, not {}",
+            rates.join(" and ")
+        );
         let gain = 10_f64.powf(tuning.gain_db.unwrap_or(0.0) / 20.0);
-        let mut source = Self { recording, tuning, gain, full_scale: 1.0 };
-        tuner(core, source.recording.rate, tuning.offset_hz)?;
-        if source.recording.is_file() {
+        let mut source = Self { recordings, tuning, gain, full_scale: 1.0 };
+        tuner(core, source.recordings[0].rate, tuning.offset_hz)?;
+        if source.recordings.iter().all(Recording::is_file) {
             let survey = source.stream(core, |_| Ok(()))?;
             let fitting = PEAK / survey.channel_peak;
             if tuning.gain_db.is_none() && fitting.is_finite() {
@@ -68,13 +75,15 @@ impl Source {
     }
 
     /// Gives each event to `on_event`; a frame with its position and level in the recording's terms.
+    /// `strobes` are rising samples of the recording.
     pub fn decode(
         &mut self,
         core: &dyn Core,
         engine: &mut dyn Engine,
+        strobes: impl Iterator<Item = f64>,
         mut on_event: impl FnMut(Event) -> Result<()>,
     ) -> Result<Survey> {
-        let (gain, stretch) = (self.gain, self.recording.rate / core.sample_rate());
+        let (gain, stretch) = (self.gain, self.recordings[0].rate / core.sample_rate());
         let gain_db = 20.0 * (gain * self.full_scale).log10();
         let (mut events, mut counts) = (Vec::new(), survey::Counts::default());
         let mut feed = |samples: &[Sample]| -> Result<()> {
@@ -94,39 +103,87 @@ impl Source {
             }
             Ok(())
         };
+        let (mut strobes, mut fed) = (strobes.peekable(), 0.0);
         let mut survey = self.stream(core, |block| {
-            feed(&block.iter().map(|&sample| quantise(sample * gain)).collect::<Vec<Sample>>())
+            block.iter_mut().for_each(|sample| *sample *= gain);
+            feed(&instants(core.inlet(), block, |_| {
+                fed += 1.0;
+                strobes.next_if(|sample| sample / stretch + 0.5 < fed).is_some().into()
+            }))
         })?;
-        feed(&vec![[0, 0]; core.flush_samples()])?;
+        feed(&flush(core))?;
         (survey.counts, survey.gain, survey.full_scale) = (counts, gain, self.full_scale);
         Ok(survey)
     }
 
-    /// One pass over the recording, at the core's rate.
+    /// One pass at the core's rate, with the antennas taking turns.
     fn stream(
         &mut self,
         core: &dyn Core,
-        mut take: impl FnMut(&[Complex64]) -> Result<()>,
+        mut take: impl FnMut(&mut [Complex64]) -> Result<()>,
     ) -> Result<Survey> {
-        let (mut tuner, mut reader) =
-            (tuner(core, self.recording.rate, self.tuning.offset_hz)?, self.recording.reader()?);
-        let (mut block, mut survey) = (Vec::new(), Survey::new(core.sample_rate()));
-        loop {
-            let more = reader.read(&mut block)?;
-            if more {
-                survey.add_input(&block);
-                if self.tuning.swap_iq {
-                    block.iter_mut().for_each(|z| *z = Complex64::new(z.im, z.re));
-                }
-                tuner.process(&mut block)?;
-            } else {
-                tuner.finish(&mut block)?;
+        let open = |recording: &mut Recording| {
+            let tuner = tuner(core, recording.rate, self.tuning.offset_hz)?;
+            Tuned::new(recording, tuner, self.tuning.swap_iq)
+        };
+        let mut antennas: Vec<Tuned> =
+            self.recordings.iter_mut().map(open).collect::<Result<_>>()?;
+        let mut survey = Survey::new(core.sample_rate() * antennas.len() as f64);
+        let mut block = Vec::new();
+        while let Some(behind) =
+            antennas.iter_mut().filter(|each| !each.ended).min_by_key(|each| each.read)
+        {
+            behind.advance(|input| survey.add_input(input))?;
+            let shortest = antennas.iter().filter(|each| each.ended).map(|each| each.read).min();
+            if let Some(length) = shortest.filter(|&n| antennas.iter().any(|each| each.read > n)) {
+                bail!(
+                    "the antennas' recordings must have the same length, but one ends after {length} samples and another goes on"
+                );
             }
+            let count = antennas.iter().map(|each| each.ready.len()).min().unwrap_or(0);
+            block.clear();
+            (0..count).for_each(|n| block.extend(antennas.iter().map(|each| each.ready[n])));
+            antennas.iter_mut().for_each(|each| drop(each.ready.drain(..count)));
             survey.add_channel(&block);
-            take(&block)?;
-            if !more {
-                return Ok(survey);
-            }
+            take(&mut block)?;
         }
+        Ok(survey)
+    }
+}
+
+/// A recording on its way through a tuner.
+pub struct Tuned {
+    reader: SampleReader,
+    tuner: Tuner,
+    swap_iq: bool,
+    block: Vec<Complex64>,
+    /// Tuned samples that the caller has yet to take.
+    pub ready: Vec<Complex64>,
+    /// Samples of the recording so far.
+    pub read: u64,
+    pub ended: bool,
+}
+
+impl Tuned {
+    pub fn new(recording: &mut Recording, tuner: Tuner, swap_iq: bool) -> Result<Self> {
+        let (reader, block, ready) = (recording.reader()?, Vec::new(), Vec::new());
+        Ok(Self { reader, tuner, swap_iq, block, ready, read: 0, ended: false })
+    }
+
+    /// Reads one more block, which `on_input` sees as it is stored.
+    pub fn advance(&mut self, on_input: impl FnOnce(&[Complex64])) -> Result<()> {
+        self.ended = !self.reader.read(&mut self.block)?;
+        if self.ended {
+            self.tuner.finish(&mut self.block)?;
+        } else {
+            self.read += self.block.len() as u64;
+            on_input(&self.block);
+            if self.swap_iq {
+                self.block.iter_mut().for_each(|z| *z = Complex64::new(z.im, z.re));
+            }
+            self.tuner.process(&mut self.block)?;
+        }
+        self.ready.append(&mut self.block);
+        Ok(())
     }
 }

@@ -1,7 +1,9 @@
 //! Turns the values on a core's output ports into events.
 
+use std::slice::ChunksExact;
+
 use num_complex::Complex64;
-use rxgen_cores::{Core, Event, Frame, MetaScales, Track};
+use rxgen_cores::{Core, Event, Frame, Inlet, MetaScales, Sample, Track};
 
 /// `m_axis_tdata`, `tlast`, `tuser`, then `meta_cfo`, `meta_rssi`, `meta_lqi`, `meta_timestamp`.
 pub type Beat = [i64; 7];
@@ -14,13 +16,27 @@ pub struct Gatherer {
     scales: MetaScales,
     bytes: Vec<u8>,
     /// Samples given to the core so far, from which the 32-bit timestamp is unwrapped.
-    pub samples: i64,
+    samples: i64,
+    inlet: Inlet,
 }
 
 impl Gatherer {
     pub fn new(core: &dyn Core) -> Self {
         let is_stream = core.link().stream_is_ambiguous().is_some();
-        Self { is_stream, scales: core.meta_scales(), bytes: Vec::new(), samples: 0 }
+        Self {
+            is_stream,
+            scales: core.meta_scales(),
+            bytes: Vec::new(),
+            samples: 0,
+            inlet: core.inlet(),
+        }
+    }
+
+    /// Counts samples that go into the core, and splits them into instants.
+    pub fn admit<'a>(&mut self, samples: &'a [Sample]) -> ChunksExact<'a, Sample> {
+        let instants = samples.chunks_exact(self.inlet.words());
+        self.samples += instants.len() as i64;
+        instants
     }
 
     pub fn track(&self, [re, im, phase, cfo, timing, locked]: Glimpse) -> Event {

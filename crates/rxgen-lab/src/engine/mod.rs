@@ -9,7 +9,7 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, ensure};
 use num_complex::Complex64;
-use rxgen_cores::{Core, Design, Event, Model, Sample};
+use rxgen_cores::{Core, Design, Event, Inlet, Model, Sample};
 use rxgen_tools::Tool;
 use serde::Serialize;
 
@@ -53,7 +53,7 @@ impl FromStr for EngineKind {
 
 /// A receiver that has been reset, and takes samples.
 pub trait Engine {
-    /// Appends what the receiver reported during these samples.
+    /// Appends what the receiver reported during these samples, which are whole instants.
     fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()>;
 
     /// Completes the waveform file, if there is one.
@@ -89,19 +89,51 @@ impl Engines {
     pub fn start(&self, vcd: Option<&Path>) -> Result<Box<dyn Engine>> {
         Ok(match (&self.program, self.kind) {
             (Some(program), _) => program.start(&*self.core, vcd)?,
-            (None, EngineKind::Model) => Box::new(self.core.model()),
+            (None, EngineKind::Model) => {
+                Box::new(ModelEngine(self.core.model(), self.core.inlet()))
+            }
             (None, _) => Box::new(rtl::RtlEngine::new(&*self.core, &self.module_name, vcd)?),
         })
     }
 }
 
-impl Engine for Box<dyn Model> {
+struct ModelEngine(Box<dyn Model>, Inlet);
+
+impl Engine for ModelEngine {
     fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
-        for &[re, im] in samples {
-            self.step(Complex64::new(re.into(), im.into()), events);
+        let Self(model, inlet) = self;
+        for instant in samples.chunks_exact(inlet.words()) {
+            let (antennas, side) = instant.split_at(inlet.antennas);
+            side.iter().for_each(|&word| model.side(port_word(word)));
+            for &[re, im] in antennas {
+                model.step(Complex64::new(re.into(), im.into()), events);
+            }
         }
         Ok(())
     }
+}
+
+/// Quantises samples, whose antennas take turns, and adds any `s_axis_tuser` that the core takes.
+/// `side` gets the number of each instant among these.
+pub fn instants(
+    inlet: Inlet,
+    samples: &[Complex64],
+    mut side: impl FnMut(usize) -> u32,
+) -> Vec<Sample> {
+    let mut words = Vec::with_capacity(samples.len() / inlet.antennas * inlet.words());
+    for (index, antennas) in samples.chunks_exact(inlet.antennas).enumerate() {
+        words.extend(antennas.iter().copied().map(quantise));
+        if inlet.side_bits > 0 {
+            let word = side(index);
+            words.push([word as i16, (word >> 16) as i16]);
+        }
+    }
+    words
+}
+
+/// The silence after which any frame in progress has come out.
+pub fn flush(core: &dyn Core) -> Vec<Sample> {
+    vec![[0, 0]; core.flush_samples() * core.inlet().words()]
 }
 
 /// As an ideal ADC would: 1 is full scale, and anything larger clips.

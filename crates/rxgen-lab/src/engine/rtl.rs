@@ -5,7 +5,7 @@ use std::io::BufWriter;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use rxgen_cores::{Core, Event, Receiver, Sample};
+use rxgen_cores::{Core, Event, Receiver, ReceiverPorts, Sample};
 use rxgen_hdl::{Simulator, Waveform};
 
 use super::beats::Gatherer;
@@ -67,10 +67,12 @@ impl RtlEngine {
 
 impl Engine for RtlEngine {
     fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
-        self.gatherer.samples += samples.len() as i64;
-        for &sample in samples {
+        for instant in self.gatherer.admit(samples) {
             ensure!(self.core.s_axis_tready.val(), "the core was not ready for a sample");
-            self.core.s_axis_tdata.next = port_word(sample).into();
+            let ReceiverPorts { s_axis_tdata, s_axis_tuser, .. } = &mut ***self.core;
+            for (lane, &word) in s_axis_tdata.iter_mut().chain(&mut **s_axis_tuser).zip(instant) {
+                lane.next = port_word(word).into();
+            }
             for clock in 0..self.clocks_per_sample {
                 self.core.s_axis_tvalid.next = clock == 0;
                 if let Some(waveform) = &mut self.waveform {

@@ -14,7 +14,7 @@ use tempfile::{NamedTempFile, TempDir};
 use super::beats::Gatherer;
 use super::{Engine, port_word};
 
-const DRIVER: &str = include_str!("../../../../sim/driver.cpp");
+const DRIVER: &str = include_str!("../../sim/driver.cpp");
 
 /// A compiled receiver.
 pub struct Program {
@@ -32,13 +32,16 @@ impl Program {
         let build = TempDir::new_in(if has_spaces { Path::new("/tmp") } else { &usual })?;
         fs::write(build.path().join("core.v"), verilog)?;
         fs::write(build.path().join("driver.cpp"), DRIVER)?;
-        let monitor: &[&str] =
-            if verilog.contains("monitor_valid") { &["-CFLAGS", "-DMONITOR"] } else { &[] };
+        let optional = [("monitor_valid", "-DMONITOR"), ("s_axis_tuser", "-DSIDE")];
+        let code = || verilog.lines().filter(|line| !line.trim_start().starts_with("//"));
+        let present =
+            optional.into_iter().filter(|(port, _)| code().any(|line| line.contains(port)));
+        let defines = present.flat_map(|(_, define)| ["-CFLAGS", define]);
         let fixed =
             "--cc --exe --build -j 0 -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module";
         Tool::Verilator.run(
             build.path(),
-            fixed.split(' ').chain([top]).chain(flags.iter().chain(monitor).copied()),
+            fixed.split(' ').chain([top]).chain(flags.iter().copied()).chain(defines),
         )?;
         Ok(Self { path: build.path().join("obj_dir/Vcore"), _build: Some(build) })
     }
@@ -98,12 +101,11 @@ struct Running {
 impl Engine for Running {
     fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
         const STOPPED: &str = "the Verilog simulation stopped";
-        let words = [u32::try_from(samples.len())?]
+        let words = [u32::try_from(self.gatherer.admit(samples).len())?]
             .into_iter()
             .chain(samples.iter().copied().map(port_word));
         let block: Vec<u8> = words.flat_map(u32::to_ne_bytes).collect();
         self.child.stdin.as_mut().context(STOPPED)?.write_all(&block).ok().context(STOPPED)?;
-        self.gatherer.samples += samples.len() as i64;
         for line in (&mut self.replies).lines() {
             let line = line?;
             let unreadable = || format!("{STOPPED}: {line}");

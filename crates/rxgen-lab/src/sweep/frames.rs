@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Trial, wilson};
 use crate::channel::{Scene, Sent};
-use crate::engine::{Engines, quantise};
+use crate::engine::{Engines, instants};
 
 /// Frames between resets. Each batch has its own random stream, so the results do not depend on the
 /// number of threads.
@@ -66,13 +66,17 @@ impl Trial {
         let mut scene = Scene::new(engines.core.link(), self.channel, self.seed, index);
         let mut engine = engines.start(None)?;
         let (mut sent, mut samples, mut events) = (Vec::<Sent>::new(), Vec::new(), Vec::new());
+        let (inlet, mut fed) = (engines.core.inlet(), 0);
         for frame in 1..=frames {
             let bytes = scene.random_frame(self.octets);
             sent.push(scene.send(bytes, &mut samples));
             if frame == frames {
                 scene.idle(engines.core.flush_samples(), &mut samples);
             }
-            engine.feed(&samples.drain(..).map(quantise).collect::<Vec<_>>(), &mut events)?;
+            let strobe = sent[sent.len() - 1].strobe;
+            let words = instants(inlet, &samples, |n| (strobe == Some(fed + n)).into());
+            engine.feed(&words, &mut events)?;
+            fed += samples.drain(..).len() / inlet.antennas;
             events.retain(|event| matches!(event, Event::Frame(_)));
         }
         engine.close()?;

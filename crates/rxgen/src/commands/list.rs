@@ -38,8 +38,8 @@ fn purpose(design: &Design) -> String {
 fn describe(design: &Design) -> Result<()> {
     let entry = design.entry;
     print(&format!("{}: {}\nModule: {}", entry.name, purpose(design), entry.module_name()))?;
-    if let Ok(core) = design.core() {
-        let (rate, clocks) = (hertz(core.sample_rate()), core.clocks_per_sample());
+    if let Some((rate, clocks)) = design.pace() {
+        let rate = hertz(rate);
         print(&format!("Sample rate: {rate}Hz, at {clocks} clocks a sample or more"))?;
     }
     if entry.settings.is_empty() {

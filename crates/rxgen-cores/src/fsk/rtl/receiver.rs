@@ -1,10 +1,10 @@
-use rxgen_dsp::{Cordic, FrameBuffer, Logarithm, Pacer};
+use rxgen_dsp::{FrameBuffer, Pacer};
 use rxgen_hdl::prelude::*;
 
 use super::chain::Chain;
 use crate::core::{Core, Link};
 use crate::fsk::method::Method;
-use crate::ports::{MetaScales, Monitor, Receiver, ReceiverPorts, Scale, deref_to_ports};
+use crate::ports::{Monitor, Receiver, ReceiverPorts, deref_to_ports};
 
 /// FSK receiver, for packets after a sync word and for G3RUH frames.
 ///
@@ -32,16 +32,6 @@ impl FskReceiver {
             buffer: FrameBuffer::new(*method.octets().end()),
         }
     }
-
-    pub fn meta_scales(method: Method) -> MetaScales {
-        const DB_PER_EIGHTH: f64 = 0.7526;
-        let full_scale = 8.0 * (32768.0 * Cordic::GAIN).log2() - Logarithm::BIAS;
-        let offset = (-full_scale * DB_PER_EIGHTH * 100.0).round() / 100.0;
-        MetaScales {
-            cfo: Scale { unit: "Hz", scale: method.sample_rate() / 65536.0, offset: 0.0 },
-            rssi: Scale { unit: "dBFS", scale: DB_PER_EIGHTH, offset },
-        }
-    }
 }
 
 deref_to_ports!(FskReceiver);
@@ -55,7 +45,7 @@ impl Receiver for FskReceiver {
 impl Logic for FskReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        self.pacer.tdata.next = self.s_axis_tdata.val();
+        self.pacer.tdata.next = self.s_axis_tdata[0].val();
         self.pacer.tvalid.next = self.s_axis_tvalid.val();
         self.s_axis_tready.next = self.pacer.tready.val();
         self.chain.clock_enable.next = self.pacer.running.val();

@@ -60,7 +60,7 @@ impl Receiver for OqpskReceiver {}
 impl Logic for OqpskReceiver {
     #[hdl_gen]
     fn update(&mut self) {
-        self.pacer.tdata.next = self.s_axis_tdata.val();
+        self.pacer.tdata.next = self.s_axis_tdata[0].val();
         self.pacer.tvalid.next = self.s_axis_tvalid.val();
         self.s_axis_tready.next = self.pacer.tready.val();
         self.chain.clock_enable.next = self.pacer.running.val();

@@ -1,7 +1,7 @@
 //! What `decode --plot` draws. Its memory does not grow with the recording.
 
 use anyhow::Result;
-use rxgen_cores::{Frame, Track};
+use rxgen_cores::{Frame, Link, Track};
 use rxgen_lab::decode::Survey;
 use rxgen_lab::plot::{self, Chart, Series};
 
@@ -40,7 +40,8 @@ impl Charts {
         self.countdown = self.stride;
     }
 
-    pub fn svg(&self, title: &str, survey: &Survey, [x, y]: [&str; 2]) -> Result<String> {
+    pub fn svg(&self, title: &str, survey: &Survey, link: &dyn Link) -> Result<String> {
+        let [x, y] = link.point_axes();
         let envelope = survey.envelope().into_iter().map(|(seconds, dbfs)| (1e3 * seconds, dbfs));
         let mut level = vec![Series::line("level", envelope.collect())];
         if self.marks.iter().any(|marks| !marks.is_empty()) {
@@ -73,6 +74,7 @@ impl Charts {
                     self.by_lock(|ms, track| (ms, track.timing_bits)),
                 ),
             ]);
+            charts.truncate(if link.tracks_every_bit() { 4 } else { 3 });
         }
         plot::svg(&charts)
     }

@@ -3,17 +3,19 @@
 mod charts;
 mod hints;
 mod sinks;
+mod strobes;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_cores::Link;
+use rxgen_cores::Core;
 use rxgen_io::{Format, Recording, parse_frequency};
 use rxgen_lab::decode::{Source, Tuning};
 use rxgen_lab::engine::{EngineKind, Engines};
 
 use self::sinks::Sinks;
+use self::strobes::Strobes;
 use crate::console::{announce_compilation, note, usage};
 use crate::options::{SettingOptions, number_in, parse_rate};
 
@@ -21,7 +23,7 @@ use crate::options::{SettingOptions, number_in, parse_rate};
 pub struct Arguments {
     /// A core; see `rxgen list`
     core: String,
-    /// Recordings; - is standard input
+    /// Recordings, or one for each antenna; - is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The sample rate [default: from the header, the metadata or the name]
@@ -39,6 +41,9 @@ pub struct Arguments {
     /// A fixed gain [default: what fits a file's peak to full scale; 0 for a pipe]
     #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, -200.0..=200.0), allow_hyphen_values = true)]
     gain: Option<f64>,
+    /// For a core with a slot strobe: the samples where slots start, as A,B,C or FIRST+PERIOD
+    #[arg(long, value_name = "SAMPLES", value_parser = str::parse::<Strobes>)]
+    strobes: Option<Strobes>,
     /// model, rtl or verilog [default: verilog if Verilator is installed, else rtl]
     #[arg(long, value_parser = str::parse::<EngineKind>)]
     engine: Option<EngineKind>,
@@ -67,7 +72,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let design = arguments.settings.core_design(&arguments.core)?;
     let core = design.core()?;
-    arguments.check(core.link())?;
+    arguments.check(&*core)?;
 
     // Every file is checked before the first result.
     let open = |path: &PathBuf| {
@@ -80,29 +85,36 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut sinks = Sinks::create(arguments, core.link())?;
     let tuning =
         Tuning { offset_hz: arguments.offset, swap_iq: arguments.swap_iq, gain_db: arguments.gain };
-    let prepare = |(recording, path): (Recording, &PathBuf)| {
-        Source::prepare(recording, tuning, &*core).with_context(|| name(path))
+    let (groups, mut recordings) =
+        (arguments.files.chunks(core.inlet().antennas), recordings.into_iter());
+    let prepare = |paths: &[PathBuf]| {
+        let group = recordings.by_ref().take(paths.len()).collect();
+        Source::prepare(group, tuning, &*core).with_context(|| names(paths))
     };
-    let sources: Vec<Source> =
-        recordings.into_iter().zip(&arguments.files).map(prepare).collect::<Result<_>>()?;
+    let sources: Vec<Source> = groups.clone().map(prepare).collect::<Result<_>>()?;
 
     let kind = arguments.engine.unwrap_or_else(EngineKind::hardware);
     let engines = Engines::prepare(&design, kind, arguments.vcd.is_some(), announce_compilation)?;
-    for (mut source, path) in sources.into_iter().zip(&arguments.files) {
+    for (mut source, paths) in sources.into_iter().zip(groups) {
         let mut engine = engines.start(sinks.vcd_path())?;
-        sinks.begin(path, &source.recording);
+        sinks.begin(&paths[0], &source.recordings[0]);
+        let strobes = arguments.strobes.iter().flat_map(Strobes::samples);
         let survey = source
-            .decode(&*core, &mut *engine, |event| sinks.take(&event))
-            .with_context(|| name(path))?;
+            .decode(&*core, &mut *engine, strobes, |event| sinks.take(&event))
+            .with_context(|| names(paths))?;
         engine.close()?;
         sinks.end(&survey)?;
-        note(&hints::summary(&name(path), &survey, &source.recording, &*core, arguments));
+        note(&hints::summary(&names(paths), &survey, &source.recordings[0], &*core, arguments));
     }
     sinks.commit()
 }
 
 fn name(path: &Path) -> String {
     if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+fn names(paths: &[PathBuf]) -> String {
+    paths.iter().map(|path| name(path)).collect::<Vec<String>>().join(", ")
 }
 
 impl Arguments {
@@ -114,11 +126,19 @@ impl Arguments {
             .collect()
     }
 
-    fn check(&self, link: &dyn Link) -> Result<()> {
+    fn check(&self, core: &dyn Core) -> Result<()> {
+        let (link, antennas, files) = (core.link(), core.inlet().antennas, self.files.len());
+        if antennas > 1 && files != antennas {
+            return Err(usage(format!(
+                "with {antennas} branches, give one recording for each antenna, not {files}"
+            )));
+        }
         let fault = if self.vcd.is_some() && self.engine == Some(EngineKind::Model) {
             "--vcd needs --engine rtl or verilog: the model has no signals"
-        } else if (self.vcd.is_some() || self.plot.is_some()) && self.files.len() > 1 {
+        } else if (self.vcd.is_some() || self.plot.is_some()) && files > antennas {
             "--vcd and --plot take one recording at a time"
+        } else if self.strobes.is_some() && link.slot_tolerance().is_none() {
+            "--strobes needs a core with a slot strobe, as `burst` has with --set strobe=true"
         } else if self.pcap.is_some() && !link.has_capture() {
             "--pcap is for IEEE 802.15.4 frames only"
         } else if self.files.iter().filter(|path| *path == "-").count() > 1 {

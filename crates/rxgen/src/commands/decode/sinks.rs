@@ -30,7 +30,9 @@ pub struct Sinks<'a> {
     vcd: Option<Output>,
     plot: Option<Output>,
     charts: Charts,
+    /// Tracks so far, and the time of the first in seconds.
     bits: u64,
+    tracks_from: f64,
     lock: Option<Lock>,
     file: String,
     rate: f64,
@@ -52,6 +54,7 @@ impl<'a> Sinks<'a> {
             plot: create(&arguments.plot)?,
             charts: Charts::default(),
             bits: 0,
+            tracks_from: 0.0,
             lock: None,
             file: String::new(),
             rate: 1.0,
@@ -84,7 +87,7 @@ impl<'a> Sinks<'a> {
     }
 
     fn track(&mut self, track: &Track) -> Result<()> {
-        self.charts.add_track(self.bits as f64 / self.link.bit_rate(), track);
+        self.charts.add_track(self.tracks_from + self.bits as f64 / self.link.bit_rate(), track);
         self.bits += 1;
         if !track.locked || !self.is_stream() {
             return self.end_lock();
@@ -111,6 +114,9 @@ impl<'a> Sinks<'a> {
     fn frame(&mut self, frame: &Frame) -> Result<()> {
         let seconds = frame.sample as f64 / self.rate;
         self.charts.add_frame(seconds, frame);
+        if !self.link.tracks_every_bit() {
+            (self.bits, self.tracks_from) = (0, seconds);
+        }
         let may_end_early = self.link.may_end_early();
         if !frame.ok && !self.arguments.all && !may_end_early {
             return Ok(());
@@ -173,8 +179,7 @@ impl<'a> Sinks<'a> {
         self.end_lock()?;
         self.earlier_seconds += survey.seconds();
         let Some(plot) = &mut self.plot else { return Ok(()) };
-        Ok(plot
-            .write_all(self.charts.svg(&self.file, survey, self.link.point_axes())?.as_bytes())?)
+        Ok(plot.write_all(self.charts.svg(&self.file, survey, self.link)?.as_bytes())?)
     }
 
     pub fn commit(self) -> Result<()> {

@@ -10,6 +10,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use rxgen_cores::{Core, Link};
 use rxgen_io::Output;
+use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::plot;
 use rxgen_lab::sweep::Trial;
@@ -25,7 +26,7 @@ pub struct Arguments {
     /// A core; see `rxgen list`
     core: String,
     /// One value, a list A,B,C or a range FROM:TO:STEP [default: a range that suits the core]
-    #[arg(long, value_name = "DB", value_parser = |text: &str| Values::parse(text, options::EBN0_DB), allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "cnr", value_name = "DB", value_parser = |text: &str| Values::parse(text, options::EBN0_DB), allow_hyphen_values = true)]
     ebn0: Option<Values>,
     /// The error of carrier and symbol clock; a list or range sweeps it [default: the standard's limit]
     #[arg(long, value_parser = |text: &str| Values::parse(text, options::PPM), allow_hyphen_values = true)]
@@ -87,7 +88,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let engines: Vec<Engines> =
         arguments.engines().into_iter().map(prepare).collect::<Result<_>>()?;
     let points = measure(&trials, &engines)?;
-    let results = Results { design: &design, link: core.link(), trials: &trials, points };
+    let theory = trials[0].channel.theory(core.link(), trials[0].octets);
+    let results =
+        Results { design: &design, link: core.link(), trials: &trials, points, theory: &theory };
 
     let json = results.json();
     for (draft, text) in
@@ -133,32 +136,30 @@ impl Arguments {
         let (octets, frames) = (self.scene.octets(link)?, self.scene.frames(link, [1000, 4]));
         let ppms: Vec<Option<f64>> =
             self.ppm.clone().map_or(vec![None], |ppm| ppm.0.into_iter().map(Some).collect());
+        let usual = self.scene.channel(core, core.sample_rate(), None, None)?;
         let ebn0s = self
             .ebn0
             .clone()
-            .map_or_else(|| usual_ebn0s(link, octets, ppms.len() > 1), |ebn0| ebn0.0);
+            .map_or_else(|| usual_ebn0s(link, &usual, octets, ppms.len() > 1), |ebn0| ebn0.0);
         if ppms.len() > 1 && ebn0s.len() > 1 {
             return Err(usage("only one of --ebn0 and --ppm can have several values"));
         }
         let trial = |(ebn0_db, ppm): (f64, Option<f64>)| {
-            let mut channel = self.scene.channel(link, core.sample_rate(), Some(ebn0_db), ppm);
+            let mut channel = self.scene.channel(core, core.sample_rate(), Some(ebn0_db), ppm)?;
             // At a low Eb/N0 the level falls, so that the noise never clips.
             channel.level_dbfs += ebn0_db.min(0.0);
-            Trial { channel, octets, frames, seed: self.scene.seed }
+            Ok(Trial { channel, octets, frames, seed: self.scene.seed })
         };
-        Ok(ebn0s
-            .iter()
-            .flat_map(|&ebn0| ppms.iter().map(move |&ppm| (ebn0, ppm)))
-            .map(trial)
-            .collect())
+        ebn0s.iter().flat_map(|&ebn0| ppms.iter().map(move |&ppm| (ebn0, ppm))).map(trial).collect()
     }
 }
 
 /// A stream goes from 0 to 8 dB. Frames go 6 dB up from where theory loses 1 %.
-fn usual_ebn0s(link: &dyn Link, octets: usize, only_highest: bool) -> Vec<f64> {
+fn usual_ebn0s(link: &dyn Link, channel: &Channel, octets: usize, only_highest: bool) -> Vec<f64> {
+    let theory = channel.theory(link, octets);
     let (lowest, step, steps) = match link.stream_is_ambiguous() {
         Some(_) => (0, 1.0, 8),
-        None => ((0..30).rfind(|&db| link.theory(db.into(), octets) > 0.01).unwrap_or(0), 0.5, 12),
+        None => ((-5..30).rfind(|&db| theory(db.into()) > 0.01).unwrap_or(0), 0.5, 12),
     };
     let first = if only_highest { steps } else { 0 };
     (first..=steps).map(|n| f64::from(lowest) + step * f64::from(n)).collect()

@@ -25,6 +25,8 @@ pub struct Results<'a> {
     pub trials: &'a [Trial],
     /// Every trial for the first engine, then for the next.
     pub points: Vec<Point>,
+    /// The error rate of an ideal receiver, against Eb/N0 in dB.
+    pub theory: &'a dyn Fn(f64) -> f64,
 }
 
 fn ebn0_db(channel: &Channel) -> f64 {
@@ -49,7 +51,7 @@ impl Results<'_> {
     }
 
     fn theory(&self, ebn0_db: f64) -> f64 {
-        self.link.theory(ebn0_db, self.trials[0].octets)
+        (self.theory)(ebn0_db)
     }
 
     /// The Eb/N0 for the target error rate, of each curve that passes through it.
@@ -58,7 +60,8 @@ impl Results<'_> {
             let rates = curve.iter().map(|point| (ebn0_db(&point.channel), point.score.rates()[1]));
             (curve[0].engine.name(), rates.collect::<Vec<(f64, f64)>>())
         });
-        let theory = (0..300).map(|tenth| f64::from(tenth) / 10.0).map(|db| (db, self.theory(db)));
+        let theory =
+            (-50..300).map(|tenth| f64::from(tenth) / 10.0).map(|db| (db, self.theory(db)));
         let curves = measured.chain([("theory", theory.collect())]);
         curves
             .filter_map(|(name, curve)| Some((name, rounded(crossing(&curve, TARGET_RATE)?, 2))))
@@ -66,10 +69,11 @@ impl Results<'_> {
     }
 
     pub fn table(&self) -> String {
+        let ratio = format!("{} dB", self.link.ratio_name());
         let cells = |point: &Point| {
             let place = [
                 ("Engine", point.engine.name().to_owned()),
-                ("Eb/N0 dB", ebn0_db(&point.channel).to_string()),
+                (ratio.as_str(), ebn0_db(&point.channel).to_string()),
                 ("Offset", offsets(&point.channel)),
             ];
             [place.to_vec(), columns(&point.score, self.theory(ebn0_db(&point.channel)))].concat()
@@ -82,8 +86,9 @@ impl Results<'_> {
         let crossings: Vec<String> =
             self.crossings().iter().map(|(name, db)| format!("{name} {db:.2} dB")).collect();
         format!(
-            "{}\n\nEb/N0 for 1 % {}: {}",
+            "{}\n\n{} for 1 % {}: {}",
             table(&rows),
+            self.link.ratio_name(),
             self.rate_name().to_uppercase(),
             crossings.join(", ")
         )
@@ -103,6 +108,7 @@ impl Results<'_> {
             "offsets": channel.offsets,
             "offset_hz": channel.shift_hz,
             "ramp_hz_per_second": channel.ramp_hz_per_second,
+            "doppler_hz": channel.doppler_hz,
             "seed": seed,
             "points": self.points.iter().map(point).collect::<Vec<Value>>(),
             "ebn0_db_at_1_percent": crossings.collect::<Map<String, Value>>(),
@@ -134,10 +140,12 @@ impl Results<'_> {
             &format!("theory: {}", self.link.theory_name()),
             (0..=100).map(along).collect(),
         );
-        let (x_label, condition) = match self.is_against_offset() {
-            true => ("Offset (ppm)", format!("Eb/N0 {} dB", ebn0_db(&first.channel))),
-            false => ("Eb/N0 (dB)", format!("offset {}", offsets(&first.channel))),
+        let ratio = self.link.ratio_name();
+        let (x_label, mut condition) = match self.is_against_offset() {
+            true => ("Offset (ppm)".to_owned(), format!("{ratio} {} dB", ebn0_db(&first.channel))),
+            false => (format!("{ratio} (dB)"), format!("offset {}", offsets(&first.channel))),
         };
+        condition.extend(first.channel.doppler_hz.map(|hz| format!(", fading at {hz} Hz")));
         let Trial { octets, frames, .. } = first;
         let (size, counted, y_label) = match self.link.stream_is_ambiguous() {
             None => (format!("{frames} frames of {octets} octets"), *frames, "Frames lost"),
@@ -149,7 +157,7 @@ impl Results<'_> {
         };
         Chart {
             title: format!("{}: {size}, {condition}", self.design.entry.name),
-            x_label: x_label.to_owned(),
+            x_label,
             y_label: format!("{y_label}, with 95 % interval"),
             log_floor: Some((1.0 / counted as f64).min(0.001)),
             series: self.curves().map(measured).chain([theory]).collect(),

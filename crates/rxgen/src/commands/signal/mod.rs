@@ -1,26 +1,29 @@
 //! `rxgen signal`.
 
+mod recorder;
+
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use num_complex::Complex64;
-use rxgen_cores::{Core, Link};
-use rxgen_io::{Format, SampleWriter};
-use rxgen_lab::channel::{Channel, Scene, Sent};
+use rxgen_cores::{Core, Design, Link, Transmission};
+use rxgen_io::Format;
+use rxgen_lab::channel::{Channel, Modulator, Scene, Sent};
 use rxgen_lab::decode::tuner;
+use rxgen_lab::transmit::Converted;
 use serde_json::json;
 
-use crate::console::{note, print_if_read, rounded, usage};
+use self::recorder::Recorder;
+use crate::console::{print_if_read, rounded, usage};
 use crate::options::{self, SceneOptions, SettingOptions, number_in};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A core; see `rxgen list`
+    /// A receiver, for its ideal signal; or a transmitter, whose RTL makes the signal
     core: String,
-    /// The recording to write
-    #[arg(long, value_name = "FILE")]
-    out: PathBuf,
+    /// The recording to write; once for each antenna
+    #[arg(long, value_name = "FILE", required = true)]
+    out: Vec<PathBuf>,
     /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the extension]
     #[arg(long, value_name = "F", value_parser = str::parse::<Format>)]
     format: Option<Format>,
@@ -30,8 +33,8 @@ pub struct Arguments {
     /// Send these bytes, with the check added, in place of random ones
     #[arg(long, value_name = "HEX", conflicts_with_all = ["octets", "bits"])]
     payload: Option<String>,
-    /// Add noise for this Eb/N0 [default: no noise]
-    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, options::EBN0_DB), allow_hyphen_values = true)]
+    /// Add noise for this Eb/N0, or for `burst` this CNR [default: no noise]
+    #[arg(long, visible_alias = "cnr", value_name = "DB", value_parser = |text: &str| number_in(text, options::EBN0_DB), allow_hyphen_values = true)]
     ebn0: Option<f64>,
     /// The error of carrier and symbol clock [default: the standard's limit]
     #[arg(long, value_parser = |text: &str| number_in(text, options::PPM), allow_hyphen_values = true)]
@@ -52,55 +55,34 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let core = arguments.settings.core_design(&arguments.core)?.core()?;
+    let (receiver, transmitter) = arguments.settings.link_designs(&arguments.core)?;
+    let core = receiver.core()?;
     let (link, channel) = (core.link(), arguments.channel(&*core)?);
     let (fixed_frame, octets) = (arguments.fixed_frame(link)?, arguments.scene.octets(link)?);
-    let format = arguments.format.or(Format::from_extension(&arguments.out));
-    let format = format.ok_or_else(|| {
-        usage(format!("the extension names no format; add --format {}", Format::NAMES))
-    })?;
-    let paths = SampleWriter::paths(&arguments.out, format);
-    arguments.settings.protect(&[], &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-
-    let writer = SampleWriter::create(&arguments.out, format, channel.rate)?;
-    let mut recorder = Recorder { writer, clipped: false, outcome: Ok(()) };
+    let mut recorder = Recorder::create(arguments, channel.antennas, channel.rate)?;
+    let rate = core.sample_rate();
+    let through_rtl = |bytes: &[u8]| -> Box<dyn Transmission> {
+        match transmitter.as_ref().and_then(Design::transmitter) {
+            Some(rtl) => Box::new(Converted::new(rtl, rate, bytes)),
+            None => link.modulate(bytes, 0.0),
+        }
+    };
     let mut scene = Scene::new(link, channel, arguments.scene.seed, 0);
+    scene.modulator = transmitter.as_ref().map(|_| &through_rtl as Modulator);
     for _ in 0..arguments.scene.frames(link, [10, 1]) {
         let bytes = fixed_frame.clone().unwrap_or_else(|| scene.random_frame(octets));
         let sent = match arguments.gap {
             Some(seconds) => scene.send_after(seconds, bytes, &mut recorder),
             None => scene.send(bytes, &mut recorder),
         };
-        std::mem::replace(&mut recorder.outcome, Ok(()))?;
+        recorder.check()?;
         print_if_read(&arguments.line(link, &sent))?;
     }
     scene.idle(
         (arguments.gap.unwrap_or(0.0).max(link.gap_seconds()) * channel.rate) as usize,
         &mut recorder,
     );
-    recorder.outcome?;
-    if recorder.clipped {
-        note(
-            "some samples exceed full scale, which clips an integer format; lower --level to avoid it",
-        );
-    }
-    recorder.writer.commit()
-}
-
-/// Writes samples as they are made, so a long transmission needs no memory.
-struct Recorder {
-    writer: SampleWriter,
-    clipped: bool,
-    outcome: Result<()>,
-}
-
-impl Extend<Complex64> for Recorder {
-    fn extend<I: IntoIterator<Item = Complex64>>(&mut self, samples: I) {
-        self.outcome = samples.into_iter().try_for_each(|sample| {
-            self.clipped |= sample.re.abs().max(sample.im.abs()) > 1.0;
-            self.writer.write(&[sample])
-        });
-    }
+    recorder.commit()
 }
 
 impl Arguments {
@@ -110,7 +92,7 @@ impl Arguments {
         tuner(core, rate, self.scene.offset).map_err(usage)?;
         Ok(Channel {
             level_dbfs: self.level,
-            ..self.scene.channel(core.link(), rate, self.ebn0, self.ppm)
+            ..self.scene.channel(core, rate, self.ebn0, self.ppm)?
         })
     }
 
@@ -127,10 +109,12 @@ impl Arguments {
     fn line(&self, link: &dyn Link, sent: &Sent) -> String {
         let (name, bytes) = (link.bytes_name(), hex::encode(&sent.bytes));
         let (sample, cfo_hz) = (sent.start.round() as u64, rounded(sent.cfo_hz, 0));
-        if self.json {
-            json!({name: bytes, "sample": sample, "cfo_hz": cfo_hz}).to_string()
-        } else {
-            format!("sample {sample}  {cfo_hz:+} Hz  {bytes}")
+        let mut fields = json!({name: bytes, "sample": sample, "cfo_hz": cfo_hz});
+        let mut text = format!("sample {sample}  {cfo_hz:+} Hz  {bytes}");
+        if let Some(strobe) = sent.strobe {
+            fields["strobe"] = strobe.into();
+            text += &format!("  strobe {strobe}");
         }
+        if self.json { fields.to_string() } else { text }
     }
 }
