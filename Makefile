@@ -15,6 +15,7 @@ lint: tools
 	cargo fmt --all --check
 	cargo check --workspace --locked
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	.venv/bin/mypy --strict --allow-untyped-calls --allow-untyped-decorators --ignore-missing-imports --follow-imports skip examples
 
 test: tools
 	cargo test --workspace --locked --no-fail-fast

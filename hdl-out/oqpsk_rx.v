@@ -9,7 +9,7 @@
 // Ports:
 //   in   1  clk              Clock, rising edge.
 //   in   1  rst              Synchronous reset, active high. One cycle is enough.
-//   in  32  s_axis_tdata     I in bits 15:0, Q in bits 31:16, two's complement.
+//   in  32  s_axis_tdata     I in bits 15:0, Q in bits 31:16, two's complement. Each further antenna adds 32 bits above.
 //   in   1  s_axis_tvalid    A sample is offered.
 //   out  1  s_axis_tready    Already high at each offer, if offers are clocks_per_sample apart.
 //   out  8  m_axis_tdata     A byte of the frame, check included.
@@ -51,7 +51,7 @@
 module oqpsk_rx (
     input  wire clk,
     input  wire rst,
-    // I in bits 15:0, Q in bits 31:16, two's complement.
+    // I in bits 15:0, Q in bits 31:16, two's complement. Each further antenna adds 32 bits above.
     input  wire [31:0] s_axis_tdata,
     // A sample is offered.
     input  wire s_axis_tvalid,

@@ -1,6 +1,6 @@
 //! The board wrapper, synthesis and the synthesised netlist.
 
-use rxgen_board::Bridge;
+use rxgen_board::{Bridge, Family, netlist};
 use rxgen_cores::{Design, Event};
 use rxgen_hdl::prelude::*;
 use rxgen_lab::channel::{Channel, Scene};
@@ -12,7 +12,7 @@ use crate::support::{Run, Workspace, number};
 /// One short frame in noise, and what the RTL makes of it.
 fn reference(design: &Design) -> (Vec<[i16; 2]>, Vec<Event>) {
     let engines = Engines::prepare(design, EngineKind::Rtl, false, || ()).unwrap();
-    let link = engines.core.link();
+    let link = engines.core.link().unwrap();
     let (mut scene, mut samples) =
         (Scene::new(link, Channel::new(link, 4e6, Some(14.0)), 7, 0), Vec::new());
     let bytes = scene.random_frame(5);
@@ -32,7 +32,7 @@ fn oqpsk() -> Design {
 /// What the synthesised iCE40 netlist reports for these samples.
 fn through_netlist(design: &Design, samples: &[[i16; 2]]) -> Vec<Event> {
     let emitted = design.emit().unwrap();
-    let netlist = rxgen_board::ice40_netlist(&emitted.verilog, &emitted.module).unwrap();
+    let netlist = netlist(&emitted.verilog, &emitted.module, Family::Ice40).unwrap();
     assert!(netlist.contains("SB_MAC16 #(") && !netlist.contains("_rx_chain"));
     let program =
         Program::compile(&netlist, &emitted.module, &["-MAKEFLAGS", "OPT_FAST=-O0"]).unwrap();
@@ -83,7 +83,7 @@ fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
         bench.clock();
     }
     let verilog = bench.verilog();
-    let netlist = rxgen_board::ice40_netlist(&verilog, "dut").unwrap();
+    let netlist = netlist(&verilog, "dut", Family::Ice40).unwrap();
     assert!(netlist.matches("SB_RAM40_4K #(").count() >= 14);
     bench.replay_in_icarus(&netlist).unwrap();
 }
@@ -92,7 +92,7 @@ fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
 fn the_gmsk_netlist_gives_the_soft_bits_of_the_rtl_at_the_highest_gain() {
     let design = Design::named("gmsk", &[]).unwrap();
     let engines = Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap();
-    let link = engines.core.link();
+    let link = engines.core.link().unwrap();
     let channel = Channel { level_dbfs: -65.0, ..Channel::new(link, 38_400.0, Some(14.0)) };
     let (mut scene, mut samples) = (Scene::new(link, channel, 7, 0), Vec::new());
     let bytes = scene.random_frame(45);
@@ -107,7 +107,7 @@ fn the_gmsk_netlist_gives_the_soft_bits_of_the_rtl_at_the_highest_gain() {
 fn samples_go_in_and_frames_come_out_over_the_serial_port() {
     const CLOCKS_PER_BIT: usize = 4;
     let (core, (samples, events)) = (oqpsk().core().unwrap(), reference(&oqpsk()));
-    let mut bridge = Bench::new(Bridge::new(core.rtl(), CLOCKS_PER_BIT));
+    let mut bridge = Bench::new(Bridge::new(core.rtl(), CLOCKS_PER_BIT, 0, false));
     let encode = |word: u32| {
         [0, 7, 14, 21, 28].map(|shift| word >> shift & 127 | u32::from(shift == 28) << 7)
     };

@@ -1,14 +1,21 @@
 //! End-to-end tests: whole receivers, the command line and the outside tools.
 
+mod board_designs;
 mod boards;
+mod burst;
 mod decode;
+mod docs;
 mod emit;
 mod estimator;
 mod fsk;
 mod gmsk;
 mod harness;
 mod impairments;
+mod integration;
+mod ofdm;
 mod oqpsk;
+mod properties;
 mod recordings;
+mod robustness;
 mod support;
 mod sweep;

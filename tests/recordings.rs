@@ -1,5 +1,8 @@
 //! Real transmitters, recorded by other people.
 
+use rxgen_io::{Format, Recording, SampleWriter, Tuner};
+use rxgen_lab::decode::Tuned;
+
 use crate::impairments::zigbee_in_noise;
 use crate::support::{Case, Workspace, fsk_packets_found, number, tone_errors};
 
@@ -81,4 +84,49 @@ fn fsk_decodes_every_packet() {
 fn oqpsk_decodes_zigbee_frames_in_added_noise() {
     let (received, total) = zigbee_in_noise(&Case::all("oqpsk").unwrap(), 9.0);
     assert!(total > 0 && received * 100 >= total * 95, "{received} of {total}");
+}
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn ofdm_cfo_measures_each_cell_also_from_a_wrong_coarse_offset_and_at_30_megasamples() {
+    let (workspace, cases) = (Workspace::new(), Case::all("ofdm-cfo").unwrap());
+    assert!(!cases.is_empty());
+    for case in &cases {
+        let want = &case.expected()[0];
+        let check = |cells: Vec<serde_json::Value>| {
+            let ([got], name) = (&cells[..], format!("{}: {cells:?}", case.index["file"])) else {
+                panic!("{cells:?}")
+            };
+            assert!(
+                got["cell_id"] == want["cell_id"]
+                    && got["ports"] == want["ports"]
+                    && got["flagged"] == false,
+                "{name}"
+            );
+            let error = |key: &str| (number(&got[key]) - number(&want["cfo_hz"])).abs();
+            assert!(error("cfo_hz") < 15.0 && error("core_hz") < 250.0, "{name}");
+        };
+        check(case.decode(&workspace, "decode ofdm-cfo").lines());
+        for wrong in [-1200.0, 1200.0] {
+            let coarse = number(&want["cfo_hz"]) + wrong;
+            check(
+                case.decode(&workspace, &format!("decode ofdm-cfo --set coarse_hz={coarse}"))
+                    .lines(),
+            );
+        }
+
+        let mut recording = Recording::open(&case.path, None, Some(1.92e6)).unwrap();
+        let mut tuned =
+            Tuned::new(&mut recording, Tuner::new(1.92e6, 0.0, 30.72e6, 0.7e6).unwrap(), false)
+                .unwrap();
+        while !tuned.ended {
+            tuned.advance(|_| ()).unwrap();
+        }
+        let mut writer =
+            SampleWriter::create(&workspace.path("wide.sigmf-meta"), Format::Sigmf, 30.72e6)
+                .unwrap();
+        writer.write(&tuned.ready).unwrap();
+        writer.commit().unwrap();
+        check(workspace.json("decode ofdm-cfo wide.sigmf-meta"));
+    }
 }

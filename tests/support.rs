@@ -41,6 +41,14 @@ impl Workspace {
         Run::of(&mut self.command(arguments)).succeeded()
     }
 
+    /// Asserts that a run ends with this status, names this cause and prints no result.
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, status: i32, cause: &str) {
+        let run = Run::of(&mut self.command(arguments));
+        assert!(run.status == status && run.stderr.contains(cause), "{arguments}: {}", run.stderr);
+        assert!(run.stdout.is_empty(), "{arguments}: {}", run.stdout);
+    }
+
     /// The JSON lines of a run that succeeds.
     #[track_caller]
     pub fn json(&self, arguments: &str) -> Vec<Value> {
@@ -61,7 +69,7 @@ impl Run {
 
     #[track_caller]
     pub fn succeeded(self) -> Self {
-        assert_eq!(self.status, 0, "{}", self.stderr);
+        assert_eq!(self.status, 0, "{}{}", self.stdout, self.stderr);
         self
     }
 
@@ -138,4 +146,13 @@ impl Case {
 
 pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+/// A program of the Python packages that `make test` installs.
+pub fn python_tool(name: &str) -> Command {
+    let folder = repository().join(".venv/bin").canonicalize().unwrap();
+    let mut command = Command::new(folder.join(name));
+    command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+    command.env("PYTHONDONTWRITEBYTECODE", "1").env_remove("MAKEFLAGS").env("OBJCACHE", "ccache");
+    command
 }

@@ -41,3 +41,34 @@ fn a_sweep_against_offset_shows_where_the_range_ends() {
     let results = &Workspace::new().json(arguments)[0];
     assert_eq!([0, 1, 2].map(|n| number(&results["points"][n]["per"])), [1.0, 0.0, 0.0]);
 }
+
+#[test]
+fn shards_merge_to_exactly_the_unsharded_result() {
+    let workspace = Workspace::new();
+    for sweep in [
+        "sweep oqpsk --engine model --ebn0 5,6 --frames 230",
+        "sweep gmsk --engine model --ebn0 3 --bits 6000 --frames 2",
+        "sweep ofdm-cfo --engine model --set front_end=none --snr 5,9 --frames 350",
+    ] {
+        let whole = workspace.run(&format!("{sweep} --output whole.json --plot whole.svg"));
+        for shard in 1..=3 {
+            workspace.run(&format!("{sweep} --shard {shard}/3 --output {shard}.json"));
+        }
+        let merged =
+            workspace.run("merge 3.json 1.json 2.json --output merged.json --plot merged.svg");
+        assert_eq!(merged.stdout, whole.stdout);
+        for extension in ["json", "svg"] {
+            assert!(
+                workspace.read(&format!("whole.{extension}"))
+                    == workspace.read(&format!("merged.{extension}"))
+            );
+        }
+        workspace.run(&format!("{sweep} --shard 2/3 --seed 2 --output other.json"));
+        workspace.refuses("merge 1.json other.json 3.json", 1, "another sweep");
+    }
+    workspace.refuses("merge 1.json 3.json", 1, "shard 2/3 is missing");
+    workspace.refuses("merge 1.json 1.json 2.json 3.json", 1, "given twice");
+    workspace.refuses("merge whole.json", 1, "not a shard");
+    workspace.refuses("merge 1.json 2.json 3.json --output 2.json", 2, "is an input");
+    workspace.refuses("sweep oqpsk --shard 4/3", 2, "from 1 to N");
+}

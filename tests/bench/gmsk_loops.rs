@@ -22,7 +22,10 @@ type Jitter<'a> = &'a dyn Fn(f64) -> [f64; 2];
 const SETTLING: usize = 8000;
 
 fn channel(method: &Method, ebn0_db: f64) -> Channel {
-    Channel { ppm: 0.0, ..Channel::new(method.link(), method.sample_rate(), Some(ebn0_db)) }
+    Channel {
+        ppm: 0.0,
+        ..Channel::new(method.link().unwrap(), method.sample_rate(), Some(ebn0_db))
+    }
 }
 
 /// The matched filter's output at mid-bit and bit boundary in turn, in tilted phase, with a clean U
@@ -30,7 +33,7 @@ fn channel(method: &Method, ebn0_db: f64) -> Channel {
 fn points(method: &Method, ebn0_db: f64, bits: usize, late: f64) -> Vec<Complex64> {
     let noise_only = Channel { level_dbfs: 0.0, ..channel(method, ebn0_db) };
     let (mut scene, mut samples) = (Scene::new(method, noise_only, 77, 0), Vec::new());
-    let signal = method.link().modulate(&scene.random_frame(bits / 8 + 2), 0.0);
+    let signal = method.link().unwrap().modulate(&scene.random_frame(bits / 8 + 2), 0.0);
     scene.idle(4 * bits + 32, &mut samples);
     for (n, sample) in samples.iter_mut().enumerate() {
         *sample += signal.at((n as f64 / 4.0 + 3.0 + late) / method.bitrate);

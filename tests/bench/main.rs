@@ -2,16 +2,20 @@
 //!
 //! Arguments choose sections by the start of their name. Plots and JSON go to `bench-out/`.
 
+mod burst;
 #[path = "../estimator.rs"]
 mod estimator;
+mod flow;
 mod fsk;
 mod gmsk;
 mod gmsk_loops;
 #[path = "../impairments.rs"]
 mod impairments;
+mod ofdm;
 mod oqpsk;
 mod report;
 #[path = "../support.rs"]
+#[allow(dead_code)] // The tests use the rest.
 mod support;
 
 use std::process::ExitCode;
@@ -25,11 +29,18 @@ fn main() -> ExitCode {
         std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     let is_chosen =
         |name: &str| chosen.is_empty() || chosen.iter().any(|start| name.starts_with(start));
-    let sections: Vec<&Section> = [oqpsk::SECTIONS, gmsk::SECTIONS, fsk::SECTIONS]
-        .into_iter()
-        .flatten()
-        .filter(|(name, _)| is_chosen(name))
-        .collect();
+    let sections: Vec<&Section> = [
+        oqpsk::SECTIONS,
+        gmsk::SECTIONS,
+        fsk::SECTIONS,
+        burst::SECTIONS,
+        ofdm::SECTIONS,
+        flow::SECTIONS,
+    ]
+    .into_iter()
+    .flatten()
+    .filter(|(name, _)| is_chosen(name))
+    .collect();
     if sections.is_empty() {
         eprintln!("no section starts with {chosen:?}");
         return ExitCode::from(2);

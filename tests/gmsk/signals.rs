@@ -12,7 +12,12 @@ use super::design;
 use crate::harness::{events, frames};
 
 fn scene(core: &dyn Core, ebn0_db: f64) -> Scene<'_> {
-    Scene::new(core.link(), Channel::new(core.link(), core.sample_rate(), Some(ebn0_db)), 9, 0)
+    Scene::new(
+        core.link().unwrap(),
+        Channel::new(core.link().unwrap(), core.sample_rate(), Some(ebn0_db)),
+        9,
+        0,
+    )
 }
 
 fn locks(events: &[Event]) -> Vec<bool> {

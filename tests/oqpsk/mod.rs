@@ -5,6 +5,7 @@ mod front_ends;
 mod mac;
 mod ports;
 mod signals;
+mod transmitter;
 
 use rxgen_cores::Design;
 

@@ -6,14 +6,22 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use rxgen_cores::Design;
+use rxgen_cores::at86rf215::Wiring;
 use rxgen_tools::Tool;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use crate::board::{Board, Family};
-use crate::bridge::{BAUD, Bridge};
+use crate::bridge::Bridge;
 use crate::pll::ClockSource;
+use crate::protocol::{BAUD, signature};
+use crate::self_test::SelfTest;
 use crate::shell;
+
+/// With twelve clocks a bit, rounding puts the serial port's rate at most 4 % off.
+const SLOWEST_HZ: f64 = 12e6;
+/// Yosys has no models of the ECP5's multipliers and block RAM.
+pub const ECP5_MODELS: &str = include_str!("../sim/ecp5_cells.v");
 
 /// What differs between FPGA families.
 struct Recipe {
@@ -51,6 +59,12 @@ const ECP5: Recipe = Recipe {
     cells: ["TRELLIS_COMB", "MULT18X18D", "DP16KD"],
 };
 
+impl Recipe {
+    fn of(family: Family) -> Self {
+        if family == Family::Ice40 { ICE40 } else { ECP5 }
+    }
+}
+
 /// A design's size and speed, wrapper included.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Fit {
@@ -86,24 +100,50 @@ struct Usage {
 }
 
 impl Build {
-    /// Without `clock_hz`, the clock is the slowest that carries the core's full sample rate.
-    pub fn new(design: &Design, board: Board, clock_hz: Option<f64>) -> Result<Self> {
-        let core = design.core()?;
-        let needed_hz = core.sample_rate() * core.clocks_per_sample() as f64;
-        let wanted_hz = clock_hz.unwrap_or(needed_hz);
+    /// A transmitter becomes a self-test. Without `clock_hz`, the clock is the slowest that carries
+    /// the core's full sample rate, and the serial port.
+    pub fn new(
+        design: &Design,
+        mut board: Board,
+        clock_hz: Option<f64>,
+        radio: Option<Wiring>,
+    ) -> Result<Self> {
+        let receiver =
+            design.entry.receiver().map_or_else(|| design.clone(), Design::with_defaults);
+        let core = receiver.core()?;
+        let mut needed_hz = core.sample_rate() * core.clocks_per_sample() as f64;
+        if radio.is_some() {
+            ensure!(design.transmitter().is_none(), "a self-test takes no radio");
+            shell::check_radio(&*core)?;
+            // The radio has a crystal of its own.
+            needed_hz = 1.001 * needed_hz.max(4.0 * core.sample_rate());
+            board.pins += board.radio_pins;
+        }
         ensure!(
-            wanted_hz >= needed_hz,
-            "the core needs a clock of at least {} MHz",
-            needed_hz / 1e6
+            clock_hz.is_none_or(|hz| hz >= needed_hz.max(SLOWEST_HZ)),
+            "the core and the serial port need a clock of at least {} MHz",
+            needed_hz.max(SLOWEST_HZ) / 1e6
         );
-        let clock = ClockSource::at_least(board, wanted_hz)?;
-        let bridge = Bridge::new(core.rtl(), (clock.hz / BAUD).round() as usize);
+        let clock = ClockSource::at_least(&board, clock_hz.unwrap_or(needed_hz.max(SLOWEST_HZ)))?;
+        let rtl = match design.transmitter() {
+            Some(transmitter) => {
+                Box::new(SelfTest::new(transmitter, &*core, SelfTest::USUAL_SECONDS)?)
+            }
+            None => core.rtl(),
+        };
+        let clocks_per_bit = (clock.hz / f64::from(BAUD)).round() as usize;
+        let bridge = Bridge::new(rtl, clocks_per_bit, signature(design)?, radio.is_some());
         let settings = design.settings.assignments().collect::<Vec<String>>().join(" ");
         let notes = format!("Core: {} {settings}", design.entry.name);
-        let verilog = shell::verilog(board, &clock)
+        let verilog = shell::verilog(&board, &clock, radio)?
             + &rxgen_hdl::verilog::export(&bridge, shell::BRIDGE, &notes)?;
-        let recipe = if board.family == Family::Ice40 { ICE40 } else { ECP5 };
+        let recipe = Recipe::of(board.part.family);
         Ok(Self { board, recipe, clock_mhz: (clock.hz / 1e3).ceil() / 1e3, verilog })
+    }
+
+    /// The whole design, whose top module is `board`.
+    pub fn verilog(&self) -> &str {
+        &self.verilog
     }
 
     /// The extensions of the files that [`Self::run`] gives: bitstream, Verilog, pins and log.
@@ -121,9 +161,10 @@ impl Build {
         let scratch = TempDir::new()?;
         let folder = scratch.path();
         fs::write(folder.join("design.v"), &self.verilog)?;
-        fs::write(folder.join("pins"), self.board.pins)?;
+        fs::write(folder.join("pins"), &self.board.pins)?;
 
         on_step(Tool::Yosys.name());
+        let synthesis = if self.board.part.has_multipliers() { synthesis } else { "synth_ice40" };
         let script =
             format!("read_verilog design.v; {synthesis} -top {} -json netlist.json", shell::TOP);
         Tool::Yosys.run(folder, ["-q", "-p", &script])?;
@@ -132,13 +173,14 @@ impl Build {
         let arguments = format!(
             "{} --json netlist.json --{pins} pins {layout_option} layout --freq {} --seed 1 \
              --timing-allow-fail --report report.json",
-            self.board.part_arguments, self.clock_mhz
+            self.board.part.arguments(),
+            self.clock_mhz
         );
         let placed = placer.attempt(folder, arguments.split(' '))?;
         if !placed.succeeded {
             match shortages(&placed.stderr) {
                 Some(shortages) => {
-                    bail!("the design does not fit the {}: {shortages}", self.board.part)
+                    bail!("the design does not fit the {}: {shortages}", self.board.part.name())
                 }
                 None => bail!("{} failed:\n{}", placer.name(), placed.last_lines()),
             }
@@ -147,7 +189,7 @@ impl Build {
         ensure!(
             fit.fmax_mhz >= fit.clock_mhz,
             "the design misses timing on the {}: it reaches {} MHz, and its clock is {} MHz",
-            self.board.part,
+            self.board.part.name(),
             fit.fmax_mhz,
             fit.clock_mhz
         );
@@ -157,7 +199,12 @@ impl Build {
         let bitstream = fs::read(folder.join("bitstream"))?;
         Ok((
             fit,
-            [bitstream, self.verilog.clone().into(), self.board.pins.into(), placed.stderr.into()],
+            [
+                bitstream,
+                self.verilog.clone().into(),
+                self.board.pins.clone().into(),
+                placed.stderr.into(),
+            ],
         ))
     }
 
@@ -170,7 +217,15 @@ impl Build {
             .map(|cell| report.utilization.get(cell).map_or(0, |usage| usage.used));
         // nextpnr takes the grounded clock pin of an unregistered multiplier for a clock.
         let clocks = report.fmax.iter().filter(|(name, _)| !name.contains("PACKER_GND"));
-        let slowest = clocks.map(|(_, timing)| timing.achieved).reduce(f64::min);
+        let (radio, clocks): (Vec<_>, Vec<_>) =
+            clocks.partition(|(name, _)| name.contains("radio_clock"));
+        for (_, Timing { achieved }) in radio {
+            ensure!(
+                *achieved >= 64.0,
+                "the radio's input reaches {achieved:.1} MHz, and its clock is 64 MHz"
+            );
+        }
+        let slowest = clocks.into_iter().map(|(_, timing)| timing.achieved).reduce(f64::min);
         let fmax_mhz = (slowest.context("nextpnr timed no clock")? * 100.0).floor() / 100.0;
         Ok(Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz: self.clock_mhz })
     }
@@ -188,21 +243,23 @@ fn shortages(log: &str) -> Option<String> {
     log.lines().filter_map(shortage).reduce(|all, next| format!("{all}; {next}"))
 }
 
-/// A core as iCE40 cells, followed by Yosys's simulation models of those cells.
-pub fn ice40_netlist(verilog: &str, top: &str) -> Result<String> {
+/// A module as a family's cells, followed by simulation models of those cells.
+pub fn netlist(verilog: &str, top: &str, family: Family) -> Result<String> {
     let scratch = TempDir::new()?;
     fs::write(scratch.path().join("core.v"), verilog)?;
+    let models =
+        if family == Family::Ice40 { "; write_file -a netlist.v +/ice40/cells_sim.v" } else { "" };
     let script = format!(
-        "read_verilog core.v; {} -top {top}; splitnets; opt_clean -purge; \
-         write_verilog -noattr netlist.v; write_file -a netlist.v +/ice40/cells_sim.v",
-        ICE40.synthesis
+        "read_verilog core.v; {} -top {top}; splitnets; opt_clean -purge; write_verilog -noattr netlist.v{models}",
+        Recipe::of(family).synthesis
     );
     Tool::Yosys.run(scratch.path(), ["-q", "-p", &script])?;
-    // Verilator does not read default values of input ports.
-    Ok(format!(
-        "`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}",
-        fs::read_to_string(scratch.path().join("netlist.v"))?
-    ))
+    let cells = fs::read_to_string(scratch.path().join("netlist.v"))?;
+    Ok(match family {
+        // Verilator does not read default values of input ports.
+        Family::Ice40 => format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{cells}"),
+        Family::Ecp5 => cells + ECP5_MODELS,
+    })
 }
 
 #[cfg(test)]
@@ -213,12 +270,11 @@ mod tests {
     fn a_design_too_large_for_the_part_is_named_as_such() {
         let design = Design::with_defaults(rxgen_cores::Entry::find("oqpsk").unwrap());
         let small = Board {
-            part: "iCE40HX1K",
-            part_arguments: "--hx1k --package tq144",
+            part: "hx1k:tq144".parse().unwrap(),
+            pins: "set_io a 1\nset_io y 2\nset_io oscillator 21\n".to_owned(),
             .."icebreaker".parse().unwrap()
         };
-        let mut build =
-            Build::new(&design, Board { pins: "set_io a 1\nset_io y 2\n", ..small }, None).unwrap();
+        let mut build = Build::new(&design, small, None, None).unwrap();
         build.verilog = "module board (input a, output y); reg [1999:0] r; \
                          always @(posedge a) r <= {r, !y}; assign y = r[1999]; endmodule"
             .to_owned();

@@ -5,9 +5,12 @@ mod bridge;
 mod flow;
 mod frame_printer;
 mod pll;
+pub mod protocol;
+mod self_test;
 mod shell;
 mod uart;
 
-pub use board::Board;
-pub use bridge::{BAUD, Bridge};
-pub use flow::{Build, Fit, ice40_netlist};
+pub use board::{Board, Family, Part};
+pub use bridge::Bridge;
+pub use flow::{Build, ECP5_MODELS, Fit, netlist};
+pub use self_test::SelfTest;

@@ -13,37 +13,48 @@ pub(crate) struct ClockSource {
 impl ClockSource {
     /// The slowest clock that the board can make at or above `wanted_hz`.
     ///
-    /// An oscillator that is under 5 % too fast is used as it is.
-    pub fn at_least(board: Board, wanted_hz: f64) -> Result<Self> {
+    /// An oscillator that is under 5 % too fast, or slower than the PLL can go, is used as it is.
+    pub fn at_least(board: &Board, wanted_hz: f64) -> Result<Self> {
+        let verilog = "    assign clk = oscillator;\n    assign locked = 1'b1;\n".to_owned();
+        let direct = Self { hz: board.oscillator_hz, verilog };
         if (1.0..1.05).contains(&(board.oscillator_hz / wanted_hz)) {
-            let verilog = "    assign clk = oscillator;\n    assign locked = 1'b1;\n".to_owned();
-            return Ok(Self { hz: board.oscillator_hz, verilog });
+            return Ok(direct);
         }
-        let choices = match board.family {
-            Family::Ice40 => ice40(board.oscillator_hz),
+        // Only this pin can feed the PLL of the UltraPlus, and then only directly.
+        let on_pad = board.part.package == "sg48"
+            && board.pin_line("oscillator").is_some_and(|words| words.last() == Some(&"35"));
+        let choices = match board.part.family {
+            Family::Ice40 => ice40(board.oscillator_hz, on_pad),
             Family::Ecp5 => ecp5(board.oscillator_hz),
         };
-        let fast_enough = choices.into_iter().filter(|choice| choice.hz >= wanted_hz);
+        let fast_enough =
+            [direct].into_iter().chain(choices).filter(|choice| choice.hz >= wanted_hz);
         fast_enough.min_by(|a, b| a.hz.total_cmp(&b.hz)).with_context(|| {
-            format!("the {}'s PLL cannot make {} MHz", board.part, wanted_hz / 1e6)
+            format!("the {}'s PLL cannot make {} MHz", board.part.name(), wanted_hz / 1e6)
         })
     }
 }
 
-/// The VCO runs at 533 to 1066 MHz and the output at 16 to 275 MHz. The filter range suits an
-/// undivided oscillator of 10 to 17 MHz.
-fn ice40(oscillator_hz: f64) -> Vec<ClockSource> {
+/// The VCO runs at 533 to 1066 MHz and the output at 16 to 275 MHz. The phase detector takes 10 to
+/// 133 MHz, and its filter goes with that.
+fn ice40(oscillator_hz: f64, on_pad: bool) -> Vec<ClockSource> {
+    let divr = (oscillator_hz / 10e6 - 1.0).clamp(0.0, 15.0).floor();
+    let reference_hz = oscillator_hz / (divr + 1.0);
+    let filter = 1 + [17e6, 26e6].into_iter().filter(|&edge| reference_hz >= edge).count();
+    let (kind, source) = if on_pad { ("PAD", "PACKAGEPIN") } else { ("CORE", "REFERENCECLK") };
     let choice = |(divf, divq): (u32, u32)| {
-        let vco_hz = oscillator_hz * f64::from(divf + 1);
+        let vco_hz = reference_hz * f64::from(divf + 1);
         let hz = vco_hz / f64::from(1 << divq);
         let verilog = format!(
-            "    SB_PLL40_PAD #(
-        .FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd0), .DIVF(7'd{divf}), .DIVQ(3'd{divq}), .FILTER_RANGE(3'd1)
+            "    SB_PLL40_{kind} #(
+        .FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{divr}), .DIVF(7'd{divf}), .DIVQ(3'd{divq}), .FILTER_RANGE(3'd{filter})
     ) pll (
-        .PACKAGEPIN(oscillator), .PLLOUTGLOBAL(clk), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0)
+        .{source}(oscillator), .PLLOUTGLOBAL(clk), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0)
     );\n"
         );
-        let allowed = (533e6..=1066e6).contains(&vco_hz) && (16e6..=275e6).contains(&hz);
+        let allowed = reference_hz >= 10e6
+            && (533e6..=1066e6).contains(&vco_hz)
+            && (16e6..=275e6).contains(&hz);
         allowed.then_some(ClockSource { hz, verilog })
     };
     (0..128).flat_map(|divf| (1..=6).map(move |divq| (divf, divq))).filter_map(choice).collect()
@@ -79,10 +90,11 @@ mod tests {
 
     #[test]
     fn clocks_are_never_slower_than_wanted() {
-        let clock = |board: &str, hz: f64| ClockSource::at_least(board.parse().unwrap(), hz);
+        let clock = |board: &str, hz: f64| ClockSource::at_least(&board.parse().unwrap(), hz);
         let doubled = clock("icebreaker", 24e6).unwrap();
         assert!(doubled.hz == 24e6 && doubled.verilog.contains(".DIVF(7'd63), .DIVQ(3'd5)"));
         assert_eq!(clock("icebreaker", 30.1e6).unwrap().hz, 30.375e6);
+        assert_eq!(clock("icebreaker", 9e6).unwrap().hz, 12e6);
         assert_eq!(clock("ulx3s", 24e6).unwrap().hz, 25e6);
         assert_eq!(clock("ulx3s", 60e6).unwrap().hz, 60e6);
         assert!(clock("icebreaker", 300e6).is_err());

@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use anyhow::{Result, bail};
 use num_complex::Complex64;
 
+use crate::ofdm;
 use crate::ports::{MetaScales, Receiver, Scale};
 
 /// I and Q, as a core's input port takes them.
@@ -41,13 +43,17 @@ pub trait Core: Sync {
     fn sample_rate(&self) -> f64;
 
     /// The lowest rate at which a recording still holds the signal.
-    fn lowest_rate(&self) -> f64;
+    fn lowest_rate(&self) -> f64 {
+        self.sample_rate()
+    }
 
     /// The fewest clocks between samples.
     fn clocks_per_sample(&self) -> usize;
 
     /// The signal lies within this many Hz of 0, carrier offset included.
-    fn half_bandwidth_hz(&self) -> f64;
+    fn half_bandwidth_hz(&self) -> f64 {
+        self.lowest_rate() / 2.0
+    }
 
     /// Samples of silence after which any frame in progress has come out.
     fn flush_samples(&self) -> usize;
@@ -63,7 +69,20 @@ pub trait Core: Sync {
 
     fn model(&self) -> Box<dyn Model>;
 
-    fn link(&self) -> &dyn Link;
+    /// For a core that gives frames or soft bits.
+    fn link(&self) -> Result<&dyn Link> {
+        bail!("this core gives offsets, not frames")
+    }
+
+    /// For a core that gives offsets.
+    fn estimator(&self) -> Option<ofdm::Method> {
+        None
+    }
+
+    /// It gives soft bits, and no frames.
+    fn is_stream(&self) -> bool {
+        self.link().is_ok_and(|link| link.stream_is_ambiguous().is_some())
+    }
 }
 
 /// The floating-point reference of a receiver.

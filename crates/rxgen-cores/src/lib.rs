@@ -1,5 +1,6 @@
 //! rxgen's receivers, one folder each. Internal to rxgen: not a stable interface.
 
+pub mod at86rf215;
 pub mod bits;
 pub mod burst;
 mod core;
@@ -8,6 +9,7 @@ pub mod fsk;
 pub mod gmsk;
 pub mod hdlc;
 mod manifest;
+pub mod ofdm;
 pub mod oqpsk;
 mod ports;
 mod registry;

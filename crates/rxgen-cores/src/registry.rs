@@ -6,10 +6,17 @@ use rxgen_hdl::Module;
 use crate::core::Core;
 use crate::ports::Transmitter;
 use crate::settings::{Setting, Settings, nearest, quoted};
-use crate::{burst, fsk, gmsk, oqpsk};
+use crate::{at86rf215, burst, fsk, gmsk, ofdm, oqpsk};
 
 /// One list for each receiver: the core, then its blocks.
-pub const REGISTRY: &[&[Entry]] = &[oqpsk::ENTRIES, gmsk::ENTRIES, fsk::ENTRIES, burst::ENTRIES];
+pub const REGISTRY: &[&[Entry]] = &[
+    oqpsk::ENTRIES,
+    gmsk::ENTRIES,
+    fsk::ENTRIES,
+    burst::ENTRIES,
+    ofdm::ENTRIES,
+    at86rf215::ENTRIES,
+];
 
 /// A core or a block, by name.
 #[derive(Debug)]

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use crate::manifest::FORMAT_VERSION;
 
@@ -37,6 +37,11 @@ pub(crate) enum Kind {
         max: f64,
         default: f64,
     },
+    /// A number, or by default `auto`.
+    Automatic {
+        min: f64,
+        max: f64,
+    },
     /// 8 to 64 bits. Leading zeros count.
     Hex {
         default: &'static str,
@@ -48,6 +53,7 @@ impl Setting {
         match self.kind {
             Kind::Flag { default } => default.into(),
             Kind::Word { default, .. } | Kind::Hex { default } => default.into(),
+            Kind::Automatic { .. } => "auto".into(),
             Kind::Count { default, .. } => default.into(),
             Kind::Whole { default, .. } => default.into(),
             Kind::Number { default, .. } => default.into(),
@@ -70,8 +76,31 @@ impl Setting {
             }
             Kind::Whole { min, max, .. } => format!("{min} to {max}, whole"),
             Kind::Number { min, max, .. } => format!("{min} to {max}"),
+            Kind::Automatic { min, max } => format!("auto, or {min} to {max}"),
             Kind::Hex { .. } => "2 to 16 hex digits".to_owned(),
         }
+    }
+
+    /// As a JSON schema, for values in their stored form.
+    pub fn schema(&self) -> Value {
+        let mut schema = match self.kind {
+            Kind::Flag { .. } => json!({"type": "boolean"}),
+            Kind::Word { choices, .. } => json!({"enum": choices}),
+            Kind::Count { choices, .. } => json!({"enum": choices}),
+            Kind::Whole { min, max, .. } => {
+                json!({"type": "integer", "minimum": min, "maximum": max})
+            }
+            Kind::Number { min, max, .. } => {
+                json!({"type": "number", "minimum": min, "maximum": max})
+            }
+            Kind::Automatic { min, max } => {
+                json!({"anyOf": [{"const": "auto"}, {"type": "number", "minimum": min, "maximum": max}]})
+            }
+            Kind::Hex { .. } => json!({"type": "string", "pattern": "^(0[xX])?[0-9a-fA-F]{2,16}$"}),
+        };
+        schema["description"] = self.help.into();
+        schema["default"] = self.default_value();
+        schema
     }
 
     /// The value in its one stored form. Text and JSON values are read alike.
@@ -89,7 +118,8 @@ impl Setting {
             Kind::Whole { min, max, .. } => number
                 .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
                 .map(|x| (x as usize).into()),
-            Kind::Number { min, max, .. } => {
+            Kind::Automatic { .. } if text.trim() == "auto" => Some("auto".into()),
+            Kind::Number { min, max, .. } | Kind::Automatic { min, max } => {
                 number.filter(|x| (min..=max).contains(x)).map(Into::into)
             }
             Kind::Hex { .. } => {
@@ -144,7 +174,8 @@ impl Settings {
             let settings = object.get("settings").and_then(Value::as_object);
             object = settings.context("a file with a format_version needs a `settings` object")?;
         }
-        object.iter().try_for_each(|(key, value)| self.set(key, value))
+        let mut pairs = object.iter().filter(|(key, _)| *key != "$schema");
+        pairs.try_for_each(|(key, value)| self.set(key, value))
     }
 
     fn set(&mut self, key: &str, value: &Value) -> Result<()> {

@@ -1,4 +1,5 @@
-//! RTL blocks that belong to no one receiver. Internal to rxgen: not a stable interface.
+//! RTL blocks that belong to no one receiver, to build your own from: see the example
+//! `ook_receiver`. Only what these docs show is a stable interface.
 //!
 //! A latency is the clocks from an input's `valid` to the `valid` of its result.
 
@@ -9,6 +10,7 @@ mod cordic;
 mod dc_blocker;
 mod delay;
 mod delay_line;
+mod divider;
 mod fifo;
 mod frame_buffer;
 mod hdlc;
@@ -24,24 +26,36 @@ mod strided_fir;
 mod table_rotator;
 mod tangent_search;
 
+#[doc(hidden)]
 pub use all_pass::AllPassDelay;
+#[doc(hidden)]
 pub use conjugate_mac::{ConjugateMac, MacShape};
+#[doc(hidden)]
 pub use conjugate_product::ConjugateProduct;
 pub use cordic::Cordic;
 pub use dc_blocker::DcBlocker;
 pub use delay::Delay;
+#[doc(hidden)]
 pub use delay_line::DelayLine;
+pub use divider::Divider;
 pub use fifo::Fifo;
 pub use frame_buffer::FrameBuffer;
+#[doc(hidden)]
 pub use hdlc::HdlcDeframer;
+#[doc(hidden)]
 pub use level_control::LevelControl;
+#[doc(hidden)]
 pub use logarithm::Logarithm;
+#[doc(hidden)]
 pub use loop_filter::{LoopFilter, LoopShape};
 pub use moving_sum::MovingSum;
 pub use nco::Nco;
 pub use pacer::Pacer;
+#[doc(hidden)]
 pub use phasor_table::PhasorTable;
 pub use rotator::Rotator;
 pub use strided_fir::StridedFir;
+#[doc(hidden)]
 pub use table_rotator::{TableRotator, cosine_table};
+#[doc(hidden)]
 pub use tangent_search::TangentSearch;

@@ -2,7 +2,7 @@
 //!
 //! Every expression in a kernel is exact integer arithmetic. A value loses bits only where it is
 //! assigned: signals wrap to their [`Format`], and a [`Narrow`] rounds and saturates. The Verilog
-//! writer keeps that meaning, or refuses the design.
+//! writer keeps that meaning, or refuses the design. Only what these docs show is a stable interface.
 //!
 //! ```
 //! use rxgen_hdl::{Simulator, prelude::*};
@@ -52,11 +52,16 @@ mod waveform;
 
 pub use format::Format;
 pub use narrow::Narrow;
-pub use part::{MAX_SETTLE_PASSES, Module, Part};
+pub use part::Module;
+#[doc(hidden)]
+pub use part::{MAX_SETTLE_PASSES, Part};
+#[doc(hidden)]
 pub use scope::{Direction, Port, Scope, ports, purpose};
 pub use simulator::Simulator;
 pub use trace::{Recorder, Trace};
+#[doc(hidden)]
 pub use value::{Discrete, Kind, Numeric, Value};
+#[doc(hidden)]
 pub use waveform::Waveform;
 
 /// What a file of RTL needs.

@@ -34,6 +34,13 @@ impl Encoding {
         2 * self.bytes
     }
 
+    /// SigMF's name for it, if it has one.
+    pub(crate) fn datatype(self) -> Option<String> {
+        let letter = ["f", "i", "u"][self.number as usize];
+        let order = if self.bytes == 1 { "" } else { ["_le", "_be"][usize::from(self.big_endian)] };
+        (self.bytes != 3).then(|| format!("c{letter}{}{order}", 8 * self.bytes))
+    }
+
     pub fn is_float(self) -> bool {
         self.number == Number::Float
     }

@@ -1,5 +1,6 @@
 //! Files in and out. Internal to rxgen: not a stable interface.
 
+mod annotations;
 mod encoding;
 mod file_name;
 mod format;
@@ -13,6 +14,7 @@ mod units;
 mod wav;
 mod writer;
 
+pub use annotations::Annotations;
 pub use encoding::Encoding;
 pub use format::Format;
 pub use output::{Output, discard_unfinished, refuse_overwrites};

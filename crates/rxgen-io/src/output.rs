@@ -59,6 +59,12 @@ impl Output {
         Ok(output)
     }
 
+    /// A reader at a pipe gets every write at once.
+    pub(crate) fn live(self) -> Result<Self> {
+        let capacity = if self.draft.is_some() { self.writer.capacity() } else { 0 };
+        Ok(Self { writer: BufWriter::with_capacity(capacity, self.writer.into_inner()?), ..self })
+    }
+
     /// Where another program must write, for its work to be committed.
     pub fn draft_path(&self) -> &Path {
         self.draft.as_deref().unwrap_or(&self.target)

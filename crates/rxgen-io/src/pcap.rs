@@ -36,7 +36,7 @@ impl Capture {
             endianness: Endianness::Little,
             ..PcapHeader::default()
         };
-        Ok(Self(PcapWriter::with_header(output, header).map_err(cause)?))
+        Ok(Self(PcapWriter::with_header(output.live()?, header).map_err(cause)?))
     }
 
     pub fn write(&mut self, packet: &Packet) -> Result<()> {

@@ -99,6 +99,13 @@ impl Recording {
         Ok(Self { encoding, rate, centre_hz: None, files, samples, length })
     }
 
+    /// The file with the samples, and the bytes before and after them.
+    pub(crate) fn place(&self) -> Option<(&Path, u64, u64)> {
+        let Samples::File(path, start) = &self.samples else { return None };
+        let rest = path.metadata().ok()?.len().saturating_sub(*start);
+        Some((path, *start, rest.saturating_sub(self.length.unwrap_or(rest))))
+    }
+
     /// Whether it can be read more than once.
     pub fn is_file(&self) -> bool {
         matches!(self.samples, Samples::File(..))

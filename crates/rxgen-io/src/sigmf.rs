@@ -10,7 +10,7 @@ use crate::encoding::{Encoding, Number};
 use crate::format::extension;
 use crate::text::{decode_text, read_text};
 
-const METADATA_LIMIT_MIB: u64 = 64;
+pub(crate) const METADATA_LIMIT_MIB: u64 = 64;
 
 #[derive(Deserialize)]
 struct Metadata {

@@ -7,13 +7,13 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rxgen_cores::{Link, Transmission};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::fading::{FadedTheory, Path};
 
 /// How each frame's offset follows from [`Channel::ppm`]. Any other tolerance of the transmitter is
 /// drawn in the same way, and is zero for `Exact`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Offsets {
     /// Uniform between minus and plus that.
@@ -23,7 +23,18 @@ pub enum Offsets {
     Exact,
 }
 
-#[derive(Clone, Copy, Debug)]
+impl Offsets {
+    /// From -1 to 1, or `exact`.
+    pub(crate) fn draw(self, random: &mut impl Rng, exact: f64) -> f64 {
+        match (self, random.random_range(-1.0..1.0_f64)) {
+            (Self::Within, uniform) => uniform,
+            (Self::Either, uniform) => uniform.signum(),
+            (Self::Exact, _) => exact,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Channel {
     pub rate: f64,
     /// The signal's power.
@@ -49,10 +60,13 @@ impl Channel {
 
     /// Any offset that the standard allows, at the usual level.
     pub fn new(link: &dyn Link, rate: f64, ebn0_db: Option<f64>) -> Self {
-        let (level_dbfs, ppm) = (Self::USUAL_LEVEL_DBFS, link.tolerance_ppm());
+        Self::within(link.tolerance_ppm(), rate, ebn0_db)
+    }
+
+    pub fn within(ppm: f64, rate: f64, ebn0_db: Option<f64>) -> Self {
         Self {
             rate,
-            level_dbfs,
+            level_dbfs: Self::USUAL_LEVEL_DBFS,
             ebn0_db,
             ppm,
             offsets: Offsets::Within,
@@ -133,16 +147,10 @@ impl<'a> Scene<'a> {
         samples: &mut impl Extend<Complex64>,
     ) -> Sent {
         let Channel { rate, ppm, offsets, shift_hz, ramp_hz_per_second, .. } = self.channel;
-        let draw = |random: &mut ChaCha8Rng, exact: f64| match (
-            offsets,
-            random.random_range(-1.0..1.0_f64),
-        ) {
-            (Offsets::Within, uniform) => uniform,
-            (Offsets::Either, uniform) => uniform.signum(),
-            (Offsets::Exact, _) => exact,
-        };
-        let (error, tolerance) =
-            (1e-6 * ppm * draw(&mut self.random, 1.0), draw(&mut self.tolerances, 0.0));
+        let (error, tolerance) = (
+            1e-6 * ppm * offsets.draw(&mut self.random, 1.0),
+            offsets.draw(&mut self.tolerances, 0.0),
+        );
         let frame = match self.modulator {
             Some(modulate) => modulate(&bytes),
             None => self.link.modulate(&bytes, tolerance),

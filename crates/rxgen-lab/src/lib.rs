@@ -4,6 +4,8 @@ pub mod channel;
 pub mod decode;
 pub mod engine;
 mod fading;
+pub mod offsets;
 pub mod plot;
 pub mod sweep;
+pub mod test_bench;
 pub mod transmit;

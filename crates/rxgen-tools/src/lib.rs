@@ -24,6 +24,7 @@ pub enum Tool {
     Icepack,
     NextpnrEcp5,
     Ecppack,
+    OpenFpgaLoader,
 }
 
 /// Which builds of Yosys and nextpnr to use.
@@ -66,6 +67,7 @@ impl Tool {
             Self::Icepack => ("icepack", "fpga-icestorm"),
             Self::NextpnrEcp5 => ("nextpnr-ecp5", "nextpnr-ecp5"),
             Self::Ecppack => ("ecppack", "fpga-trellis"),
+            Self::OpenFpgaLoader => ("openFPGALoader", "openfpgaloader"),
         }
     }
 
@@ -80,7 +82,10 @@ impl Tool {
             let missing = format!("{name} is not installed; try `sudo apt-get install {package}`");
             which::which(name).ok().context(missing)
         };
-        if matches!(self, Self::Verilator | Self::Iverilog | Self::Vvp | Self::Tshark) {
+        if matches!(
+            self,
+            Self::Verilator | Self::Iverilog | Self::Vvp | Self::Tshark | Self::OpenFpgaLoader
+        ) {
             return native();
         }
         let found = match Toolchain::chosen()? {
@@ -91,8 +96,7 @@ impl Tool {
         let packages = YOWASP_PACKAGES.split_whitespace().collect::<Vec<&str>>().join(" ");
         found.with_context(|| {
             format!(
-                "{name} is not installed; run `make tools` in rxgen's source folder, or \
-                 `pip install {packages}`"
+                "{name} is not installed; try `pip install {packages}`, or `make tools` in rxgen's source folder"
             )
         })
     }

@@ -7,16 +7,18 @@ mod options;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use rxgen_cores::Entry;
 
-use crate::commands::{decode, emit, list, signal, sweep, synth};
-use crate::console::{ClosedPipe, Usage, note};
+use crate::commands::{decode, emit, extcap, flash, list, signal, sweep, synth};
+use crate::console::{ClosedPipe, Usage, note, print};
 
 /// Generates FPGA radio receivers that lock onto weak, off-frequency signals.
 ///
 /// With no command, emits every core with its defaults into hdl-out/.
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "rxgen", version)]
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
@@ -34,8 +36,14 @@ enum Command {
     Signal(signal::Arguments),
     /// Measure the error rate against Eb/N0 or offset
     Sweep(sweep::Arguments),
+    /// Join the shards of a sweep
+    Merge(sweep::merge::Arguments),
     /// Wrap a core for a board, and build the bitstream
     Synth(synth::Arguments),
+    /// Load a bitstream into a board, with openFPGALoader
+    Flash(flash::Arguments),
+    /// Print the completion script for a shell
+    Completions { shell: Shell },
 }
 
 fn run(command: Option<Command>) -> Result<()> {
@@ -47,17 +55,45 @@ fn run(command: Option<Command>) -> Result<()> {
         Some(Command::Signal(arguments)) => signal::run(&arguments),
         Some(Command::Sweep(arguments)) => sweep::run(&arguments),
         Some(Command::Synth(arguments)) => synth::run(&arguments),
+        Some(Command::Merge(arguments)) => sweep::merge::run(&arguments),
+        Some(Command::Flash(arguments)) => flash::run(&arguments),
+        Some(Command::Completions { shell }) => completions(shell),
     }
 }
 
+fn completions(shell: Shell) -> Result<()> {
+    let with_names = |command: clap::Command| {
+        command.mut_args(|argument| match argument.get_id().as_str() {
+            "core" => argument.value_parser(
+                Entry::all()
+                    .filter(|entry| entry.is_core())
+                    .map(|entry| entry.name)
+                    .collect::<Vec<_>>(),
+            ),
+            "name" => {
+                argument.value_parser(Entry::all().map(|entry| entry.name).collect::<Vec<_>>())
+            }
+            "board" => argument.value_parser(["icebreaker", "ulx3s"]),
+            _ => argument,
+        })
+    };
+    let mut script = Vec::new();
+    clap_complete::generate(
+        shell,
+        &mut Arguments::command().mut_subcommands(with_names),
+        "rxgen",
+        &mut script,
+    );
+    print(String::from_utf8_lossy(&script).trim_end())
+}
+
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
     // Without the handler an interrupt leaves a hidden draft, and still no damaged output.
     let _ = ctrlc::set_handler(|| {
         rxgen_io::discard_unfinished();
         std::process::exit(130);
     });
-    match run(arguments.command) {
+    match if extcap::is_called() { extcap::run() } else { run(Arguments::parse().command) } {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<ClosedPipe>() => ExitCode::SUCCESS,
         Err(error) => {

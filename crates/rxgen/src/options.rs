@@ -7,6 +7,8 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::{Args, value_parser};
 use rxgen_cores::{Core, Design, Entry, Link};
 use rxgen_lab::channel::{Channel, Offsets};
+use rxgen_lab::offsets::usual_ppm;
+use rxgen_lab::sweep::MOST_FRAMES;
 
 use crate::console::usage;
 
@@ -112,7 +114,7 @@ pub struct SceneOptions {
     bits: Option<usize>,
     /// The number of frames; without framing, of transmissions [default: for signal 10, or 1 without
     /// framing; for each point of a sweep 1000, or 4]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=10_000_000))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_FRAMES))]
     frames: Option<u64>,
     /// The same seed gives the same signal, on any number of threads
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -128,10 +130,18 @@ impl SceneOptions {
         ebn0_db: Option<f64>,
         ppm: Option<f64>,
     ) -> Result<Channel> {
-        if self.doppler.is_some() && core.link().theory_in_fading(&[1.0]).is_none() {
+        if self.doppler.is_some()
+            && core.link().ok().and_then(|link| link.theory_in_fading(&[1.0])).is_none()
+        {
             return Err(usage("--doppler needs a core that is made for fading, such as `burst`"));
         }
-        let usual = Channel::new(core.link(), rate, ebn0_db);
+        let usual = match core.estimator() {
+            Some(_) if self.ramp != 0.0 || self.octets.or(self.bits).is_some() => {
+                return Err(usage("--ramp, --octets and --bits are for cores that receive frames"));
+            }
+            Some(method) => Channel::within(usual_ppm(method), rate, ebn0_db),
+            None => Channel::new(core.link()?, rate, ebn0_db),
+        };
         let offsets =
             self.offsets.unwrap_or(if ppm.is_some() { Offsets::Exact } else { usual.offsets });
         Ok(Channel {
@@ -152,8 +162,8 @@ impl SceneOptions {
     }
 
     /// The defaults are for a link with frames, and for a stream.
-    pub fn frames(&self, link: &dyn Link, defaults: [u64; 2]) -> u64 {
-        self.frames.unwrap_or(defaults[usize::from(link.stream_is_ambiguous().is_some())])
+    pub fn frames(&self, core: &dyn Core, defaults: [u64; 2]) -> u64 {
+        self.frames.unwrap_or(defaults[usize::from(core.is_stream())])
     }
 }
 

@@ -7,6 +7,8 @@ mod model;
 mod options;
 pub mod rtl;
 
+use anyhow::Result;
+
 use self::format::{DATA_BITS, SAMPLES_PER_SYMBOL, SYMBOL_RATE};
 use self::method::{FILTER_REACH, Method};
 use self::options::{complete, method};
@@ -60,8 +62,8 @@ impl Core for Method {
         Box::new(model::BurstModel::new(*self))
     }
 
-    fn link(&self) -> &dyn Link {
-        self
+    fn link(&self) -> Result<&dyn Link> {
+        Ok(self)
     }
 }
 

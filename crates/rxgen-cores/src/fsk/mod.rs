@@ -7,6 +7,8 @@ mod model;
 mod options;
 pub mod rtl;
 
+use anyhow::Result;
+
 pub use self::method::{Framing, Method};
 use self::options::{complete, complete_estimator, method};
 use self::rtl::FskReceiver;
@@ -66,7 +68,7 @@ impl Core for Method {
         Box::new(model::FskModel::new(*self))
     }
 
-    fn link(&self) -> &dyn Link {
-        self
+    fn link(&self) -> Result<&dyn Link> {
+        Ok(self)
     }
 }

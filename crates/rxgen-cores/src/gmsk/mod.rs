@@ -9,6 +9,8 @@ mod pulse;
 pub mod rtl;
 pub mod standard;
 
+use anyhow::Result;
+
 use rxgen_dsp::{HdlcDeframer, LoopFilter, Rotator};
 
 pub use self::method::{Framing, Method};
@@ -97,7 +99,7 @@ impl Core for Method {
         Box::new(model::CostasModel::new(*self))
     }
 
-    fn link(&self) -> &dyn Link {
-        self
+    fn link(&self) -> Result<&dyn Link> {
+        Ok(self)
     }
 }

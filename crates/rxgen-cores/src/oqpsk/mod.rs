@@ -54,6 +54,7 @@ pub(crate) const ENTRIES: &[Entry] = &[
         Box::new(method(s))
     })
     .completed_by(complete),
+    Entry::transmitter("oqpsk-tx", "oqpsk", || Box::new(rtl::OqpskTransmitter::default())),
     Entry::block("oqpsk-dc-blocker", &[], |_| Box::new(DcBlocker::default())),
     Entry::block("oqpsk-level-control", &[], |_| Box::new(LevelControl::new())),
     Entry::block("oqpsk-chip-filter", &[], |_| Box::new(ChipFilter::default())),
@@ -154,7 +155,7 @@ impl Core for Method {
         }
     }
 
-    fn link(&self) -> &dyn Link {
-        &Air
+    fn link(&self) -> Result<&dyn Link> {
+        Ok(&Air)
     }
 }

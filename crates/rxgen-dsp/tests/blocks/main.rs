@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod flow;
+mod formal;
 mod hdlc;
 mod level;
 mod loops;

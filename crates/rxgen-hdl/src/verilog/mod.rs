@@ -54,6 +54,12 @@ pub fn export(top: &dyn Module, name: &str, notes: &str) -> Result<String> {
     Ok(text + &format!("\n`default_nettype wire\n{}", lint("on")))
 }
 
+/// What [`export`] wrote, without its comments: the same for the same hardware.
+#[doc(hidden)]
+pub fn without_comments(verilog: &str) -> String {
+    verilog.split_inclusive('\n').filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
 struct Definition {
     type_name: &'static str,
     name: String,

@@ -22,9 +22,8 @@ pub struct Gatherer {
 
 impl Gatherer {
     pub fn new(core: &dyn Core) -> Self {
-        let is_stream = core.link().stream_is_ambiguous().is_some();
         Self {
-            is_stream,
+            is_stream: core.is_stream(),
             scales: core.meta_scales(),
             bytes: Vec::new(),
             samples: 0,

@@ -1,21 +1,22 @@
-//! The three ways to run a receiver.
+//! The ways to run a receiver.
 
 mod beats;
+mod board;
 mod rtl;
 mod verilated;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, ensure};
 use num_complex::Complex64;
 use rxgen_cores::{Core, Design, Event, Inlet, Model, Sample};
 use rxgen_tools::Tool;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub use self::verilated::Program;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum EngineKind {
     /// The floating-point reference.
@@ -24,6 +25,8 @@ pub enum EngineKind {
     Rtl,
     /// The emitted Verilog, under Verilator.
     Verilog,
+    /// A board with the core's bitstream, over its serial port.
+    Board,
 }
 
 impl EngineKind {
@@ -37,6 +40,7 @@ impl EngineKind {
             Self::Model => "model",
             Self::Rtl => "rtl",
             Self::Verilog => "verilog",
+            Self::Board => "board",
         }
     }
 }
@@ -45,9 +49,10 @@ impl FromStr for EngineKind {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let named =
-            [Self::Model, Self::Rtl, Self::Verilog].into_iter().find(|kind| kind.name() == text);
-        named.context("expected model, rtl or verilog")
+        let named = [Self::Model, Self::Rtl, Self::Verilog, Self::Board]
+            .into_iter()
+            .find(|kind| kind.name() == text);
+        named.context("expected model, rtl, verilog or board")
     }
 }
 
@@ -66,7 +71,9 @@ pub trait Engine {
 pub struct Engines {
     pub kind: EngineKind,
     pub core: Box<dyn Core>,
-    module_name: String,
+    /// The serial port of a board.
+    pub port: Option<PathBuf>,
+    design: Design,
     program: Option<Program>,
 }
 
@@ -82,7 +89,16 @@ impl Engines {
         let (core, module_name) = (design.core()?, design.entry.module_name());
         let program = (kind == EngineKind::Verilog)
             .then(|| Program::cached(&design.emit()?.verilog, &module_name, traced, on_compile));
-        Ok(Self { kind, core, module_name, program: program.transpose()? })
+        Ok(Self { kind, core, port: None, design: design.clone(), program: program.transpose()? })
+    }
+
+    /// The same kind of engines, with one `KEY=VALUE` more.
+    pub fn with_setting(&self, assignment: &str) -> Result<Self> {
+        let mut settings = self.design.settings.clone();
+        settings.assign(assignment)?;
+        let other =
+            Self::prepare(&Design::new(self.design.entry, settings)?, self.kind, false, || ())?;
+        Ok(Self { port: self.port.clone(), ..other })
     }
 
     /// `vcd` needs engines that were prepared as traced.
@@ -92,7 +108,13 @@ impl Engines {
             (None, EngineKind::Model) => {
                 Box::new(ModelEngine(self.core.model(), self.core.inlet()))
             }
-            (None, _) => Box::new(rtl::RtlEngine::new(&*self.core, &self.module_name, vcd)?),
+            (None, EngineKind::Board) => {
+                let port = self.port.as_deref().context("the board engine needs a serial port")?;
+                Box::new(board::BoardEngine::open(port, &self.design)?)
+            }
+            (None, _) => {
+                Box::new(rtl::RtlEngine::new(&*self.core, &self.design.entry.module_name(), vcd)?)
+            }
         })
     }
 }

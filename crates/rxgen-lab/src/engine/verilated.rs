@@ -7,6 +7,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use rxgen_cores::{Core, Event, Sample};
+use rxgen_hdl::verilog::without_comments;
 use rxgen_tools::Tool;
 use sha2::{Digest, Sha256};
 use tempfile::{NamedTempFile, TempDir};
@@ -33,9 +34,8 @@ impl Program {
         fs::write(build.path().join("core.v"), verilog)?;
         fs::write(build.path().join("driver.cpp"), DRIVER)?;
         let optional = [("monitor_valid", "-DMONITOR"), ("s_axis_tuser", "-DSIDE")];
-        let code = || verilog.lines().filter(|line| !line.trim_start().starts_with("//"));
-        let present =
-            optional.into_iter().filter(|(port, _)| code().any(|line| line.contains(port)));
+        let code = without_comments(verilog);
+        let present = optional.into_iter().filter(|(port, _)| code.contains(port));
         let defines = present.flat_map(|(_, define)| ["-CFLAGS", define]);
         let fixed =
             "--cc --exe --build -j 0 -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module";
@@ -54,8 +54,9 @@ impl Program {
     ) -> Result<Self> {
         Tool::Verilator.find()?;
         let flags = ["-MAKEFLAGS", "OPT_FAST=-O2", if traced { "--trace" } else { "--no-trace" }];
-        let digest =
-            Sha256::digest([verilog, DRIVER, &flags.join(" "), env::consts::ARCH].join("\0"));
+        let digest = Sha256::digest(
+            [&without_comments(verilog), DRIVER, &flags.join(" "), env::consts::ARCH].join("\0"),
+        );
         let chosen = env::var_os("RXGEN_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
         let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("rxgen")));
         let cached = folder.map(|folder| folder.join(format!("{top}-{digest:.32x}")));

@@ -1,9 +1,8 @@
 //! Bit error rates, lock times and slips of a receiver without framing.
 
 use anyhow::Result;
-use rayon::prelude::*;
-use rxgen_cores::Event;
-use serde::Serialize;
+use rxgen_cores::{Event, Link};
+use serde::{Deserialize, Serialize};
 
 use super::{Trial, crossing, wilson};
 use crate::channel::Scene;
@@ -36,7 +35,7 @@ pub struct BitScore {
 }
 
 /// One run from reset, set against what was sent.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct StreamRun {
     pub lock_bit: Option<usize>,
     pub bits: u64,
@@ -104,7 +103,7 @@ impl StreamRun {
 impl Trial {
     /// The run with this index: what was sent, and what the engine reported.
     pub fn stream(&self, engines: &Engines, index: u64) -> Result<(Vec<u8>, Vec<Event>)> {
-        let mut scene = Scene::new(engines.core.link(), self.channel, self.seed, index);
+        let mut scene = Scene::new(engines.core.link()?, self.channel, self.seed, index);
         let (bytes, mut samples, mut events) =
             (scene.random_frame(self.octets), Vec::new(), Vec::new());
         let sent = scene.send(bytes, &mut samples);
@@ -115,20 +114,14 @@ impl Trial {
         engine.close().map(|()| (sent.bytes, events))
     }
 
-    pub(super) fn score_bits(
-        &self,
-        engines: &Engines,
-        on_progress: &(dyn Fn(u64) + Sync),
-    ) -> Result<BitScore> {
-        let link = engines.core.link();
-        let run = |index: u64| -> Result<StreamRun> {
-            let (sent, events) = self.stream(engines, index)?;
-            on_progress(1);
-            Ok(StreamRun::of(&sent, &events, link.stream_is_ambiguous() == Some(true)))
-        };
-        let runs: Vec<StreamRun> =
-            (0..self.frames).into_par_iter().map(run).collect::<Result<_>>()?;
-        let total = |count: fn(&StreamRun) -> u64| runs.iter().map(count).sum::<u64>();
+    pub(super) fn stream_run(&self, engines: &Engines, index: u64) -> Result<StreamRun> {
+        let (sent, events) = self.stream(engines, index)?;
+        Ok(StreamRun::of(&sent, &events, engines.core.link()?.stream_is_ambiguous() == Some(true)))
+    }
+
+    pub(super) fn bit_score(&self, link: &dyn Link, runs: &[StreamRun]) -> BitScore {
+        let total =
+            |count: fn(&StreamRun) -> u64| runs.iter().map(count).fold(0, u64::saturating_add);
         let (bits, errors) = (total(|run| run.bits), total(|run| run.errors));
         // With no lock, every bit is a guess.
         let ber = if bits == 0 { 0.5 } else { errors as f64 / bits as f64 };
@@ -136,7 +129,7 @@ impl Trial {
         let theory: Vec<(f64, f64)> =
             (-300..300).map(|n| f64::from(n) / 20.0).map(|db| (db, link.theory(db, 0))).collect();
         let loss_db = self.channel.ebn0_db.zip(crossing(&theory, ber)).filter(|_| errors > 0);
-        Ok(BitScore {
+        BitScore {
             runs: self.frames,
             locked_runs: total(|run| run.lock_bit.is_some().into()),
             slowest_lock_bits: runs.iter().filter_map(|run| run.lock_bit).max(),
@@ -148,7 +141,7 @@ impl Trial {
             loss_db: loss_db
                 .map(|(actual, ideal)| (100.0 * (actual - ideal)).round() / 100.0 + 0.0),
             slips: total(|run| run.slips),
-        })
+        }
     }
 }
 

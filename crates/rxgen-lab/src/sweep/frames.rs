@@ -1,17 +1,12 @@
 //! Frame error rates.
 
 use anyhow::Result;
-use rayon::prelude::*;
 use rxgen_cores::{Event, Frame};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Trial, wilson};
 use crate::channel::{Scene, Sent};
 use crate::engine::{Engines, instants};
-
-/// Frames between resets. Each batch has its own random stream, so the results do not depend on the
-/// number of threads.
-const BATCH: u64 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct FrameScore {
@@ -28,42 +23,37 @@ pub struct FrameScore {
     pub cfo_rms_hz: Option<f64>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Tally {
-    received: u64,
-    wrong: u64,
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct FrameTally {
+    received: u32,
+    wrong: u32,
     squared_cfo_error: f64,
 }
 
 impl Trial {
-    pub(super) fn score_frames(
-        &self,
-        engines: &Engines,
-        on_progress: &(dyn Fn(u64) + Sync),
-    ) -> Result<FrameScore> {
-        let batch = |index: u64| {
-            let frames = BATCH.min(self.frames - index * BATCH);
-            self.batch(engines, index, frames).inspect(|_| on_progress(frames))
-        };
-        let tallies: Vec<Tally> =
-            (0..self.frames.div_ceil(BATCH)).into_par_iter().map(batch).collect::<Result<_>>()?;
-        let received: u64 = tallies.iter().map(|tally| tally.received).sum();
+    pub(super) fn frame_score(&self, tallies: &[FrameTally]) -> FrameScore {
+        let received: u64 = tallies.iter().map(|tally| u64::from(tally.received)).sum();
         let squared_error: f64 = tallies.iter().map(|tally| tally.squared_cfo_error).sum();
-        let lost = self.frames - received;
+        let lost = self.frames.saturating_sub(received);
         let [per_low, per_high] = wilson(lost, self.frames);
-        Ok(FrameScore {
+        FrameScore {
             frames: self.frames,
             lost,
-            wrong: tallies.iter().map(|tally| tally.wrong).sum(),
+            wrong: tallies.iter().map(|tally| u64::from(tally.wrong)).sum(),
             per: lost as f64 / self.frames as f64,
             per_low,
             per_high,
             cfo_rms_hz: (received > 0).then(|| (squared_error / received as f64).sqrt().round()),
-        })
+        }
     }
 
-    fn batch(&self, engines: &Engines, index: u64, frames: u64) -> Result<Tally> {
-        let mut scene = Scene::new(engines.core.link(), self.channel, self.seed, index);
+    pub(super) fn frame_batch(
+        &self,
+        engines: &Engines,
+        index: u64,
+        frames: u64,
+    ) -> Result<FrameTally> {
+        let mut scene = Scene::new(engines.core.link()?, self.channel, self.seed, index);
         let mut engine = engines.start(None)?;
         let (mut sent, mut samples, mut events) = (Vec::<Sent>::new(), Vec::new(), Vec::new());
         let (inlet, mut fed) = (engines.core.inlet(), 0);
@@ -81,7 +71,7 @@ impl Trial {
         }
         engine.close()?;
 
-        let mut tally = Tally::default();
+        let mut tally = FrameTally::default();
         for event in events {
             let Event::Frame(Frame { ok: true, bytes, cfo_hz, sample, .. }) = event else {
                 continue;

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_cores::{Design, Entry};
+use rxgen_cores::{Design, Emitted, Entry};
 use rxgen_io::Output;
 
-use crate::console::{print_if_read, printable};
+use crate::console::{print_if_read, printable, usage};
 use crate::options::SettingOptions;
 
 const USUAL_FOLDER: &str = "hdl-out";
@@ -20,37 +20,84 @@ pub struct Arguments {
     /// The folder for <module>.v and <module>.json
     #[arg(long, value_name = "DIR", default_value = USUAL_FOLDER)]
     out: PathBuf,
+    /// Also write <module>_tb.v, a self-checking test bench with its vectors
+    #[arg(long)]
+    testbench: bool,
+    /// Also write <module>.core, for FuseSoC
+    #[arg(long)]
+    fusesoc: bool,
     #[command(flatten)]
     settings: SettingOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let design = arguments.settings.design(&arguments.name)?;
-    let [verilog, manifest] = paths(&design, &arguments.out);
+    let mut files = files(&design)?;
+    if arguments.testbench {
+        let bench = rxgen_lab::test_bench::of(&design).map_err(usage)?;
+        files.push((design.entry.module_name() + "_tb.v", bench));
+    }
+    if arguments.fusesoc {
+        files.push((
+            design.entry.module_name() + ".core",
+            fusesoc_core(&design, arguments.testbench),
+        ));
+    }
     // Remaking a core from its own manifest changes nothing, so it is no overwrite.
-    let unchanged = fs::read(&manifest).ok() == Some(design.emit()?.manifest.into_bytes());
-    arguments.settings.protect(&[], &[&*verilog, &*manifest][..if unchanged { 1 } else { 2 }])?;
-    write(&design, &arguments.out)
+    let differs = |(name, text): &&(String, String)| {
+        fs::read(arguments.out.join(name)).ok().as_deref() != Some(text.as_bytes())
+    };
+    let changed: Vec<PathBuf> =
+        files.iter().filter(differs).map(|(name, _)| arguments.out.join(name)).collect();
+    arguments.settings.protect(&[], &changed.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+    write(&files, &arguments.out)
 }
 
 pub fn every_core() -> Result<()> {
     let mut cores = Entry::all().filter(|entry| entry.is_core());
-    cores.try_for_each(|entry| write(&Design::with_defaults(entry), Path::new(USUAL_FOLDER)))
+    cores.try_for_each(|entry| {
+        write(&files(&Design::with_defaults(entry))?, Path::new(USUAL_FOLDER))
+    })
 }
 
-fn paths(design: &Design, folder: &Path) -> [PathBuf; 2] {
-    ["v", "json"].map(|extension| folder.join(design.entry.module_name()).with_extension(extension))
+/// Each one's name and text.
+fn files(design: &Design) -> Result<Vec<(String, String)>> {
+    let Emitted { module, verilog, manifest } = design.emit()?;
+    Ok(vec![(format!("{module}.v"), verilog), (format!("{module}.json"), manifest)])
 }
 
-fn write(design: &Design, folder: &Path) -> Result<()> {
-    let (emitted, paths) = (design.emit()?, paths(design, folder));
+fn fusesoc_core(design: &Design, with_bench: bool) -> String {
+    let (module, version) = (design.entry.module_name(), env!("CARGO_PKG_VERSION"));
+    let description = serde_json::Value::from(rxgen_hdl::purpose(&*design.module()));
+    let (bench, sim) = match with_bench {
+        true => (
+            format!("  bench: {{files: [{module}_tb.v], file_type: verilogSource}}\n"),
+            format!(
+                "  sim: {{filesets: [rtl, bench], toplevel: {module}_tb, flow: sim, flow_options: {{tool: icarus}}}}\n"
+            ),
+        ),
+        false => Default::default(),
+    };
+    format!(
+        "CAPI=2:
+name: rxgen:cores:{module}:{version}
+description: {description}
+filesets:
+  rtl: {{files: [{module}.v], file_type: verilogSource}}
+{bench}targets:
+  default: {{filesets: [rtl], toplevel: {module}}}
+  lint: {{filesets: [rtl], toplevel: {module}, flow: lint, flow_options: {{tool: verilator}}}}
+{sim}"
+    )
+}
+
+fn write(files: &[(String, String)], folder: &Path) -> Result<()> {
     create_folder(folder)?;
-    let drafts = [
-        Output::holding(&paths[0], emitted.verilog)?,
-        Output::holding(&paths[1], emitted.manifest)?,
-    ];
-    drafts.into_iter().try_for_each(Output::commit)?;
-    paths.iter().try_for_each(|path| print_if_read(&printable(&path.to_string_lossy())))
+    let drafts = files.iter().map(|(name, text)| Output::holding(&folder.join(name), text));
+    drafts.collect::<Result<Vec<Output>>>()?.into_iter().try_for_each(Output::commit)?;
+    files
+        .iter()
+        .try_for_each(|(name, _)| print_if_read(&printable(&folder.join(name).to_string_lossy())))
 }
 
 pub fn create_folder(folder: &Path) -> Result<()> {

@@ -4,6 +4,7 @@ use anyhow::Result;
 use clap::Args;
 use rxgen_cores::{Design, Entry, Setting};
 use rxgen_io::hertz;
+use serde_json::{Map, Value, json};
 
 use crate::console::{print, table};
 use crate::options::SettingOptions;
@@ -12,12 +13,18 @@ use crate::options::SettingOptions;
 pub struct Arguments {
     /// A core or a block
     name: Option<String>,
+    /// Print a JSON schema for the settings file of NAME
+    #[arg(long, requires = "name")]
+    schema: bool,
     #[command(flatten)]
     settings: SettingOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     match &arguments.name {
+        Some(name) if arguments.schema => {
+            print(&format!("{:#}", schema(arguments.settings.design(name)?.entry)))
+        }
         Some(name) => describe(&arguments.settings.design(name)?),
         None => {
             let rows = |cores: bool| -> Vec<Vec<String>> {
@@ -29,6 +36,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             print(&format!("Cores:\n{}\n\nBlocks:\n{}", table(&rows(true)), table(&rows(false))))
         }
     }
+}
+
+fn schema(entry: &Entry) -> Value {
+    let settings = entry.settings.iter().map(|setting| (setting.key.to_owned(), setting.schema()));
+    let properties: Map<String, Value> =
+        settings.chain([("$schema".to_owned(), json!({"type": "string"}))]).collect();
+    json!({
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": format!("Settings of rxgen's {}", entry.name),
+        "type": "object",
+        "properties": properties,
+        "additionalProperties": false,
+    })
 }
 
 fn purpose(design: &Design) -> String {

@@ -2,6 +2,8 @@
 
 pub mod decode;
 pub mod emit;
+pub mod extcap;
+pub mod flash;
 pub mod list;
 pub mod signal;
 pub mod sweep;

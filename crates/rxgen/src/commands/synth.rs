@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_board::{Board, Build, Fit};
+use rxgen_board::{Board, Build, Fit, Part};
+use rxgen_cores::at86rf215::Wiring;
 use rxgen_io::Output;
 use serde_json::json;
 
@@ -12,13 +13,36 @@ use super::emit::create_folder;
 use crate::console::{note, print, printable, usage};
 use crate::options::{SettingOptions, parse_rate};
 
+const PINS_LIMIT_MIB: u64 = 1;
+
 #[derive(Args)]
 pub struct Arguments {
-    /// A core; see `rxgen list`
+    /// A receiver; or a transmitter, for a self-test through its receiver
     core: String,
     /// icebreaker or ulx3s
-    #[arg(long, value_parser = str::parse::<Board>)]
-    board: Board,
+    #[arg(long, value_parser = str::parse::<Board>, required_unless_present_all = ["part", "pins", "oscillator"])]
+    board: Option<Board>,
+    /// Your own FPGA, in nextpnr's names: up5k:sg48, hx8k:ct256, 85k:CABGA381:6
+    #[arg(long, value_name = "DEVICE:PACKAGE[:SPEED]", value_parser = str::parse::<Part>)]
+    part: Option<Part>,
+    /// Your own PCF or LPF file. Only `oscillator` must be placed; ports that it leaves out are dropped
+    #[arg(long, value_name = "FILE")]
+    pins: Option<PathBuf>,
+    /// The frequency of your own board's oscillator
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
+    oscillator: Option<f64>,
+    /// Your own board's button and LEDs are active low
+    #[arg(long)]
+    active_low: bool,
+    /// Take the samples from this radio's I/Q stream, in place of the serial port
+    #[arg(long, value_parser = ["at86rf215"])]
+    radio: Option<String>,
+    /// The board inverts the radio's data pair
+    #[arg(long, requires = "radio")]
+    invert: bool,
+    /// Exchange the radio's I and Q
+    #[arg(long, requires = "radio")]
+    swap_iq: bool,
     /// The folder for the bitstream, and the Verilog, pins and log behind it
     #[arg(long, value_name = "DIR", default_value = "build")]
     out: PathBuf,
@@ -33,12 +57,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { board, out, settings, .. } = arguments;
-    let design = settings.core_design(&arguments.core)?;
-    let build = Build::new(&design, *board, arguments.clock).map_err(usage)?;
+    let Arguments { out, settings, invert, swap_iq, .. } = arguments;
+    let (design, board) = (settings.design(&arguments.core)?, arguments.board()?);
+    let radio = arguments.radio.as_ref().map(|_| Wiring { inverted: *invert, swapped: *swap_iq });
+    let build = Build::new(&design, board.clone(), arguments.clock, radio).map_err(usage)?;
     let stem = out.join(format!("{}_{}", design.entry.module_name(), board.name));
     let paths = build.extensions().map(|extension| stem.with_extension(extension));
-    settings.protect(&[], &paths.each_ref().map(PathBuf::as_path))?;
+    settings.protect(arguments.pins.as_slice(), &paths.each_ref().map(PathBuf::as_path))?;
     create_folder(out)?;
     // An unwritable folder should fail now, not after the tools have run.
     drop(Output::create(&paths[0])?);
@@ -57,7 +82,39 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     print(&format!(
         "{}: {logic_cells} logic cells, {dsp} multipliers, {ram} RAM blocks\n\
          clock {clock_mhz} MHz; timing is met up to {fmax_mhz} MHz\n{}",
-        board.part,
+        board.part.name(),
         printable(&bitstream)
     ))
+}
+
+impl Arguments {
+    fn board(&self) -> Result<Board> {
+        let read = |path: &PathBuf| {
+            rxgen_io::read_text(path, PINS_LIMIT_MIB)
+                .with_context(|| format!("cannot read {}", path.display()))
+        };
+        let pins =
+            self.pins.as_ref().map(read).transpose()?.map(|text| text.replace('\r', "") + "\n");
+        let known = self.board.as_ref();
+        let part =
+            self.part.clone().or(known.map(|board| board.part.clone())).context("no part")?;
+        if pins.is_none() && known.is_some_and(|board| board.part.package != part.package) {
+            return Err(usage(
+                "this --part has another package than the board's, so it needs --pins",
+            ));
+        }
+        let oscillator_hz =
+            self.oscillator.or(known.map(|board| board.oscillator_hz)).context("no oscillator")?;
+        if !(1e6..=400e6).contains(&oscillator_hz) {
+            return Err(usage("--oscillator must be 1M to 400M"));
+        }
+        Ok(Board {
+            name: known.map_or(part.device, |board| board.name),
+            part,
+            oscillator_hz,
+            active_low: self.active_low || known.is_some_and(|board| board.active_low),
+            radio_pins: known.filter(|_| pins.is_none()).map_or("", |board| board.radio_pins),
+            pins: pins.or(known.map(|board| board.pins.clone())).context("no pins")?,
+        })
+    }
 }

@@ -14,6 +14,7 @@ mod offset_scale;
 mod partial_energy;
 mod preamble_search;
 mod receiver;
+mod transmitter;
 
 use rxgen_dsp::{ConjugateMac, DelayLine, MacShape};
 use rxgen_hdl::prelude::{Format, signed, unsigned};
@@ -27,6 +28,7 @@ pub use self::framer::Framer;
 pub use self::offset_correction::OffsetCorrection;
 pub use self::preamble_search::PreambleSearch;
 pub use self::receiver::OqpskReceiver;
+pub use self::transmitter::OqpskTransmitter;
 use super::method::Method;
 use super::standard::CHIPS;
 pub use crate::envelope::EnvelopeMeter;

@@ -1,6 +1,6 @@
 //! What to tell the user after a recording: a count, or what was seen and what to try.
 
-use rxgen_cores::Core;
+use rxgen_cores::{Core, Link};
 use rxgen_io::{Recording, hertz};
 use rxgen_lab::decode::Survey;
 
@@ -15,13 +15,13 @@ pub fn summary(
     name: &str,
     survey: &Survey,
     recording: &Recording,
-    core: &dyn Core,
+    (core, link): (&dyn Core, &dyn Link),
     arguments: &Arguments,
 ) -> String {
     let counts = survey.counts;
     let length = format!("{:.3} ms", 1e3 * survey.seconds());
     let (packets, cut) = (counts.good_frames + counts.failed_frames, counts.failed_frames);
-    if core.link().may_end_early() && packets > 0 {
+    if link.may_end_early() && packets > 0 {
         return format!("{name}: {packets} packets, {cut} of them cut short, in {length}");
     }
     if counts.good_frames > 0 {
@@ -29,16 +29,22 @@ pub fn summary(
         let shown = if failed > 0 && !arguments.all { " (--all shows them)" } else { "" };
         return format!("{name}: {good} good, {failed} failed{shown}, in {length}");
     }
-    let is_stream = core.link().stream_is_ambiguous().is_some();
+    let is_stream = core.is_stream();
     let kept = if arguments.output.is_some() { "" } else { " (--output FILE keeps them)" };
+    if is_stream && arguments.port.is_some() {
+        return format!(
+            "{name}: {} soft bits{kept} in {length}; a board does not report its lock",
+            counts.soft_bits
+        );
+    }
     if is_stream && counts.locked_bits > 0 {
         let (bits, locked) = (counts.soft_bits, counts.locked_bits.min(counts.soft_bits));
         return format!("{name}: {bits} soft bits{kept}, {locked} of them in lock, in {length}");
     }
-    let (missing, starts) = match (is_stream, core.link().has_capture()) {
+    let (missing, starts) = match (is_stream, link.has_capture()) {
         (true, _) => ("no lock", "signals found and lost"),
         (_, true) => ("no frame with a good check", "preambles without SFD"),
-        _ if core.link().may_end_early() => ("no packet", "preambles without the sync word"),
+        _ if link.may_end_early() => ("no packet", "preambles without the sync word"),
         _ => ("no frame with a good check", "signals without a frame"),
     };
     if survey.channel_peak == 0.0 {
@@ -57,7 +63,7 @@ pub fn summary(
         advice(survey, recording, core, arguments).into_iter().map(|text| format!("try: {text}"));
     let lines: String = seen
         .into_iter()
-        .take(if is_stream || core.link().may_end_early() { 3 } else { 4 })
+        .take(if is_stream || link.may_end_early() { 3 } else { 4 })
         .chain(advice)
         .map(|line| format!("\n  {line}"))
         .collect();

@@ -2,6 +2,7 @@
 
 mod charts;
 mod hints;
+mod offsets;
 mod sinks;
 mod strobes;
 
@@ -9,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_cores::Core;
+use rxgen_cores::{Core, Design, Link};
 use rxgen_io::{Format, Recording, parse_frequency};
 use rxgen_lab::decode::{Source, Tuning};
 use rxgen_lab::engine::{EngineKind, Engines};
@@ -35,6 +36,9 @@ pub struct Arguments {
     /// Where the channel lies, from the centre of the recording
     #[arg(long, value_name = "HZ", default_value = "0", value_parser = parse_frequency, allow_hyphen_values = true)]
     offset: f64,
+    /// The frequency that the radio was tuned to [default: from the metadata or the name]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
+    frequency: Option<f64>,
     /// Exchange I and Q, which mirrors the spectrum, before anything else
     #[arg(long)]
     swap_iq: bool,
@@ -44,9 +48,12 @@ pub struct Arguments {
     /// For a core with a slot strobe: the samples where slots start, as A,B,C or FIRST+PERIOD
     #[arg(long, value_name = "SAMPLES", value_parser = str::parse::<Strobes>)]
     strobes: Option<Strobes>,
-    /// model, rtl or verilog [default: verilog if Verilator is installed, else rtl]
+    /// model, rtl, verilog or board [default: verilog if Verilator is installed, else rtl]
     #[arg(long, value_parser = str::parse::<EngineKind>)]
     engine: Option<EngineKind>,
+    /// For --engine board: the board's serial port
+    #[arg(long, value_name = "DEVICE")]
+    port: Option<PathBuf>,
     /// Print one JSON object for each frame
     #[arg(long)]
     json: bool,
@@ -56,6 +63,9 @@ pub struct Arguments {
     /// Also write the frames for Wireshark
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
+    /// Also write SigMF metadata for the recording, with an annotation for each frame
+    #[arg(long, value_name = "FILE.sigmf-meta")]
+    annotate: Option<PathBuf>,
     /// Write the results here, in place of standard output; without framing, the soft bits
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -74,15 +84,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let core = design.core()?;
     arguments.check(&*core)?;
 
-    // Every file is checked before the first result.
-    let open = |path: &PathBuf| {
-        Recording::open(path, arguments.format, arguments.rate).with_context(|| name(path))
-    };
-    let recordings: Vec<Recording> = arguments.files.iter().map(open).collect::<Result<_>>()?;
-    let inputs: Vec<PathBuf> =
-        recordings.iter().flat_map(|recording| recording.files.clone()).collect();
-    arguments.settings.protect(&inputs, &arguments.outputs())?;
-    let mut sinks = Sinks::create(arguments, core.link())?;
+    if let Some(method) = core.estimator() {
+        return offsets::run(arguments, &design, method);
+    }
+    let (link, recordings) = (core.link()?, arguments.open(arguments.rate)?);
+    let mut sinks = Sinks::create(arguments, link, &recordings[0])?;
     let tuning =
         Tuning { offset_hz: arguments.offset, swap_iq: arguments.swap_iq, gain_db: arguments.gain };
     let (groups, mut recordings) =
@@ -93,8 +99,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let sources: Vec<Source> = groups.clone().map(prepare).collect::<Result<_>>()?;
 
-    let kind = arguments.engine.unwrap_or_else(EngineKind::hardware);
-    let engines = Engines::prepare(&design, kind, arguments.vcd.is_some(), announce_compilation)?;
+    let engines = arguments.engines(&design)?;
     for (mut source, paths) in sources.into_iter().zip(groups) {
         let mut engine = engines.start(sinks.vcd_path())?;
         sinks.begin(&paths[0], &source.recordings[0]);
@@ -104,7 +109,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             .with_context(|| names(paths))?;
         engine.close()?;
         sinks.end(&survey)?;
-        note(&hints::summary(&names(paths), &survey, &source.recordings[0], &*core, arguments));
+        note(&hints::summary(
+            &names(paths),
+            &survey,
+            &source.recordings[0],
+            (&*core, link),
+            arguments,
+        ));
     }
     sinks.commit()
 }
@@ -118,8 +129,26 @@ fn names(paths: &[PathBuf]) -> String {
 }
 
 impl Arguments {
+    /// Every file is opened before the first result.
+    fn open(&self, rate: Option<f64>) -> Result<Vec<Recording>> {
+        let open =
+            |path: &PathBuf| Recording::open(path, self.format, rate).with_context(|| name(path));
+        let mut recordings: Vec<Recording> = self.files.iter().map(open).collect::<Result<_>>()?;
+        recordings.iter_mut().for_each(|each| each.centre_hz = self.frequency.or(each.centre_hz));
+        let inputs: Vec<PathBuf> = recordings.iter().flat_map(|each| each.files.clone()).collect();
+        self.settings.protect(&inputs, &self.outputs())?;
+        Ok(recordings)
+    }
+
+    fn engines(&self, design: &Design) -> Result<Engines> {
+        let kind = self.engine.unwrap_or_else(EngineKind::hardware);
+        let mut engines = Engines::prepare(design, kind, self.vcd.is_some(), announce_compilation)?;
+        engines.port.clone_from(&self.port);
+        Ok(engines)
+    }
+
     fn outputs(&self) -> Vec<&Path> {
-        [&self.pcap, &self.output, &self.vcd, &self.plot]
+        [&self.pcap, &self.output, &self.vcd, &self.plot, &self.annotate]
             .into_iter()
             .flatten()
             .map(PathBuf::as_path)
@@ -127,19 +156,27 @@ impl Arguments {
     }
 
     fn check(&self, core: &dyn Core) -> Result<()> {
-        let (link, antennas, files) = (core.link(), core.inlet().antennas, self.files.len());
+        let (link, antennas, files) = (core.link().ok(), core.inlet().antennas, self.files.len());
         if antennas > 1 && files != antennas {
             return Err(usage(format!(
                 "with {antennas} branches, give one recording for each antenna, not {files}"
             )));
         }
-        let fault = if self.vcd.is_some() && self.engine == Some(EngineKind::Model) {
-            "--vcd needs --engine rtl or verilog: the model has no signals"
-        } else if (self.vcd.is_some() || self.plot.is_some()) && files > antennas {
-            "--vcd and --plot take one recording at a time"
-        } else if self.strobes.is_some() && link.slot_tolerance().is_none() {
+        let fault = if self.vcd.is_some()
+            && matches!(self.engine, Some(EngineKind::Model | EngineKind::Board))
+        {
+            "--vcd needs --engine rtl or verilog: the others have no signals to record"
+        } else if self.port.is_some() != (self.engine == Some(EngineKind::Board)) {
+            "--engine board and --port DEVICE go together"
+        } else if self.annotate.is_some() && (link.is_none() || core.is_stream()) {
+            "--annotate needs a core that gives frames"
+        } else if (self.vcd.is_some() || self.plot.is_some() || self.annotate.is_some())
+            && files > antennas
+        {
+            "--vcd, --plot and --annotate take one recording at a time"
+        } else if self.strobes.is_some() && link.and_then(Link::slot_tolerance).is_none() {
             "--strobes needs a core with a slot strobe, as `burst` has with --set strobe=true"
-        } else if self.pcap.is_some() && !link.has_capture() {
+        } else if self.pcap.is_some() && !link.is_some_and(Link::has_capture) {
             "--pcap is for IEEE 802.15.4 frames only"
         } else if self.files.iter().filter(|path| *path == "-").count() > 1 {
             "standard input can be read only once"

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use rxgen_cores::{Event, Frame, Link, Track};
-use rxgen_io::{Capture, Output, Packet, Recording};
+use rxgen_io::{Annotations, Capture, Output, Packet, Recording};
 use rxgen_lab::decode::Survey;
 use serde_json::{Value, json};
 
@@ -27,6 +27,7 @@ pub struct Sinks<'a> {
     /// Result lines, or the soft bits of a stream.
     results: Option<Output>,
     capture: Option<Capture>,
+    annotations: Option<Annotations>,
     vcd: Option<Output>,
     plot: Option<Output>,
     charts: Charts,
@@ -43,13 +44,15 @@ pub struct Sinks<'a> {
 }
 
 impl<'a> Sinks<'a> {
-    pub fn create(arguments: &'a Arguments, link: &'a dyn Link) -> Result<Self> {
+    pub fn create(arguments: &'a Arguments, link: &'a dyn Link, first: &Recording) -> Result<Self> {
+        let annotate = |path: &Path| Annotations::create(path, first);
         let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
         Ok(Self {
             arguments,
             link,
             results: create(&arguments.output)?,
             capture: create(&arguments.pcap)?.map(Capture::new).transpose()?,
+            annotations: arguments.annotate.as_deref().map(annotate).transpose()?,
             vcd: create(&arguments.vcd)?,
             plot: create(&arguments.plot)?,
             charts: Charts::default(),
@@ -143,6 +146,14 @@ impl<'a> Sinks<'a> {
             "rssi_dbfs": rssi_dbfs,
             "lqi": lqi,
         });
+        if let Some(annotations) = &mut self.annotations {
+            let sent = self.link.modulate(&frame.bytes, 0.0);
+            let count = ((sent.seconds() - sent.lead_seconds()) * self.rate).ceil() as u64;
+            let label = if *ok { "frame" } else { "failed frame" };
+            let comment =
+                format!("{} {bytes}, {cfo_hz:+} Hz, {rssi_dbfs} dBFS", self.link.bytes_name());
+            annotations.add(*sample as u64, count, label, &comment)?;
+        }
         // A link's own text stands alone, so that its usual software can read the output.
         if let Some((key, text)) = self.link.native_text(frame, self.frequency_hz) {
             fields[key] = text.as_str().into();
@@ -183,7 +194,9 @@ impl<'a> Sinks<'a> {
     }
 
     pub fn commit(self) -> Result<()> {
-        let outputs = [self.results, self.capture.map(Capture::finish), self.vcd, self.plot];
+        let annotations = self.annotations.map(Annotations::finish).transpose()?;
+        let outputs =
+            [self.results, annotations, self.capture.map(Capture::finish), self.vcd, self.plot];
         let mut outputs: Vec<Output> = outputs.into_iter().flatten().collect();
         outputs.iter_mut().try_for_each(Output::flush)?;
         outputs.into_iter().try_for_each(Output::commit)

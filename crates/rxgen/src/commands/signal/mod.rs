@@ -1,5 +1,6 @@
 //! `rxgen signal`.
 
+mod offsets;
 mod recorder;
 
 use std::path::PathBuf;
@@ -33,8 +34,8 @@ pub struct Arguments {
     /// Send these bytes, with the check added, in place of random ones
     #[arg(long, value_name = "HEX", conflicts_with_all = ["octets", "bits"])]
     payload: Option<String>,
-    /// Add noise for this Eb/N0, or for `burst` this CNR [default: no noise]
-    #[arg(long, visible_alias = "cnr", value_name = "DB", value_parser = |text: &str| number_in(text, options::EBN0_DB), allow_hyphen_values = true)]
+    /// Add noise for this Eb/N0; for `burst` it is the CNR, and for `ofdm-cfo` the SNR [default: no noise]
+    #[arg(long, visible_aliases = ["cnr", "snr"], value_name = "DB", value_parser = |text: &str| number_in(text, options::EBN0_DB), allow_hyphen_values = true)]
     ebn0: Option<f64>,
     /// The error of carrier and symbol clock [default: the standard's limit]
     #[arg(long, value_parser = |text: &str| number_in(text, options::PPM), allow_hyphen_values = true)]
@@ -57,7 +58,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (receiver, transmitter) = arguments.settings.link_designs(&arguments.core)?;
     let core = receiver.core()?;
-    let (link, channel) = (core.link(), arguments.channel(&*core)?);
+    if let Some(method) = core.estimator() {
+        return offsets::run(arguments, method);
+    }
+    let (link, channel) = (core.link()?, arguments.channel(&*core)?);
     let (fixed_frame, octets) = (arguments.fixed_frame(link)?, arguments.scene.octets(link)?);
     let mut recorder = Recorder::create(arguments, channel.antennas, channel.rate)?;
     let rate = core.sample_rate();
@@ -69,7 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let mut scene = Scene::new(link, channel, arguments.scene.seed, 0);
     scene.modulator = transmitter.as_ref().map(|_| &through_rtl as Modulator);
-    for _ in 0..arguments.scene.frames(link, [10, 1]) {
+    for _ in 0..arguments.scene.frames(&*core, [10, 1]) {
         let bytes = fixed_frame.clone().unwrap_or_else(|| scene.random_frame(octets));
         let sent = match arguments.gap {
             Some(seconds) => scene.send_after(seconds, bytes, &mut recorder),

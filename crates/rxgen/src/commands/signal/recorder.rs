@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use num_complex::Complex64;
-use rxgen_io::{Format, SampleWriter};
+use rxgen_io::{Encoding, Format, SampleWriter};
 
 use super::Arguments;
 use crate::console::{note, usage};
@@ -12,6 +12,8 @@ use crate::console::{note, usage};
 /// Takes samples whose antennas take turns.
 pub struct Recorder {
     writers: Vec<SampleWriter>,
+    /// A format with integers is among them.
+    limited: bool,
     clipped: bool,
     outcome: Result<()>,
 }
@@ -31,9 +33,11 @@ impl Recorder {
             formats.push(format);
         }
         arguments.settings.protect(&[], &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
+        let floats = [Format::Sigmf, Format::Raw(Encoding::CF32)];
+        let limited = formats.iter().any(|format| !floats.contains(format));
         let create = |(out, format): (&PathBuf, Format)| SampleWriter::create(out, format, rate);
         let writers = arguments.out.iter().zip(formats).map(create).collect::<Result<_>>()?;
-        Ok(Self { writers, clipped: false, outcome: Ok(()) })
+        Ok(Self { writers, limited, clipped: false, outcome: Ok(()) })
     }
 
     /// Fails if a write has failed since the last call.
@@ -43,10 +47,8 @@ impl Recorder {
 
     pub fn commit(self) -> Result<()> {
         self.outcome?;
-        if self.clipped {
-            note(
-                "some samples exceed full scale, which clips an integer format; lower --level to avoid it",
-            );
+        if self.clipped && self.limited {
+            note("some samples exceed full scale and were clipped; lower --level, or write cf32");
         }
         self.writers.into_iter().try_for_each(SampleWriter::commit)
     }

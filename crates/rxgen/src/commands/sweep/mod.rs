@@ -1,22 +1,27 @@
 //! `rxgen sweep`.
 
+pub mod merge;
+mod offsets;
+mod plan;
 mod results;
 
-use std::io::{IsTerminal, Write};
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
-use rxgen_cores::{Core, Link};
+use rxgen_cores::ofdm::FrontEnd;
+use rxgen_cores::{Core, Design};
 use rxgen_io::Output;
 use rxgen_lab::channel::Channel;
-use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_lab::engine::EngineKind;
 use rxgen_lab::plot;
-use rxgen_lab::sweep::Trial;
+use rxgen_lab::sweep::{Tally, Trial};
+use serde_json::Value;
 
-use self::results::{Point, Results};
-use crate::console::{announce_compilation, note, print, rounded, usage};
+use self::plan::{Plan, Shard};
+use self::results::Results;
+use crate::console::{print, rounded, usage};
 use crate::options::{self, SceneOptions, SettingOptions, number_in};
 
 const MOST_POINTS: usize = 1000;
@@ -26,7 +31,7 @@ pub struct Arguments {
     /// A core; see `rxgen list`
     core: String,
     /// One value, a list A,B,C or a range FROM:TO:STEP [default: a range that suits the core]
-    #[arg(long, visible_alias = "cnr", value_name = "DB", value_parser = |text: &str| Values::parse(text, options::EBN0_DB), allow_hyphen_values = true)]
+    #[arg(long, visible_aliases = ["cnr", "snr"], value_name = "DB", value_parser = |text: &str| Values::parse(text, options::EBN0_DB), allow_hyphen_values = true)]
     ebn0: Option<Values>,
     /// The error of carrier and symbol clock; a list or range sweeps it [default: the standard's limit]
     #[arg(long, value_parser = |text: &str| Values::parse(text, options::PPM), allow_hyphen_values = true)]
@@ -34,6 +39,19 @@ pub struct Arguments {
     /// Any of model, rtl and verilog [default: verilog,model; rtl,model without Verilator]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = str::parse::<EngineKind>)]
     engine: Vec<EngineKind>,
+    /// Do only share I of N, and give it as JSON for `rxgen merge`
+    #[arg(long, value_name = "I/N", value_parser = str::parse::<Shard>, conflicts_with = "plot")]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    destinations: Destinations,
+    #[command(flatten)]
+    scene: SceneOptions,
+    #[command(flatten)]
+    settings: SettingOptions,
+}
+
+#[derive(Args)]
+struct Destinations {
     /// Print JSON in place of the table
     #[arg(long)]
     json: bool,
@@ -43,10 +61,34 @@ pub struct Arguments {
     /// Draw each engine and the theory as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    #[command(flatten)]
-    scene: SceneOptions,
-    #[command(flatten)]
-    settings: SettingOptions,
+}
+
+struct Report {
+    table: String,
+    json: Value,
+    svg: String,
+}
+
+impl Destinations {
+    fn paths(&self) -> Vec<&Path> {
+        [&self.output, &self.plot].into_iter().flatten().map(PathBuf::as_path).collect()
+    }
+
+    fn create(&self) -> Result<[Option<Output>; 2]> {
+        let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
+        Ok([create(&self.output)?, create(&self.plot)?])
+    }
+
+    fn deliver(&self, mut drafts: [Option<Output>; 2], report: Report) -> Result<()> {
+        for (draft, text) in drafts.iter_mut().zip([format!("{:#}\n", report.json), report.svg]) {
+            if let Some(draft) = draft {
+                draft.write_all(text.as_bytes())?;
+                draft.flush()?;
+            }
+        }
+        drafts.into_iter().flatten().try_for_each(Output::commit)?;
+        print(&if self.json { report.json.to_string() } else { report.table })
+    }
 }
 
 /// In rising order.
@@ -75,72 +117,57 @@ impl Values {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let design = arguments.settings.core_design(&arguments.core)?;
-    let core = design.core()?;
-    let trials = arguments.trials(&*core)?;
-    let paths: Vec<_> =
-        [&arguments.output, &arguments.plot].into_iter().flatten().map(PathBuf::as_path).collect();
-    arguments.settings.protect(&[], &paths)?;
-    let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
-    let drafts = [create(&arguments.output)?, create(&arguments.plot)?];
-
-    let prepare = |kind: EngineKind| Engines::prepare(&design, kind, false, announce_compilation);
-    let engines: Vec<Engines> =
-        arguments.engines().into_iter().map(prepare).collect::<Result<_>>()?;
-    let points = measure(&trials, &engines)?;
-    let theory = trials[0].channel.theory(core.link(), trials[0].octets);
-    let results =
-        Results { design: &design, link: core.link(), trials: &trials, points, theory: &theory };
-
-    let json = results.json();
-    for (draft, text) in
-        drafts.into_iter().zip([format!("{json:#}\n"), plot::svg(&[results.chart()])?])
-    {
-        if let Some(mut draft) = draft {
-            draft.write_all(text.as_bytes())?;
-            draft.commit()?;
-        }
-    }
-    print(&if arguments.json { json.to_string() } else { results.table() })
+    let Arguments { destinations, settings, shard, .. } = arguments;
+    let design = settings.core_design(&arguments.core)?;
+    let plan = Plan { engines: arguments.engines()?, trials: arguments.trials(&*design.core()?)? };
+    settings.protect(&[], &destinations.paths())?;
+    let drafts = destinations.create()?;
+    let tallies = plan.run(&design, shard.unwrap_or(Shard::WHOLE))?;
+    let Some(shard @ Shard { number, count }) = *shard else {
+        return destinations.deliver(drafts, report(&design, &plan, &tallies)?);
+    };
+    let json = merge::shard_json(&design, &plan, shard, &tallies);
+    let table = match destinations.output {
+        Some(_) => format!("shard {number}/{count} is done; `rxgen merge` joins them all"),
+        None => json.to_string(),
+    };
+    destinations.deliver(drafts, Report { table, json, svg: String::new() })
 }
 
-fn measure(trials: &[Trial], engines: &[Engines]) -> Result<Vec<Point>> {
-    let frames: u64 = trials.iter().map(|trial| trial.frames).sum();
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?;
-    let bar = ProgressBar::new(frames * engines.len() as u64).with_style(style);
-    let mut points = Vec::new();
-    for engine in engines {
-        for trial in trials {
-            let score = trial.run(engine, &|frames| bar.inc(frames))?;
-            points.push(Point { engine: engine.kind, channel: trial.channel, score });
-            // The bar draws on terminals only.
-            if !std::io::stderr().is_terminal() {
-                note(&format!("point {} of {} done", points.len(), trials.len() * engines.len()));
-            }
-        }
-    }
-    bar.finish_and_clear();
-    Ok(points)
+fn report(design: &Design, plan: &Plan, tallies: &[Tally]) -> Result<Report> {
+    let core = design.core()?;
+    let points = plan.points(&*core, tallies)?;
+    let Ok(link) = core.link() else {
+        return offsets::report(plan, design.record().into(), &points);
+    };
+    let theory = plan.trials[0].channel.theory(link, plan.trials[0].octets);
+    let results = Results { design, link, plan, points, theory: &theory };
+    Ok(Report { table: results.table(), json: results.json(), svg: plot::svg(&[results.chart()])? })
 }
 
 impl Arguments {
-    fn engines(&self) -> Vec<EngineKind> {
+    fn engines(&self) -> Result<Vec<EngineKind>> {
+        if self.engine.contains(&EngineKind::Board) {
+            return Err(usage("the board engine is for `decode` only"));
+        }
         let usual = || vec![EngineKind::hardware(), EngineKind::Model];
         let chosen = if self.engine.is_empty() { usual() } else { self.engine.clone() };
         let all = [EngineKind::Verilog, EngineKind::Rtl, EngineKind::Model];
-        all.into_iter().filter(|kind| chosen.contains(kind)).collect()
+        Ok(all.into_iter().filter(|kind| chosen.contains(kind)).collect())
     }
 
     fn trials(&self, core: &dyn Core) -> Result<Vec<Trial>> {
-        let link = core.link();
-        let (octets, frames) = (self.scene.octets(link)?, self.scene.frames(link, [1000, 4]));
+        let octets = core.link().map_or(Ok(0), |link| self.scene.octets(link))?;
+        let is_downlink =
+            core.estimator().is_some_and(|method| method.host.front_end == FrontEnd::LteDownlink);
+        let frames = self.scene.frames(core, [if is_downlink { 20 } else { 1000 }, 4]);
         let ppms: Vec<Option<f64>> =
             self.ppm.clone().map_or(vec![None], |ppm| ppm.0.into_iter().map(Some).collect());
         let usual = self.scene.channel(core, core.sample_rate(), None, None)?;
         let ebn0s = self
             .ebn0
             .clone()
-            .map_or_else(|| usual_ebn0s(link, &usual, octets, ppms.len() > 1), |ebn0| ebn0.0);
+            .map_or_else(|| usual_ebn0s(core, &usual, octets, ppms.len() > 1), |ebn0| ebn0.0);
         if ppms.len() > 1 && ebn0s.len() > 1 {
             return Err(usage("only one of --ebn0 and --ppm can have several values"));
         }
@@ -154,12 +181,15 @@ impl Arguments {
     }
 }
 
-/// A stream goes from 0 to 8 dB. Frames go 6 dB up from where theory loses 1 %.
-fn usual_ebn0s(link: &dyn Link, channel: &Channel, octets: usize, only_highest: bool) -> Vec<f64> {
-    let theory = channel.theory(link, octets);
-    let (lowest, step, steps) = match link.stream_is_ambiguous() {
-        Some(_) => (0, 1.0, 8),
-        None => ((-5..30).rfind(|&db| theory(db.into()) > 0.01).unwrap_or(0), 0.5, 12),
+/// Offsets go from 0 to 30 dB, and a stream from 0 to 8 dB. Frames go 6 dB up from where theory loses 1 %.
+fn usual_ebn0s(core: &dyn Core, channel: &Channel, octets: usize, only_highest: bool) -> Vec<f64> {
+    let (lowest, step, steps) = match core.link() {
+        Err(_) => (0, 5.0, 6),
+        Ok(_) if core.is_stream() => (0, 1.0, 8),
+        Ok(link) => {
+            let theory = channel.theory(link, octets);
+            ((-5..30).rfind(|&db| theory(db.into()) > 0.01).unwrap_or(0), 0.5, 12)
+        }
     };
     let first = if only_highest { steps } else { 0 };
     (first..=steps).map(|n| f64::from(lowest) + step * f64::from(n)).collect()

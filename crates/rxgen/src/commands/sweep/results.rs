@@ -2,28 +2,20 @@
 
 use rxgen_cores::{Design, Link};
 use rxgen_lab::channel::{Channel, Offsets};
-use rxgen_lab::engine::EngineKind;
 use rxgen_lab::plot::{Chart, Series};
 use rxgen_lab::sweep::{Score, Trial, crossing};
 use serde_json::{Map, Value, json};
 
+use super::plan::{Plan, Point};
 use crate::console::{rounded, table};
 
 /// The error rate at which receivers are compared.
 const TARGET_RATE: f64 = 0.01;
 
-pub struct Point {
-    pub engine: EngineKind,
-    pub channel: Channel,
-    pub score: Score,
-}
-
 pub struct Results<'a> {
     pub design: &'a Design,
     pub link: &'a dyn Link,
-    /// At least one. They differ in Eb/N0 or in offset, and in nothing else that is reported.
-    pub trials: &'a [Trial],
-    /// Every trial for the first engine, then for the next.
+    pub plan: &'a Plan,
     pub points: Vec<Point>,
     /// The error rate of an ideal receiver, against Eb/N0 in dB.
     pub theory: &'a dyn Fn(f64) -> f64,
@@ -35,11 +27,7 @@ fn ebn0_db(channel: &Channel) -> f64 {
 
 impl Results<'_> {
     fn curves(&self) -> impl Iterator<Item = &[Point]> {
-        self.points.chunks(self.trials.len())
-    }
-
-    fn is_against_offset(&self) -> bool {
-        self.trials.iter().any(|trial| trial.channel.ppm != self.trials[0].channel.ppm)
+        self.points.chunks(self.plan.trials.len())
     }
 
     fn rate_name(&self) -> &'static str {
@@ -47,7 +35,7 @@ impl Results<'_> {
     }
 
     fn x(&self, channel: &Channel) -> f64 {
-        if self.is_against_offset() { channel.ppm } else { ebn0_db(channel) }
+        if self.plan.is_against_offset() { channel.ppm } else { ebn0_db(channel) }
     }
 
     fn theory(&self, ebn0_db: f64) -> f64 {
@@ -56,7 +44,7 @@ impl Results<'_> {
 
     /// The Eb/N0 for the target error rate, of each curve that passes through it.
     fn crossings(&self) -> Vec<(&'static str, f64)> {
-        let measured = self.curves().filter(|_| !self.is_against_offset()).map(|curve| {
+        let measured = self.curves().filter(|_| !self.plan.is_against_offset()).map(|curve| {
             let rates = curve.iter().map(|point| (ebn0_db(&point.channel), point.score.rates()[1]));
             (curve[0].engine.name(), rates.collect::<Vec<(f64, f64)>>())
         });
@@ -101,7 +89,7 @@ impl Results<'_> {
                 json!({format!("theory_{}", self.rate_name()): self.theory(ebn0_db(channel))});
             merged([place, json!(score), theory])
         };
-        let Trial { channel, octets, seed, .. } = &self.trials[0];
+        let Trial { channel, octets, seed, .. } = &self.plan.trials[0];
         let crossings = self.crossings().into_iter().map(|(name, db)| (name.to_owned(), db.into()));
         let results = json!({
             "octets": octets,
@@ -117,7 +105,7 @@ impl Results<'_> {
     }
 
     pub fn chart(&self) -> Chart {
-        let (first, last) = (&self.trials[0], &self.trials[self.trials.len() - 1]);
+        let (first, last) = (&self.plan.trials[0], &self.plan.trials[self.plan.trials.len() - 1]);
         let measured = |curve: &[Point]| Series {
             label: curve[0].engine.name().to_owned(),
             points: curve
@@ -141,7 +129,7 @@ impl Results<'_> {
             (0..=100).map(along).collect(),
         );
         let ratio = self.link.ratio_name();
-        let (x_label, mut condition) = match self.is_against_offset() {
+        let (x_label, mut condition) = match self.plan.is_against_offset() {
             true => ("Offset (ppm)".to_owned(), format!("{ratio} {} dB", ebn0_db(&first.channel))),
             false => (format!("{ratio} (dB)"), format!("offset {}", offsets(&first.channel))),
         };
@@ -175,6 +163,7 @@ fn columns(score: &Score, theory: f64) -> Vec<(&'static str, String)> {
         vec![(name, percent(rate)), ("95 % interval", interval), ("Theory %", percent(theory))]
     };
     let (count, name, rest) = match score {
+        Score::Offsets(_) => return Vec::new(),
         Score::Frames(score) => (
             ("Lost", format!("{}/{}", score.lost, score.frames)),
             "PER %",
@@ -194,7 +183,7 @@ fn columns(score: &Score, theory: f64) -> Vec<(&'static str, String)> {
     [vec![count], rates(name), rest].concat()
 }
 
-fn offsets(channel: &Channel) -> String {
+pub fn offsets(channel: &Channel) -> String {
     match channel.offsets {
         Offsets::Within => format!("within +-{} ppm", channel.ppm.abs()),
         Offsets::Either => format!("+-{} ppm", channel.ppm.abs()),
@@ -203,7 +192,7 @@ fn offsets(channel: &Channel) -> String {
 }
 
 /// The fields of several objects, in one.
-fn merged<const N: usize>(objects: [Value; N]) -> Value {
+pub fn merged<const N: usize>(objects: [Value; N]) -> Value {
     objects
         .iter()
         .filter_map(Value::as_object)

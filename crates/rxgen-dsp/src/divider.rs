@@ -1,0 +1,56 @@
+use rxgen_hdl::prelude::*;
+
+/// A fraction's leading bits, by long division, one bit a clock.
+///
+/// A numerator that is not under the denominator gives all ones. The denominator holds still until
+/// the result. Latency: 1 clock more than the quotient has bits.
+#[derive(Module)]
+pub struct Divider {
+    /// Unsigned.
+    pub numerators: StreamIn,
+    pub denominator: Input,
+    /// Rounded down. It holds until the next numerator.
+    pub quotients: StreamOut,
+    remainder: Reg,
+    too_large: Reg<bool>,
+    difference: Wire,
+    remaining: Reg,
+    bits: Const,
+}
+
+impl Divider {
+    pub fn new(operand_bits: usize, quotient_bits: usize) -> Self {
+        Self {
+            numerators: StreamIn::new(unsigned(operand_bits)),
+            denominator: Input::new(unsigned(operand_bits)),
+            quotients: StreamOut::new(unsigned(quotient_bits)),
+            remainder: Reg::data(unsigned(operand_bits)),
+            too_large: Reg::default(),
+            difference: Wire::new(signed(operand_bits + 2)),
+            remaining: Reg::new(Format::up_to(quotient_bits)),
+            bits: Const::count(quotient_bits),
+        }
+    }
+}
+
+impl Logic for Divider {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.difference.next = (self.remainder.val() << 1) - self.denominator.val();
+        self.quotients.valid.next = self.remaining.val() == 1;
+        if self.remaining.val() != 0 {
+            self.remaining.next = self.remaining.val() - 1;
+            self.quotients.data.next = (self.quotients.data.val() << 1)
+                | (self.difference.val() >= 0 || self.too_large.val()).to_bits();
+            self.remainder.next = self.difference.val();
+            if self.difference.val() < 0 {
+                self.remainder.next = self.remainder.val() << 1;
+            }
+        }
+        if self.numerators.valid.val() {
+            self.remainder.next = self.numerators.data.val();
+            self.too_large.next = self.numerators.data.val() >= self.denominator.val();
+            self.remaining.next = self.bits.val();
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Proofs by temporal induction in Yosys, on the emitted Verilog. `sim/formal/` has the properties.
+
+use std::fs;
+use std::path::Path;
+
+use rxgen_dsp::{Fifo, FrameBuffer, Pacer};
+use rxgen_hdl::prelude::*;
+use rxgen_tools::Tool;
+
+const SCRIPT: &str = "read_verilog dut.v; read_verilog -formal proof.v; prep -flatten -top proof; memory_map; \
+                      opt -fast; async2sync; chformal -lower; sat -tempinduct -prove-asserts -set-init-zero -maxsteps 24 -verify";
+
+/// The proof must hold, and must fail once `sound` is replaced by `broken`.
+fn prove(name: &str, module: &dyn Module, (sound, broken): (&str, &str)) {
+    let (folder, verilog) =
+        (tempfile::tempdir().unwrap(), rxgen_hdl::verilog::export(module, "dut", "").unwrap());
+    let properties =
+        Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../sim/formal/{name}.v"));
+    fs::copy(properties, folder.path().join("proof.v")).unwrap();
+    assert!(verilog.contains(sound), "{verilog}");
+    for (text, verdict) in [
+        (verilog.clone(), "Induction step proven"),
+        (verilog.replace(sound, broken), "model found for base case"),
+    ] {
+        fs::write(folder.path().join("dut.v"), text).unwrap();
+        let outcome = Tool::Yosys.attempt(folder.path(), ["-l", "log", "-p", SCRIPT]).unwrap();
+        let log = fs::read_to_string(folder.path().join("log")).unwrap();
+        assert!(
+            log.contains(verdict)
+                || !outcome.succeeded
+                    && verdict.contains("base")
+                    && outcome.last_lines().contains("proof did fail"),
+            "{name}: {}",
+            outcome.last_lines()
+        );
+    }
+}
+
+#[test]
+fn the_fifo_keeps_every_word_in_order() {
+    prove("fifo", &Fifo::new(unsigned(2), 3), ("tail <= tail + 1", "tail <= tail + 2"));
+}
+
+#[test]
+fn an_adc_never_waits_at_the_input() {
+    prove("input_handshake", &Pacer::new(6), ("remaining == 1", "remaining == 0"));
+}
+
+#[test]
+fn an_offer_at_the_output_holds_until_it_is_taken() {
+    prove("output_handshake", &FrameBuffer::new(3), ("(ready || !valid)", "1'b1"));
+}
+
+#[derive(Module)]
+struct Narrowing {
+    wide: Input,
+    narrow: Output,
+    rounded: Narrow,
+}
+
+impl Logic for Narrowing {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.rounded.next = self.wide.val();
+        self.narrow.next = self.rounded.val();
+    }
+}
+
+#[test]
+fn saturation_never_wraps() {
+    let module = Narrowing {
+        wide: Input::new(signed(20)),
+        narrow: Output::new(signed(8)),
+        rounded: Narrow::new(5, signed(8)),
+    };
+    prove("saturation", &module, ("-127", "-128"));
+}

@@ -1,0 +1,121 @@
+//! SigMF metadata for a recording that was read, with annotations added.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+
+use crate::format::extension;
+use crate::output::Output;
+use crate::recording::Recording;
+use crate::sigmf::{METADATA_LIMIT_MIB, pair};
+use crate::text::read_text;
+
+/// It writes as it goes, so its memory does not grow with the recording.
+pub struct Annotations {
+    output: Output,
+    /// The recording's own annotations that are still to be written, last first.
+    earlier: Vec<Value>,
+    written: usize,
+    last_start: u64,
+}
+
+fn start(annotation: &Value) -> u64 {
+    annotation["core:sample_start"].as_u64().unwrap_or(0)
+}
+
+impl Annotations {
+    /// It keeps what a SigMF recording's metadata says. It names the samples' file if that lies in
+    /// the same folder, and is marked as metadata only if not.
+    pub fn create(path: &Path, recording: &Recording) -> Result<Self> {
+        let output = Output::create(path)?;
+        let own = recording.files.first().filter(|path| extension(path) == "sigmf-meta");
+        let own: Value = own.map_or(Ok(Value::Null), |path| {
+            anyhow::Ok(serde_json::from_str(&read_text(path, METADATA_LIMIT_MIB)?)?)
+        })?;
+        let mut global = own["global"].as_object().cloned().unwrap_or_default();
+        let mut captures = own["captures"].as_array().cloned().unwrap_or_default();
+        captures.retain(Value::is_object);
+        if captures.is_empty() {
+            captures.push(json!({"core:sample_start": 0}));
+        }
+        if let Some(hz) = recording.centre_hz {
+            captures[0]["core:frequency"] = hz.into();
+        }
+        let datatype =
+            recording.encoding.datatype().context("SigMF has no name for 24-bit samples")?;
+        global.insert("core:datatype".into(), datatype.into());
+        global.insert("core:sample_rate".into(), recording.rate.into());
+        global.entry("core:version").or_insert("1.0.0".into());
+        global.retain(|key, _| {
+            !["core:dataset", "core:metadata_only", "core:trailing_bytes"].contains(&key.as_str())
+        });
+
+        let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
+        let usual = &pair(path)[1];
+        match recording.place().filter(|(data, ..)| folder(data) == folder(path)) {
+            Some((data, header, trailer)) => {
+                if data.file_name() != usual.file_name() {
+                    ensure!(
+                        !usual.exists(),
+                        "{} would be taken for the samples; choose another name",
+                        usual.display()
+                    );
+                    global.insert(
+                        "core:dataset".into(),
+                        data.file_name().unwrap_or_default().to_string_lossy().into(),
+                    );
+                }
+                if header > 0 {
+                    captures[0]["core:header_bytes"] = header.into();
+                }
+                global
+                    .extend((trailer > 0).then(|| ("core:trailing_bytes".into(), trailer.into())));
+            }
+            None => drop(global.insert("core:metadata_only".into(), true.into())),
+        }
+
+        let mut earlier = own["annotations"].as_array().cloned().unwrap_or_default();
+        earlier.sort_by_key(start);
+        earlier.reverse();
+        let mut annotations = Self { output, earlier, written: 0, last_start: 0 };
+        let (global, captures) = (Value::from(global), Value::from(captures));
+        write!(
+            annotations.output,
+            "{{\n\"global\": {global:#},\n\"captures\": {captures:#},\n\"annotations\": ["
+        )?;
+        Ok(annotations)
+    }
+
+    /// SigMF wants them in order, so one that starts before the last is moved up to it.
+    pub fn add(&mut self, sample: u64, count: u64, label: &str, comment: &str) -> Result<()> {
+        self.last_start = self.last_start.max(sample);
+        self.write_earlier(self.last_start)?;
+        self.write(&json!({
+            "core:sample_start": self.last_start,
+            "core:sample_count": count,
+            "core:label": label,
+            "core:comment": comment,
+            "core:generator": "rxgen",
+        }))
+    }
+
+    pub fn finish(mut self) -> Result<Output> {
+        self.write_earlier(u64::MAX)?;
+        writeln!(self.output, "\n]\n}}")?;
+        Ok(self.output)
+    }
+
+    fn write_earlier(&mut self, until: u64) -> Result<()> {
+        while let Some(annotation) = self.earlier.pop_if(|annotation| start(annotation) <= until) {
+            self.write(&annotation)?;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, annotation: &Value) -> Result<()> {
+        self.written += 1;
+        Ok(write!(self.output, "{}\n  {annotation}", if self.written > 1 { "," } else { "" })?)
+    }
+}

@@ -1,0 +1,116 @@
+//! Settings from their whole ranges, and files with damaged headers. `RXGEN_CASES` asks for more.
+
+use std::fs;
+
+use proptest::prelude::*;
+use rxgen_cores::{Design, Entry, Event, Setting};
+use rxgen_io::Recording;
+use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_lab::test_bench::stimulus;
+use rxgen_testkit::for_all;
+use rxgen_tools::Tool;
+
+use crate::support::{Workspace, number};
+
+fn cases(usual: u32) -> u32 {
+    std::env::var("RXGEN_CASES").map_or(usual, |text| text.parse().unwrap())
+}
+
+/// Ranges that span decades are drawn on a log scale, and often at their ends.
+fn value(setting: &Setting) -> BoxedStrategy<String> {
+    let schema = setting.schema();
+    let range = schema["anyOf"].get(1).unwrap_or(&schema);
+    if let Some(choices) = schema["enum"].as_array() {
+        return prop::sample::select(choices.clone())
+            .prop_map(|choice| choice.to_string().replace('"', ""))
+            .boxed();
+    }
+    match range["type"].as_str().unwrap() {
+        "boolean" => any::<bool>().prop_map(|flag| flag.to_string()).boxed(),
+        "string" => "[0-9a-f]{2,16}".boxed(),
+        kind => {
+            let (min, max, is_whole) =
+                (number(&range["minimum"]), number(&range["maximum"]), kind == "integer");
+            let spread = move |share: f64| {
+                let value = if min > 0.0 {
+                    min * (max / min).powf(share)
+                } else {
+                    min + (max - min) * share
+                };
+                (if is_whole { value.round() } else { value }).clamp(min, max).to_string()
+            };
+            (-0.15..1.15).prop_map(spread).boxed()
+        }
+    }
+}
+
+#[test]
+fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
+    let workspace = Workspace::new();
+    for entry in Entry::all().filter(|entry| entry.is_core() && !entry.settings.is_empty()) {
+        let own = entry.settings.iter().filter(|setting| !setting.key.starts_with("test_"));
+        let drawn = |setting: &'static Setting| {
+            prop::option::weighted(
+                0.4,
+                value(setting).prop_map(|text| format!("{}={text}", setting.key)),
+            )
+        };
+        let (mut accepted, mut failures) = (0, Vec::new());
+        for_all(50 * cases(3), own.map(drawn).collect::<Vec<_>>(), |assignments| {
+            let assignments: Vec<&str> = assignments.iter().flatten().map(String::as_str).collect();
+            let design = match Design::named(entry.name, &assignments) {
+                Ok(design) => design,
+                Err(error) => return assert!(error.to_string().contains('`'), "{error}"),
+            };
+            accepted += 1;
+            if accepted > cases(3) {
+                return;
+            }
+            fs::write(workspace.path("core.v"), design.emit().unwrap().verilog).unwrap();
+            Tool::Verilator.run(&workspace.path(""), ["--lint-only", "-Wall", "core.v"]).unwrap();
+            let (engines, mut events) =
+                (Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap(), Vec::new());
+            engines
+                .start(None)
+                .unwrap()
+                .feed(&stimulus(&*engines.core).unwrap(), &mut events)
+                .unwrap();
+            let is_success = |event: &Event| match event {
+                Event::Frame(frame) => frame.ok,
+                Event::Track(track) => track.locked && engines.core.is_stream(),
+                _ => false,
+            };
+            failures.extend((!events.iter().any(is_success)).then(|| assignments.join(" ")));
+        });
+        assert!(accepted >= cases(3) && failures.is_empty(), "{}: {failures:#?}", entry.name);
+    }
+}
+
+#[test]
+fn damaged_headers_give_an_error_or_samples_and_never_a_panic() {
+    let workspace = Workspace::new();
+    for name in ["a.wav", "a.sigmf-meta"] {
+        workspace.run(&format!("signal oqpsk --out {name} --frames 1 --octets 3 --gap 0"));
+        let (whole, mut outcomes) = (workspace.read(name), [0; 2]);
+        let header = if name == "a.wav" { 48 } else { whole.len() };
+        let edit = (0..header, prop_oneof![any::<u8>(), Just(0), Just(255), b'0'..=b'9']);
+        let length = prop_oneof![3 => Just(whole.len()), 1 => 0..header];
+        for_all(100 * cases(3), (prop::collection::vec(edit, 1..4), length), |(edits, length)| {
+            let mut bytes = whole.clone();
+            edits.into_iter().for_each(|(place, byte)| bytes[place] = byte);
+            fs::write(workspace.path(name), &bytes[..length]).unwrap();
+            let read =
+                Recording::open(&workspace.path(name), None, None).and_then(|mut recording| {
+                    let (mut reader, mut block) = (recording.reader()?, Vec::new());
+                    while reader.read(&mut block)? {
+                        assert!(
+                            block.iter().all(|sample| sample.is_finite()) && recording.rate > 0.0
+                        );
+                    }
+                    Ok(())
+                });
+            outcomes[usize::from(read.is_ok())] += 1;
+        });
+        assert!(outcomes.iter().all(|&count| count > 0), "{name}: {outcomes:?}");
+    }
+}
