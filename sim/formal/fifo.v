@@ -18,7 +18,15 @@ module proof (input wire clk, rst, words_valid, ready, input wire [1:0] words_da
         if (rst) {queue, count, was_stalled, was_waiting} <= 0;
     end
 
+    // Induction also needs to know how the FIFO holds them.
+    (* hierconn *) wire [1:0] \dut.head , \dut.tail ;
+    (* hierconn *) wire [1:0] \dut.store.memory[0] , \dut.store.memory[1] , \dut.store.memory[2] , \dut.store.memory[3] ;
+    wire [7:0] memory = {\dut.store.memory[3] , \dut.store.memory[2] , \dut.store.memory[1] , \dut.store.memory[0] };
+    wire [1:0] stored = \dut.head - \dut.tail ;
+    wire [7:0] in_order = {memory, memory} >> 2 * \dut.tail & ~(8'hff << 2 * stored);
+
     always @* begin
+        assert (count == stored + valid && queue >> 2 * valid == in_order);
         assert (count <= 4 && queue >> 2 * count == 0);
         assert (full == (count - valid == 3));
         if (valid) assert (count > 0 && data == queue[1:0]);

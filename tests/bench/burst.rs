@@ -94,9 +94,9 @@ fn choices(report: &mut Report) {
         "channel=interpolate",
         "channel=average2",
         "channel=average3",
-        "candidates=1",
         "candidates=3",
         "candidates=5",
+        "candidates=9",
     ] {
         for channel in ["--cnr 4", "--cnr 20 --doppler 10"] {
             let results = sweep(

@@ -32,7 +32,7 @@ fn every_published_choice_receives_alike_in_the_rtl_and_the_model() {
     for settings in [
         "choice=distance --set channel=interpolate --set candidates=5",
         "choice=variance --set channel=average2",
-        "choice=likelihood --set channel=average3 --set candidates=4",
+        "choice=likelihood --set channel=average3 --set candidates=6",
     ] {
         for engine in ["rtl", "model"] {
             let got =

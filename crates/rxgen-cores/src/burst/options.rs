@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::method::{Choice, Estimator, Method};
+use super::method::{ALIAS_HZ, Choice, Estimator, Method};
 use crate::settings::{Kind, Setting, Settings};
 
 const BRANCHES: Setting = Setting {
@@ -32,7 +32,7 @@ const MAX_OFFSET: Setting = Setting {
 const CANDIDATES: Setting = Setting {
     key: "candidates",
     help: "Offsets, 267 Hz apart, among which to choose.",
-    kind: Kind::Whole { min: 1, max: 15, default: 7 },
+    kind: Kind::Whole { min: 3, max: 15, default: 7 },
 };
 
 const CHOICE: Setting = Setting {
@@ -80,6 +80,13 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
     ensure!(
         settings.flag(STROBE) || settings.count(WINDOW) == usual,
         "`window` is the search around a slot strobe; add strobe=true"
+    );
+    // The search tells only which third of the range a burst is in.
+    let hz = settings.number(MAX_OFFSET);
+    let fewest = 2 * ((hz / 3.0 + 201.0) / ALIAS_HZ) as usize + 1;
+    ensure!(
+        settings.count(CANDIDATES) >= fewest,
+        "a `max_offset_hz` of {hz} needs at least {fewest} `candidates`"
     );
     Ok(())
 }

@@ -7,8 +7,9 @@ use rxgen_dsp::{Fifo, FrameBuffer, Pacer};
 use rxgen_hdl::prelude::*;
 use rxgen_tools::Tool;
 
-const SCRIPT: &str = "read_verilog dut.v; read_verilog -formal proof.v; prep -flatten -top proof; memory_map; \
-                      opt -fast; async2sync; chformal -lower; sat -tempinduct -prove-asserts -set-init-zero -maxsteps 24 -verify";
+const SCRIPT: &str = "read_verilog dut.v; read_verilog -formal proof.v; hierarchy -top proof; proc; \
+                      memory_collect; memory_map; flatten; opt -fast; async2sync; chformal -lower; \
+                      sat -tempinduct -prove-asserts -set-init-zero -maxsteps 24";
 
 /// The proof must hold, and must fail once `sound` is replaced by `broken`.
 fn prove(name: &str, module: &dyn Module, (sound, broken): (&str, &str)) {
@@ -23,16 +24,9 @@ fn prove(name: &str, module: &dyn Module, (sound, broken): (&str, &str)) {
         (verilog.replace(sound, broken), "model found for base case"),
     ] {
         fs::write(folder.path().join("dut.v"), text).unwrap();
-        let outcome = Tool::Yosys.attempt(folder.path(), ["-l", "log", "-p", SCRIPT]).unwrap();
+        Tool::Yosys.run(folder.path(), ["-q", "-l", "log", "-p", SCRIPT]).unwrap();
         let log = fs::read_to_string(folder.path().join("log")).unwrap();
-        assert!(
-            log.contains(verdict)
-                || !outcome.succeeded
-                    && verdict.contains("base")
-                    && outcome.last_lines().contains("proof did fail"),
-            "{name}: {}",
-            outcome.last_lines()
-        );
+        assert!(log.contains(verdict), "{name}: {log}");
     }
 }
 
