@@ -2554,7 +2554,7 @@ module burst_rx_pilot_search (
     reg [7:0] best_step = 0;
 
     wire [4:0] references_data;
-    wire [14:0] correlators_0_energy;
+    wire [13:0] correlators_0_energy;
     wire signed [13:0] offsets_data;
 
     burst_rx_rom_2 references (
@@ -2591,7 +2591,7 @@ module burst_rx_pilot_search (
     assign offset = offsets_data;
 
     always @(posedge clk) if (ce) begin
-        total <= sums_1 >> 4;
+        total <= sums_1 >> 3;
         if (step != 255) begin
             step <= step + 1;
         end
@@ -2727,8 +2727,8 @@ module burst_rx_correlator (
     input  wire [4:0] symbol,
     // The phase to remove from it, one clock later, in 1/32 of a turn.
     input  wire [4:0] reference,
-    // Bin k of the DFT, 9 clocks after symbol 16 + k.
-    output reg  [14:0] energy = 0
+    // Half the energy of bin k of the DFT, 9 clocks after symbol 16 + k.
+    output reg  [13:0] energy = 0
 );
     reg signed [5:0] partial_re = 0;
     reg signed [5:0] partial_im = 0;
@@ -2802,7 +2802,7 @@ module burst_rx_correlator (
         bins_3_im <= turned_im + pilot_im;
         squares_0 <= bins_3_re * bins_3_re;
         squares_1 <= bins_3_im * bins_3_im;
-        energy <= squares_0 + squares_1;
+        energy <= (squares_0 >> 1) + (squares_1 >> 1);
     end
 endmodule
 

@@ -1236,7 +1236,7 @@ module ofdm_cfo_scorer (
             turned_re <= turned_re + (products_0_re >>> 10) - (products_1_im >>> 10);
             turned_im <= turned_im + (products_0_im >>> 10) + (products_1_re >>> 10);
         end
-        symbol_error <= axes_0_squared_error + axes_1_squared_error;
+        symbol_error <= ((axes_0_squared_error >> 1) + (axes_1_squared_error >> 1)) << 1;
         case (modulation)
             2: begin
                 symbol_power <= 10;

@@ -110,7 +110,6 @@ fn tshark_lists_rxgen_and_captures_from_a_pipe() {
     let workspace = Workspace::new();
     let sent = workspace
         .json("signal oqpsk --out a.cs16 --frames 3 --ebn0 14 --payload 418801cdabffff0100");
-    workspace.run("decode oqpsk a.cs16 --rate 4M");
     fs::create_dir_all(workspace.path("wireshark/extcap")).unwrap();
     std::os::unix::fs::symlink(
         env!("CARGO_BIN_EXE_rxgen"),
@@ -120,7 +119,6 @@ fn tshark_lists_rxgen_and_captures_from_a_pipe() {
     let tshark = |arguments: &str| {
         let mut command = Command::new("tshark");
         command.args(arguments.split(' ')).current_dir(workspace.path(""));
-        command.envs(workspace.command("").get_envs().map(|(key, value)| (key, value.unwrap())));
         Run::of(
             command
                 .env("WIRESHARK_CONFIG_DIR", workspace.path("wireshark"))

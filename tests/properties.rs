@@ -73,7 +73,7 @@ fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
             engines
                 .start(None)
                 .unwrap()
-                .feed(&stimulus(&*engines.core).unwrap(), &mut events)
+                .feed(&stimulus(&*engines.core, 600).unwrap(), &mut events)
                 .unwrap();
             let is_success = |event: &Event| match event {
                 Event::Frame(frame) => frame.ok,

@@ -165,8 +165,8 @@ impl Build {
 
         on_step(Tool::Yosys.name());
         let synthesis = if self.board.part.has_multipliers() { synthesis } else { "synth_ice40" };
-        let script =
-            format!("read_verilog design.v; {synthesis} -top {} -json netlist.json", shell::TOP);
+        let steps = checked(synthesis, shell::TOP);
+        let script = format!("read_verilog design.v; {steps} -json netlist.json");
         Tool::Yosys.run(folder, ["-q", "-p", &script])?;
 
         on_step(placer.name());
@@ -231,6 +231,14 @@ impl Build {
     }
 }
 
+/// Yosys 0.71 can take one register into two iCE40 multipliers. That leaves a net without a driver,
+/// which its later steps would silently turn into a constant.
+fn checked(synthesis: &str, top: &str) -> String {
+    format!(
+        "{synthesis} -top {top} -run :map_ram; check -assert; {synthesis} -top {top} -run map_ram:"
+    )
+}
+
 /// The cells that nextpnr's log shows over their limit, from lines like `Info: NAME: 9/ 8 112%`.
 fn shortages(log: &str) -> Option<String> {
     let shortage = |line: &str| {
@@ -250,8 +258,8 @@ pub fn netlist(verilog: &str, top: &str, family: Family) -> Result<String> {
     let models =
         if family == Family::Ice40 { "; write_file -a netlist.v +/ice40/cells_sim.v" } else { "" };
     let script = format!(
-        "read_verilog core.v; {} -top {top}; splitnets; opt_clean -purge; write_verilog -noattr netlist.v{models}",
-        Recipe::of(family).synthesis
+        "read_verilog core.v; {}; splitnets; opt_clean -purge; write_verilog -noattr netlist.v{models}",
+        checked(Recipe::of(family).synthesis, top)
     );
     Tool::Yosys.run(scratch.path(), ["-q", "-p", &script])?;
     let cells = fs::read_to_string(scratch.path().join("netlist.v"))?;
@@ -265,6 +273,21 @@ pub fn netlist(verilog: &str, top: &str, family: Family) -> Result<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_sum_of_two_products_is_built_whole_or_refused() {
+        for sum in ["p + q", "q + p"] {
+            let verilog = format!(
+                "module dut (input clk, input signed [7:0] a, b, output reg [14:0] y);
+                 reg signed [7:0] c, d; reg [13:0] p, q;
+                 always @(posedge clk) begin c <= a; d <= b; p <= c * c; q <= d * d; y <= {sum}; end endmodule"
+            );
+            match netlist(&verilog, "dut", Family::Ice40) {
+                Ok(cells) => assert_eq!(cells.matches("  SB_MAC16 #(").count(), 2),
+                Err(error) => assert!(error.to_string().contains("no driver"), "{error}"),
+            }
+        }
+    }
 
     #[test]
     fn a_design_too_large_for_the_part_is_named_as_such() {

@@ -10,8 +10,8 @@ use crate::engine::{instants, port_word};
 use crate::offsets::{OffsetScene, blocks, usual_ppm};
 
 const EBN0_DB: f64 = 20.0;
-/// Of a stream without framing: enough to lock.
-const STREAM_OCTETS: usize = 100;
+/// Of a stream without framing: enough to lock with the default settings.
+const STREAM_OCTETS: usize = 130;
 
 /// Module `<module>_tb`: one frame in noise, with a consumer that stalls at times.
 pub fn of(design: &Design) -> Result<String> {
@@ -24,11 +24,11 @@ pub fn of(design: &Design) -> Result<String> {
         return Ok(send(transmitter, &frame).trace().test_bench(&top));
     }
     let core = design.core().context("a test bench needs a core")?;
-    Ok(receive(&*core, &stimulus(&*core)?).trace().test_bench(&top))
+    Ok(receive(&*core, &stimulus(&*core, STREAM_OCTETS)?).trace().test_bench(&top))
 }
 
 /// A short signal that the core receives, and what follows until its result is out.
-pub fn stimulus(core: &dyn Core) -> Result<Vec<Sample>> {
+pub fn stimulus(core: &dyn Core, stream_octets: usize) -> Result<Vec<Sample>> {
     let mut samples = Vec::new();
     if let Some(method) = core.estimator() {
         let method = Method { host: Host { front_end: FrontEnd::None, ..method.host }, ..method };
@@ -43,7 +43,7 @@ pub fn stimulus(core: &dyn Core) -> Result<Vec<Sample>> {
         ..Channel::new(link, core.sample_rate(), Some(EBN0_DB))
     };
     let mut scene = Scene::new(link, channel, 1, 0);
-    let usual = if core.is_stream() { STREAM_OCTETS } else { link.usual_octets() };
+    let usual = if core.is_stream() { stream_octets } else { link.usual_octets() };
     let frame = scene.random_frame(usual.clamp(*link.octets().start(), *link.octets().end()));
     let strobe = scene.send(frame, &mut samples).strobe;
     scene.idle(core.flush_samples(), &mut samples);

@@ -16,7 +16,7 @@ use crate::options::{number_in, parse_rate};
 const INTERFACE: &str = "rxgen";
 
 /// Each option's name, label, kind and help, for Wireshark's dialogue.
-const OPTIONS: [[&str; 4]; 7] = [
+const OPTIONS: [[&str; 4]; 8] = [
     [
         "file",
         "Sample file or pipe",
@@ -37,6 +37,12 @@ const OPTIONS: [[&str; 4]; 7] = [
         "Where the channel lies, from the centre of the samples, in Hz",
     ],
     ["gain", "Gain in dB", "string", "Empty fits a file to full scale, and is 0 for a pipe"],
+    [
+        "engine",
+        "Engine",
+        "string",
+        "model, which keeps up with a radio, unless this is rtl or verilog",
+    ],
     ["swap-iq", "Exchange I and Q", "boolflag", "For a mirrored spectrum"],
     ["all", "Frames with a bad FCS", "boolflag", "Also give frames that fail their check"],
 ];
@@ -69,6 +75,8 @@ struct Arguments {
     offset: String,
     #[arg(long, default_value = "", allow_hyphen_values = true)]
     gain: String,
+    #[arg(long, default_value = "")]
+    engine: String,
     #[arg(long)]
     swap_iq: bool,
     #[arg(long)]
@@ -134,8 +142,8 @@ fn capture(arguments: &Arguments) -> Result<()> {
         gain_db: given("gain", &arguments.gain, |text| number_in(text, -200.0..=200.0))?,
     };
 
-    let engines =
-        Engines::prepare(&Design::named("oqpsk", &[])?, EngineKind::hardware(), false, || ())?;
+    let kind = given("engine", &arguments.engine, str::parse)?.unwrap_or(EngineKind::Model);
+    let engines = Engines::prepare(&Design::named("oqpsk", &[])?, kind, false, || ())?;
     let (core, rate) = (&*engines.core, recording.rate);
     let link = core.link()?;
     let channel = recording.centre_hz.and_then(|hz| link.channel(hz + tuning.offset_hz));

@@ -14,7 +14,7 @@ pub struct Correlator {
     pub symbol: Input,
     /// The phase to remove from it, one clock later, in 1/32 of a turn.
     pub reference: Input,
-    /// Bin k of the DFT, 9 clocks after symbol 16 + k.
+    /// Half the energy of bin k of the DFT, 9 clocks after symbol 16 + k.
     pub energy: OutputReg,
     history: Ram,
     phasors: PhasorTable,
@@ -34,7 +34,7 @@ impl Default for Correlator {
             address: Input::new(unsigned(10)),
             symbol: Input::new(unsigned(5)),
             reference: Input::new(unsigned(5)),
-            energy: OutputReg::data(unsigned(15)),
+            energy: OutputReg::data(unsigned(14)),
             history: Ram::new(10, unsigned(4)),
             phasors: PhasorTable::new(5, &[7.0], 0.0),
             partial: Reg::data(signed(6)),
@@ -79,6 +79,7 @@ impl Logic for Correlator {
         self.bins[3].next = self.turned.val() + self.pilot.val();
         self.squares[0].next = self.bins[3].iq().re * self.bins[3].iq().re;
         self.squares[1].next = self.bins[3].iq().im * self.bins[3].iq().im;
-        self.energy.next = self.squares[0].val() + self.squares[1].val();
+        // The shifts keep Yosys from merging two multipliers and their adder, which it does wrongly.
+        self.energy.next = (self.squares[0].val() >> 1) + (self.squares[1].val() >> 1);
     }
 }

@@ -89,7 +89,7 @@ impl Logic for PilotSearch {
             self.correlators[n].reference.next = self.references.data.val();
             self.sums[n + 1].next = self.sums[n].val() + self.correlators[n].energy.val();
         }
-        self.total.next = self.sums[self.antennas.index()].val() >> 4;
+        self.total.next = self.sums[self.antennas.index()].val() >> 3;
 
         if self.step.val() != 255 {
             self.step.next = self.step.val() + 1;

@@ -168,8 +168,10 @@ impl Logic for Scorer {
         for n in 0..2 {
             self.axes[n].last_ring.next = (1 << self.modulation.val() >> 1) - 1;
         }
-        self.symbol_error.next =
-            self.axes[0].squared_error.val() + self.axes[1].squared_error.val();
+        // The shifts keep Yosys from merging two multipliers and their adder, which it does wrongly.
+        self.symbol_error.next = ((self.axes[0].squared_error.val() >> 1)
+            + (self.axes[1].squared_error.val() >> 1))
+            << 1;
         match self.modulation.val() {
             2 => self.symbol_power.next = 10,
             3 => self.symbol_power.next = 42,
