@@ -25,6 +25,17 @@ fn netlists(report: &mut Report) {
         let emitted = design.emit().unwrap();
         fs::write(report.workspace.path("tb.v"), rxgen_lab::test_bench::of(&design).unwrap())
             .unwrap();
+        fs::write(report.workspace.path("core.v"), &emitted.verilog).unwrap();
+        Tool::Iverilog
+            .run(&report.workspace.path(""), ["-g2005", "-o", "tb", "tb.v", "core.v"])
+            .unwrap();
+        let passed = Tool::Vvp.attempt(&report.workspace.path(""), ["-n", "tb"]).unwrap().succeeded;
+        report.figure(
+            &format!("{} as emitted, in Icarus", entry.name),
+            (!passed).into(),
+            "differences",
+            Target::AtMost(0.0),
+        );
         for family in [Family::Ice40, Family::Ecp5] {
             let (folder, top) = (report.workspace.path(""), format!("{}_tb", emitted.module));
             fs::write(

@@ -18,7 +18,7 @@ use crate::protocol::{BAUD, signature};
 use crate::self_test::SelfTest;
 use crate::shell;
 
-/// With twelve clocks a bit, rounding puts the serial port's rate at most 4 % off.
+/// The serial port finds the middle of a bit to within a clock.
 const SLOWEST_HZ: f64 = 12e6;
 /// Yosys has no models of the ECP5's multipliers and block RAM.
 pub const ECP5_MODELS: &str = include_str!("../sim/ecp5_cells.v");
@@ -165,9 +165,7 @@ impl Build {
 
         on_step(Tool::Yosys.name());
         let synthesis = if self.board.part.has_multipliers() { synthesis } else { "synth_ice40" };
-        let steps = checked(synthesis, shell::TOP);
-        let script = format!("read_verilog design.v; {steps} -json netlist.json");
-        Tool::Yosys.run(folder, ["-q", "-p", &script])?;
+        synthesise(folder, synthesis, shell::TOP, "-json netlist.json")?;
 
         on_step(placer.name());
         let arguments = format!(
@@ -231,12 +229,21 @@ impl Build {
     }
 }
 
-/// Yosys 0.71 can take one register into two iCE40 multipliers. That leaves a net without a driver,
-/// which its later steps would silently turn into a constant.
-fn checked(synthesis: &str, top: &str) -> String {
-    format!(
-        "{synthesis} -top {top} -run :map_ram; check -assert; {synthesis} -top {top} -run map_ram:"
-    )
+/// Synthesises `design.v`. `rest` goes after the synthesis command.
+///
+/// Yosys 0.71 can take one register into two iCE40 multipliers. That leaves a product without a driver,
+/// which its later steps silently turn into a constant.
+fn synthesise(folder: &Path, synthesis: &str, top: &str, rest: &str) -> Result<()> {
+    let script = format!(
+        "read_verilog design.v; {synthesis} -top {top} -run :map_ram; tee -q -o check.log check; \
+         {synthesis} -top {top} -run map_ram: {rest}"
+    );
+    Tool::Yosys.run(folder, ["-q", "-p", &script])?;
+    let log = fs::read_to_string(folder.join("check.log"))?;
+    let lost = log.lines().find(|line| line.contains("$mul") && line.contains("no driver"));
+    lost.map_or(Ok(()), |line| {
+        bail!("Yosys dropped a multiplier, so the result would be wrong: {line}")
+    })
 }
 
 /// The cells that nextpnr's log shows over their limit, from lines like `Info: NAME: 9/ 8 112%`.
@@ -254,14 +261,11 @@ fn shortages(log: &str) -> Option<String> {
 /// A module as a family's cells, followed by simulation models of those cells.
 pub fn netlist(verilog: &str, top: &str, family: Family) -> Result<String> {
     let scratch = TempDir::new()?;
-    fs::write(scratch.path().join("core.v"), verilog)?;
+    fs::write(scratch.path().join("design.v"), verilog)?;
     let models =
         if family == Family::Ice40 { "; write_file -a netlist.v +/ice40/cells_sim.v" } else { "" };
-    let script = format!(
-        "read_verilog core.v; {}; splitnets; opt_clean -purge; write_verilog -noattr netlist.v{models}",
-        checked(Recipe::of(family).synthesis, top)
-    );
-    Tool::Yosys.run(scratch.path(), ["-q", "-p", &script])?;
+    let rest = format!("; splitnets; opt_clean -purge; write_verilog -noattr netlist.v{models}");
+    synthesise(scratch.path(), Recipe::of(family).synthesis, top, &rest)?;
     let cells = fs::read_to_string(scratch.path().join("netlist.v"))?;
     Ok(match family {
         // Verilator does not read default values of input ports.
@@ -275,18 +279,24 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_sum_of_two_products_is_built_whole_or_refused() {
-        for sum in ["p + q", "q + p"] {
+    fn a_multiplier_that_yosys_drops_is_noticed() {
+        let built = |first: &str, second: &str| {
             let verilog = format!(
-                "module dut (input clk, input signed [7:0] a, b, output reg [14:0] y);
-                 reg signed [7:0] c, d; reg [13:0] p, q;
-                 always @(posedge clk) begin c <= a; d <= b; p <= c * c; q <= d * d; y <= {sum}; end endmodule"
+                "module square (input clk, input signed [7:0] a, output reg [13:0] p);
+                 reg signed [7:0] b; always @(posedge clk) begin b <= a; p <= b * b; end endmodule
+                 module dut (input clk, input [7:0] a, b, output reg [14:0] y); wire [13:0] p, q;
+                 square one (clk, a, p); square two (clk, b, q); always @(posedge clk) y <= {first} + {second}; endmodule"
             );
-            match netlist(&verilog, "dut", Family::Ice40) {
-                Ok(cells) => assert_eq!(cells.matches("  SB_MAC16 #(").count(), 2),
-                Err(error) => assert!(error.to_string().contains("no driver"), "{error}"),
-            }
+            netlist(&verilog, "dut", Family::Ice40)
+                .map(|cells| cells.matches("  SB_MAC16 #(").count())
+        };
+        for outcome in [built("p", "q"), built("q", "p")] {
+            assert!(
+                outcome
+                    .map_or_else(|error| error.to_string().contains("dropped"), |count| count == 2)
+            );
         }
+        assert_eq!(built("(p >> 1)", "(q >> 1)").unwrap(), 2);
     }
 
     #[test]

@@ -3,6 +3,9 @@
 use anyhow::{Context, Result};
 
 use crate::board::{Board, Family};
+use crate::protocol::BAUD;
+
+const EASY_HZ: f64 = 25e6;
 
 pub(crate) struct ClockSource {
     pub hz: f64,
@@ -11,13 +14,17 @@ pub(crate) struct ClockSource {
 }
 
 impl ClockSource {
-    /// The slowest clock that the board can make at or above `wanted_hz`.
+    /// The slowest clock at or above `wanted_hz` that gives the serial port's rate to within 2 %.
     ///
-    /// An oscillator that is under 5 % too fast, or slower than the PLL can go, is used as it is.
+    /// An oscillator that every core can run at is used as it is.
     pub fn at_least(board: &Board, wanted_hz: f64) -> Result<Self> {
         let verilog = "    assign clk = oscillator;\n    assign locked = 1'b1;\n".to_owned();
         let direct = Self { hz: board.oscillator_hz, verilog };
-        if (1.0..1.05).contains(&(board.oscillator_hz / wanted_hz)) {
+        let suits = |clock: &Self| {
+            let clocks_per_bit = clock.hz / f64::from(BAUD);
+            clock.hz >= wanted_hz && (clocks_per_bit / clocks_per_bit.round() - 1.0).abs() <= 0.02
+        };
+        if suits(&direct) && direct.hz <= EASY_HZ {
             return Ok(direct);
         }
         // Only this pin can feed the PLL of the UltraPlus, and then only directly.
@@ -27,8 +34,7 @@ impl ClockSource {
             Family::Ice40 => ice40(board.oscillator_hz, on_pad),
             Family::Ecp5 => ecp5(board.oscillator_hz),
         };
-        let fast_enough =
-            [direct].into_iter().chain(choices).filter(|choice| choice.hz >= wanted_hz);
+        let fast_enough = [direct].into_iter().chain(choices).filter(suits);
         fast_enough.min_by(|a, b| a.hz.total_cmp(&b.hz)).with_context(|| {
             format!("the {}'s PLL cannot make {} MHz", board.part.name(), wanted_hz / 1e6)
         })
@@ -95,7 +101,8 @@ mod tests {
         assert!(doubled.hz == 24e6 && doubled.verilog.contains(".DIVF(7'd63), .DIVQ(3'd5)"));
         assert_eq!(clock("icebreaker", 30.1e6).unwrap().hz, 30.375e6);
         assert_eq!(clock("icebreaker", 9e6).unwrap().hz, 12e6);
-        assert_eq!(clock("ulx3s", 24e6).unwrap().hz, 25e6);
+        assert_eq!(clock("icebreaker", 19.2e6).unwrap().hz, 19.875e6);
+        assert_eq!(clock("ulx3s", 12e6).unwrap().hz, 25e6);
         assert_eq!(clock("ulx3s", 60e6).unwrap().hz, 60e6);
         assert!(clock("icebreaker", 300e6).is_err());
     }

@@ -15,6 +15,7 @@ mod ports;
 mod registry;
 mod settings;
 mod tones;
+mod wiring;
 
 pub use crate::core::{Core, Event, Frame, Inlet, Link, Model, Sample, Track, Transmission};
 pub use manifest::Emitted;

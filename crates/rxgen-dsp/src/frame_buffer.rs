@@ -49,6 +49,8 @@ impl FrameBuffer {
     }
 }
 
+impl logic::LogicJoin for FrameBuffer {}
+
 impl Logic for FrameBuffer {
     #[hdl_gen]
     fn update(&mut self) {

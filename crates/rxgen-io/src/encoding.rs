@@ -41,10 +41,6 @@ impl Encoding {
         (self.bytes != 3).then(|| format!("c{letter}{}{order}", 8 * self.bytes))
     }
 
-    pub fn is_float(self) -> bool {
-        self.number == Number::Float
-    }
-
     fn half_range(self) -> f64 {
         (1_u64 << (8 * self.bytes - 1)) as f64
     }

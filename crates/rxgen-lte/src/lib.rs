@@ -32,9 +32,10 @@ fn slope(channel: &[Complex64]) -> f64 {
 /// of them on each side, after taking out the slope that a delay gives.
 fn smoothed(channel: &[Complex64], slope: f64, place: f64, reach: f64) -> Complex64 {
     let (mut sum, mut weights) = (Complex64::ZERO, 0.0);
-    for n in (place - reach).ceil() as usize..channel.len().min((place + reach) as usize + 1) {
+    let near = channel.iter().enumerate().take((place + reach) as usize + 1);
+    for (n, value) in near.skip((place - reach).ceil() as usize) {
         let weight = 1.0 - (n as f64 - place).abs() / reach;
-        sum += channel[n] * Complex64::from_polar(weight, slope * (place - n as f64));
+        sum += value * Complex64::from_polar(weight, slope * (place - n as f64));
         weights += weight;
     }
     sum / weights

@@ -7,6 +7,7 @@ use crate::burst::format::PAYLOAD_BYTES;
 use crate::burst::method::Method;
 use crate::core::Core;
 use crate::ports::{Monitor, Receiver, ReceiverPorts, deref_to_ports};
+use crate::wiring::Outlet;
 
 /// Receiver for short QPSK bursts with scattered pilots, on one to three antennas.
 ///
@@ -70,11 +71,7 @@ impl Logic for BurstReceiver {
         self.buffer.bytes.data.next = self.chain.bytes.data.val();
         self.buffer.last.next = self.chain.last.val();
         self.buffer.failed.next = self.chain.failed.val();
-        self.buffer.tready.next = self.m_axis_tready.val();
-        self.m_axis_tdata.next = self.buffer.tdata.val();
-        self.m_axis_tvalid.next = self.buffer.tvalid.val();
-        self.m_axis_tlast.next = self.buffer.tlast.val();
-        self.m_axis_tuser.next = self.buffer.tuser.val();
+        Outlet::join(&mut self.buffer, &mut self.ports);
         self.overflow.next = self.buffer.overflow.val();
 
         if !self.buffer.occupied.val() {

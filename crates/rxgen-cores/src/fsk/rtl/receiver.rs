@@ -5,6 +5,7 @@ use super::chain::Chain;
 use crate::core::{Core, Link};
 use crate::fsk::method::Method;
 use crate::ports::{Monitor, Receiver, ReceiverPorts, deref_to_ports};
+use crate::wiring::Outlet;
 
 /// FSK receiver, for packets after a sync word and for G3RUH frames.
 ///
@@ -58,11 +59,7 @@ impl Logic for FskReceiver {
         self.buffer.bytes.data.next = self.chain.bytes.data.val();
         self.buffer.last.next = self.chain.last.val();
         self.buffer.failed.next = self.chain.failed.val();
-        self.buffer.tready.next = self.m_axis_tready.val();
-        self.m_axis_tdata.next = self.buffer.tdata.val();
-        self.m_axis_tvalid.next = self.buffer.tvalid.val();
-        self.m_axis_tlast.next = self.buffer.tlast.val();
-        self.m_axis_tuser.next = self.buffer.tuser.val();
+        Outlet::join(&mut self.buffer, &mut self.ports);
         self.overflow.next = self.buffer.overflow.val();
 
         if !self.buffer.occupied.val() {
@@ -82,10 +79,6 @@ impl Logic for FskReceiver {
         self.status_frame.next = self.buffer.filling.val();
         self.status_busy.next = self.chain.found.val() || self.chain.engaged.val();
         self.monitor.valid.next = self.chain.monitor.valid.val() && self.pacer.running.val();
-        self.monitor.point.next = self.chain.monitor.point.val();
-        self.monitor.phase.next = self.chain.monitor.phase.val();
-        self.monitor.cfo.next = self.chain.monitor.cfo.val();
-        self.monitor.timing.next = self.chain.monitor.timing.val();
-        self.monitor.locked.next = self.chain.monitor.locked.val();
+        Monitor::join(&mut self.chain.monitor, &mut self.monitor);
     }
 }

@@ -6,6 +6,7 @@ use super::chain::Chain;
 use crate::core::{Core, Link};
 use crate::gmsk::method::{Framing, Method};
 use crate::ports::{MetaScales, Monitor, Receiver, ReceiverPorts, deref_to_ports};
+use crate::wiring::Outlet;
 
 /// Soft bits that wait for a stalled consumer.
 const QUEUED_BITS: usize = 255;
@@ -90,11 +91,7 @@ impl Logic for GmskReceiver {
             self.buffer[n].bytes.data.next = self.chain.bytes.data.val();
             self.buffer[n].last.next = self.chain.last.val();
             self.buffer[n].failed.next = self.chain.failed.val();
-            self.buffer[n].tready.next = self.m_axis_tready.val();
-            self.m_axis_tdata.next = self.buffer[n].tdata.val();
-            self.m_axis_tvalid.next = self.buffer[n].tvalid.val();
-            self.m_axis_tlast.next = self.buffer[n].tlast.val();
-            self.m_axis_tuser.next = self.buffer[n].tuser.val();
+            Outlet::join(&mut self.buffer[n], &mut self.ports);
             self.overflow.next = self.buffer[n].overflow.val();
             self.holding.next = self.buffer[n].occupied.val();
             self.filling.next = self.buffer[n].filling.val();
@@ -126,10 +123,6 @@ impl Logic for GmskReceiver {
         self.status_busy.next = self.chain.monitor.locked.val();
         self.status_frame.next = self.chain.in_frame.val();
         self.monitor.valid.next = self.chain.monitor.valid.val() && self.pacer.running.val();
-        self.monitor.point.next = self.chain.monitor.point.val();
-        self.monitor.phase.next = self.chain.monitor.phase.val();
-        self.monitor.cfo.next = self.chain.monitor.cfo.val();
-        self.monitor.timing.next = self.chain.monitor.timing.val();
-        self.monitor.locked.next = self.chain.monitor.locked.val();
+        Monitor::join(&mut self.chain.monitor, &mut self.monitor);
     }
 }

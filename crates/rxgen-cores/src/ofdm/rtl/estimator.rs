@@ -10,6 +10,7 @@ use super::{loudest_level, most_candidates};
 use crate::core::Core;
 use crate::ofdm::method::Method;
 use crate::ports::{Receiver, ReceiverPorts, deref_to_ports};
+use crate::wiring::Outlet;
 
 #[derive(Clone, Copy, Debug, PartialEq, State)]
 enum Stage {
@@ -214,11 +215,7 @@ impl Logic for OffsetEstimator {
         self.buffer.last.next = self.stage.val() == Stage::Reporting && self.tick.val() == 3;
         self.buffer.failed.next =
             self.verdict.hopeless.val() || self.blocks.level.val() > self.loudest.val();
-        self.buffer.tready.next = self.m_axis_tready.val();
-        self.m_axis_tdata.next = self.buffer.tdata.val();
-        self.m_axis_tvalid.next = self.buffer.tvalid.val();
-        self.m_axis_tlast.next = self.buffer.tlast.val();
-        self.m_axis_tuser.next = self.buffer.tuser.val();
+        Outlet::join(&mut self.buffer, &mut self.ports);
         self.overflow.next = self.buffer.overflow.val();
         if self.buffer.filling.val() {
             self.meta_cfo.next = self.extension.estimate.val();

@@ -6,6 +6,7 @@ use super::{CLOCKS_PER_SAMPLE, ChipFilter, EnvelopeMeter, OFFSET_STEP_HZ};
 use crate::oqpsk::method::Method;
 use crate::oqpsk::standard::LONGEST_PSDU;
 use crate::ports::{MetaScales, Receiver, ReceiverPorts, Scale, deref_to_ports};
+use crate::wiring::Outlet;
 
 /// IEEE 802.15.4 receiver for the 2.4 GHz O-QPSK physical layer.
 ///
@@ -72,11 +73,7 @@ impl Logic for OqpskReceiver {
         self.buffer.bytes.data.next = self.chain.bytes.data.val();
         self.buffer.last.next = self.chain.last.val();
         self.buffer.failed.next = self.chain.failed.val();
-        self.buffer.tready.next = self.m_axis_tready.val();
-        self.m_axis_tdata.next = self.buffer.tdata.val();
-        self.m_axis_tvalid.next = self.buffer.tvalid.val();
-        self.m_axis_tlast.next = self.buffer.tlast.val();
-        self.m_axis_tuser.next = self.buffer.tuser.val();
+        Outlet::join(&mut self.buffer, &mut self.ports);
         self.overflow.next = self.buffer.overflow.val();
         self.status_preamble.next = self.chain.in_preamble.val();
         self.status_frame.next = self.chain.in_frame.val();
