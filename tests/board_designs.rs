@@ -220,6 +220,7 @@ fn a_users_own_part_and_pins_give_a_bitstream_that_flash_hands_on() {
         [0];
     assert!(
         number(&fit["fmax_mhz"]) > number(&fit["clock_mhz"])
+            && fit["dsp"] == 6
             && fit["bitstream"] == "build/ofdm_cfo_up5k.bin"
     );
     workspace.refuses(

@@ -163,7 +163,10 @@ fn both_boards_get_a_bitstream_that_meets_timing() {
 #[test]
 fn missed_timing_and_missing_tools_are_clear_failures() {
     let workspace = Workspace::new();
-    let run = Run::of(&mut workspace.command("synth oqpsk --board icebreaker --clock 90M --out ."));
+    let run = Run::of(
+        &mut workspace
+            .command("synth ofdm-cfo --board icebreaker --clock 90M --out . --set block=16"),
+    );
     assert!(
         run.status == 1 && run.stderr.contains("misses timing") && run.stderr.contains("90 MHz"),
         "{}",

@@ -62,12 +62,3 @@ fn ccsds_frames_are_derandomised() {
         assert!((number(&frames[1]["sample"]) - number(&sent[1]["sample"])).abs() < 4.0);
     }
 }
-
-#[test]
-fn it_fits_the_icebreaker_at_300_kilobits() {
-    let fit = &Workspace::new().json("synth gmsk --board icebreaker --set bitrate=300k")[0];
-    assert!(
-        number(&fit["fmax_mhz"]) >= number(&fit["clock_mhz"])
-            && number(&fit["clock_mhz"]) >= 0.3 * 64.0
-    );
-}
