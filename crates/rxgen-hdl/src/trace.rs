@@ -56,14 +56,15 @@ impl Trace {
                 continue;
             }
             let wanted = format!("expected[{outputs} +: {bits}]");
-            wires = format!("    wire [{}:0] {name};\n{wires}", bits - 1);
-            connections.push(format!(",\n        .{name}({name})"));
+            wires = format!("    wire [{}:0] out_{name};\n{wires}", bits - 1);
+            connections.push(format!(",\n        .{name}(out_{name})"));
             comparisons.push(format!(
-                "        if ({name} !== {wanted})\n            $fatal(1, \"FAIL: cycle %0d: {name} is %h, not %h\", cycle, {name}, {wanted});"
+                "        if (out_{name} !== {wanted})\n            $fatal(1, \"FAIL: cycle %0d: {name} is %h, not %h\", cycle, out_{name}, {wanted});"
             ));
             outputs += bits;
         }
         connections.reverse();
+        comparisons.reverse();
         let instance = format!(
             "{wires}    {top} core_under_test (\n        .clk(clk){}\n    );\n",
             connections.concat()
