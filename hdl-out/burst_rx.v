@@ -2179,7 +2179,7 @@ module burst_rx_sequencer (
     localparam [2:0] TASK_REPORTING = 4;
     localparam BY_LIKELIHOOD = 0;
     localparam signed [3:0] LAST_CANDIDATE = 6;
-    localparam signed [4:0] LAST_ATTEMPT = 12;
+    localparam signed [4:0] LAST_ATTEMPT = 15;
     localparam signed [8:0] LEAST_EVIDENCE = 132;
     localparam signed [10:0] CERTAINTY = 956;
 
@@ -2346,10 +2346,10 @@ module burst_rx_rom_5 (
 );
     reg [14:0] entries [0:15];
     initial begin
-        entries[0] = 15'd0; entries[1] = 15'd1; entries[2] = 15'd52; entries[3] = 15'd20;
-        entries[4] = 15'd2; entries[5] = 15'd14600; entries[6] = -15'd14584; entries[7] = -15'd14567;
-        entries[8] = 15'd14649; entries[9] = 15'd3; entries[10] = -15'd7270; entries[11] = 15'd7354;
-        entries[12] = 15'd4; entries[13] = 15'd4; entries[14] = 15'd4; entries[15] = 15'd4;
+        entries[0] = 15'd0; entries[1] = 15'd14597; entries[2] = -15'd14572; entries[3] = -15'd7244;
+        entries[4] = 15'd7316; entries[5] = 15'd2; entries[6] = -15'd7239; entries[7] = -15'd7275;
+        entries[8] = -15'd14588; entries[9] = -15'd7238; entries[10] = -15'd7270; entries[11] = 15'd14596;
+        entries[12] = 15'd59; entries[13] = 15'd14644; entries[14] = -15'd7295; entries[15] = 15'd27;
     end
     `ifndef SYNTHESIS
     initial data = 0;

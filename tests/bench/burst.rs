@@ -9,6 +9,7 @@ use crate::support::number;
 
 pub const SECTIONS: &[Section] = &[
     ("burst-targets", targets),
+    ("burst-distance", distance),
     ("burst-curves", curves),
     ("burst-choices", choices),
     ("burst-wrong", wrong_payloads),
@@ -44,6 +45,13 @@ fn targets(report: &mut Report) {
             );
         }
     }
+}
+
+fn distance(report: &mut Report) {
+    let results = sweep(report, "--cnr 3:3.8:0.4 --frames 3000 --engine verilog");
+    let crossing = |key: &str| number(&results["ebn0_db_at_1_percent"][key]);
+    let loss = crossing("verilog") - crossing("theory");
+    report.figure("White noise, unannounced: from theory at 1 % lost", loss, "dB", Target::None);
 }
 
 fn curves(report: &mut Report) {

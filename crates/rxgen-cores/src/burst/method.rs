@@ -56,22 +56,25 @@ pub struct Attempt {
     pub estimator: usize,
 }
 
-/// Rank, lateness, steps and estimator, in the order in which they rescue most bursts. The steps
-/// serve a fade through zero, which looks like an offset to the search.
-const ATTEMPTS: [(usize, i64, i64, usize); 13] = [
+/// Rank, lateness, steps and estimator: the set that rescued most simulated bursts, in white noise and
+/// in fading. The steps serve a fade through zero, which looks like an offset to the search.
+const ATTEMPTS: [(usize, i64, i64, usize); 16] = [
     (0, 0, 0, 0),
-    (1, 0, 0, 0),
-    (0, -1, 0, 1),
-    (0, 1, 0, 1),
+    (1, 0, 2, 1),
+    (0, 1, -2, 1),
+    (0, -1, -1, 1),
+    (0, 1, 1, 1),
     (2, 0, 0, 0),
-    (0, 0, 2, 2),
-    (0, 0, -2, 2),
-    (1, 1, -2, 2),
-    (1, -1, 2, 2),
-    (3, 0, 0, 0),
+    (1, -1, -1, 2),
+    (1, 1, -1, 1),
+    (0, 0, -2, 1),
+    (2, -1, -1, 2),
     (2, 1, -1, 2),
-    (2, -1, 1, 2),
-    (0, 0, 0, 1),
+    (0, 0, 2, 1),
+    (3, -1, 0, 2),
+    (0, -1, 2, 1),
+    (1, 0, -1, 0),
+    (3, 1, 0, 2),
 ];
 
 #[derive(Clone, Copy, Debug)]
