@@ -99,11 +99,13 @@ impl Report {
         }
     }
 
-    /// The wall time of a command, after a first run that fills the caches.
+    /// The fastest of four runs: the first fills the caches, and other work only ever slows one.
     pub fn seconds(&self, arguments: &str) -> f64 {
-        self.workspace.run(arguments);
-        let start = Instant::now();
-        self.workspace.run(arguments);
-        start.elapsed().as_secs_f64()
+        let timed = |_| {
+            let start = Instant::now();
+            self.workspace.run(arguments);
+            start.elapsed().as_secs_f64()
+        };
+        (0..4).map(timed).fold(f64::INFINITY, f64::min)
     }
 }
