@@ -54,16 +54,18 @@ fn estimator(report: &mut Report) {
 }
 
 fn loss(report: &mut Report) {
-    for (name, settings, most) in [
-        ("4800", "deviation=4800", Target::AtMost(1.0)),
-        ("19200", "deviation=19200", Target::AtMost(1.0)),
-        ("2400", "deviation=2400", Target::None),
-        ("38400", "deviation=38400", Target::None),
-        ("g3ruh", "deviation=3200 --set framing=g3ruh", Target::None),
+    for (name, settings, last_db, most) in [
+        ("4800", "deviation=4800", 14, Target::AtMost(1.0)),
+        ("19200", "deviation=19200", 14, Target::AtMost(1.0)),
+        ("2400", "deviation=2400", 15, Target::None),
+        ("38400", "deviation=38400", 14, Target::None),
+        ("g3ruh", "deviation=3200 --set framing=g3ruh", 14, Target::None),
     ] {
         let options = format!("fsk --set {settings} --seed 77 --engine verilog");
-        let results = report
-            .sweep(&format!("fsk-{name}"), &format!("{options} --ebn0 11:14:1 --frames 2000"));
+        let results = report.sweep(
+            &format!("fsk-{name}"),
+            &format!("{options} --ebn0 11:{last_db}:1 --frames 2000"),
+        );
         let threshold = results["ebn0_db_at_1_percent"]["verilog"].as_f64().unwrap_or(f64::NAN);
         report.figure(&format!("{settings}: 1 % lost at"), threshold, "dB", Target::None);
         report.figure("  at 14 dB", 100.0 * number(&results["points"][3]["per"]), "% lost", most);
@@ -113,20 +115,23 @@ fn beside_rtl_433(report: &mut Report) {
         let sent = report.workspace.json(&format!(
             "signal fsk {settings} --out {file} --rate 250k --level {level} --ebn0 {ebn0} --gap 0.03 --frames {PACKETS} --seed 77"
         ));
-        let share_lost = |output: String| {
+        let count_lost = |output: String| {
             let is_lost = |packet: &&Value| !output.contains(packet["payload"].as_str().unwrap());
-            (sent.iter().filter(is_lost).count() as f64).max(0.5) / PACKETS as f64
+            sent.iter().filter(is_lost).count()
         };
         let theirs = ["classic", "minmax"].map(|detector| {
             let mut command = Command::new("rtl_433");
             command.args(["-c", "0", "-R", "0", "-F", "json", "-Y", detector, "-X", DECODER, "-r"]);
-            share_lost(Run::of(command.arg(report.workspace.path(file))).stdout)
+            count_lost(Run::of(command.arg(report.workspace.path(file))).stdout)
         });
         let ours = report.workspace.run(&format!("decode fsk {file} {settings} --engine verilog"));
-        curves[0].push((f64::from(ebn0), share_lost(ours.stdout)));
-        curves[1].push((f64::from(ebn0), theirs[0].min(theirs[1])));
+        let lost = [count_lost(ours.stdout), theirs[0].min(theirs[1])];
+        println!("- {ebn0} dB: of {PACKETS}, rxgen loses {} and rtl_433 {}", lost[0], lost[1]);
+        for (curve, count) in curves.iter_mut().zip(lost) {
+            // The crossing is found on a log scale, so no loss counts as half a packet.
+            curve.push((f64::from(ebn0), (count as f64).max(0.5) / PACKETS as f64));
+        }
     }
-    println!("- (Eb/N0, share lost) of rxgen and of rtl_433: {curves:?}");
     let [ours, theirs] = curves.map(|curve| crossing(&curve, 0.1).unwrap_or(f64::NAN));
     report.figure("rxgen loses 10 % at", ours, "dB", Target::None);
     report.figure("rtl_433 loses 10 % at", theirs, "dB", Target::None);

@@ -77,7 +77,7 @@ fn lock(report: &mut Report) {
 }
 
 fn ais(report: &mut Report) {
-    for offsets in ["within", "either"] {
+    for offsets in ["within", "either", "within --octets 11"] {
         for point in points(
             report,
             &format!("--set framing=ais --offsets {offsets} --seed 77 --ebn0 10,20 --frames 2000"),
