@@ -2,14 +2,13 @@
 
 use std::f64::consts::TAU;
 use std::fs::File;
-use std::time::Instant;
 
 use num_complex::Complex64;
 use rxgen_lab::channel::{Channel, Scene};
 
 use crate::Section;
 use crate::impairments::{of_length, share_lost, zigbee_in_noise};
-use crate::report::{Report, Target};
+use crate::report::{Report, Target, fastest_seconds};
 use crate::support::{Case, Run, number};
 
 pub const SECTIONS: &[Section] = &[
@@ -228,17 +227,13 @@ fn speed(report: &mut Report) {
         report
             .workspace
             .run(&format!("signal oqpsk --ebn0 {ebn0} --level -40 --frames 2000 --out live.cs16"));
-        let speed = |_| {
-            let input = File::open(report.workspace.path("live.cs16")).unwrap();
-            let (signal_seconds, start) =
-                (input.metadata().unwrap().len() as f64 / 16e6, Instant::now());
+        let path = report.workspace.path("live.cs16");
+        let seconds = fastest_seconds(3, || {
             let mut command =
                 report.workspace.command("decode oqpsk - --format cs16 --rate 4M --engine model");
-            Run::of(command.stdin(input)).succeeded();
-            signal_seconds / start.elapsed().as_secs_f64()
-        };
-        // The best of three, because other work on the machine only ever slows a run.
-        let speed = (0..3).map(speed).fold(0.0, f64::max);
+            Run::of(command.stdin(File::open(&path).unwrap())).succeeded()
+        });
+        let speed = path.metadata().unwrap().len() as f64 / 16e6 / seconds;
         report.figure(
             &format!("model on standard input, {what}"),
             speed,

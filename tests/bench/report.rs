@@ -7,7 +7,7 @@ use rxgen_lab::plot::{self, Chart};
 use rxgen_tools::Tool;
 use serde_json::Value;
 
-use crate::support::{Workspace, number, repository};
+use crate::support::{Run, Workspace, number, repository};
 
 pub enum Target {
     AtMost(f64),
@@ -99,13 +99,18 @@ impl Report {
         }
     }
 
-    /// The fastest of four runs: the first fills the caches, and other work only ever slows one.
+    /// The wall time of a command, with the caches that its first run fills.
     pub fn seconds(&self, arguments: &str) -> f64 {
-        let timed = |_| {
-            let start = Instant::now();
-            self.workspace.run(arguments);
-            start.elapsed().as_secs_f64()
-        };
-        (0..4).map(timed).fold(f64::INFINITY, f64::min)
+        fastest_seconds(4, || self.workspace.run(arguments))
     }
+}
+
+/// The shortest of several runs, because other work on the machine only ever slows one.
+pub fn fastest_seconds(runs: usize, run: impl Fn() -> Run) -> f64 {
+    let timed = |_| {
+        let start = Instant::now();
+        run();
+        start.elapsed().as_secs_f64()
+    };
+    (0..runs).map(timed).fold(f64::INFINITY, f64::min)
 }
