@@ -24,7 +24,7 @@ pub const SECTIONS: &[Section] = &[
 
 /// No tuning used this seed.
 const COHERENT: &str = "oqpsk --set profile=coherent --seed 77";
-const PARTIAL: &str = "oqpsk --set profile=partial";
+const PARTIAL: &str = "oqpsk --set profile=partial --seed 77";
 /// One ppm on the lowest channel, where an error in Hz is the most ppm.
 const PPM_HZ: f64 = 2405.0;
 
