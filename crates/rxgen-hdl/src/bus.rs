@@ -15,6 +15,12 @@ impl Bus {
     pub fn new(lanes: usize, bits: usize) -> Self {
         Self(several(lanes, || Input::new(unsigned(bits))))
     }
+
+    /// Replaces the field's doc comment in the Verilog, as for a port of a shared bundle.
+    pub fn described(self, text: impl Into<String>) -> Self {
+        let text = text.into();
+        Self(self.0.into_iter().map(|lane| lane.described(&text)).collect())
+    }
 }
 
 impl Deref for Bus {

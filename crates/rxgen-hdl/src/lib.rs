@@ -38,6 +38,8 @@ mod bus;
 mod format;
 mod gated;
 mod iq;
+#[doc(hidden)]
+pub mod macro_support;
 mod memory;
 mod narrow;
 mod part;
@@ -45,6 +47,7 @@ mod scope;
 mod signal;
 mod simulator;
 mod stream;
+mod table;
 mod trace;
 mod value;
 pub mod verilog;
@@ -66,10 +69,10 @@ pub use waveform::Waveform;
 
 /// What a file of RTL needs.
 pub mod prelude {
-    pub use rust_hdl_core::prelude::{Logic, hdl_gen};
+    pub use rust_hdl_core::prelude::Logic;
     #[doc(hidden)] // `#[hdl_gen]` expands to paths under these.
     pub use rust_hdl_core::{ast, logic};
-    pub use rxgen_macros::{Bundle, Module, State};
+    pub use rxgen_macros::{Bundle, Module, State, hdl_gen};
 
     pub use crate::bus::Bus;
     pub use crate::format::{Format, signed, unsigned};
@@ -80,5 +83,6 @@ pub mod prelude {
     pub use crate::part::{Module, Part, several};
     pub use crate::signal::{Const, Input, Output, OutputReg, Reg, Wire};
     pub use crate::stream::{Stream, StreamIn, StreamOut, StreamThrough};
+    pub use crate::table::Table;
     pub use crate::value::{FlagBits, IntegerBits};
 }

@@ -5,7 +5,7 @@ use crate::scope::Scope;
 /// Kernel runs in one clock after which a module is taken to hold a combinational loop.
 pub const MAX_SETTLE_PASSES: usize = 64;
 
-/// A field of a module: a signal, a bundle, a child module or a `Vec` of them.
+/// A field of a module: a signal, a bundle, a child module, or a `Vec` or `Option` of them.
 ///
 /// Derived by `Module` and `Bundle`. A kernel runs again only while an unregistered output of a
 /// child changes, so a design with registered outputs takes one pass a clock.
@@ -41,6 +41,21 @@ pub trait Part {
 
     /// Adds this part to the description of the module that owns it.
     fn describe(&self, name: &str, doc: &'static str, scope: &mut Scope);
+
+    /// Describes this part as the field `field` of the bundle `prefix`.
+    #[doc(hidden)]
+    fn describe_field(
+        &self,
+        prefix: &str,
+        field: &str,
+        flatten: bool,
+        doc: &'static str,
+        scope: &mut Scope,
+    ) {
+        let name = Scope::join(prefix, field);
+        self.describe(if flatten { prefix } else { &name }, doc, scope);
+        scope.flattened.extend(flatten.then_some(name));
+    }
 }
 
 /// A block of hardware with one clock and a synchronous reset, both implicit.
@@ -83,8 +98,55 @@ impl<P: Part> Part for Vec<P> {
 
     fn describe(&self, name: &str, doc: &'static str, scope: &mut Scope) {
         for (index, part) in self.iter().enumerate() {
-            part.describe(&Scope::join(name, &index.to_string()), doc, scope);
+            part.describe_field(name, &index.to_string(), false, doc, scope);
         }
+    }
+}
+
+impl<P: Part> Part for Option<P> {
+    #[inline]
+    fn latch_input(&mut self) -> bool {
+        self.as_mut().is_some_and(P::latch_input)
+    }
+
+    #[inline]
+    fn rewind(&mut self) {
+        self.iter_mut().for_each(P::rewind);
+    }
+
+    #[inline]
+    fn settle(&mut self, after_edge: bool) -> bool {
+        self.as_mut().is_some_and(|part| part.settle(after_edge))
+    }
+
+    #[inline]
+    fn latch_output(&mut self) -> bool {
+        self.as_mut().is_some_and(P::latch_output)
+    }
+
+    #[inline]
+    fn clock_edge(&mut self, reset: bool) {
+        self.iter_mut().for_each(|part| part.clock_edge(reset));
+    }
+
+    fn probe(&self, values: &mut Vec<i64>) {
+        self.iter().for_each(|part| part.probe(values));
+    }
+
+    fn describe(&self, name: &str, doc: &'static str, scope: &mut Scope) {
+        self.iter().for_each(|part| part.describe(name, doc, scope));
+    }
+
+    fn describe_field(
+        &self,
+        prefix: &str,
+        field: &str,
+        flatten: bool,
+        doc: &'static str,
+        scope: &mut Scope,
+    ) {
+        scope.options.push((Scope::join(prefix, field), self.is_some()));
+        self.iter().for_each(|part| part.describe_field(prefix, field, flatten, doc, scope));
     }
 }
 

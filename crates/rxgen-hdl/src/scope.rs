@@ -18,6 +18,8 @@ pub enum Role {
     Wire,
     Reg,
     Const,
+    /// Constants that a signal chooses among.
+    Table,
     /// A wire that rounds away this many bits and saturates.
     Narrow(usize),
 }
@@ -40,7 +42,7 @@ impl Role {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Net {
     pub name: String,
-    pub doc: &'static str,
+    pub doc: String,
     pub role: Role,
     pub kind: Kind,
     pub format: Format,
@@ -49,6 +51,10 @@ pub(crate) struct Net {
     /// Position among the values of `Part::probe`.
     pub slot: usize,
     pub lane: Option<Lane>,
+    /// A table's values.
+    pub entries: Vec<i64>,
+    /// A constant or a table is written in hex.
+    pub hex: bool,
 }
 
 /// A net's place in a `Bus`.
@@ -59,6 +65,22 @@ pub(crate) struct Lane {
 }
 
 impl Net {
+    pub fn new(name: String, role: Role, kind: Kind, format: Format) -> Self {
+        let (doc, entries) = (String::new(), Vec::new());
+        Self {
+            name,
+            doc,
+            role,
+            kind,
+            format,
+            value: None,
+            slot: 0,
+            lane: None,
+            entries,
+            hex: false,
+        }
+    }
+
     /// The port that this net is, or is a lane of.
     pub fn port_name(&self) -> &str {
         self.lane.and(self.name.rsplit_once('_')).map_or(&self.name, |(bus, _)| bus)
@@ -76,6 +98,10 @@ pub struct Scope {
     pub(crate) children: Vec<Scope>,
     /// The parent's wire that enables this module's clock.
     pub(crate) gate: Option<String>,
+    /// The fields whose names are left out of their signals' names.
+    pub(crate) flattened: Vec<String>,
+    /// The `Option` fields, and whether each is present.
+    pub(crate) options: Vec<(String, bool)>,
     next_slot: usize,
 }
 
@@ -111,16 +137,34 @@ impl Scope {
     /// Adds a signal's nets. `values` has one entry for each, or none.
     pub(crate) fn signal(
         &mut self,
-        (name, doc): (&str, &'static str),
+        (name, doc): (&str, &str),
         (role, kind, format): (Role, Kind, Format),
         values: &[i64],
     ) {
-        let suffixes: &[&str] = if kind == Kind::Complex { &["re", "im"] } else { &[""] };
-        for (lane, suffix) in suffixes.iter().enumerate() {
-            let (name, value) = (Self::join(name, suffix), values.get(lane).copied());
-            let slot = self.next_slot;
-            self.nets.push(Net { name, doc, role, kind, format, value, slot, lane: None });
+        for (lane, suffix) in kind.suffixes().iter().enumerate() {
+            let net = Net::new(Self::join(name, suffix), role, kind, format);
+            let (doc, value) = (doc.to_owned(), values.get(lane).copied());
+            self.nets.push(Net { doc, value, slot: self.next_slot, ..net });
             self.next_slot += 1;
+        }
+    }
+
+    /// Adds a table's nets. Complex `values` alternate between real and imaginary parts.
+    pub(crate) fn table(
+        &mut self,
+        (name, doc): (&str, &str),
+        kind: Kind,
+        hex: bool,
+        values: &[i64],
+    ) {
+        let suffixes = kind.suffixes();
+        for (lane, suffix) in suffixes.iter().enumerate() {
+            let entries: Vec<i64> =
+                values.iter().copied().skip(lane).step_by(suffixes.len()).collect();
+            let (min, max) = entries.iter().fold((0, 0), |(min, max), &x| (x.min(min), x.max(max)));
+            let net =
+                Net::new(Self::join(name, suffix), Role::Table, kind, Format::holding(min, max));
+            self.nets.push(Net { doc: doc.to_owned(), entries, hex, ..net });
         }
     }
 

@@ -31,14 +31,26 @@ pub struct Signal<T, const ROLE: usize> {
     format: Format,
     after_reset: Option<T>,
     optional: bool,
+    description: Option<Box<Description>>,
 }
+
+/// Behind one thin pointer, to keep small the signals that a simulation runs through.
+#[derive(Clone, Debug)]
+struct Description(String);
 
 impl<T: Value, const ROLE: usize> Signal<T, ROLE> {
     const ROLE: Role = ROLES[ROLE];
 
     pub(crate) fn with_format(format: Format) -> Self {
         let zero = T::default();
-        Self { next: zero, current: zero, format, after_reset: Some(zero), optional: false }
+        Self {
+            next: zero,
+            current: zero,
+            format,
+            after_reset: Some(zero),
+            optional: false,
+            description: None,
+        }
     }
 
     /// For a register: the value after reset.
@@ -54,6 +66,11 @@ impl<T: Value, const ROLE: usize> Signal<T, ROLE> {
     /// For an input: a parent that never assigns it ties it to zero.
     pub fn optional(self) -> Self {
         Self { optional: true, ..self }
+    }
+
+    /// Replaces the field's doc comment in the Verilog, as for a port of a shared bundle.
+    pub fn described(self, text: impl Into<String>) -> Self {
+        Self { description: Some(Box::new(Description(text.into()))), ..self }
     }
 
     pub fn format(&self) -> Format {
@@ -93,7 +110,7 @@ impl<T: Discrete, const ROLE: usize> Default for Signal<T, ROLE> {
 }
 
 impl<const ROLE: usize> Signal<Iq, ROLE> {
-    /// The value, to be followed by `.re` or `.im`. `#[hdl_gen]` cannot translate `.val().re`.
+    /// The value, to be followed by `.re` or `.im`. The same as `val`.
     #[inline]
     pub fn iq(&self) -> Iq {
         self.val()
@@ -142,41 +159,50 @@ impl<T: Value, const ROLE: usize> Part for Signal<T, ROLE> {
         {
             value.push_lanes(&mut after_reset);
         }
+        let doc = self.description.as_ref().map_or(doc, |text| &text.0);
         scope.signal((name, doc), (Self::ROLE, T::KIND, self.format), &after_reset);
     }
 }
 
 /// A value computed by the generator: a `localparam`. Kernels cannot read Rust constants.
 #[derive(Clone, Copy, Debug)]
-pub struct Const<T = i64>(T);
+pub struct Const<T = i64> {
+    value: T,
+    hex: bool,
+}
 
 impl<T: Value> Const<T> {
     pub fn new(value: T) -> Self {
-        Self(value)
+        Self { value, hex: false }
     }
 
     #[inline]
     pub fn val(&self) -> T {
-        self.0
+        self.value
     }
 }
 
 impl Const {
     /// A count, an index or a number of bits.
     pub fn count(value: usize) -> Self {
-        Self(value as i64)
+        Self::new(value as i64)
+    }
+
+    /// A mask or a pattern of bits, such as a sync word: the Verilog has it in hex.
+    pub fn hex(value: i64) -> Self {
+        Self { value, hex: true }
     }
 
     /// The value, for use in a loop bound or an index.
     #[inline]
     pub fn index(&self) -> usize {
-        self.0 as usize
+        self.value as usize
     }
 }
 
 impl<T: Value> Part for Const<T> {
     fn probe(&self, values: &mut Vec<i64>) {
-        self.0.push_lanes(values);
+        self.value.push_lanes(values);
     }
 
     fn describe(&self, name: &str, doc: &'static str, scope: &mut Scope) {
@@ -188,5 +214,8 @@ impl<T: Value> Part for Const<T> {
             ref parts => signed(parts.iter().map(|part| part.bits() + 1).max().unwrap_or(1)),
         };
         scope.signal((name, doc), (Role::Const, T::KIND, format), &values);
+        if let Some(net) = scope.nets.last_mut() {
+            net.hex = self.hex;
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! Streams between blocks: a value and a one-clock `valid`, with no back-pressure.
 
-use rust_hdl_core::ast::{VerilogLink, VerilogLinkDetails};
-use rust_hdl_core::logic::LogicJoin;
+use rust_hdl_core::ast::VerilogLink;
 use rxgen_macros::Bundle;
 
 use crate::format::Format;
+use crate::macro_support::link;
 use crate::signal::{Input, Output, OutputReg};
 use crate::value::{Discrete, Numeric, Value};
 
@@ -127,10 +127,6 @@ impl<T: Value> Sink<T> for StreamThrough<T> {
     }
 }
 
-impl<T: Value> LogicJoin for StreamThrough<T> {}
-impl<T: Value> LogicJoin for StreamIn<T> {}
-impl<T: Value> LogicJoin for StreamOut<T> {}
-
 /// Connects streams in a kernel: `Stream::join(&mut self.filter.filtered, &mut self.mixer.samples)`.
 pub struct Stream;
 
@@ -143,13 +139,8 @@ impl Stream {
 
     #[doc(hidden)] // What `#[hdl_gen]` calls in place of `join`.
     pub fn join_hdl(_: &str, from: &str, to: &str) -> Vec<VerilogLink> {
-        let link = |field: &str| {
-            VerilogLink::Forward(VerilogLinkDetails {
-                my_name: field.to_owned(),
-                owner_name: from.to_owned(),
-                other_name: to.to_owned(),
-            })
-        };
-        vec![link("valid"), link("data")]
+        ["valid", "data"]
+            .map(|field| link(&format!("{from}${field}"), &format!("{to}${field}")))
+            .into()
     }
 }

@@ -14,6 +14,13 @@ pub enum Kind {
     State(&'static str, &'static [&'static str]),
 }
 
+impl Kind {
+    /// What follows a signal's name in each of its nets.
+    pub(crate) fn suffixes(self) -> &'static [&'static str] {
+        if self == Self::Complex { &["re", "im"] } else { &[""] }
+    }
+}
+
 /// A type that signals can hold.
 pub trait Value: Copy + Default + PartialEq {
     const KIND: Kind;

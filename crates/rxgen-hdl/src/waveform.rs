@@ -70,7 +70,7 @@ fn declare(
     scope: &Scope,
     traces: &mut Vec<Trace>,
 ) -> io::Result<()> {
-    for net in scope.nets.iter().filter(|net| net.role != Role::Const) {
+    for net in scope.nets.iter().filter(|net| !matches!(net.role, Role::Const | Role::Table)) {
         let bits = net.format.bits();
         let id = writer.add_wire(bits as u32, &net.name)?;
         traces.push(Trace { id, bits, slot: net.slot, written: None });

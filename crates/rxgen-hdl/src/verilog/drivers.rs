@@ -1,12 +1,12 @@
 //! Turns a kernel's ordered statements into one expression for each wire, and a clocked block.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::expr::{Expr, Op};
-use super::lower::Statement;
+use super::lower::{Kernel, Statement};
 use super::names::Names;
 use crate::format::Format;
 use crate::narrow::limits;
@@ -16,17 +16,20 @@ use crate::scope::{Net, Role};
 pub struct Drivers {
     /// Continuous assignments, in the kernel's order.
     pub wires: Vec<(Rc<Net>, Expr)>,
-    /// Wires that the kernel does not name: the rounded value inside each `Narrow`.
+    /// Wires that are no field: each `let`, and the rounded value inside each `Narrow`.
     pub helpers: Vec<Rc<Net>>,
     /// The statements that assign registers.
     pub clocked: Vec<Statement>,
 }
 
 impl Drivers {
-    pub fn of(kernel: &[Statement], names: &Names) -> Result<Self> {
+    pub fn of(Kernel { statements: kernel, sources }: &Kernel, names: &mut Names) -> Result<Self> {
         let mut order = Order::default();
-        order.check(kernel)?;
-        let needs_driver = |net: &&Rc<Net>| !matches!(net.role, Role::Input | Role::Const);
+        order
+            .check(kernel)
+            .map_err(|(net, fault)| anyhow!("{}: `{net}` {fault}", sources[&net]))?;
+        let needs_driver =
+            |net: &&Rc<Net>| !matches!(net.role, Role::Input | Role::Const | Role::Table);
         let mut wires = Vec::new();
         let undriven = |net: &&Rc<Net>| !net.role.is_register() && !order.wires.contains(net);
         for net in names.nets.iter().filter(needs_driver).filter(undriven) {
@@ -40,10 +43,16 @@ impl Drivers {
 
         let mut drivers = Self { wires, helpers: Vec::new(), clocked: clocked(kernel) };
         for net in order.wires {
-            let value = value_after(kernel, &net, None)?
-                .with_context(|| format!("`{}` is not assigned on every path", net.name))?;
+            if let Some(value) = order.lets.remove(&net.name) {
+                drivers.helpers.push(net.clone());
+                drivers.wires.push((net, value));
+                continue;
+            }
+            let value = value_after(kernel, &net, None)?.with_context(|| {
+                format!("{}: `{}` is not assigned on every path", sources[&net.name], net.name)
+            })?;
             let value = match net.role {
-                Role::Narrow(dropped_bits) => drivers.narrowed(&net, dropped_bits, value)?,
+                Role::Narrow(dropped_bits) => drivers.narrowed(&net, dropped_bits, value, names)?,
                 _ => value,
             };
             drivers.wires.push((net, value));
@@ -51,8 +60,20 @@ impl Drivers {
         Ok(drivers)
     }
 
+    /// Calls `visit` for every expression in the module, and every one inside those.
+    pub fn each_part(&self, visit: &mut impl FnMut(&Expr)) {
+        self.wires.iter().for_each(|(_, value)| value.each_part(visit));
+        each_part(&self.clocked, visit);
+    }
+
     /// Rounds and saturates. Overflow is read from the top bits, which needs no carry chain.
-    fn narrowed(&mut self, net: &Net, dropped_bits: usize, value: Expr) -> Result<Expr> {
+    fn narrowed(
+        &mut self,
+        net: &Net,
+        dropped_bits: usize,
+        value: Expr,
+        names: &mut Names,
+    ) -> Result<Expr> {
         let number = Expr::number;
         let rounded = value
             .binary(Op::Add, number((1 << dropped_bits) >> 1))?
@@ -62,13 +83,9 @@ impl Drivers {
             return Ok(rounded);
         }
         ensure!(rounded.bits(true) < 64, "`{}` is narrowed from over 63 bits", net.name);
-        let helper = Rc::new(Net {
-            name: format!("{}_unclipped", net.name),
-            doc: "",
-            role: Role::Wire,
-            format: Format::holding(rounded.min, rounded.max),
-            ..*net
-        });
+        let name = names.fresh(&format!("{}_unclipped", net.name));
+        let format = Format::holding(rounded.min, rounded.max);
+        let helper = Rc::new(Net::new(name, Role::Wire, net.kind, format));
         self.helpers.push(helper.clone());
         self.wires.push((helper.clone(), rounded));
 
@@ -86,17 +103,40 @@ impl Drivers {
     }
 }
 
+fn each_part(block: &[Statement], visit: &mut impl FnMut(&Expr)) {
+    for statement in block {
+        match statement {
+            Statement::Assign(_, value) | Statement::Let(_, value) => value.each_part(visit),
+            Statement::If(test, then, otherwise) => {
+                test.each_part(visit);
+                [then, otherwise].iter().for_each(|branch| each_part(branch, visit));
+            }
+            Statement::Case(subject, arms, default) => {
+                subject.each_part(visit);
+                for (label, arm) in arms {
+                    label.each_part(visit);
+                    each_part(arm, visit);
+                }
+                each_part(default, visit);
+            }
+        }
+    }
+}
+
 /// Checks that the order of statements does not matter, as it does not for Verilog's wires.
 #[derive(Default)]
 struct Order {
     read: HashSet<String>,
     wires: Vec<Rc<Net>>,
+    lets: HashMap<String, Expr>,
 }
 
 impl Order {
-    fn check(&mut self, block: &[Statement]) -> Result<()> {
+    /// Fails with a net's name, and what is wrong with it.
+    fn check(&mut self, block: &[Statement]) -> Result<(), (String, &'static str)> {
         for statement in block {
             let (Statement::Assign(_, value)
+            | Statement::Let(_, value)
             | Statement::If(value, ..)
             | Statement::Case(value, ..)) = statement;
             value.each_net(&mut |net| {
@@ -105,12 +145,19 @@ impl Order {
             match statement {
                 Statement::Assign(net, _) if net.role.is_register() => {}
                 Statement::Assign(net, _) => {
-                    let name = &net.name;
-                    ensure!(net.role != Role::Input, "`{name}` is driven from elsewhere");
-                    ensure!(!self.read.contains(name), "`{name}` is assigned after it is read");
+                    if net.role == Role::Input {
+                        return Err((net.name.clone(), "is driven from elsewhere"));
+                    }
+                    if self.read.contains(&net.name) {
+                        return Err((net.name.clone(), "is assigned after it is read"));
+                    }
                     if !self.wires.contains(net) {
                         self.wires.push(net.clone());
                     }
+                }
+                Statement::Let(net, value) => {
+                    self.wires.push(net.clone());
+                    self.lets.insert(net.name.clone(), value.clone());
                 }
                 Statement::If(_, then, otherwise) => self.check(then).and(self.check(otherwise))?,
                 Statement::Case(_, arms, default) => {
@@ -130,7 +177,7 @@ fn value_after(block: &[Statement], wire: &Net, mut value: Option<Expr>) -> Resu
         let after = |branch: &[Statement]| value_after(branch, wire, value.clone());
         value = match statement {
             Statement::Assign(net, new) if net.name == wire.name => Some(new.clone()),
-            Statement::Assign(..) => value,
+            Statement::Assign(..) | Statement::Let(..) => value,
             Statement::If(test, then, otherwise) => {
                 either(test.clone(), after(then)?, after(otherwise)?)
             }
@@ -155,6 +202,7 @@ fn value_after(block: &[Statement], wire: &Net, mut value: Option<Expr>) -> Resu
 fn clocked(block: &[Statement]) -> Vec<Statement> {
     let keep = |statement: &Statement| match statement {
         Statement::Assign(net, _) => net.role.is_register().then(|| statement.clone()),
+        Statement::Let(..) => None,
         Statement::If(test, then, otherwise) => match (clocked(then), clocked(otherwise)) {
             (then, otherwise) if !then.is_empty() => {
                 Some(Statement::If(test.clone(), then, otherwise))

@@ -34,6 +34,8 @@ impl Op {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
     Number(i64),
+    /// A table, and the index into it.
+    Entry(Rc<Net>, Rc<Expr>),
     Net(Rc<Net>),
     Bit(Rc<Net>, usize),
     Negate(Rc<Expr>),
@@ -51,11 +53,13 @@ pub struct Expr {
     pub is_flag: bool,
     pub min: i64,
     pub max: i64,
+    /// A number is written in hex.
+    pub hex: bool,
 }
 
 impl Expr {
     pub fn number(value: i64) -> Self {
-        Self { node: Node::Number(value), is_flag: false, min: value, max: value }
+        Self { node: Node::Number(value), is_flag: false, min: value, max: value, hex: false }
     }
 
     pub fn truth(value: bool) -> Self {
@@ -67,18 +71,54 @@ impl Expr {
             Some(value) if net.role == Role::Const => (value, value),
             _ => (net.format.min(), net.format.max()),
         };
-        Self { node: Node::Net(net.clone()), is_flag: net.kind == Kind::Flag, min, max }
+        Self {
+            node: Node::Net(net.clone()),
+            is_flag: net.kind == Kind::Flag,
+            min,
+            max,
+            hex: net.hex,
+        }
+    }
+
+    /// The entry of `table` at `index`, or its last if there is none there.
+    pub fn entry(table: &Rc<Net>, index: Self) -> Self {
+        let last = table.entries.len() as i64 - 1;
+        let reachable = (0..=last).zip(&table.entries).filter(|&(at, _)| {
+            (index.min..=index.max).contains(&at)
+                || at == last && (index.min < 0 || index.max > last)
+        });
+        let (min, max) =
+            reachable.fold((i64::MAX, i64::MIN), |(min, max), (_, &x)| (x.min(min), x.max(max)));
+        Self { node: Node::Entry(table.clone(), index.into()), min, max, ..Self::net(table) }
+            .folded()
+    }
+
+    /// A plain number in place of an expression that has one value. A named constant stays.
+    pub fn folded(self) -> Self {
+        match (self.constant(), &self.node) {
+            (None, _) | (_, Node::Net(_)) => self,
+            (Some(value), _) => Self { node: Node::Number(value), ..self },
+        }
+    }
+
+    pub fn in_hex(self) -> Self {
+        Self { hex: true, ..self }
+    }
+
+    /// As an operand of `&`, `|` or `^`: a number of several digits reads better in hex.
+    fn as_mask(&self) -> Self {
+        if self.min > 9 { self.clone().in_hex() } else { self.clone() }
     }
 
     fn flag(node: Node) -> Self {
-        Self { node, is_flag: true, min: 0, max: 1 }
+        Self { node, is_flag: true, min: 0, max: 1, hex: false }
     }
 
     fn integer(node: Node, candidates: &[i128]) -> Result<Self> {
         let min = candidates.iter().copied().min().unwrap_or(0);
         let max = candidates.iter().copied().max().unwrap_or(0);
         ensure!(min > i64::MIN.into() && max <= i64::MAX.into(), "an expression exceeds 64 bits");
-        Ok(Self { node, is_flag: false, min: min as i64, max: max as i64 })
+        Ok(Self { node, is_flag: false, min: min as i64, max: max as i64, hex: false })
     }
 
     pub fn constant(&self) -> Option<i64> {
@@ -110,6 +150,7 @@ impl Expr {
                 min: !self.max,
                 max: !self.min,
                 is_flag: false,
+                hex: false,
                 node: Node::Not(self.into()),
             },
         }
@@ -141,6 +182,7 @@ impl Expr {
                 is_flag: yes.is_flag && no.is_flag,
                 min: yes.min.min(no.min),
                 max: yes.max.max(no.max),
+                hex: false,
                 node: Node::Choice(condition.into(), yes.into(), no.into()),
             },
         }
@@ -173,7 +215,11 @@ impl Expr {
             _ => {}
         }
         let range = self.extremes(op, &right);
-        Self::integer(Node::Binary(self.into(), op, right.into()), &range)
+        let (left, right) = match op {
+            Op::And | Op::Or | Op::Xor => (self.as_mask(), right.as_mask()),
+            _ => (self, right),
+        };
+        Self::integer(Node::Binary(left.into(), op, right.into()), &range)
     }
 
     /// Values among which are bounds of `self op right`.
@@ -229,14 +275,23 @@ impl Expr {
         })
     }
 
+    /// Calls `visit` for the expression and every one inside it.
+    pub fn each_part(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
+        match &self.node {
+            Node::Number(_) | Node::Net(_) | Node::Bit(..) => {}
+            Node::Negate(a) | Node::Not(a) | Node::Entry(_, a) => a.each_part(visit),
+            Node::Binary(a, _, b) => [a, b].iter().for_each(|side| side.each_part(visit)),
+            Node::Choice(a, b, c) => [a, b, c].iter().for_each(|side| side.each_part(visit)),
+        }
+    }
+
     /// Calls `visit` for every net that the expression reads.
     pub fn each_net(&self, visit: &mut impl FnMut(&Net)) {
-        match &self.node {
-            Node::Number(_) => {}
-            Node::Net(net) | Node::Bit(net, _) => visit(net),
-            Node::Negate(a) | Node::Not(a) => a.each_net(visit),
-            Node::Binary(a, _, b) => [a, b].iter().for_each(|side| side.each_net(visit)),
-            Node::Choice(a, b, c) => [a, b, c].iter().for_each(|side| side.each_net(visit)),
-        }
+        self.each_part(&mut |part| {
+            if let Node::Net(net) | Node::Bit(net, _) | Node::Entry(net, _) = &part.node {
+                visit(net);
+            }
+        });
     }
 }

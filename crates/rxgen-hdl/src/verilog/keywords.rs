@@ -25,3 +25,9 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
 pub fn is_keyword(name: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == name)
 }
+
+/// A keyword, or a word that Icarus or Verilator treats as one.
+pub fn is_reserved(name: &str) -> bool {
+    is_keyword(name)
+        || ["bool", "mailbox", "process", "semaphore", "std", "wone", "wreal"].contains(&name)
+}

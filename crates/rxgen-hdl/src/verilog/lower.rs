@@ -1,46 +1,74 @@
 //! Resolves the syntax tree that `#[hdl_gen]` builds into statements over real-valued nets.
+//!
+//! Paths that start with `_` are the macro's own; `rxgen-macros/src/kernel.rs` lists them.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use evalexpr::{ContextWithMutableVariables, HashMapContext};
 use rust_hdl_core::ast::{
     VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogLink, VerilogLiteral,
-    VerilogMatch, VerilogOp, VerilogOpUnary, VerilogStatement,
+    VerilogLoop, VerilogMatch, VerilogOp, VerilogOpUnary, VerilogStatement,
 };
 
-use super::expr::{Expr, Op};
+use super::expr::{Expr, Node, Op};
 use super::names::Names;
+use super::operand::Operand;
+use crate::format::Format;
 use crate::scope::{Net, Role};
+use crate::value::Kind;
 
 /// A kernel's statement, with loops unrolled and constant conditions decided.
 #[derive(Clone, Debug)]
 pub enum Statement {
     Assign(Rc<Net>, Expr),
+    /// The wire of a `let`. It has this value whatever conditions stand around it.
+    Let(Rc<Net>, Expr),
     If(Expr, Vec<Statement>, Vec<Statement>),
     /// Subject, arms with their labels, default.
     Case(Expr, Vec<(Expr, Vec<Statement>)>, Vec<Statement>),
 }
 
-/// A value: the real part, and the imaginary part if it is complex.
-type Parts = (Expr, Option<Expr>);
+pub struct Kernel {
+    pub statements: Vec<Statement>,
+    /// For each net, `file:line` of its last assignment.
+    pub sources: HashMap<String, String>,
+}
 
-pub fn kernel(block: &[VerilogStatement], names: &Names) -> Result<Vec<Statement>> {
-    let mut indices = HashMapContext::new();
-    for net in names.nets.iter().filter(|net| net.role == Role::Const) {
-        let call = format!("{}$index", net.name.to_lowercase());
-        indices.set_value(call, net.value.unwrap_or(0).into())?;
-    }
-    Lowering { names, indices }.block(block)
+pub fn kernel(block: &[VerilogStatement], names: &mut Names) -> Result<Kernel> {
+    let mut lowering = Lowering {
+        names,
+        locals: HashMap::new(),
+        result: None,
+        turns: Vec::new(),
+        file: String::new(),
+        line: String::new(),
+        sources: HashMap::new(),
+    };
+    let statements = lowering.block(block).with_context(|| lowering.source())?;
+    Ok(Kernel { statements, sources: lowering.sources })
 }
 
 struct Lowering<'a> {
-    names: &'a Names,
-    /// What an index can use: the variables of the enclosing `for` loops, and `Const::index`.
-    indices: HashMapContext,
+    names: &'a mut Names,
+    /// Local values and loop variables.
+    locals: HashMap<String, Operand>,
+    /// The value of the last block, until it is taken.
+    result: Option<Operand>,
+    /// The variables of the enclosing loops, the outermost first.
+    turns: Vec<usize>,
+    /// Where the statement at hand was written.
+    file: String,
+    line: String,
+    sources: HashMap<String, String>,
 }
 
 impl Lowering<'_> {
+    fn source(&self) -> String {
+        format!("{}:{}", self.file, self.line)
+    }
+
     fn block(&mut self, block: &[VerilogStatement]) -> Result<Vec<Statement>> {
         let lowered: Result<Vec<_>> = block.iter().map(|each| self.statement(each)).collect();
         Ok(lowered?.concat())
@@ -49,23 +77,25 @@ impl Lowering<'_> {
     fn statement(&mut self, statement: &VerilogStatement) -> Result<Vec<Statement>> {
         let mut lowered = Vec::new();
         match statement {
+            VerilogStatement::Comment(file) => {
+                self.file = file.split('"').nth(1).unwrap_or(file).to_owned();
+            }
             VerilogStatement::Assignment(VerilogExpression::Signal(target), value) => {
-                let value = self.value(value).with_context(|| format!("assigning `{target}`"))?;
+                let target: String = target.split_whitespace().collect();
+                let (target, line) =
+                    target.rsplit_once("$_line").context("use `rxgen_hdl::prelude::hdl_gen`")?;
+                self.line = line.to_owned();
+                let value = self.value(value)?;
                 lowered = self.assignment(target, value)?;
             }
             VerilogStatement::If(conditional) => lowered = self.conditional(conditional)?,
             VerilogStatement::Match(cases) => lowered.push(self.case(cases)?),
-            VerilogStatement::Loop(each) => {
-                for index in each.from.as_usize()..each.to.as_usize() {
-                    self.indices.set_value(each.index.clone(), (index as i64).into())?;
-                    lowered.extend(self.block(&each.block)?);
-                }
-            }
+            VerilogStatement::Loop(each) => lowered = self.unrolled(each)?,
             VerilogStatement::Link(links) => {
                 for link in links {
                     let VerilogLink::Forward(link) = link else { bail!("use `Stream::join`") };
                     let value = self.named(&format!("{}${}", link.owner_name, link.my_name))?;
-                    let target = format!("{}${}$next", link.other_name, link.my_name);
+                    let target = format!("{}${}", link.other_name, link.my_name);
                     lowered.extend(self.assignment(&target, value)?);
                 }
             }
@@ -74,22 +104,66 @@ impl Lowering<'_> {
         Ok(lowered)
     }
 
-    fn assignment(&self, target: &str, (re, im): Parts) -> Result<Vec<Statement>> {
-        let path = self.path(target)?;
-        let path = path.strip_suffix("_next").context("assign a whole signal, as `.next`")?;
-        let assign = |suffix: &str, value: Expr| -> Result<Statement> {
-            let net = self.names.get(&format!("{path}{suffix}"));
-            let net = net.with_context(|| format!("`{path}` is no signal of this module"))?;
-            Ok(Statement::Assign(net.clone(), value))
-        };
-        Ok(match im {
-            Some(im) => vec![assign("_re", re)?, assign("_im", im)?],
-            None => vec![assign("", re)?],
-        })
+    fn assignment(&mut self, target: &str, value: Operand) -> Result<Vec<Statement>> {
+        let (path, mut lowered) = (self.path(target)?, Vec::new());
+        match parts(&path)[..] {
+            ["_result"] => self.result = Some(value),
+            [local] if is_local(local) => drop(self.locals.insert(local.to_owned(), value)),
+            [local, name] if is_local(local) => {
+                let mut name = name["_as_".len()..name.len() - 1].to_owned();
+                name.extend(self.turns.iter().map(|turn| format!("_{turn}")));
+                let suffix = if value.im.is_some() { "_re" } else { "" };
+                let re = self.wire(&format!("{name}{suffix}"), value.re, &mut lowered);
+                let im = value.im.map(|im| self.wire(&format!("{name}_im"), im, &mut lowered));
+                self.locals.insert(local.to_owned(), Operand { re, im, ..value });
+            }
+            ref path => {
+                let lanes = match value.im {
+                    Some(im) => vec![("re", value.re), ("im", im)],
+                    None => vec![("", value.re)],
+                };
+                for (lane, value) in lanes {
+                    let net = self.names.get(&[path, &[lane]].concat());
+                    let net = net.with_context(|| no_signal(path))?.clone();
+                    self.sources.insert(net.name.clone(), self.source());
+                    lowered.push(Statement::Assign(net, value));
+                }
+            }
+        }
+        Ok(lowered)
+    }
+
+    /// Gives `value` a wire, unless it is constant or needs more bits than a net has.
+    fn wire(&mut self, name: &str, value: Expr, lowered: &mut Vec<Statement>) -> Expr {
+        if value.constant().is_some() || value.bits(value.min < 0) > 63 {
+            return value.folded();
+        }
+        let kind = if value.is_flag { Kind::Flag } else { Kind::Integer };
+        let format = Format::holding(value.min, value.max);
+        let net = Rc::new(Net::new(self.names.fresh(name), Role::Wire, kind, format));
+        let read = Expr { min: value.min, max: value.max, ..Expr::net(&net) };
+        lowered.push(Statement::Let(net, value));
+        read
+    }
+
+    fn unrolled(&mut self, each: &VerilogLoop) -> Result<Vec<Statement>> {
+        let mut lowered = Vec::new();
+        for turn in each.from.as_usize()..each.to.as_usize() {
+            self.locals.insert(each.index.clone(), Expr::number(turn as i64).into());
+            self.turns.push(turn);
+            lowered.extend(self.block(&each.block)?);
+            self.turns.pop();
+        }
+        Ok(lowered)
+    }
+
+    /// A block's statements, and its value if it has one.
+    fn branch(&mut self, block: &[VerilogStatement]) -> Result<(Vec<Statement>, Option<Operand>)> {
+        Ok((self.block(block)?, self.result.take()))
     }
 
     fn conditional(&mut self, conditional: &VerilogConditional) -> Result<Vec<Statement>> {
-        let test = self.real(&conditional.test)?;
+        let test = self.value(&conditional.test)?.real()?;
         let otherwise = match &conditional.otherwise {
             VerilogBlockOrConditional::Block(block) => &block[..],
             VerilogBlockOrConditional::Conditional(next) => std::slice::from_ref(&**next),
@@ -99,7 +173,9 @@ impl Lowering<'_> {
             Some(0) => self.block(otherwise),
             Some(_) => self.block(&conditional.then),
             None => {
-                let (then, otherwise) = (self.block(&conditional.then)?, self.block(otherwise)?);
+                let (then, yes) = self.branch(&conditional.then)?;
+                let (otherwise, no) = self.branch(otherwise)?;
+                self.result = yes.zip(no).map(|(yes, no)| Operand::choice(&test, yes, no));
                 Ok(vec![Statement::If(test, then, otherwise)])
             }
         }
@@ -107,90 +183,133 @@ impl Lowering<'_> {
 
     /// Rust's `match` is exhaustive, so its last arm is the default.
     fn case(&mut self, cases: &VerilogMatch) -> Result<Statement> {
-        let subject = self.real(&cases.test)?;
+        let subject = self.value(&cases.test)?.real()?;
         let (last, labelled) = cases.cases.split_last().context("a `match` has no arm")?;
-        let mut arms = Vec::new();
+        let (mut arms, mut values) = (Vec::new(), Vec::new());
         for arm in labelled {
             let label = match arm.condition.replace(' ', "").parse::<i64>() {
                 Ok(number) => Expr::number(number),
-                Err(_) => self.named(&arm.condition)?.0,
+                Err(_) => self.named(&arm.condition)?.re,
             };
-            arms.push((label, self.block(&arm.block)?));
+            let (block, value) = self.branch(&arm.block)?;
+            values.extend(value.map(|value| (label.clone(), value)));
+            arms.push((label, block));
         }
-        Ok(Statement::Case(subject, arms, self.block(&last.block)?))
+        let (default, mut result) = self.branch(&last.block)?;
+        for (label, value) in values.into_iter().rev() {
+            let test = subject.clone().binary(Op::Eq, label)?;
+            result = result.map(|others| Operand::choice(&test, value, others));
+        }
+        self.result = result;
+        Ok(Statement::Case(subject, arms, default))
     }
 
-    /// `taps[2*k]$iq()$re` as `taps_6_re`.
+    /// `taps[2*_value1]$re` as `taps$6$re`.
     fn path(&self, text: &str) -> Result<String> {
         let mut path: String = text.split_whitespace().collect();
         while let (Some(open), Some(close)) = (path.find('['), path.find(']')) {
-            let index = &path[open + 1..close].replace("$index()", "$index");
-            let value =
-                evalexpr::eval_int_with_context(index, &self.indices).with_context(|| {
-                    format!("index `{index}` may use only loop variables, numbers and a `Const`")
-                })?;
-            path.replace_range(open..=close, &format!("${value}"));
+            let index = self.index(&path[open + 1..close])?;
+            path.replace_range(open..=close, &format!("${index}"));
         }
-        Ok(path.replace("$iq()", "").replace('$', "_"))
+        Ok(path)
     }
 
-    fn named(&self, text: &str) -> Result<Parts> {
+    fn index(&self, text: &str) -> Result<i64> {
+        const RULE: &str = "an index, `/`, `%` and `as usize` take only numbers, loop variables and \
+                            constants; a signal can index a `Table`";
+        let (tree, mut context) = (evalexpr::build_operator_tree(text)?, HashMapContext::new());
+        for local in tree.iter_variable_identifiers() {
+            let value = self.locals.get(local).and_then(|value| value.re.constant());
+            context.set_value(local.to_owned(), value.context(RULE)?.into())?;
+        }
+        Ok(tree.eval_int_with_context(&context)?)
+    }
+
+    fn named(&mut self, text: &str) -> Result<Operand> {
         let path = self.path(text)?;
-        let net = |suffix: &str| self.names.get(&format!("{path}{suffix}")).map(Expr::net);
-        match (net(""), net("_re"), net("_im")) {
-            (Some(real), ..) => Ok((real, None)),
-            (_, Some(re), Some(im)) => Ok((re, Some(im))),
-            _ if path == "J" => Ok((Expr::number(0), Some(Expr::number(1)))),
-            _ if path == "ZERO" => Ok((Expr::number(0), Some(Expr::number(0)))),
-            _ => bail!("`{path}` is no signal of this module; a Rust value needs a `Const`"),
+        Ok(match parts(&path)[..] {
+            ["_result"] => self.result.take().context("an `if` with a value needs an `else`")?,
+            ["_constant", number] => Expr::number(number.parse()?).into(),
+            ["_hex", number] => Expr::number(number.parse()?).in_hex().into(),
+            ["_guard"] => bail!("a `match` arm cannot have a guard; put an `if` inside it"),
+            ["_some", ref path @ ..] => {
+                let present = self.names.is_present(path);
+                let unknown = || format!("`{}` is no `Option` of hardware", path.join("."));
+                Expr::truth(present.with_context(unknown)?).into()
+            }
+            [local, ref part @ ..] if is_local(local) => match (&self.locals[local], part) {
+                (value, []) => value.clone(),
+                (value, ["re"]) => value.re.clone().into(),
+                (Operand { im: Some(im), .. }, ["im"]) => im.clone().into(),
+                _ => {
+                    bail!("a `let` of a value has no `{}`; name a bundle with `&`", part.join("."))
+                }
+            },
+            ["J"] => Operand::complex(Expr::number(0), Expr::number(1)),
+            ["ZERO"] => Operand::complex(Expr::number(0), Expr::number(0)),
+            ref path => self.read(path, Expr::net)?,
+        })
+    }
+
+    /// Reads the net at `path`, or its real and imaginary nets.
+    fn read(&self, path: &[&str], read: impl Fn(&Rc<Net>) -> Expr) -> Result<Operand> {
+        let net = |lane: &str| self.names.get(&[path, &[lane]].concat()).map(&read);
+        match (net(""), net("re"), net("im")) {
+            (Some(real), ..) => Ok(real.into()),
+            (_, Some(re), Some(im)) => Ok(Operand::complex(re, im)),
+            _ => bail!("{}; a Rust value needs a `Const`", no_signal(path)),
         }
     }
 
-    fn real(&self, expression: &VerilogExpression) -> Result<Expr> {
-        let (re, im) = self.value(expression)?;
-        ensure!(im.is_none(), "a complex value stands where a real one is needed");
-        Ok(re)
+    fn value(&mut self, expression: &VerilogExpression) -> Result<Operand> {
+        use VerilogExpression as Ast;
+        match expression {
+            Ast::Signal(path) => self.named(path),
+            Ast::Literal(value) => Ok(literal(value)?.into()),
+            Ast::Paren(inner) => self.value(inner),
+            Ast::Index(word, index) => {
+                let index = self.value(index)?;
+                match &**word {
+                    Ast::Signal(path) if path == "_integer" => {
+                        Ok(Operand { is_bool: false, ..index })
+                    }
+                    Ast::Signal(path) if path.starts_with("_table") => {
+                        self.entry(path, index.real()?)
+                    }
+                    _ => Ok(self.value(word)?.real()?.bit(index.real()?)?.into()),
+                }
+            }
+            Ast::Binary(left, op, right) => {
+                self.value(left)?.binary(operator(op), self.value(right)?)
+            }
+            Ast::Unary(VerilogOpUnary::Neg, inner) => self.value(inner)?.negate(),
+            Ast::Unary(VerilogOpUnary::Not, inner) => self.value(inner)?.not(),
+            other => bail!("unsupported expression {other:?}"),
+        }
     }
 
-    fn value(&self, expression: &VerilogExpression) -> Result<Parts> {
-        use VerilogExpression as Ast;
-        Ok(match expression {
-            Ast::Signal(path) => self.named(path)?,
-            Ast::Literal(value) => (literal(value)?, None),
-            Ast::Paren(inner) => self.value(inner)?,
-            Ast::Index(word, index) => (self.real(word)?.bit(self.real(index)?)?, None),
-            Ast::Binary(left, op, right) => {
-                binary(self.value(left)?, operator(op), self.value(right)?)?
-            }
-            Ast::Unary(op, inner) => match (op, self.value(inner)?) {
-                (VerilogOpUnary::Neg, (re, im)) => {
-                    (re.negate()?, im.map(Expr::negate).transpose()?)
-                }
-                (VerilogOpUnary::Not, (re, Some(im))) => (re, Some(im.negate()?)),
-                (VerilogOpUnary::Not, (re, None)) => (re.not(), None),
-                _ => bail!("unsupported operator {op:?}"),
-            },
-            other => bail!("unsupported expression {other:?}"),
-        })
+    fn entry(&self, table: &str, index: Expr) -> Result<Operand> {
+        let path = self.path(table)?;
+        let path = &parts(&path)[1..];
+        let whole = self.read(path, Expr::net)?;
+        if !matches!(&whole.re.node, Node::Net(net) if net.role == Role::Table) {
+            bail!("`{}` is no `Table`", path.join("."));
+        }
+        self.read(path, |table| Expr::entry(table, index.clone()))
     }
 }
 
-fn binary((a, b): Parts, op: Op, (c, d): Parts) -> Result<Parts> {
-    if b.is_none() && d.is_none() {
-        return Ok((a.binary(op, c)?, None));
-    }
-    let (b, d) = (b.unwrap_or(Expr::number(0)), d.unwrap_or(Expr::number(0)));
-    let times = |x: &Expr, y: &Expr| x.clone().binary(Op::Mul, y.clone());
-    let (re, im) = match op {
-        Op::Add | Op::Sub => (a.binary(op, c)?, b.binary(op, d)?),
-        Op::Shl | Op::Shr => (a.binary(op, c.clone())?, b.binary(op, c)?),
-        Op::Mul => (
-            times(&a, &c)?.binary(Op::Sub, times(&b, &d)?)?,
-            times(&a, &d)?.binary(Op::Add, times(&b, &c)?)?,
-        ),
-        _ => bail!("{op:?} does not apply to complex values"),
-    };
-    Ok((re, Some(im)))
+/// The field names and indices of a path.
+fn parts(path: &str) -> Vec<&str> {
+    path.split('$').filter(|part| !["", "_own"].contains(part)).collect()
+}
+
+fn is_local(name: &str) -> bool {
+    name.strip_prefix("_value").is_some_and(|number| number.parse::<usize>().is_ok())
+}
+
+fn no_signal(path: &[&str]) -> String {
+    format!("`{}` is no signal of this module", path.join("."))
 }
 
 /// The tree keeps a literal's value private, but prints it as `<bits>'h<digits>`.

@@ -11,6 +11,7 @@ mod keywords;
 mod lower;
 mod module;
 mod names;
+mod operand;
 mod spell;
 
 use anyhow::{Context, Result};

@@ -1,5 +1,7 @@
 //! Writes one module: ports, declarations, instances, wires and the clocked block.
 
+use std::collections::HashMap;
+
 use anyhow::{Result, bail};
 use rust_hdl_core::ast::Verilog;
 
@@ -19,8 +21,8 @@ pub fn write(scope: &Scope, gated: bool, child_modules: &[String]) -> Result<Str
     let is_leaf = matches!(scope.kernel, Verilog::Custom(_));
     let sections = match &scope.kernel {
         Verilog::Combinatorial(block) => {
-            let names = Names::of(scope)?;
-            let drivers = Drivers::of(&lower::kernel(block, &names)?, &names)?;
+            let mut names = Names::of(scope)?;
+            let drivers = Drivers::of(&lower::kernel(block, &mut names)?, &mut names)?;
             Body { scope, gated, names, drivers }.sections(child_modules)
         }
         Verilog::Custom(text) if gated => vec![indented(text)],
@@ -54,12 +56,12 @@ fn port_list(scope: &Scope, gated: bool, is_leaf: bool) -> String {
 
 /// Writes a doc comment once for a run of nets that share it.
 #[derive(Default)]
-struct Comments(&'static str);
+struct Comments(String);
 
 impl Comments {
     fn before(&mut self, net: &Net) -> String {
-        let repeated = std::mem::replace(&mut self.0, net.doc) == net.doc;
-        if repeated { String::new() } else { comment(net.doc, INDENT) }
+        let repeated = std::mem::replace(&mut self.0, net.doc.clone()) == net.doc;
+        if repeated { String::new() } else { comment(&net.doc, INDENT) }
     }
 }
 
@@ -71,7 +73,8 @@ struct Body<'a> {
 }
 
 impl Body<'_> {
-    fn sections(&self, child_modules: &[String]) -> Vec<String> {
+    fn sections(&mut self, child_modules: &[String]) -> Vec<String> {
+        let (constants, tables) = (self.constants(), self.tables());
         let (own, child_ports) = self.names.nets.split_at(self.names.first_child_port);
         let declared = |nets: &mut dyn Iterator<Item = &Net>| -> String {
             let mut comments = Comments::default();
@@ -80,9 +83,11 @@ impl Body<'_> {
         let own = || own.iter().chain(&self.drivers.helpers).map(|net| &**net);
         let mut sections = vec![
             self.scope.nets.iter().filter_map(lane_wire).collect(),
-            declared(&mut own().filter(|net| net.role == Role::Const)),
+            declared(&mut constants.iter()),
+            tables,
             declared(
-                &mut own().filter(|net| net.role != Role::Const && net.role.direction().is_none()),
+                &mut own()
+                    .filter(|net| matches!(net.role, Role::Wire | Role::Reg | Role::Narrow(_))),
             ),
             declared(
                 &mut child_ports
@@ -103,6 +108,39 @@ impl Body<'_> {
         };
         sections.extend([wires.map(assign).collect(), indented(&self.clocked_block())]);
         sections
+    }
+
+    /// The constants that the module reads. One that serves as a mask is in hex.
+    fn constants(&self) -> Vec<Net> {
+        let mut in_hex = HashMap::new();
+        self.drivers.each_part(&mut |part| {
+            if let Node::Net(net) = &part.node {
+                *in_hex.entry(net.name.clone()).or_default() |= part.hex;
+            }
+        });
+        let constants = self.names.nets.iter().filter(|net| net.role == Role::Const);
+        constants
+            .filter_map(|net| Some(Net { hex: *in_hex.get(&net.name)?, ..(**net).clone() }))
+            .collect()
+    }
+
+    /// A function for each table that the module reads.
+    fn tables(&mut self) -> String {
+        let mut indices = HashMap::new();
+        self.drivers.each_part(&mut |part| {
+            if let Node::Entry(table, index) = &part.node {
+                let (min, max) = indices.entry(table.name.clone()).or_insert((0, 0));
+                (*min, *max) = (index.min.min(*min), index.max.max(*max));
+            }
+        });
+        let mut functions = Vec::new();
+        for table in self.names.nets.clone() {
+            if let Some(&(min, max)) = indices.get(&table.name) {
+                let index = self.names.fresh(&format!("{}_index", table.name));
+                functions.push(function(&table, &index, &Expr { min, max, ..Expr::number(0) }));
+            }
+        }
+        functions.join("\n")
     }
 
     /// What a child's input can be connected to directly, with no wire of its own.
@@ -160,15 +198,36 @@ fn declaration(net: &Net) -> String {
     let text = match (net.role, net.value) {
         (Role::Const, Some(value)) => {
             let sign_bit = spell::is_declared_signed(net) && !net.format.is_signed();
-            let format =
-                if sign_bit { crate::format::signed(net.format.bits() + 1) } else { net.format };
-            let name = typed_name(&Net { format, ..net.clone() });
-            format!("localparam {name} = {}", spell::number(value, true))
+            let bits = net.format.bits() + usize::from(sign_bit);
+            let name = sized_name(&net.name, bits, spell::is_declared_signed(net));
+            format!("localparam {name} = {}", constant(net, value))
         }
         (Role::Reg, _) => format!("reg {} = 0", typed_name(net)),
         _ => format!("wire {}", typed_name(net)),
     };
     format!("{INDENT}{text};\n")
+}
+
+/// A value of a constant or a table, as the whole right side of an assignment.
+fn constant(net: &Net, value: i64) -> String {
+    if net.hex { spell::hex(value, value < 0) } else { spell::number(value, true) }
+}
+
+/// `table` as a function, whose argument `index` holds the values of `range`.
+fn function(table: &Net, index: &str, range: &Expr) -> String {
+    let (name, is_signed) = (&table.name, range.min < 0);
+    let (last, others) = table.entries.split_last().unwrap_or((&0, &[]));
+    let arms = (0..=range.max).zip(others).filter(|(_, entry)| *entry != last);
+    let arms: String =
+        arms.map(|(at, entry)| format!("{at}: {name} = {};\n", constant(table, *entry))).collect();
+    let arms = indented(&format!("{arms}default: {name} = {};", constant(table, *last)));
+    let body = indented(&format!("case ({index})\n{arms}endcase"));
+    let argument = sized_name(index, range.bits(is_signed), is_signed);
+    comment(&table.doc, INDENT)
+        + &indented(&format!(
+            "function {}(input {argument});\n{body}endfunction",
+            typed_name(table)
+        ))
 }
 
 /// Declares one lane of a bus that has several.
@@ -200,7 +259,7 @@ fn block(list: &[Statement]) -> String {
 
 fn statement(statement: &Statement) -> String {
     match statement {
-        Statement::Assign(net, value) => {
+        Statement::Assign(net, value) | Statement::Let(net, value) => {
             format!("{} <= {};", net.name, spell::assigned(value, net.format.bits()))
         }
         Statement::If(test, then, otherwise) => {

@@ -35,6 +35,7 @@ pub fn flag(value: &Expr) -> String {
         Node::Number(number) => format!("1'b{number}"),
         Node::Net(net) => net.name.clone(),
         Node::Bit(net, index) => format!("{}[{index}]", net.name),
+        Node::Entry(table, index) => format!("{}({})", table.name, exact(index)),
         Node::Not(operand) | Node::Negate(operand) => match operand.node {
             Node::Not(_) => format!("!({})", flag(operand)),
             _ => format!("!{}", inner(operand)),
@@ -69,6 +70,12 @@ pub fn number(value: i64, signed: bool) -> String {
     format!("{sign}{}'{}d{}", magnitude.bits(signed), if signed { "s" } else { "" }, value.abs())
 }
 
+/// A pattern of bits. It has a size, so that of the expression around it is known.
+pub fn hex(value: i64, signed: bool) -> String {
+    let (sign, magnitude) = (if value < 0 { "-" } else { "" }, Expr::number(value.abs()));
+    format!("{sign}{}'{}h{:X}", magnitude.bits(signed), if signed { "s" } else { "" }, value.abs())
+}
+
 /// The operands that Verilog evaluates at one width and one signedness.
 struct Context<'a> {
     leaves: Vec<&'a Expr>,
@@ -83,8 +90,7 @@ impl<'a> Context<'a> {
         let mut context = Self { leaves: Vec::new(), exact, signed: false };
         roots.iter().for_each(|root| context.gather(root));
         let negative = context.leaves.iter().chain(&context.exact).any(|value| value.min < 0);
-        let declared =
-            |leaf: &&Expr| matches!(&leaf.node, Node::Net(net) if net.format.is_signed());
+        let declared = |leaf: &&Expr| matches!(&leaf.node, Node::Net(net) | Node::Entry(net, _) if net.format.is_signed());
         context.signed = negative || context.leaves.iter().any(declared);
         context
     }
@@ -92,7 +98,9 @@ impl<'a> Context<'a> {
     fn gather(&mut self, value: &'a Expr) {
         match &value.node {
             _ if value.is_flag => self.leaves.push(value),
-            Node::Number(_) | Node::Net(_) | Node::Bit(..) => self.leaves.push(value),
+            Node::Number(_) | Node::Net(_) | Node::Bit(..) | Node::Entry(..) => {
+                self.leaves.push(value)
+            }
             Node::Negate(operand) | Node::Not(operand) => self.gather(operand),
             Node::Binary(operand, Op::Shl, _) => self.gather(operand),
             Node::Binary(operand, Op::Shr, _) => {
@@ -110,7 +118,8 @@ impl<'a> Context<'a> {
     fn padding(&self, target_bits: usize) -> Option<String> {
         let width = |leaf: &&Expr| match &leaf.node {
             _ if leaf.is_flag => 1,
-            Node::Net(net) => {
+            Node::Number(_) if leaf.hex => leaf.bits(self.signed),
+            Node::Net(net) | Node::Entry(net, _) => {
                 net.format.bits() + usize::from(self.signed && !net.format.is_signed())
             }
             // An unsized number is signed, which leaves it 31 bits for an unsigned value.
@@ -140,7 +149,10 @@ impl<'a> Context<'a> {
         match &value.node {
             _ if value.is_flag => extended(grouped(value, flag(value))),
             Node::Bit(..) => extended(flag(value)),
+            Node::Number(pattern) if value.hex => hex(*pattern, self.signed),
             Node::Number(value) => number(*value, self.signed),
+            Node::Entry(table, _) if table.format.is_signed() => flag(value),
+            Node::Entry(..) => extended(flag(value)),
             Node::Net(net) if is_declared_signed(net) => net.name.clone(),
             Node::Net(net) => extended(net.name.clone()),
             Node::Negate(operand) => format!("-{}", self.under_sign(operand)),

@@ -1,3 +1,4 @@
 mod arithmetic;
+mod kernels;
 mod refusals;
 mod structure;
