@@ -6,11 +6,12 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use rxgen_board::at86rf215::{Aligner, Wiring};
 use rxgen_board::{Build, ECP5_MODELS, SelfTest};
-use rxgen_cores::Design;
-use rxgen_cores::at86rf215::{Aligner, Wiring};
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::quantise;
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
+use rxgen_receiver::Design;
+use rxgen_receiver::quantise;
 use rxgen_testkit::Bench;
 use rxgen_tools::Tool;
 use serialport::{SerialPort, TTYPort};
@@ -19,7 +20,7 @@ use crate::support::{Run, Workspace, number, repository};
 
 /// The ULX3S design on its oscillator, with `sim/board_driver.cpp`.
 fn verilated(workspace: &Workspace, core: &str, settings: &[&str]) -> PathBuf {
-    let design = Design::named(core, settings).unwrap();
+    let design = rxgen_cores::design(core, settings).unwrap();
     let build = Build::new(&design, "ulx3s".parse().unwrap(), Some(25e6), None).unwrap();
     fs::write(workspace.path("board.v"), build.verilog()).unwrap();
     fs::copy(repository().join("sim/board_driver.cpp"), workspace.path("driver.cpp")).unwrap();
@@ -99,8 +100,9 @@ fn antennas_and_strobes_reach_the_board() {
 #[test]
 fn each_transmitter_loops_back_through_its_receiver_in_verilog() {
     for (name, seconds, periods) in [("oqpsk", 1.2e-3, 3.0), ("burst", 0.02, 1.0)] {
-        let transmitter = Design::named(&format!("{name}-tx"), &[]).unwrap().transmitter().unwrap();
-        let core = Design::named(name, &[]).unwrap().core().unwrap();
+        let transmitter =
+            rxgen_cores::design(&format!("{name}-tx"), &[]).unwrap().transmitter().unwrap();
+        let core = rxgen_cores::design(name, &[]).unwrap().core().unwrap();
         let mut bench = Bench::new(SelfTest::new(transmitter, &*core, seconds).unwrap());
         let (mut text, mut offsets) = (Vec::new(), Vec::new());
         bench.m_axis_tready.next = true;
@@ -114,7 +116,7 @@ fn each_transmitter_loops_back_through_its_receiver_in_verilog() {
             assert!(!bench.overflow.val(), "{name}");
         }
         let link = core.link().unwrap();
-        let offset = 0.5e-6 * link.tolerance_ppm() * link.carrier_hz();
+        let offset = 0.5e-6 * link.air.tolerance_ppm * link.air.carrier_hz;
         assert!(
             text.starts_with(b"rxgen self-te") && offsets.len() == periods as usize,
             "{name}: {offsets:?}"
@@ -126,8 +128,8 @@ fn each_transmitter_loops_back_through_its_receiver_in_verilog() {
 
 #[test]
 fn a_self_test_that_receives_nothing_says_so() {
-    let deaf = Design::named("fsk", &[]).unwrap().core().unwrap();
-    let transmitter = Design::named("oqpsk-tx", &[]).unwrap().transmitter().unwrap();
+    let deaf = rxgen_cores::design("fsk", &[]).unwrap().core().unwrap();
+    let transmitter = rxgen_cores::design("oqpsk-tx", &[]).unwrap().transmitter().unwrap();
     let mut bench = Bench::new(SelfTest::new(transmitter, &*deaf, 0.01).unwrap());
     assert!((0..7000).any(|_| {
         bench.clock();
@@ -177,7 +179,7 @@ fn the_aligner_finds_words_at_any_bit_and_rate_and_after_a_slip() {
 
 #[test]
 fn a_frame_goes_from_the_radios_serial_bits_to_the_serial_port() {
-    let (workspace, design) = (Workspace::new(), Design::named("oqpsk", &[]).unwrap());
+    let (workspace, design) = (Workspace::new(), rxgen_cores::design("oqpsk", &[]).unwrap());
     let core = design.core().unwrap();
     let link = core.link().unwrap();
     let (mut scene, mut samples) =

@@ -1,10 +1,12 @@
 //! The board wrapper, synthesis and the synthesised netlist.
 
 use rxgen_board::{Bridge, Family, netlist};
-use rxgen_cores::{Design, Event};
 use rxgen_hdl::prelude::*;
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::{EngineKind, Engines, Program, port_word, quantise};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::engine::{EngineKind, Engines, Program};
+use rxgen_lab::scene::Scene;
+use rxgen_receiver::{Design, Event};
+use rxgen_receiver::{port_word, quantise};
 use rxgen_testkit::Bench;
 
 use crate::support::{Run, Workspace, number};
@@ -26,7 +28,7 @@ fn reference(design: &Design) -> (Vec<[i16; 2]>, Vec<Event>) {
 }
 
 fn oqpsk() -> Design {
-    Design::named("oqpsk", &[]).unwrap()
+    rxgen_cores::design("oqpsk", &[]).unwrap()
 }
 
 /// What the synthesised iCE40 netlist reports for these samples.
@@ -44,7 +46,7 @@ fn through_netlist(design: &Design, samples: &[[i16; 2]]) -> Vec<Event> {
 #[test]
 fn the_oqpsk_netlists_decode_exactly_as_the_rtl() {
     for profile in ["profile=partial", "profile=coherent"] {
-        let design = Design::named("oqpsk", &[profile]).unwrap();
+        let design = rxgen_cores::design("oqpsk", &[profile]).unwrap();
         let (samples, expected) = reference(&design);
         assert_eq!(through_netlist(&design, &samples), expected, "{profile}");
     }
@@ -90,7 +92,7 @@ fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
 
 #[test]
 fn the_gmsk_netlist_gives_the_soft_bits_of_the_rtl_at_the_highest_gain() {
-    let design = Design::named("gmsk", &[]).unwrap();
+    let design = rxgen_cores::design("gmsk", &[]).unwrap();
     let engines = Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap();
     let link = engines.core.link().unwrap();
     let channel = Channel { level_dbfs: -65.0, ..Channel::new(link, 38_400.0, Some(14.0)) };

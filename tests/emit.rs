@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use rxgen_cores::Entry;
+use rxgen_receiver::Entry;
 use rxgen_tools::Tool;
 use serde_json::Value;
 
@@ -29,7 +29,7 @@ fn every_listed_design_lints_and_all_can_share_one_design() {
     let workspace = Workspace::new();
     let listing = workspace.run("list").stdout;
     let mut files = Vec::new();
-    for entry in Entry::all() {
+    for entry in rxgen_cores::entries() {
         assert!(listing.contains(&format!("  {} ", entry.name)));
         let described = workspace.run(&format!("list {}", entry.name)).stdout;
         assert!(entry.settings.iter().all(|setting| described.contains(&setting.range())));

@@ -3,11 +3,12 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rxgen_cores::fsk::Method;
-use rxgen_cores::fsk::estimator::EstimatorShape;
-use rxgen_cores::fsk::rtl::Estimator;
+use rxgen_fsk::Method;
+use rxgen_fsk::estimator::EstimatorShape;
+use rxgen_fsk::rtl::Estimator;
 use rxgen_hdl::prelude::*;
-use rxgen_lab::channel::{Channel, Scene};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
 use rxgen_testkit::Bench;
 
 const RATE: f64 = 38_400.0;

@@ -1,8 +1,9 @@
 //! Drives a whole receiver: at its ports cycle by cycle, or as emitted Verilog.
 
 use num_complex::Complex64;
-use rxgen_cores::{Design, Event, Frame, Receiver, ReceiverPorts, Sample};
-use rxgen_lab::engine::{EngineKind, Engines, flush, instants, port_word};
+use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_receiver::port_word;
+use rxgen_receiver::{Design, Event, Frame, Receiver, ReceiverPorts, Sample};
 use rxgen_testkit::Bench;
 
 /// What the emitted Verilog reports for these samples and a flush.

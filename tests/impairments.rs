@@ -1,16 +1,18 @@
 //! Runs 802.15.4 frames through impairments that `rxgen sweep` lacks. The benchmark shares this.
 
 use num_complex::Complex64;
-use rxgen_cores::oqpsk::Air;
-use rxgen_cores::{Design, Event};
 use rxgen_io::Recording;
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::{EngineKind, Engines, quantise};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_lab::scene::Scene;
+use rxgen_oqpsk::link;
+use rxgen_receiver::quantise;
+use rxgen_receiver::{Design, Event};
 
 use crate::support::Case;
 
 pub fn default_verilog() -> Engines {
-    Engines::prepare(&Design::named("oqpsk", &[]).unwrap(), EngineKind::Verilog, false, || ())
+    Engines::prepare(&rxgen_cores::design("oqpsk", &[]).unwrap(), EngineKind::Verilog, false, || ())
         .unwrap()
 }
 
@@ -35,7 +37,7 @@ pub fn share_lost(
     front_end: impl Fn(usize, Complex64) -> Complex64,
 ) -> f64 {
     let (mut scene, mut samples) =
-        (Scene::new(&Air, Channel::new(&Air, 4e6, Some(ebn0_db)), 11, 0), Vec::new());
+        (Scene::new(&link(), Channel::new(&link(), 4e6, Some(ebn0_db)), 11, 0), Vec::new());
     let sent: Vec<Vec<u8>> = (0..frames).map(|_| send(&mut scene, &mut samples)).collect();
     scene.idle(200, &mut samples);
     let samples: Vec<Complex64> =
@@ -63,8 +65,8 @@ pub fn zigbee_in_noise(cases: &[Case], ebn0_db: f64) -> (usize, usize) {
         while reader.read(&mut block).unwrap() {
             capture.extend(&block);
         }
-        let channel = Channel::new(&Air, 4e6, Some(ebn0_db));
-        Scene::new(&Air, channel, 11, index as u64).idle(capture.len(), &mut noise);
+        let channel = Channel::new(&link(), 4e6, Some(ebn0_db));
+        Scene::new(&link(), channel, 11, index as u64).idle(capture.len(), &mut noise);
         let power = capture.iter().map(Complex64::norm_sqr).sum::<f64>() / capture.len() as f64;
         let gain = (10_f64.powf(channel.level_dbfs / 10.0) / power).sqrt();
         let noisy: Vec<Complex64> =

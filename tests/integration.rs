@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use rxgen_cores::{Design, Entry};
+use rxgen_receiver::{Design, Entry};
 use rxgen_tools::Tool;
 use serde_json::{Value, json};
 
@@ -89,8 +89,7 @@ fn fusesoc_lints_and_simulates_the_cores() {
     fusesoc("--target lint_burst_rx rxgen:cores:all");
     let all = String::from_utf8(workspace.read("cores/rxgen.core")).unwrap();
     assert!(
-        Entry::all()
-            .filter(|entry| entry.is_core())
+        rxgen_cores::cores()
             .all(|entry| all.contains(&format!("hdl-out/{}.v", entry.module_name())))
     );
 }
@@ -181,7 +180,7 @@ for name in ['first', 'second']:
 #[test]
 fn schemas_accept_the_defaults_and_shells_complete_the_cores() {
     let (workspace, mut pairs) = (Workspace::new(), Vec::new());
-    for entry in Entry::all().filter(|entry| entry.is_core()) {
+    for entry in rxgen_cores::cores() {
         let schema: Value =
             serde_json::from_str(&workspace.run(&format!("list {} --schema", entry.name)).stdout)
                 .unwrap();

@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 use std::fs;
 
 use num_complex::Complex64;
-use rxgen_cores::Design;
-use rxgen_cores::ofdm::{Modulation, Packet, References, Side, TURN};
 use rxgen_lab::channel::{Channel, Offsets};
-use rxgen_lab::engine::{flush, port_word};
 use rxgen_lab::offsets::{OffsetScene, blocks};
+use rxgen_ofdm::{Modulation, Packet, References, Side, TURN};
+use rxgen_receiver::Design;
+use rxgen_receiver::port_word;
 
 use crate::harness::Harness;
 use crate::support::{Workspace, number};
@@ -130,7 +130,7 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
     let full =
         ["front_end=none", "block=60", "subset=48", "candidates=32", "score=snr", "weights=true"];
     for (settings, is_replayed) in [(&plain[..], false), (&full, true)] {
-        let design = Design::named("ofdm-cfo", settings).unwrap();
+        let design = rxgen_cores::design("ofdm-cfo", settings).unwrap();
         let core = design.core().unwrap();
         let method = core.estimator().unwrap();
         let (mut words, mut truths) = (Vec::new(), Vec::new());
@@ -143,7 +143,7 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
             let channel =
                 Channel { offsets: Offsets::Exact, ..Channel::within(0.0, 1.0, Some(35.0)) };
             let mut scene =
-                OffsetScene::new(rxgen_cores::ofdm::Method { modulation, ..method }, channel, 1, 0);
+                OffsetScene::new(rxgen_ofdm::Method { modulation, ..method }, channel, 1, 0);
             let (mut terms, turn) = (Vec::new(), Complex64::cis(TAU * hz * method.spacing_seconds));
             for _ in 0..pieces {
                 scene.send(1, |block| match paired {
@@ -176,7 +176,7 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
         assert_eq!((even.packets.len(), events.len()), (4, 4));
         for (((bytes, flagged, meta), event), truth) in even.packets.iter().zip(events).zip(truths)
         {
-            let rxgen_cores::Event::Frame(want) = event else { panic!() };
+            let rxgen_receiver::Event::Frame(want) = event else { panic!() };
             let [got, modelled] =
                 [bytes, &want.bytes].map(|bytes| Packet::from_bytes(bytes).unwrap());
             let hz = core.meta_scales().cfo.apply(meta[0]);
@@ -231,7 +231,7 @@ fn settings_that_cannot_work_are_refused_with_the_reason() {
         (&["max_offset_hz=500"], "1000 to 6299"),
         (&["front_end=none", "coarse_hz=5"], "LTE front end"),
     ] {
-        let error = Design::named("ofdm-cfo", settings).unwrap_err().to_string();
+        let error = rxgen_cores::design("ofdm-cfo", settings).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }

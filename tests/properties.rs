@@ -3,10 +3,10 @@
 use std::fs;
 
 use proptest::prelude::*;
-use rxgen_cores::{Design, Entry, Event, Setting};
 use rxgen_io::Recording;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::test_bench::stimulus;
+use rxgen_receiver::{Design, Entry, Event, Setting};
 use rxgen_testkit::for_all;
 use rxgen_tools::Tool;
 
@@ -47,7 +47,9 @@ fn value(setting: &Setting) -> BoxedStrategy<String> {
 #[test]
 fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
     let workspace = Workspace::new();
-    for entry in Entry::all().filter(|entry| entry.is_core() && !entry.settings.is_empty()) {
+    for entry in
+        rxgen_cores::entries().filter(|entry| entry.is_core() && !entry.settings.is_empty())
+    {
         let own = entry.settings.iter().filter(|setting| !setting.key.starts_with("test_"));
         let drawn = |setting: &'static Setting| {
             prop::option::weighted(
@@ -58,7 +60,7 @@ fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
         let (mut accepted, mut failures) = (0, Vec::new());
         for_all(50 * cases(3), own.map(drawn).collect::<Vec<_>>(), |assignments| {
             let assignments: Vec<&str> = assignments.iter().flatten().map(String::as_str).collect();
-            let design = match Design::named(entry.name, &assignments) {
+            let design = match rxgen_cores::design(entry.name, &assignments) {
                 Ok(design) => design,
                 Err(error) => return assert!(error.to_string().contains('`'), "{error}"),
             };

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use rxgen_board::{Family, netlist};
-use rxgen_cores::{Design, Entry};
+use rxgen_receiver::{Design, Entry};
 use rxgen_tools::Tool;
 
 use crate::Section;
@@ -20,7 +20,7 @@ pub const SECTIONS: &[Section] = &[
 
 /// Each core's own test bench runs on its netlist, so every output is compared on every cycle.
 fn netlists(report: &mut Report) {
-    for entry in Entry::all().filter(|entry| entry.is_core()) {
+    for entry in rxgen_cores::cores() {
         let design = Design::with_defaults(entry);
         let emitted = design.emit().unwrap();
         fs::write(report.workspace.path("tb.v"), rxgen_lab::test_bench::of(&design).unwrap())

@@ -2,12 +2,14 @@
 
 use std::process::Command;
 
-use rxgen_cores::fsk::Method;
-use rxgen_cores::{Core, Design, Event};
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::{EngineKind, Engines, quantise};
+use rxgen_fsk::Method;
+use rxgen_lab::channel::Channel;
+use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::plot::{Chart, Series};
+use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::crossing;
+use rxgen_receiver::quantise;
+use rxgen_receiver::{Core, Design, Event};
 use serde_json::Value;
 
 use crate::Section;
@@ -84,7 +86,7 @@ fn loss(report: &mut Report) {
 fn noise(report: &mut Report) {
     const MILLIONS: usize = 5;
     let method = Method::default();
-    let design = Design::named("fsk", &[]).unwrap();
+    let design = rxgen_cores::design("fsk", &[]).unwrap();
     let engines = Engines::prepare(&design, EngineKind::Verilog, false, || ()).unwrap();
     let channel = Channel::new(&method, method.sample_rate(), Some(10.0));
     let (mut scene, mut engine) =

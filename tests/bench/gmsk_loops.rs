@@ -3,15 +3,16 @@
 use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
-use rxgen_cores::gmsk::Method;
-use rxgen_cores::gmsk::rtl::JointDetector;
-use rxgen_cores::{Core, Design, Event, Track};
+use rxgen_gmsk::Method;
+use rxgen_gmsk::rtl::JointDetector;
 use rxgen_hdl::Simulator;
 use rxgen_hdl::prelude::Iq;
-use rxgen_lab::channel::{Channel, Scene};
+use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::plot::{Chart, Series};
+use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::Trial;
+use rxgen_receiver::{Core, Design, Event, Track};
 
 use crate::report::{Report, Target};
 
@@ -33,7 +34,7 @@ fn channel(method: &Method, ebn0_db: f64) -> Channel {
 fn points(method: &Method, ebn0_db: f64, bits: usize, late: f64) -> Vec<Complex64> {
     let noise_only = Channel { level_dbfs: 0.0, ..channel(method, ebn0_db) };
     let (mut scene, mut samples) = (Scene::new(method, noise_only, 77, 0), Vec::new());
-    let signal = method.link().unwrap().modulate(&scene.random_frame(bits / 8 + 2), 0.0);
+    let signal = method.link().unwrap().modulator.modulate(&scene.random_frame(bits / 8 + 2), 0.0);
     scene.idle(4 * bits + 32, &mut samples);
     for (n, sample) in samples.iter_mut().enumerate() {
         *sample += signal.at((n as f64 / 4.0 + 3.0 + late) / method.bitrate);
@@ -186,7 +187,7 @@ fn measured(engines: &Engines, ebn0_db: f64) -> [f64; 2] {
 }
 
 pub fn jitter(report: &mut Report) {
-    let (method, design) = (Method::default(), Design::named("gmsk", &[]).unwrap());
+    let (method, design) = (Method::default(), rxgen_cores::design("gmsk", &[]).unwrap());
     let engines = Engines::prepare(&design, EngineKind::Verilog, false, || ()).unwrap();
     let curves: [(&str, Jitter); 3] = [
         ("verilog", &|db| measured(&engines, db)),

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 use std::fs::File;
 
 use num_complex::Complex64;
-use rxgen_lab::channel::{Channel, Scene};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
 
 use crate::Section;
 use crate::impairments::{of_length, share_lost, zigbee_in_noise};

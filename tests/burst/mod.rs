@@ -4,8 +4,8 @@ mod commands;
 mod signals;
 mod transmitter;
 
-use rxgen_cores::Design;
+use rxgen_receiver::Design;
 
 fn design(settings: &[&str]) -> Design {
-    Design::named("burst", settings).unwrap()
+    rxgen_cores::design("burst", settings).unwrap()
 }

@@ -1,8 +1,9 @@
 //! The emitted Verilog on hard signals.
 
 use num_complex::Complex64;
-use rxgen_lab::channel::{Channel, Offsets, Scene};
-use rxgen_lab::engine::{EngineKind, flush, instants};
+use rxgen_lab::channel::{Channel, Offsets};
+use rxgen_lab::engine::EngineKind;
+use rxgen_lab::scene::Scene;
 
 use super::design;
 use crate::harness::{Harness, frames, frames_from};
@@ -21,7 +22,7 @@ fn neighbours_20_decibels_apart_are_each_reported_once_at_any_level() {
                 (scene.channel.level_dbfs, scene.channel.ebn0_db) =
                     (weak_dbfs + louder, Some(7.0 + louder));
                 let bytes = scene.random_frame(13);
-                let gap = if n == 0 { 0.0 } else { link.gap_seconds() };
+                let gap = if n == 0 { 0.0 } else { link.air.gap_seconds };
                 (scene.send_after(gap, bytes, &mut samples), weak_dbfs + louder)
             })
             .collect();

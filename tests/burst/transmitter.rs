@@ -2,14 +2,14 @@
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_cores::Design;
-use rxgen_cores::burst::format::{coded_pair, pulse, symbols};
-use rxgen_cores::burst::rtl::{BurstTransmitter, Viterbi};
+use rxgen_burst::format::{coded_pair, pulse, symbols};
+use rxgen_burst::rtl::{BurstTransmitter, Viterbi};
 use rxgen_lab::transmit::samples;
+use rxgen_receiver::Design;
 use rxgen_testkit::{Bench, for_all};
 
 fn alone(bytes: &[u8]) -> Vec<[i16; 2]> {
-    samples(Design::named("burst-tx", &[]).unwrap().transmitter().unwrap(), bytes)
+    samples(rxgen_cores::design("burst-tx", &[]).unwrap().transmitter().unwrap(), bytes)
 }
 
 #[test]

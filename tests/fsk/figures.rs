@@ -1,7 +1,7 @@
 //! The promised figures, on few packets. `make bench` measures them closely.
 
 use num_complex::Complex64;
-use rxgen_cores::fsk::estimator::EstimatorShape;
+use rxgen_fsk::estimator::EstimatorShape;
 
 use crate::estimator::EstimatorRig;
 use crate::support::{Workspace, number};

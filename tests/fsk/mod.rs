@@ -4,8 +4,8 @@ mod figures;
 mod ports;
 mod signals;
 
-use rxgen_cores::Design;
+use rxgen_receiver::Design;
 
 fn design(settings: &[&str]) -> Design {
-    Design::named("fsk", settings).unwrap()
+    rxgen_cores::design("fsk", settings).unwrap()
 }

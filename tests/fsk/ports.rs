@@ -1,7 +1,8 @@
 //! The ports cycle by cycle, and the commands.
 
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::quantise;
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
+use rxgen_receiver::quantise;
 
 use super::design;
 use crate::harness::Harness;

@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rxgen_cores::fsk::Method;
-use rxgen_cores::{Core, Frame, Link};
-use rxgen_lab::channel::{Channel, Offsets, Scene, Sent};
+use rxgen_fsk::Method;
+use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::engine::EngineKind;
+use rxgen_lab::scene::{Scene, Sent};
+use rxgen_receiver::{Core, Frame, Link};
 
 use super::design;
 use crate::harness::{frames, frames_from};

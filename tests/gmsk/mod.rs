@@ -5,8 +5,8 @@ mod figures;
 mod ports;
 mod signals;
 
-use rxgen_cores::Design;
+use rxgen_receiver::Design;
 
 fn design(settings: &[&str]) -> Design {
-    Design::named("gmsk", settings).unwrap()
+    rxgen_cores::design("gmsk", settings).unwrap()
 }

@@ -1,11 +1,12 @@
 //! The ports, cycle by cycle.
 
-use rxgen_cores::gmsk::Method;
-use rxgen_cores::gmsk::rtl::GmskReceiver;
-use rxgen_cores::{Core, Design, Sample};
+use rxgen_gmsk::Method;
+use rxgen_gmsk::rtl::GmskReceiver;
 use rxgen_hdl::Simulator;
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::{port_word, quantise};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
+use rxgen_receiver::{Core, Design, Sample};
+use rxgen_receiver::{port_word, quantise};
 
 use super::design;
 use crate::harness::Harness;

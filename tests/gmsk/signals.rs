@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rxgen_cores::gmsk::standard::MARKER;
-use rxgen_cores::{Core, Event};
-use rxgen_lab::channel::{Channel, Scene};
+use rxgen_gmsk::standard::MARKER;
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::StreamRun;
+use rxgen_receiver::{Core, Event};
 
 use super::design;
 use crate::harness::{events, frames};

@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rxgen_cores::oqpsk::Air;
-use rxgen_lab::channel::{Channel, Offsets, Scene};
+use rxgen_lab::channel::{Channel, Offsets};
+use rxgen_lab::scene::Scene;
+use rxgen_oqpsk::link;
 
 use super::design;
 use crate::harness::frames;
@@ -107,9 +108,10 @@ fn a_strong_carrier_blip_just_before_the_frame() {
 
 #[test]
 fn a_stronger_frame_takes_over_and_the_weaker_one_is_marked() {
-    let noisy = Channel { level_dbfs: -35.0, ..Channel::new(&Air, 4e6, Some(13.0)) };
+    let noisy = Channel { level_dbfs: -35.0, ..Channel::new(&link(), 4e6, Some(13.0)) };
     let louder = Channel { level_dbfs: -20.0, ebn0_db: None, ..noisy };
-    let (mut weak, mut strong) = (Scene::new(&Air, noisy, 4, 0), Scene::new(&Air, louder, 4, 1));
+    let (mut weak, mut strong) =
+        (Scene::new(&link(), noisy, 4, 0), Scene::new(&link(), louder, 4, 1));
     let (mut samples, mut pairs) = (Vec::new(), Vec::new());
     for n in 0..100 {
         let (first, second, mut overlay) =

@@ -1,11 +1,12 @@
 //! Energy detection, clear-channel assessment and latency.
 
 use num_complex::Complex64;
-use rxgen_cores::oqpsk::rtl::OqpskReceiver;
-use rxgen_cores::oqpsk::{Air, Method};
 use rxgen_hdl::Simulator;
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::{port_word, quantise};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
+use rxgen_oqpsk::rtl::OqpskReceiver;
+use rxgen_oqpsk::{Method, link};
+use rxgen_receiver::{port_word, quantise};
 
 struct Moment {
     energy_dbfs: f64,
@@ -40,8 +41,8 @@ fn watch(samples: &[Complex64], threshold: i64) -> Vec<Moment> {
 
 /// Noise at -56 dBFS around a frame. Returns the samples, and where the frame starts and ends.
 fn frame_at(level_dbfs: f64, octets: usize) -> (Vec<Complex64>, usize, usize) {
-    let channel = Channel { level_dbfs, ..Channel::new(&Air, 4e6, Some(level_dbfs + 68.04)) };
-    let (mut scene, mut samples) = (Scene::new(&Air, channel, 6, octets as u64), Vec::new());
+    let channel = Channel { level_dbfs, ..Channel::new(&link(), 4e6, Some(level_dbfs + 68.04)) };
+    let (mut scene, mut samples) = (Scene::new(&link(), channel, 6, octets as u64), Vec::new());
     let bytes = scene.random_frame(octets);
     scene.send_after(500e-6, bytes, &mut samples);
     let end = samples.len();
@@ -76,7 +77,7 @@ fn carrier_sense_sees_a_frame_under_the_noise_and_not_louder_noise() {
     assert!(moments[end + 100..].iter().all(|m| !m.busy_by_carrier));
 
     let mut noise = Vec::new();
-    Scene::new(&Air, Channel::new(&Air, 4e6, Some(10.0)), 6, 0).idle(40_000, &mut noise);
+    Scene::new(&link(), Channel::new(&link(), 4e6, Some(10.0)), 6, 0).idle(40_000, &mut noise);
     let moments = watch(&noise, 0);
     let false_alarms = moments.iter().filter(|m| m.busy_by_carrier).count();
     assert!(

@@ -7,8 +7,8 @@ mod ports;
 mod signals;
 mod transmitter;
 
-use rxgen_cores::Design;
+use rxgen_receiver::Design;
 
 fn design(settings: &[&str]) -> Design {
-    Design::named("oqpsk", settings).unwrap()
+    rxgen_cores::design("oqpsk", settings).unwrap()
 }

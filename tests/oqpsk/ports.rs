@@ -1,16 +1,17 @@
 //! The promises of the port table, cycle by cycle.
 
-use rxgen_cores::Sample;
-use rxgen_cores::oqpsk::Air;
-use rxgen_lab::channel::{Channel, Scene};
-use rxgen_lab::engine::{port_word, quantise};
+use rxgen_lab::channel::Channel;
+use rxgen_lab::scene::Scene;
+use rxgen_oqpsk::link;
+use rxgen_receiver::Sample;
+use rxgen_receiver::{port_word, quantise};
 
 use super::design;
 use crate::harness::{Harness, Packet};
 
 /// Three frames, each with the samples from before it until after its last byte is due.
 fn frames() -> [(Vec<u8>, Vec<Sample>); 3] {
-    let mut scene = Scene::new(&Air, Channel::new(&Air, 4e6, Some(16.0)), 3, 0);
+    let mut scene = Scene::new(&link(), Channel::new(&link(), 4e6, Some(16.0)), 3, 0);
     [9, 5, 6].map(|octets| {
         let (bytes, mut samples) = (scene.random_frame(octets), Vec::new());
         scene.send_after(50e-6, bytes.clone(), &mut samples);

@@ -1,9 +1,10 @@
 //! Signals that real front ends deliver, on the emitted Verilog of both profiles.
 
 use num_complex::Complex64;
-use rxgen_cores::Frame;
-use rxgen_cores::oqpsk::Air;
-use rxgen_lab::channel::{Channel, Offsets, Scene, Sent};
+use rxgen_lab::channel::{Channel, Offsets};
+use rxgen_lab::scene::{Scene, Sent};
+use rxgen_oqpsk::link;
+use rxgen_receiver::Frame;
 
 use super::design;
 
@@ -14,7 +15,7 @@ fn receive(samples: &[Complex64]) -> [Vec<Frame>; 2] {
 }
 
 fn scene(ebn0_db: f64) -> Scene<'static> {
-    Scene::new(&Air, Channel::new(&Air, 4e6, Some(ebn0_db)), 5, 0)
+    Scene::new(&link(), Channel::new(&link(), 4e6, Some(ebn0_db)), 5, 0)
 }
 
 fn send(scene: &mut Scene, octets: usize, samples: &mut Vec<Complex64>) -> Sent {

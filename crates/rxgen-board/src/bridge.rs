@@ -1,6 +1,6 @@
-use rxgen_cores::Receiver;
-use rxgen_cores::at86rf215::Crossing;
+use crate::at86rf215::Crossing;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Receiver;
 
 use crate::frame_printer::FramePrinter;
 use crate::uart::{SerialReceiver, SerialTransmitter};

@@ -4,19 +4,19 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
+use crate::at86rf215::Wiring;
 use anyhow::{Context, Result, bail, ensure};
-use rxgen_cores::Design;
-use rxgen_cores::at86rf215::Wiring;
+use rxgen_receiver::Design;
 use rxgen_tools::Tool;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
 use crate::board::{Board, Family};
 use crate::bridge::Bridge;
+use crate::pins;
 use crate::pll::ClockSource;
 use crate::protocol::{BAUD, signature};
 use crate::self_test::SelfTest;
-use crate::shell;
 
 /// The serial port finds the middle of a bit to within a clock.
 const SLOWEST_HZ: f64 = 12e6;
@@ -114,7 +114,7 @@ impl Build {
         let mut needed_hz = core.sample_rate() * core.clocks_per_sample() as f64;
         if radio.is_some() {
             ensure!(design.transmitter().is_none(), "a self-test takes no radio");
-            shell::check_radio(&*core)?;
+            pins::check_radio(&*core)?;
             // The radio has a crystal of its own.
             needed_hz = 1.001 * needed_hz.max(4.0 * core.sample_rate());
             board.pins += board.radio_pins;
@@ -135,8 +135,8 @@ impl Build {
         let bridge = Bridge::new(rtl, clocks_per_bit, signature(design)?, radio.is_some());
         let settings = design.settings.assignments().collect::<Vec<String>>().join(" ");
         let notes = format!("Core: {} {settings}", design.entry.name);
-        let verilog = shell::verilog(&board, &clock, radio)?
-            + &rxgen_hdl::verilog::export(&bridge, shell::BRIDGE, &notes)?;
+        let verilog = pins::verilog(&board, &clock, radio)?
+            + &rxgen_hdl::verilog::export(&bridge, pins::BRIDGE, &notes)?;
         let recipe = Recipe::of(board.part.family);
         Ok(Self { board, recipe, clock_mhz: (clock.hz / 1e3).ceil() / 1e3, verilog })
     }
@@ -165,7 +165,7 @@ impl Build {
 
         on_step(Tool::Yosys.name());
         let synthesis = if self.board.part.has_multipliers() { synthesis } else { "synth_ice40" };
-        synthesise(folder, synthesis, shell::TOP, "-json netlist.json")?;
+        synthesise(folder, synthesis, pins::TOP, "-json netlist.json")?;
 
         on_step(placer.name());
         let arguments = format!(
@@ -301,16 +301,15 @@ mod tests {
 
     #[test]
     fn a_design_too_large_for_the_part_is_named_as_such() {
-        let design = Design::with_defaults(rxgen_cores::Entry::find("oqpsk").unwrap());
         let small = Board {
             part: "hx1k:tq144".parse().unwrap(),
             pins: "set_io a 1\nset_io y 2\nset_io oscillator 21\n".to_owned(),
             .."icebreaker".parse().unwrap()
         };
-        let mut build = Build::new(&design, small, None, None).unwrap();
-        build.verilog = "module board (input a, output y); reg [1999:0] r; \
+        let verilog = "module board (input a, output y); reg [1999:0] r; \
                          always @(posedge a) r <= {r, !y}; assign y = r[1999]; endmodule"
             .to_owned();
+        let build = Build { board: small, recipe: ICE40, clock_mhz: 12.0, verilog };
         let error = build.run(|_| {}).unwrap_err().to_string();
         assert!(
             error.contains("does not fit") && error.contains("ICESTORM_LC, and there are 1280"),

@@ -1,13 +1,14 @@
 //! From a receiver to a bitstream. Internal to rxgen: not a stable interface.
 
+pub mod at86rf215;
 mod board;
 mod bridge;
 mod flow;
 mod frame_printer;
+mod pins;
 mod pll;
 pub mod protocol;
 mod self_test;
-mod shell;
 mod uart;
 
 pub use board::{Board, Family, Part};

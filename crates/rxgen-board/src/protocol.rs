@@ -1,7 +1,7 @@
 //! The serial protocol, as the host sees it. `Bridge` is the other end.
 
 use anyhow::Result;
-use rxgen_cores::Design;
+use rxgen_receiver::Design;
 
 pub const BAUD: u32 = 1_000_000;
 

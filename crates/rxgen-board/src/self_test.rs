@@ -1,11 +1,9 @@
 //! A transmitter looped into its receiver, through an offset and noise.
 
-use std::ops::{Deref, DerefMut};
-
 use anyhow::Result;
-use rxgen_cores::{Core, Receiver, ReceiverPorts, Transmitter};
 use rxgen_dsp::TableRotator;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::{Core, Receiver, ReceiverPorts, Transmitter, deref_to_ports};
 
 /// The signal is at least this far above where an ideal receiver loses 1 %.
 const MARGIN_DB: f64 = 5.0;
@@ -82,14 +80,16 @@ impl SelfTest {
     pub fn new(transmitter: Box<dyn Transmitter>, core: &dyn Core, seconds: f64) -> Result<Self> {
         let (link, rate) = (core.link()?, core.sample_rate());
         let mut frame: Vec<u8> =
-            b"rxgen self-test ".iter().copied().cycle().take(link.usual_octets()).collect();
-        link.seal(&mut frame);
+            b"rxgen self-test ".iter().copied().cycle().take(link.frames.usual_octets).collect();
+        link.frames.seal(&mut frame);
         let table = || Rom::new(frame.iter().map(|&byte| byte.into()));
-        let ideal_db = (0..30).find(|&db| link.theory(db.into(), frame.len()) < 0.01).unwrap_or(30);
-        let ratio = 10_f64.powf((f64::from(ideal_db) + MARGIN_DB) / 10.0) * link.bit_rate() / rate;
+        let ideal_db =
+            (0..30).find(|&db| link.theory.error_rate(db.into(), frame.len()) < 0.01).unwrap_or(30);
+        let ratio =
+            10_f64.powf((f64::from(ideal_db) + MARGIN_DB) / 10.0) * link.air.bit_rate / rate;
         let dropped_bits =
             (127.0 * transmitter.level() / (2.0 * ratio).sqrt() / NOISE_RMS).log2() as usize;
-        let turns = 0.5e-6 * link.tolerance_ppm() * link.carrier_hz() / rate;
+        let turns = 0.5e-6 * link.air.tolerance_ppm * link.air.carrier_hz / rate;
         let air = Air {
             samples: StreamIn::new(signed(16)),
             received: StreamOut::new(signed(16)),
@@ -125,19 +125,7 @@ impl SelfTest {
     }
 }
 
-impl Deref for SelfTest {
-    type Target = ReceiverPorts;
-
-    fn deref(&self) -> &ReceiverPorts {
-        &self.ports
-    }
-}
-
-impl DerefMut for SelfTest {
-    fn deref_mut(&mut self) -> &mut ReceiverPorts {
-        &mut self.ports
-    }
-}
+deref_to_ports!(SelfTest);
 
 impl Receiver for SelfTest {}
 

@@ -1,26 +1,36 @@
-//! rxgen's receivers, one folder each. Internal to rxgen: not a stable interface.
+//! The list of everything that rxgen can emit. Internal to rxgen: not a stable interface.
 
-pub mod at86rf215;
-pub mod bits;
-pub mod burst;
-mod core;
-mod envelope;
-pub mod fsk;
-pub mod gmsk;
-pub mod hdlc;
-mod manifest;
-pub mod ofdm;
-pub mod oqpsk;
-mod ports;
-mod registry;
-mod settings;
-mod tones;
-mod wiring;
+use anyhow::{Context, Result};
+use rxgen_receiver::{Design, Entry, nearest, quoted};
 
-pub use crate::core::{Core, Event, Frame, Inlet, Link, Model, Sample, Track, Transmission};
-pub use manifest::Emitted;
-pub use ports::{
-    MetaScales, Monitor, Receiver, ReceiverPorts, Scale, Transmitter, TransmitterPorts,
-};
-pub use registry::{Design, Entry, REGISTRY};
-pub use settings::{Setting, Settings};
+/// One line for each receiver: its core, then its blocks.
+const LIST: &[&[Entry]] = &[
+    rxgen_oqpsk::ENTRIES,
+    rxgen_gmsk::ENTRIES,
+    rxgen_fsk::ENTRIES,
+    rxgen_burst::ENTRIES,
+    rxgen_ofdm::ENTRIES,
+    rxgen_board::at86rf215::ENTRIES,
+];
+
+/// Every core and block.
+pub fn entries() -> impl Iterator<Item = &'static Entry> {
+    LIST.iter().copied().flatten()
+}
+
+/// The receivers and the transmitters.
+pub fn cores() -> impl Iterator<Item = &'static Entry> {
+    entries().filter(|entry| entry.is_core())
+}
+
+pub fn find(name: &str) -> Result<&'static Entry> {
+    entries().find(|entry| entry.name == name).with_context(|| {
+        let nearest = nearest(name, entries().map(|entry| entry.name)).unwrap_or_default();
+        format!("no core or block is called {}; the nearest is `{nearest}`", quoted(name))
+    })
+}
+
+/// The entry called `name`, with each `KEY=VALUE` applied.
+pub fn design(name: &str, assignments: &[&str]) -> Result<Design> {
+    Design::assigned(find(name)?, assignments)
+}

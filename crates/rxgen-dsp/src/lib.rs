@@ -11,6 +11,7 @@ mod dc_blocker;
 mod delay;
 mod delay_line;
 mod divider;
+mod envelope;
 mod fifo;
 mod frame_buffer;
 mod hdlc;
@@ -38,6 +39,8 @@ pub use delay::Delay;
 #[doc(hidden)]
 pub use delay_line::DelayLine;
 pub use divider::Divider;
+#[doc(hidden)]
+pub use envelope::EnvelopeMeter;
 pub use fifo::Fifo;
 pub use frame_buffer::FrameBuffer;
 #[doc(hidden)]

@@ -18,7 +18,7 @@ pub use annotations::Annotations;
 pub use encoding::Encoding;
 pub use format::Format;
 pub use output::{Output, discard_unfinished, refuse_overwrites};
-pub use pcap::{Capture, Packet};
+pub use pcap::Capture;
 pub use recording::{Recording, SampleReader};
 pub use text::read_text;
 pub use tuner::Tuner;

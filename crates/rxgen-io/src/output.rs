@@ -51,6 +51,11 @@ impl Output {
         Ok(Self { writer: BufWriter::new(file), draft: Some(draft), target })
     }
 
+    /// For an option that names a file.
+    pub fn if_asked(path: &Option<PathBuf>) -> Result<Option<Self>> {
+        path.as_deref().map(Self::create).transpose()
+    }
+
     /// An output that already holds all of `contents`.
     pub fn holding(path: &Path, contents: impl AsRef<[u8]>) -> Result<Self> {
         let mut output = Self::create(path)?;

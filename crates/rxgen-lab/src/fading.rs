@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
-use rxgen_cores::Link;
+use rxgen_receiver::link::Theory;
 
 const RAYS: usize = 16;
 
@@ -58,9 +58,10 @@ impl FadedTheory {
         Self((0..Self::DRAWS).into_par_iter().map(draw).collect())
     }
 
-    pub fn error_rate(&self, link: &dyn Link, ebn0_db: f64) -> f64 {
+    pub fn error_rate(&self, theory: &dyn Theory, ebn0_db: f64) -> f64 {
         let ebn0 = 10_f64.powf(ebn0_db / 10.0);
-        let rates = self.0.iter().filter_map(|fade| link.theory_in_fading(&fade.map(|p| p * ebn0)));
+        let rates =
+            self.0.iter().filter_map(|fade| theory.error_rate_in_fading(&fade.map(|p| p * ebn0)));
         rates.sum::<f64>() / Self::DRAWS as f64
     }
 }

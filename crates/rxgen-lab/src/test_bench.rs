@@ -1,53 +1,55 @@
 //! Self-checking Verilog test benches, with vectors from the Rust description.
 
 use anyhow::{Context, Result};
-use rxgen_cores::ofdm::{FrontEnd, Host, Method, Side};
-use rxgen_cores::{Core, Design, Receiver, ReceiverPorts, Sample, Transmitter};
 use rxgen_hdl::Recorder;
+use rxgen_receiver::offsets::Estimator;
+use rxgen_receiver::{
+    Core, Design, Link, Product, Receiver, ReceiverPorts, Sample, Transmitter, port_word,
+};
 
-use crate::channel::{Channel, Scene};
-use crate::engine::{instants, port_word};
-use crate::offsets::{OffsetScene, blocks, usual_ppm};
+use crate::channel::Channel;
+use crate::offset_scene::OffsetScene;
+use crate::scene::Scene;
 
 const EBN0_DB: f64 = 20.0;
 /// Of a stream without framing: enough to lock with the default settings.
 const STREAM_OCTETS: usize = 130;
 
-/// Module `<module>_tb`: one frame in noise, with a consumer that stalls at times.
-pub fn of(design: &Design) -> Result<String> {
-    let top = design.entry.module_name();
+/// Module `<top>_tb`: one frame in noise, with a consumer that stalls at times.
+pub fn of(design: &Design, top: &str) -> Result<String> {
     if let (Some(transmitter), Some(receiver)) = (design.transmitter(), design.entry.receiver()) {
-        let core = Design::with_defaults(receiver).core()?;
-        let link = core.link()?;
-        let frame =
-            Scene::new(link, Channel::new(link, 1.0, None), 1, 0).random_frame(link.usual_octets());
-        return Ok(send(transmitter, &frame).trace().test_bench(&top));
+        let link = Design::with_defaults(receiver).core()?.link()?;
+        let mut scene = Scene::new(&link, Channel::new(&link, 1.0, None), 1, 0);
+        let frame = scene.random_frame(link.frames.usual_octets);
+        return Ok(send(transmitter, &frame).trace().test_bench(top));
     }
     let core = design.core().context("a test bench needs a core")?;
-    Ok(receive(&*core, &stimulus(&*core, STREAM_OCTETS)?).trace().test_bench(&top))
+    Ok(receive(&*core, &stimulus(&*core, STREAM_OCTETS)).trace().test_bench(top))
 }
 
 /// A short signal that the core receives, and what follows until its result is out.
-pub fn stimulus(core: &dyn Core, stream_octets: usize) -> Result<Vec<Sample>> {
-    let mut samples = Vec::new();
-    if let Some(method) = core.estimator() {
-        let method = Method { host: Host { front_end: FrontEnd::None, ..method.host }, ..method };
-        let channel = Channel::within(usual_ppm(method), 1.0, Some(EBN0_DB + 10.0));
-        OffsetScene::new(method, channel, 1, 0).send(1, |block| samples = block);
-        let side = Side { verbose: true, ..Side::default() };
-        return Ok([blocks(method, &samples, side), crate::engine::flush(core)].concat());
+pub fn stimulus(core: &dyn Core, stream_octets: usize) -> Vec<Sample> {
+    match core.product() {
+        Product::Frames(link) => transmission(core, &link, link.frames.usual_octets),
+        Product::SoftBits { link, .. } => transmission(core, &link, stream_octets),
+        Product::Offsets(estimator) => [symbols(&estimator), core.flush()].concat(),
     }
-    let link = core.link()?;
-    let channel = Channel {
-        antennas: core.inlet().antennas,
-        ..Channel::new(link, core.sample_rate(), Some(EBN0_DB))
-    };
-    let mut scene = Scene::new(link, channel, 1, 0);
-    let usual = if core.is_stream() { stream_octets } else { link.usual_octets() };
-    let frame = scene.random_frame(usual.clamp(*link.octets().start(), *link.octets().end()));
+}
+
+fn transmission(core: &dyn Core, link: &Link, octets: usize) -> Vec<Sample> {
+    let channel = Channel::usual(core, core.sample_rate(), Some(EBN0_DB));
+    let (mut scene, mut samples) = (Scene::new(link, channel, 1, 0), Vec::new());
+    let frame = scene.random_frame(octets);
     let strobe = scene.send(frame, &mut samples).strobe;
     scene.idle(core.flush_samples(), &mut samples);
-    Ok(instants(core.inlet(), &samples, |n| (strobe == Some(n)).into()))
+    core.inlet().instants(&samples, |n| (strobe == Some(n)).into())
+}
+
+fn symbols(estimator: &Estimator) -> Vec<Sample> {
+    let (signals, mut symbols) = (estimator.signals.symbols(), Vec::new());
+    let channel = Channel::within(signals.usual_ppm(), 1.0, Some(EBN0_DB + 10.0));
+    OffsetScene::new(&*signals, channel, 1, 0).send(1, |block| symbols = block);
+    estimator.host.words(&symbols)
 }
 
 /// It ends a few samples after the first good frame.

@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
-use rxgen_cores::{Sample, Transmission, Transmitter};
 use rxgen_hdl::Simulator;
+use rxgen_receiver::link::Modulator;
+use rxgen_receiver::{Design, Sample, Transmission, Transmitter};
 
 /// Samples on each side that the reconstruction filter reaches.
 const REACH: i64 = 8;
@@ -27,6 +28,27 @@ pub fn samples(transmitter: Box<dyn Transmitter>, bytes: &[u8]) -> Vec<Sample> {
                 return samples;
             }
         }
+    }
+}
+
+/// A transmitter's RTL, in the place of a link's ideal one.
+pub struct RtlModulator {
+    design: Design,
+    rate: f64,
+}
+
+impl RtlModulator {
+    /// None unless the design is a transmitter.
+    pub fn of(design: &Design) -> Option<Self> {
+        let (_, (rate, _)) = design.transmitter().zip(design.pace())?;
+        Some(Self { design: design.clone(), rate })
+    }
+}
+
+impl Modulator for RtlModulator {
+    fn modulate(&self, bytes: &[u8], _tolerance: f64) -> Box<dyn Transmission> {
+        let transmitter = self.design.transmitter().expect("the design is a transmitter");
+        Box::new(Converted::new(transmitter, self.rate, bytes))
     }
 }
 

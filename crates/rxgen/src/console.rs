@@ -6,32 +6,18 @@ use std::io::{self, ErrorKind, Write};
 use anyhow::{Context, Error, Result};
 
 /// A mistake in the command line: exit status 2.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct Usage(String);
-
-impl fmt::Display for Usage {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
 
 pub fn usage(cause: impl fmt::Display) -> Error {
     Usage(format!("{cause:#}")).into()
 }
 
 /// The reader of standard output has all that it wants, as `head` does.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("standard output was closed")]
 pub struct ClosedPipe;
-
-impl fmt::Display for ClosedPipe {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("standard output was closed")
-    }
-}
-
-impl std::error::Error for ClosedPipe {}
 
 pub fn print(line: &str) -> Result<()> {
     match writeln!(io::stdout(), "{line}") {

@@ -1,15 +1,16 @@
 //! The `rxgen` command.
 
+mod abilities;
 mod commands;
 mod console;
 mod options;
+mod scene_options;
 
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
-use rxgen_cores::Entry;
 
 use crate::commands::{decode, emit, extcap, flash, list, signal, sweep, synth};
 use crate::console::{ClosedPipe, Usage, note, print};
@@ -64,15 +65,10 @@ fn run(command: Option<Command>) -> Result<()> {
 fn completions(shell: Shell) -> Result<()> {
     let with_names = |command: clap::Command| {
         command.mut_args(|argument| match argument.get_id().as_str() {
-            "core" => argument.value_parser(
-                Entry::all()
-                    .filter(|entry| entry.is_core())
-                    .map(|entry| entry.name)
-                    .collect::<Vec<_>>(),
-            ),
-            "name" => {
-                argument.value_parser(Entry::all().map(|entry| entry.name).collect::<Vec<_>>())
-            }
+            "core" => argument
+                .value_parser(rxgen_cores::cores().map(|entry| entry.name).collect::<Vec<_>>()),
+            "name" => argument
+                .value_parser(rxgen_cores::entries().map(|entry| entry.name).collect::<Vec<_>>()),
             "board" => argument.value_parser(["icebreaker", "ulx3s"]),
             _ => argument,
         })

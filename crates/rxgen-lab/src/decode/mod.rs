@@ -4,11 +4,10 @@ mod survey;
 
 use anyhow::{Result, bail, ensure};
 use num_complex::Complex64;
-use rxgen_cores::{Core, Event, Frame, Sample};
 use rxgen_io::{Recording, SampleReader, Tuner, hertz};
+use rxgen_receiver::{Core, Engine, Event, Frame, Sample};
 
 pub use self::survey::Survey;
-use crate::engine::{Engine, flush, instants};
 
 /// Where the automatic gain puts a file's peak, as a fraction of full scale.
 const PEAK: f64 = 32767.0 / 32768.0;
@@ -106,12 +105,12 @@ impl Source {
         let (mut strobes, mut fed) = (strobes.peekable(), 0.0);
         let mut survey = self.stream(core, |block| {
             block.iter_mut().for_each(|sample| *sample *= gain);
-            feed(&instants(core.inlet(), block, |_| {
+            feed(&core.inlet().instants(block, |_| {
                 fed += 1.0;
                 strobes.next_if(|sample| sample / stretch + 0.5 < fed).is_some().into()
             }))
         })?;
-        feed(&flush(core))?;
+        feed(&core.flush())?;
         (survey.counts, survey.gain, survey.full_scale) = (counts, gain, self.full_scale);
         Ok(survey)
     }

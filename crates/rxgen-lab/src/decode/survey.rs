@@ -1,7 +1,7 @@
 //! What was seen in a recording, besides its frames.
 
 use num_complex::Complex64;
-use rxgen_cores::{Event, Sample};
+use rxgen_receiver::{Event, Sample};
 
 /// The envelope has between half this many bins and this many, whatever the recording's length.
 const MOST_BINS: usize = 2048;

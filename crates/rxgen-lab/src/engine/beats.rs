@@ -3,7 +3,7 @@
 use std::slice::ChunksExact;
 
 use num_complex::Complex64;
-use rxgen_cores::{Core, Event, Frame, Inlet, MetaScales, Sample, Track};
+use rxgen_receiver::{Core, Event, Frame, Inlet, MetaScales, Product, Sample, Track};
 
 /// `m_axis_tdata`, `tlast`, `tuser`, then `meta_cfo`, `meta_rssi`, `meta_lqi`, `meta_timestamp`.
 pub type Beat = [i64; 7];
@@ -11,8 +11,15 @@ pub type Beat = [i64; 7];
 /// `monitor_point_re` and `_im`, `monitor_phase`, `monitor_cfo`, `monitor_timing`, `monitor_locked`.
 pub type Glimpse = [i64; 6];
 
+/// What a beat of `m_axis` holds.
+#[derive(Clone, Copy)]
+pub enum Content {
+    FrameByte,
+    SoftBit,
+}
+
 pub struct Gatherer {
-    is_stream: bool,
+    pub content: Content,
     scales: MetaScales,
     bytes: Vec<u8>,
     /// Samples given to the core so far, from which the 32-bit timestamp is unwrapped.
@@ -23,7 +30,10 @@ pub struct Gatherer {
 impl Gatherer {
     pub fn new(core: &dyn Core) -> Self {
         Self {
-            is_stream: core.is_stream(),
+            content: match core.product() {
+                Product::SoftBits { .. } => Content::SoftBit,
+                Product::Frames(_) | Product::Offsets(_) => Content::FrameByte,
+            },
             scales: core.meta_scales(),
             bytes: Vec::new(),
             samples: 0,
@@ -49,7 +59,7 @@ impl Gatherer {
     }
 
     pub fn push(&mut self, [data, last, user, cfo, rssi, lqi, timestamp]: Beat) -> Option<Event> {
-        if self.is_stream {
+        if let Content::SoftBit = self.content {
             return Some(Event::SoftBit(data as i8));
         }
         self.bytes.push(data as u8);
@@ -68,15 +78,12 @@ impl Gatherer {
 
 #[cfg(test)]
 mod tests {
-    use rxgen_cores::Design;
-
     use super::*;
 
     #[test]
     fn timestamps_unwrap_past_32_bits_and_before_reset() {
         for (samples, start) in [(1000, -3), ((3 << 32) + 500, (3 << 32) - 700), (9000, 100)] {
-            let mut gatherer =
-                Gatherer::new(&*Design::named("oqpsk", &[]).unwrap().core().unwrap());
+            let mut gatherer = Gatherer::new(&rxgen_oqpsk::Method::default());
             gatherer.samples = samples;
             let event = gatherer.push([0, 1, 0, 0, 0, 0, start & 0xffff_ffff]);
             assert!(matches!(event, Some(Event::Frame(frame)) if frame.sample == start));

@@ -6,11 +6,10 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use rxgen_board::protocol::{BAUD, Word, receipt, signature};
-use rxgen_cores::{Design, Event, Inlet, Sample};
+use rxgen_receiver::{Design, Engine, Event, Inlet, Sample, port_word};
 use serialport::{ClearBuffer, SerialPort};
 
-use super::beats::Gatherer;
-use super::{Engine, port_word};
+use super::beats::{Content, Gatherer};
 
 /// Instants between receipts. The replies to them fit a serial driver's buffer.
 const CHUNK: usize = 512;
@@ -22,7 +21,6 @@ pub struct BoardEngine {
     port: Box<dyn SerialPort>,
     name: String,
     inlet: Inlet,
-    is_stream: bool,
     gatherer: Gatherer,
     signature: u8,
     /// Bytes in both directions since the reset, receipts aside.
@@ -41,7 +39,6 @@ impl BoardEngine {
             port: port.with_context(|| format!("cannot open the serial port {name}"))?,
             name,
             inlet: core.inlet(),
-            is_stream: core.is_stream(),
             gatherer: Gatherer::new(&*core),
             signature: signature(design)?,
             traffic: 0,
@@ -91,7 +88,7 @@ impl BoardEngine {
     /// A line is a frame's bytes in hex, a space, and the other ports in 17 hex digits.
     fn parse(&mut self, events: &mut Vec<Event>) -> Option<()> {
         let number = |digits: &[u8]| i64::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
-        if self.is_stream {
+        if let Content::SoftBit = self.gatherer.content {
             for pair in self.text.drain(..self.text.len() / 2 * 2).as_slice().chunks(2) {
                 events.extend(self.gatherer.push([number(pair)?, 0, 0, 0, 0, 0, 0]));
             }

@@ -5,11 +5,10 @@ use std::io::BufWriter;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use rxgen_cores::{Core, Event, Receiver, ReceiverPorts, Sample};
 use rxgen_hdl::{Simulator, Waveform};
+use rxgen_receiver::{Core, Engine, Event, Receiver, ReceiverPorts, Sample, port_word};
 
 use super::beats::Gatherer;
-use super::{Engine, port_word};
 
 const VCD_FAILED: &str = "cannot write the VCD file";
 

@@ -6,14 +6,13 @@ use std::process::{Child, ChildStdout, Command, Stdio};
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
-use rxgen_cores::{Core, Event, Sample};
 use rxgen_hdl::verilog::without_comments;
+use rxgen_receiver::{Core, Engine, Event, Sample, port_word};
 use rxgen_tools::Tool;
 use sha2::{Digest, Sha256};
 use tempfile::{NamedTempFile, TempDir};
 
 use super::beats::Gatherer;
-use super::{Engine, port_word};
 
 const DRIVER: &str = include_str!("../../sim/driver.cpp");
 

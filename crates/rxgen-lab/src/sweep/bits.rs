@@ -1,12 +1,14 @@
 //! Bit error rates, lock times and slips of a receiver without framing.
 
 use anyhow::Result;
-use rxgen_cores::{Event, Link};
+use rxgen_receiver::link::Theory;
+use rxgen_receiver::{Event, quantise};
 use serde::{Deserialize, Serialize};
 
-use super::{Trial, crossing, wilson};
-use crate::channel::Scene;
-use crate::engine::{Engines, quantise};
+use super::statistics::{crossing, wilson};
+use super::trial::Trial;
+use crate::engine::Engines;
+use crate::scene::Scene;
 
 /// Bits that are compared at one alignment.
 const SEGMENT: usize = 256;
@@ -103,7 +105,7 @@ impl StreamRun {
 impl Trial {
     /// The run with this index: what was sent, and what the engine reported.
     pub fn stream(&self, engines: &Engines, index: u64) -> Result<(Vec<u8>, Vec<Event>)> {
-        let mut scene = Scene::new(engines.core.link()?, self.channel, self.seed, index);
+        let mut scene = Scene::new(&engines.core.link()?, self.channel, self.seed, index);
         let (bytes, mut samples, mut events) =
             (scene.random_frame(self.octets), Vec::new(), Vec::new());
         let sent = scene.send(bytes, &mut samples);
@@ -114,20 +116,17 @@ impl Trial {
         engine.close().map(|()| (sent.bytes, events))
     }
 
-    pub(super) fn stream_run(&self, engines: &Engines, index: u64) -> Result<StreamRun> {
-        let (sent, events) = self.stream(engines, index)?;
-        Ok(StreamRun::of(&sent, &events, engines.core.link()?.stream_is_ambiguous() == Some(true)))
-    }
-
-    pub(super) fn bit_score(&self, link: &dyn Link, runs: &[StreamRun]) -> BitScore {
+    pub(super) fn bit_score(&self, ideal: &dyn Theory, runs: &[StreamRun]) -> BitScore {
         let total =
             |count: fn(&StreamRun) -> u64| runs.iter().map(count).fold(0, u64::saturating_add);
         let (bits, errors) = (total(|run| run.bits), total(|run| run.errors));
         // With no lock, every bit is a guess.
         let ber = if bits == 0 { 0.5 } else { errors as f64 / bits as f64 };
         let [ber_low, ber_high] = wilson(errors, bits);
-        let theory: Vec<(f64, f64)> =
-            (-300..300).map(|n| f64::from(n) / 20.0).map(|db| (db, link.theory(db, 0))).collect();
+        let theory: Vec<(f64, f64)> = (-300..300)
+            .map(|n| f64::from(n) / 20.0)
+            .map(|db| (db, ideal.error_rate(db, 0)))
+            .collect();
         let loss_db = self.channel.ebn0_db.zip(crossing(&theory, ber)).filter(|_| errors > 0);
         BitScore {
             runs: self.frames,
@@ -148,7 +147,7 @@ impl Trial {
 #[cfg(test)]
 mod tests {
     use rand::{Rng, SeedableRng};
-    use rxgen_cores::Track;
+    use rxgen_receiver::Track;
 
     use super::*;
 

@@ -1,12 +1,13 @@
 //! Frame error rates.
 
 use anyhow::Result;
-use rxgen_cores::{Event, Frame};
+use rxgen_receiver::{Event, Frame, Link};
 use serde::{Deserialize, Serialize};
 
-use super::{Trial, wilson};
-use crate::channel::{Scene, Sent};
-use crate::engine::{Engines, instants};
+use super::statistics::wilson;
+use super::trial::Trial;
+use crate::engine::Engines;
+use crate::scene::{Scene, Sent};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct FrameScore {
@@ -50,10 +51,11 @@ impl Trial {
     pub(super) fn frame_batch(
         &self,
         engines: &Engines,
+        link: &Link,
         index: u64,
         frames: u64,
     ) -> Result<FrameTally> {
-        let mut scene = Scene::new(engines.core.link()?, self.channel, self.seed, index);
+        let mut scene = Scene::new(link, self.channel, self.seed, index);
         let mut engine = engines.start(None)?;
         let (mut sent, mut samples, mut events) = (Vec::<Sent>::new(), Vec::new(), Vec::new());
         let (inlet, mut fed) = (engines.core.inlet(), 0);
@@ -64,7 +66,7 @@ impl Trial {
                 scene.idle(engines.core.flush_samples(), &mut samples);
             }
             let strobe = sent[sent.len() - 1].strobe;
-            let words = instants(inlet, &samples, |n| (strobe == Some(fed + n)).into());
+            let words = inlet.instants(&samples, |n| (strobe == Some(fed + n)).into());
             engine.feed(&words, &mut events)?;
             fed += samples.drain(..).len() / inlet.antennas;
             events.retain(|event| matches!(event, Event::Frame(_)));

@@ -1,17 +1,18 @@
-//! The errors of the offset estimator.
+//! The errors of a core that estimates offsets.
 
 use anyhow::Result;
-use rxgen_cores::ofdm::{FrontEnd, Method};
+use rxgen_receiver::offsets::{Estimator, Origin, Signals};
 use serde::{Deserialize, Serialize};
 
-use super::{Trial, wilson};
+use super::statistics::wilson;
+use super::trial::Trial;
 use crate::engine::Engines;
-use crate::offsets::{Estimation, OffsetScene};
+use crate::offset_scene::OffsetScene;
 
 /// An estimate further from the truth than this is an outlier.
 pub const OUTLIER_HZ: f64 = 250.0;
-/// Radio frames in each downlink recording.
-const DOWNLINK_FRAMES: u64 = 4;
+/// Frames in each recording of a broadcast.
+const BROADCAST_FRAMES: u64 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct OffsetScore {
@@ -64,38 +65,42 @@ impl Trial {
     pub(super) fn offset_batch(
         &self,
         engines: &Engines,
-        method: Method,
+        Estimator { host, signals }: &Estimator,
         index: u64,
         pieces: u64,
     ) -> Result<OffsetTally> {
-        let mut scene = OffsetScene::new(method, self.channel, self.seed, index);
-        let mut estimation = Estimation::new(engines, method, engines.start(None)?, false);
+        let mut scene = OffsetScene::new(&**signals, self.channel, self.seed, index);
+        let mut estimation = host.begin(engines.start(None)?, engines, false);
         let (mut truths, mut findings) = (Vec::new(), Vec::new());
-        let each = 1 + usize::from(method.host.front_end == FrontEnd::LteUplink { hopping: true });
         for _ in 0..pieces {
             let mut samples = Vec::new();
-            let hz = scene.send(DOWNLINK_FRAMES, |piece| samples.extend(piece));
-            truths.extend(std::iter::repeat_n(hz, each));
+            let hz = scene.send(BROADCAST_FRAMES, |piece| samples.extend(piece));
+            truths.extend(std::iter::repeat_n(hz, signals.estimates_per_piece()));
             findings.extend(estimation.feed(&samples)?);
         }
         findings.extend(estimation.finish()?);
-        findings.retain(|finding| {
-            finding.question.cell.is_none_or(|cell| cell.id == method.host.cell_id)
+        findings.retain(|finding| match finding.origin {
+            Origin::Station { id, .. } => Some(id) == signals.station(),
+            Origin::Sample(_) => true,
         });
 
         let mut tally = OffsetTally { due: truths.len() as u32, ..OffsetTally::default() };
         for (finding, truth) in findings.iter().zip(truths) {
-            tally.close += u32::from((finding.final_hz() - truth).abs() <= OUTLIER_HZ);
-            tally.flagged += u32::from(!finding.frame.ok);
-            tally.core.add(finding.final_hz(), truth);
-            if let Some(hz) = finding.question.reference_hz {
-                tally.references.add(finding.question.coarse_hz.unwrap_or(0.0) + hz, truth);
+            tally.close += u32::from((finding.cfo_hz - truth).abs() <= OUTLIER_HZ);
+            tally.flagged += u32::from(finding.flagged);
+            tally.core.add(finding.cfo_hz, truth);
+            if let Some(hz) = finding.reference_hz {
+                tally.references.add(hz, truth);
             }
         }
         Ok(tally)
     }
 
-    pub(super) fn offset_score(&self, method: Method, tallies: &[OffsetTally]) -> OffsetScore {
+    pub(super) fn offset_score(
+        &self,
+        signals: &dyn Signals,
+        tallies: &[OffsetTally],
+    ) -> OffsetScore {
         let total = |count: fn(&OffsetTally) -> u32| {
             tallies.iter().map(|each| u64::from(count(each))).sum::<u64>()
         };
@@ -107,8 +112,7 @@ impl Trial {
         let [outlier_low, outlier_high] = wilson(outliers, estimates);
         let [mean_hz, rms_hz] = summed(|tally| tally.core).mean_and_rms();
         let [reference_mean_hz, reference_rms_hz] = summed(|tally| tally.references).mean_and_rms();
-        let bound_hz =
-            method.bound_hz(method.subset, self.channel.ebn0_db.unwrap_or(f64::INFINITY));
+        let bound_hz = signals.bound_hz(self.channel.ebn0_db.unwrap_or(f64::INFINITY));
         OffsetScore {
             estimates,
             flagged: total(|tally| tally.flagged),

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_cores::{Design, Emitted, Entry};
 use rxgen_io::Output;
+use rxgen_receiver::{Design, Emitted};
 
 use crate::console::{print_if_read, printable, usage};
 use crate::options::SettingOptions;
@@ -20,6 +20,10 @@ pub struct Arguments {
     /// The folder for <module>.v and <module>.json
     #[arg(long, value_name = "DIR", default_value = USUAL_FOLDER)]
     out: PathBuf,
+    /// The name of the top module and of the files, so that two configurations can share a design
+    /// [default: that in a manifest given as --config, else the usual one]
+    #[arg(long, value_name = "MODULE")]
+    module: Option<String>,
     /// Also write <module>_tb.v, a self-checking test bench with its vectors
     #[arg(long)]
     testbench: bool,
@@ -30,18 +34,26 @@ pub struct Arguments {
     settings: SettingOptions,
 }
 
+impl Arguments {
+    fn module_name(&self, design: &Design) -> Result<String> {
+        let name = match &self.module {
+            Some(name) => name.clone(),
+            None => self.settings.stored_module(design)?.unwrap_or(design.entry.module_name()),
+        };
+        Ok(name)
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<()> {
     let design = arguments.settings.design(&arguments.name)?;
-    let mut files = files(&design)?;
+    let module = arguments.module_name(&design)?;
+    let mut files = files(&design, &module)?;
     if arguments.testbench {
-        let bench = rxgen_lab::test_bench::of(&design).map_err(usage)?;
-        files.push((design.entry.module_name() + "_tb.v", bench));
+        let bench = rxgen_lab::test_bench::of(&design, &module).map_err(usage)?;
+        files.push((format!("{module}_tb.v"), bench));
     }
     if arguments.fusesoc {
-        files.push((
-            design.entry.module_name() + ".core",
-            fusesoc_core(&design, arguments.testbench),
-        ));
+        files.push((format!("{module}.core"), fusesoc_core(&design, &module, arguments.testbench)));
     }
     // Remaking a core from its own manifest changes nothing, so it is no overwrite.
     let differs = |(name, text): &&(String, String)| {
@@ -54,20 +66,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 pub fn every_core() -> Result<()> {
-    let mut cores = Entry::all().filter(|entry| entry.is_core());
-    cores.try_for_each(|entry| {
-        write(&files(&Design::with_defaults(entry))?, Path::new(USUAL_FOLDER))
+    rxgen_cores::cores().try_for_each(|entry| {
+        write(&files(&Design::with_defaults(entry), &entry.module_name())?, Path::new(USUAL_FOLDER))
     })
 }
 
 /// Each one's name and text.
-fn files(design: &Design) -> Result<Vec<(String, String)>> {
-    let Emitted { module, verilog, manifest } = design.emit()?;
+fn files(design: &Design, module: &str) -> Result<Vec<(String, String)>> {
+    let Emitted { verilog, manifest } = design.emit_as(module)?;
     Ok(vec![(format!("{module}.v"), verilog), (format!("{module}.json"), manifest)])
 }
 
-fn fusesoc_core(design: &Design, with_bench: bool) -> String {
-    let (module, version) = (design.entry.module_name(), env!("CARGO_PKG_VERSION"));
+fn fusesoc_core(design: &Design, module: &str, with_bench: bool) -> String {
+    let version = env!("CARGO_PKG_VERSION");
     let description = serde_json::Value::from(rxgen_hdl::purpose(&*design.module()));
     let (bench, sim) = match with_bench {
         true => (

@@ -5,15 +5,32 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
-use rxgen_cores::{Design, Event};
-use rxgen_io::{Capture, Format, Output, Packet, Recording, parse_frequency};
+use clap::builder::PossibleValuesParser;
+use rxgen_io::{Capture, Format, Output, Recording, parse_frequency};
 use rxgen_lab::decode::{Source, Tuning};
 use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_receiver::link::CaptureFormat;
+use rxgen_receiver::{Design, Event};
 
+use crate::abilities;
 use crate::console::{print, usage};
 use crate::options::{number_in, parse_rate};
 
-const INTERFACE: &str = "rxgen";
+/// A core whose frames have a link type.
+struct Interface {
+    name: String,
+    design: Design,
+    format: CaptureFormat,
+}
+
+/// The first is `rxgen`, and the others `rxgen-CORE`.
+fn interfaces() -> Vec<Interface> {
+    let interface = |(place, (design, format)): (usize, (Design, CaptureFormat))| {
+        let suffix = if place == 0 { String::new() } else { format!("-{}", design.entry.name) };
+        Interface { name: format!("rxgen{suffix}"), design, format }
+    };
+    abilities::captures().enumerate().map(interface).collect()
+}
 
 /// Each option's name, label, kind and help, for Wireshark's dialogue.
 const OPTIONS: [[&str; 4]; 8] = [
@@ -53,7 +70,7 @@ struct Arguments {
     extcap_interfaces: bool,
     #[arg(long, num_args = 0..=1, require_equals = true)]
     extcap_version: Option<Option<String>>,
-    #[arg(long, value_parser = [INTERFACE])]
+    #[arg(long, value_parser = PossibleValuesParser::new(interfaces().into_iter().map(|each| each.name)))]
     extcap_interface: Option<String>,
     #[arg(long)]
     extcap_dlts: bool,
@@ -91,9 +108,13 @@ pub fn is_called() -> bool {
 }
 
 pub fn run() -> Result<()> {
-    let arguments = Arguments::parse();
+    let (arguments, interfaces) = (Arguments::parse(), interfaces());
+    let is_chosen = |each: &&Interface| {
+        arguments.extcap_interface.as_ref().is_none_or(|name| *name == each.name)
+    };
+    let chosen = interfaces.iter().find(is_chosen).context("no core has a link type")?;
     if arguments.capture {
-        return capture(&arguments);
+        return capture(&arguments, chosen);
     }
     let option = |(number, [name, label, kind, help]): (usize, [&str; 4])| {
         format!(
@@ -105,13 +126,22 @@ pub fn run() -> Result<()> {
             OPTIONS.into_iter().enumerate().map(option).collect::<Vec<String>>().join("\n")
         }
         Arguments { extcap_dlts: true, .. } => {
-            "dlt {number=283}{name=IEEE802_15_4_TAP}{display=IEEE 802.15.4 TAP}".to_owned()
+            let CaptureFormat { link_type, link_type_name, link_type_label, .. } = chosen.format;
+            format!(
+                "dlt {{number={link_type}}}{{name={link_type_name}}}{{display={link_type_label}}}"
+            )
         }
         Arguments { extcap_interfaces: false, extcap_interface: Some(_), .. } => return Ok(()),
-        _ => format!(
-            "extcap {{version={}}}\ninterface {{value={INTERFACE}}}{{display=IEEE 802.15.4 from I/Q samples}}",
-            env!("CARGO_PKG_VERSION")
-        ),
+        _ => {
+            let line = |Interface { name, format, .. }: &Interface| {
+                format!(
+                    "\ninterface {{value={name}}}{{display={} from I/Q samples}}",
+                    format.standard
+                )
+            };
+            let lines: String = interfaces.iter().map(line).collect();
+            format!("extcap {{version={}}}{lines}", env!("CARGO_PKG_VERSION"))
+        }
     })
 }
 
@@ -122,10 +152,10 @@ fn given<T>(name: &str, text: &str, parse: impl Fn(&str) -> Result<T>) -> Result
 }
 
 /// It prints nothing but errors, because Wireshark shows all of standard error as one.
-fn capture(arguments: &Arguments) -> Result<()> {
+fn capture(arguments: &Arguments, interface: &Interface) -> Result<()> {
     let fifo = arguments.fifo.as_ref().ok_or_else(|| usage("--capture needs --fifo"))?;
     // Wireshark waits until its pipe is opened, also for a capture that fails.
-    let mut capture = Capture::new(Output::create(fifo)?)?;
+    let mut capture = Capture::new(Output::create(fifo)?, interface.format.link_type)?;
     let file = arguments
         .file
         .as_ref()
@@ -143,17 +173,16 @@ fn capture(arguments: &Arguments) -> Result<()> {
     };
 
     let kind = given("engine", &arguments.engine, str::parse)?.unwrap_or(EngineKind::Model);
-    let engines = Engines::prepare(&Design::named("oqpsk", &[])?, kind, false, || ())?;
+    let engines = Engines::prepare(&interface.design, kind, false, || ())?;
     let (core, rate) = (&*engines.core, recording.rate);
-    let link = core.link()?;
-    let channel = recording.centre_hz.and_then(|hz| link.channel(hz + tuning.offset_hz));
+    let frequency_hz = recording.centre_hz.map(|hz| hz + tuning.offset_hz);
     let (mut source, start) =
         (Source::prepare(vec![recording], tuning, core)?, SystemTime::UNIX_EPOCH.elapsed()?);
     let outcome =
         source.decode(core, &mut *engines.start(None)?, std::iter::empty(), |event| match event {
             Event::Frame(frame) if frame.ok || arguments.all => {
                 let time = start + Duration::from_secs_f64(frame.sample as f64 / rate);
-                capture.write(&Packet { psdu: &frame.bytes, time, channel, lqi: frame.lqi })
+                capture.write(time, &(interface.format.packet)(&frame, time, frequency_hz))
             }
             _ => Ok(()),
         });

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use rxgen_board::{Board, Family};
-use rxgen_cores::Entry;
 use rxgen_tools::Tool;
 
 use crate::console::{note, print, printable};
@@ -30,8 +29,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Family::Ice40 => ("ice40_generic", "bin", [0x7e, 0xaa, 0x99, 0x7e]),
         Family::Ecp5 => ("ulx3s", "bit", [0xff, 0xff, 0xbd, 0xb3]),
     };
-    let core =
-        bitstream.to_str().and_then(|name| Entry::find(name).ok()).filter(|_| !bitstream.is_file());
+    let core = bitstream
+        .to_str()
+        .and_then(|name| rxgen_cores::find(name).ok())
+        .filter(|_| !bitstream.is_file());
     let built = core.map(|core| {
         PathBuf::from(format!("build/{}_{}.{extension}", core.module_name(), board.name))
     });

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use clap::Args;
-use rxgen_cores::{Design, Entry, Setting};
 use rxgen_io::hertz;
+use rxgen_receiver::{Design, Entry, Setting};
 use serde_json::{Map, Value, json};
 
 use crate::console::{print, table};
@@ -31,7 +31,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 let row = |entry: &'static Entry| {
                     vec![format!("  {}", entry.name), purpose(&Design::with_defaults(entry))]
                 };
-                Entry::all().filter(|entry| entry.is_core() == cores).map(row).collect()
+                rxgen_cores::entries().filter(|entry| entry.is_core() == cores).map(row).collect()
             };
             print(&format!("Cores:\n{}\n\nBlocks:\n{}", table(&rows(true)), table(&rows(false))))
         }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use rxgen_board::at86rf215::Wiring;
 use rxgen_board::{Board, Build, Fit, Part};
-use rxgen_cores::at86rf215::Wiring;
 use rxgen_io::Output;
 use serde_json::json;
 

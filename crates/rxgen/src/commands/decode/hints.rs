@@ -1,73 +1,52 @@
 //! What to tell the user after a recording: a count, or what was seen and what to try.
 
-use rxgen_cores::{Core, Link};
 use rxgen_io::{Recording, hertz};
 use rxgen_lab::decode::Survey;
+use rxgen_receiver::Core;
+use rxgen_receiver::link::FrameFormat;
 
-use super::Arguments;
+use super::arguments::Arguments;
+use super::sink::Outcome;
 
 /// A share of samples at the limit that is worth a mention.
 const NOTABLE_CLIPPING: f64 = 0.005;
 /// Below this peak, the core's gain control has run out of gain.
 const TOO_QUIET_DBFS: f64 = -60.0;
 
+pub fn duration(survey: &Survey) -> String {
+    format!("{:.3} ms", 1e3 * survey.seconds())
+}
+
+/// A line about the beginnings that gave no result.
+pub fn false_starts(format: &FrameFormat, survey: &Survey) -> String {
+    let count = survey.counts.preambles.saturating_sub(survey.counts.failed_frames);
+    format!("{}: {count}", format.false_starts)
+}
+
 pub fn summary(
-    name: &str,
+    outcome: Outcome,
     survey: &Survey,
     recording: &Recording,
-    (core, link): (&dyn Core, &dyn Link),
+    core: &dyn Core,
     arguments: &Arguments,
 ) -> String {
-    let counts = survey.counts;
-    let length = format!("{:.3} ms", 1e3 * survey.seconds());
-    let (packets, cut) = (counts.good_frames + counts.failed_frames, counts.failed_frames);
-    if link.may_end_early() && packets > 0 {
-        return format!("{name}: {packets} packets, {cut} of them cut short, in {length}");
-    }
-    if counts.good_frames > 0 {
-        let (good, failed) = (counts.good_frames, counts.failed_frames);
-        let shown = if failed > 0 && !arguments.all { " (--all shows them)" } else { "" };
-        return format!("{name}: {good} good, {failed} failed{shown}, in {length}");
-    }
-    let is_stream = core.is_stream();
-    let kept = if arguments.output.is_some() { "" } else { " (--output FILE keeps them)" };
-    if is_stream && arguments.port.is_some() {
-        return format!(
-            "{name}: {} soft bits{kept} in {length}; a board does not report its lock",
-            counts.soft_bits
-        );
-    }
-    if is_stream && counts.locked_bits > 0 {
-        let (bits, locked) = (counts.soft_bits, counts.locked_bits.min(counts.soft_bits));
-        return format!("{name}: {bits} soft bits{kept}, {locked} of them in lock, in {length}");
-    }
-    let (missing, starts) = match (is_stream, link.has_capture()) {
-        (true, _) => ("no lock", "signals found and lost"),
-        (_, true) => ("no frame with a good check", "preambles without SFD"),
-        _ if link.may_end_early() => ("no packet", "preambles without the sync word"),
-        _ => ("no frame with a good check", "signals without a frame"),
+    let (missing, seen) = match outcome {
+        Outcome::Found(text) => return text,
+        Outcome::Missing { what, seen } => (format!("{what} in {}", duration(survey)), seen),
     };
     if survey.channel_peak == 0.0 {
-        return format!("{name}: {missing} in {length}: every sample is zero. Check the recorder");
+        return format!("{missing}: every sample is zero. Check the recorder");
     }
-    let seen = [
+    let levels = [
         format!("level: mean {:.1} dBFS, peak {:.1} dBFS", survey.mean_dbfs(), survey.peak_dbfs()),
         format!(
             "clipping: {:.2} % of the samples are at the recording's peak",
             100.0 * survey.clipped_share()
         ),
-        format!("{starts}: {}", counts.preambles.saturating_sub(counts.failed_frames)),
-        format!("frames that failed their check: {}", counts.failed_frames),
     ];
     let advice =
         advice(survey, recording, core, arguments).into_iter().map(|text| format!("try: {text}"));
-    let lines: String = seen
-        .into_iter()
-        .take(if is_stream || link.may_end_early() { 3 } else { 4 })
-        .chain(advice)
-        .map(|line| format!("\n  {line}"))
-        .collect();
-    format!("{name}: {missing} in {length}{lines}")
+    levels.into_iter().chain(seen).chain(advice).fold(missing, |text, line| text + "\n  " + &line)
 }
 
 fn advice(

@@ -1,24 +1,29 @@
-//! `signal` for the offset estimator.
+//! `signal` for a core that estimates offsets.
 
 use anyhow::Result;
 use num_complex::Complex64;
-use rxgen_cores::Core;
-use rxgen_cores::ofdm::{FrontEnd, Method};
 use rxgen_io::{Tuner, hertz};
-use rxgen_lab::offsets::{self, OffsetScene};
+use rxgen_lab::offset_scene::OffsetScene;
+use rxgen_receiver::Core;
+use rxgen_receiver::offsets::{Band, Estimator};
 use serde_json::json;
 
-use super::Arguments;
+use super::arguments::Arguments;
 use super::recorder::Recorder;
 use crate::console::{note, print_if_read, rounded, usage};
 
-pub fn run(arguments: &Arguments, method: Method) -> Result<()> {
+pub fn run(
+    arguments: &Arguments,
+    core: &dyn Core,
+    estimator: &Estimator,
+    count: u64,
+) -> Result<()> {
     if arguments.payload.is_some() || arguments.gap.is_some() {
         return Err(usage("--payload and --gap are for cores that receive frames"));
     }
-    let band = offsets::band(method);
-    let (own_rate, half_band_hz) =
-        band.unwrap_or((arguments.rate.unwrap_or(method.sample_rate()), 0.0));
+    let band = estimator.host.band();
+    let Band { rate: own_rate, half_width_hz } = band
+        .unwrap_or(Band { rate: arguments.rate.unwrap_or(core.sample_rate()), half_width_hz: 0.0 });
     let rate = arguments.rate.unwrap_or(own_rate);
     if !(own_rate..=64.0 * own_rate).contains(&rate) {
         return Err(usage(format!(
@@ -27,16 +32,15 @@ pub fn run(arguments: &Arguments, method: Method) -> Result<()> {
             hertz(64.0 * own_rate)
         )));
     }
-    let channel = arguments.scene.channel(&method, own_rate, arguments.ebn0, arguments.ppm)?;
-    let mut tuner = Tuner::new(own_rate, 0.0, rate, half_band_hz)?;
+    let channel = arguments.scene.channel(core, own_rate, arguments.ebn0, arguments.ppm)?;
+    let mut tuner = Tuner::new(own_rate, 0.0, rate, half_width_hz)?;
     let mut recorder = Recorder::create(arguments, 1, rate)?;
-    let mut scene = OffsetScene::new(method, channel, arguments.scene.seed, 0);
+    let mut scene = OffsetScene::new(&*estimator.signals, channel, arguments.scene.seed, 0);
     let gain = band.map_or(1.0, |_| 10_f64.powf(arguments.level / 20.0));
 
-    let count = arguments.scene.frames(&method, [10, 1]);
-    let is_downlink = method.host.front_end == FrontEnd::LteDownlink;
-    let mut sent = 0;
-    for _ in 0..if is_downlink { 1 } else { count } {
+    // A station's broadcast is one piece of `count` frames.
+    let (station, mut sent) = (estimator.signals.station(), 0);
+    for _ in 0..if station.is_some() { 1 } else { count } {
         let (sample, mut outcome) = ((sent as f64 * rate / own_rate).round() as u64, Ok(()));
         let hz = scene.send(count, |mut piece: Vec<Complex64>| {
             sent += piece.len();
@@ -48,8 +52,7 @@ pub fn run(arguments: &Arguments, method: Method) -> Result<()> {
             }
         });
         outcome?;
-        let (key, value) =
-            if is_downlink { ("cell_id", method.host.cell_id as u64) } else { ("sample", sample) };
+        let (key, value) = station.map_or(("sample", sample), |id| (id.key, id.number));
         let cfo_hz = rounded(hz, 1);
         print_if_read(&match arguments.json {
             true => json!({key: value, "cfo_hz": cfo_hz}).to_string(),

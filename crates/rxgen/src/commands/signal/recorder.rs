@@ -6,7 +6,7 @@ use anyhow::Result;
 use num_complex::Complex64;
 use rxgen_io::{Encoding, Format, SampleWriter};
 
-use super::Arguments;
+use super::arguments::Arguments;
 use crate::console::{note, usage};
 
 /// Takes samples whose antennas take turns.

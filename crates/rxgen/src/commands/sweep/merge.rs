@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use rxgen_cores::{Design, Entry};
 use rxgen_lab::sweep::Tally;
-use serde::Deserialize;
+use rxgen_receiver::{Design, Record};
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Destinations;
+use super::destinations::Destinations;
 use super::plan::{Plan, Shard};
+use super::report::report;
 use crate::console::usage;
 
 const SHARD_LIMIT_MIB: u64 = 256;
@@ -33,16 +34,21 @@ struct ShardFile {
 }
 
 pub fn shard_json(design: &Design, plan: &Plan, shard: Shard, tallies: &[Tally]) -> Value {
-    super::results::merged([
-        design.record().into(),
-        json!({"shard": shard, "plan": plan, "tallies": tallies}),
-    ])
+    #[derive(Serialize)]
+    struct Stored<'a> {
+        #[serde(flatten)]
+        record: Record<'a>,
+        shard: Shard,
+        plan: &'a Plan,
+        tallies: &'a [Tally],
+    }
+    json!(Stored { record: design.record(), shard, plan, tallies })
 }
 
 fn read(path: &Path) -> Result<(Design, ShardFile)> {
     let text = rxgen_io::read_text(path, SHARD_LIMIT_MIB)?;
     let file: ShardFile = serde_json::from_str(&text).context("it is not a shard of a sweep")?;
-    let entry = Entry::find(&file.name)?;
+    let entry = rxgen_cores::find(&file.name)?;
     let mut settings = entry.defaults();
     settings.apply_json(&text)?;
     let design = Design::new(entry, settings)?;
@@ -63,7 +69,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (files[0].0.clone(), files[0].1.plan.clone(), files[0].1.shard.count);
     for ((other, file), path) in files.iter().zip(&arguments.shards) {
         ensure!(
-            other.record() == design.record() && file.plan == plan && file.shard.count == count,
+            json!(other.record()) == json!(design.record())
+                && file.plan == plan
+                && file.shard.count == count,
             "{} is of another sweep than {}: the settings, points, seed, engines or number of shards differ",
             path.display(),
             arguments.shards[0].display()
@@ -82,5 +90,5 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let tally = |n: usize| files[n % files.len()].1.tallies.get(n / files.len()).copied();
     let tallies: Vec<Tally> =
         (0..total).map(tally).collect::<Option<_>>().context("a shard is damaged")?;
-    arguments.destinations.deliver(drafts, super::report(&design, &plan, &tallies)?)
+    arguments.destinations.deliver(drafts, report(&design, &plan, &tallies)?)
 }

@@ -1,28 +1,24 @@
 //! `rxgen sweep`.
 
+mod destinations;
 pub mod merge;
 mod offsets;
 mod plan;
-mod results;
-
-use std::io::Write;
-use std::path::{Path, PathBuf};
+mod rates;
+mod report;
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
-use rxgen_cores::ofdm::FrontEnd;
-use rxgen_cores::{Core, Design};
-use rxgen_io::Output;
-use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::EngineKind;
-use rxgen_lab::plot;
-use rxgen_lab::sweep::{Tally, Trial};
-use serde_json::Value;
+use rxgen_lab::sweep::{Amounts, Trial, usual_ebn0s};
+use rxgen_receiver::Core;
 
+use self::destinations::{Destinations, Report};
 use self::plan::{Plan, Shard};
-use self::results::Results;
-use crate::console::{print, rounded, usage};
-use crate::options::{self, SceneOptions, SettingOptions, number_in};
+use self::report::report;
+use crate::console::{rounded, usage};
+use crate::options::{self, SettingOptions, number_in};
+use crate::scene_options::SceneOptions;
 
 const MOST_POINTS: usize = 1000;
 
@@ -48,47 +44,6 @@ pub struct Arguments {
     scene: SceneOptions,
     #[command(flatten)]
     settings: SettingOptions,
-}
-
-#[derive(Args)]
-struct Destinations {
-    /// Print JSON in place of the table
-    #[arg(long)]
-    json: bool,
-    /// Also write the JSON to a file
-    #[arg(long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// Draw each engine and the theory as SVG
-    #[arg(long, value_name = "FILE")]
-    plot: Option<PathBuf>,
-}
-
-struct Report {
-    table: String,
-    json: Value,
-    svg: String,
-}
-
-impl Destinations {
-    fn paths(&self) -> Vec<&Path> {
-        [&self.output, &self.plot].into_iter().flatten().map(PathBuf::as_path).collect()
-    }
-
-    fn create(&self) -> Result<[Option<Output>; 2]> {
-        let create = |path: &Option<PathBuf>| path.as_deref().map(Output::create).transpose();
-        Ok([create(&self.output)?, create(&self.plot)?])
-    }
-
-    fn deliver(&self, mut drafts: [Option<Output>; 2], report: Report) -> Result<()> {
-        for (draft, text) in drafts.iter_mut().zip([format!("{:#}\n", report.json), report.svg]) {
-            if let Some(draft) = draft {
-                draft.write_all(text.as_bytes())?;
-                draft.flush()?;
-            }
-        }
-        drafts.into_iter().flatten().try_for_each(Output::commit)?;
-        print(&if self.json { report.json.to_string() } else { report.table })
-    }
 }
 
 /// In rising order.
@@ -134,17 +89,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     destinations.deliver(drafts, Report { table, json, svg: String::new() })
 }
 
-fn report(design: &Design, plan: &Plan, tallies: &[Tally]) -> Result<Report> {
-    let core = design.core()?;
-    let points = plan.points(&*core, tallies)?;
-    let Ok(link) = core.link() else {
-        return offsets::report(plan, design.record().into(), &points);
-    };
-    let theory = plan.trials[0].channel.theory(link, plan.trials[0].octets);
-    let results = Results { design, link, plan, points, theory: &theory };
-    Ok(Report { table: results.table(), json: results.json(), svg: plot::svg(&[results.chart()])? })
-}
-
 impl Arguments {
     fn engines(&self) -> Result<Vec<EngineKind>> {
         if self.engine.contains(&EngineKind::Board) {
@@ -157,17 +101,19 @@ impl Arguments {
     }
 
     fn trials(&self, core: &dyn Core) -> Result<Vec<Trial>> {
-        let octets = core.link().map_or(Ok(0), |link| self.scene.octets(link))?;
-        let is_downlink =
-            core.estimator().is_some_and(|method| method.host.front_end == FrontEnd::LteDownlink);
-        let frames = self.scene.frames(core, [if is_downlink { 20 } else { 1000 }, 4]);
+        let octets = core.link().map_or(Ok(0), |link| self.scene.octets(&link.frames))?;
+        let frames = self.scene.frames.unwrap_or(Amounts::of(core).at_each_point);
         let ppms: Vec<Option<f64>> =
             self.ppm.clone().map_or(vec![None], |ppm| ppm.0.into_iter().map(Some).collect());
         let usual = self.scene.channel(core, core.sample_rate(), None, None)?;
-        let ebn0s = self
-            .ebn0
-            .clone()
-            .map_or_else(|| usual_ebn0s(core, &usual, octets, ppms.len() > 1), |ebn0| ebn0.0);
+        let ebn0s = match &self.ebn0 {
+            Some(Values(chosen)) => chosen.clone(),
+            None => {
+                let mut all = usual_ebn0s(core, &usual, octets);
+                // A sweep of the offset stays at the highest.
+                all.split_off(if ppms.len() > 1 { all.len() - 1 } else { 0 })
+            }
+        };
         if ppms.len() > 1 && ebn0s.len() > 1 {
             return Err(usage("only one of --ebn0 and --ppm can have several values"));
         }
@@ -179,18 +125,4 @@ impl Arguments {
         };
         ebn0s.iter().flat_map(|&ebn0| ppms.iter().map(move |&ppm| (ebn0, ppm))).map(trial).collect()
     }
-}
-
-/// Offsets go from 0 to 30 dB, and a stream from 0 to 8 dB. Frames go 6 dB up from where theory loses 1 %.
-fn usual_ebn0s(core: &dyn Core, channel: &Channel, octets: usize, only_highest: bool) -> Vec<f64> {
-    let (lowest, step, steps) = match core.link() {
-        Err(_) => (0, 5.0, 6),
-        Ok(_) if core.is_stream() => (0, 1.0, 8),
-        Ok(link) => {
-            let theory = channel.theory(link, octets);
-            ((-5..30).rfind(|&db| theory(db.into()) > 0.01).unwrap_or(0), 0.5, 12)
-        }
-    };
-    let first = if only_highest { steps } else { 0 };
-    (first..=steps).map(|n| f64::from(lowest) + step * f64::from(n)).collect()
 }

@@ -1,28 +1,41 @@
-//! A sweep of the offset estimator as a table, as JSON and as charts.
+//! A sweep of a core that estimates offsets as a table, as JSON and as charts.
 
 use anyhow::Result;
-use rxgen_lab::offsets::CARRIER_HZ;
+use rxgen_lab::channel::Offsets;
 use rxgen_lab::plot::{self, Chart, Series};
-use rxgen_lab::sweep::{OUTLIER_HZ, OffsetScore, Score};
-use serde_json::{Value, json};
+use rxgen_lab::sweep::{OUTLIER_HZ, OffsetScore, Score, Trial};
+use rxgen_receiver::offsets::CARRIER_HZ;
+use rxgen_receiver::{Design, Record};
+use serde::Serialize;
+use serde_json::json;
 
-use super::Report;
+use super::destinations::Report;
 use super::plan::{Plan, Point};
-use super::results::{merged, offsets};
 use crate::console::table;
 
-pub fn report(plan: &Plan, record: Value, points: &[Point]) -> Result<Report> {
+/// The results as they are stored.
+#[derive(Serialize)]
+struct Stored<'a> {
+    #[serde(flatten)]
+    record: Record<'a>,
+    offsets: Offsets,
+    offset_hz: f64,
+    seed: u64,
+    points: &'a [Point],
+}
+
+pub fn report(design: &Design, plan: &Plan, all: &[Point]) -> Result<Report> {
     let scored = |point: &'_ Point| match point.score {
         Score::Offsets(score) => Some((*point, score)),
         _ => None,
     };
-    let points: Vec<(Point, OffsetScore)> = points.iter().filter_map(scored).collect();
+    let points: Vec<(Point, OffsetScore)> = all.iter().filter_map(scored).collect();
     let known = |value: Option<f64>| value.map_or("-".to_owned(), |value| format!("{value:.1}"));
     let row = |(point, score): &(Point, OffsetScore)| {
         vec![
             point.engine.name().to_owned(),
             known(point.channel.ebn0_db),
-            offsets(&point.channel),
+            point.channel.offsets_in_words(),
             known(score.rms_hz),
             known(Some(score.bound_hz)),
             format!("{}/{}", score.outliers, score.estimates),
@@ -44,22 +57,11 @@ pub fn report(plan: &Plan, record: Value, points: &[Point]) -> Result<Report> {
     let rows: Vec<Vec<String>> =
         [heading.map(str::to_owned).into()].into_iter().chain(points.iter().map(row)).collect();
 
-    let as_json = |(Point { engine, channel, .. }, score): &(Point, OffsetScore)| {
-        merged([
-            json!({"engine": engine, "ebn0_db": channel.ebn0_db, "ppm": channel.ppm}),
-            json!(score),
-        ])
-    };
-    let first = &plan.trials[0];
-    let results = json!({
-        "offsets": first.channel.offsets,
-        "offset_hz": first.channel.shift_hz,
-        "seed": first.seed,
-        "points": points.iter().map(as_json).collect::<Vec<Value>>(),
-    });
+    let Trial { channel, seed, .. } = plan.trials[0];
+    let (record, offsets, offset_hz) = (design.record(), channel.offsets, channel.shift_hz);
     Ok(Report {
         table: table(&rows),
-        json: merged([record, results]),
+        json: json!(Stored { record, offsets, offset_hz, seed, points: all }),
         svg: plot::svg(&charts(plan, &points))?,
     })
 }

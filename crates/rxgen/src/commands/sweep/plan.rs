@@ -5,11 +5,11 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
-use rxgen_cores::{Core, Design};
 use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::sweep::{Score, Tally, Trial};
-use serde::{Deserialize, Serialize};
+use rxgen_receiver::{Core, Design};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::console::{announce_compilation, note};
 
@@ -23,11 +23,18 @@ pub struct Plan {
     pub trials: Vec<Trial>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize)]
 pub struct Point {
     pub engine: EngineKind,
+    #[serde(flatten, serialize_with = "swept")]
     pub channel: Channel,
+    #[serde(flatten)]
     pub score: Score,
+}
+
+/// The part of a channel that differs between points.
+fn swept<S: Serializer>(channel: &Channel, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map([("ebn0_db", channel.ebn0_db), ("ppm", Some(channel.ppm))])
 }
 
 /// Every `count`th batch. `number` runs from 1.

@@ -1,0 +1,210 @@
+//! The settings of `fsk` and of `fsk-estimator`.
+
+use anyhow::{Result, ensure};
+
+use crate::estimator::EstimatorShape;
+use crate::method::{Framing, Method};
+use rxgen_receiver::{Kind, Setting, Settings};
+
+const BITRATE: Setting = Setting {
+    key: "bitrate",
+    help: "Bits a second.",
+    kind: Kind::Number { min: 10.0, max: 10e6, default: 9600.0 },
+};
+
+const DEVIATION: Setting = Setting {
+    key: "deviation",
+    help: "Hz from the carrier to each tone: a quarter of the bit rate to four times it.",
+    kind: Kind::Number { min: 2.5, max: 40e6, default: 4800.0 },
+};
+
+const FRAMING: Setting = Setting {
+    key: "framing",
+    help: "sync: an alternating preamble, `sync`, then `length` bytes. g3ruh: scrambled NRZI and HDLC.",
+    kind: Kind::Word { choices: &["sync", "g3ruh"], default: "sync" },
+};
+
+const SYNC: Setting = Setting {
+    key: "sync",
+    help: "The sync word, top bit first; 1 is the upper tone.",
+    kind: Kind::Hex { default: "2dd4" },
+};
+
+const LENGTH: Setting = Setting {
+    key: "length",
+    help: "The most bytes after the sync word.",
+    kind: Kind::Whole { min: 1, max: 2047, default: 16 },
+};
+
+const TEST_PREAMBLE: Setting = Setting {
+    key: "test_preamble",
+    help: "For `signal` and `sweep`: bits of preamble. For g3ruh, 128 bits of flags unless chosen.",
+    kind: Kind::Whole { min: 0, max: 4096, default: 32 },
+};
+
+const TEST_BT: Setting = Setting {
+    key: "test_bt",
+    help: "For `signal` and `sweep`: a Gaussian filter's bandwidth times the bit period; 0 for none.",
+    kind: Kind::Number { min: 0.0, max: 2.0, default: 0.0 },
+};
+
+const SAMPLES_PER_BIT: Setting = Setting {
+    key: "samples_per_bit",
+    help: "Input samples in each bit.",
+    kind: Kind::Whole { min: 2, max: 64, default: 4 },
+};
+
+const MAX_OFFSET: Setting = Setting {
+    key: "max_offset_hz",
+    help: "The largest offset to measure. It limits `lag`.",
+    kind: Kind::Number { min: 0.01, max: 100e6, default: 1000.0 },
+};
+
+const INPUT_BITS: Setting = Setting {
+    key: "input_bits",
+    help: "The width of I and of Q.",
+    kind: Kind::Whole { min: 8, max: 24, default: 16 },
+};
+
+const LAG: Setting = Setting {
+    key: "lag",
+    help: "Samples across each phase difference; 1 is the usual estimator. Unless chosen, the most preamble periods that `max_offset_hz` allows.",
+    kind: Kind::Whole { min: 1, max: LONGEST_LAG, default: 16 },
+};
+
+const AVERAGE: Setting = Setting {
+    key: "average",
+    help: "Phase differences in each estimate.",
+    kind: Kind::Whole { min: 8, max: 4096, default: 128 },
+};
+
+const LONGEST_LAG: usize = 1024;
+
+pub const RECEIVER: &[Setting] =
+    &[BITRATE, DEVIATION, FRAMING, SYNC, LENGTH, TEST_PREAMBLE, TEST_BT];
+pub const DETECTOR: &[Setting] = &[BITRATE, DEVIATION];
+pub const ACQUISITION: &[Setting] = &[BITRATE, DEVIATION, FRAMING];
+pub const ESTIMATOR: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, MAX_OFFSET, INPUT_BITS, LAG, AVERAGE];
+
+pub fn method(settings: &Settings) -> Method {
+    let digits = settings.text(SYNC);
+    let word = u64::from_str_radix(&digits, 16).expect("the setting is hex");
+    Method {
+        bitrate: settings.number(BITRATE),
+        deviation: settings.number(DEVIATION),
+        framing: match settings.text(FRAMING).as_str() {
+            "g3ruh" => Framing::G3ruh,
+            _ => Framing::Sync { word, bits: 4 * digits.len(), length: settings.count(LENGTH) },
+        },
+        preamble_bits: settings.count(TEST_PREAMBLE),
+        bt: Some(settings.number(TEST_BT)).filter(|&bt| bt > 0.0),
+    }
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        method(&Settings::defaults(&[]))
+    }
+}
+
+pub fn complete(settings: &mut Settings) -> Result<()> {
+    let method @ Method { bitrate, deviation, .. } = method(settings);
+    ensure!(
+        (0.5..=8.0).contains(&method.index()),
+        "the modulation index, 2 x `deviation` / `bitrate`, is {:.3} and must be 0.5 to 8: at {bitrate} b/s, \
+         `deviation` must be {} to {}, not {deviation}",
+        method.index(),
+        bitrate / 4.0,
+        bitrate * 4.0
+    );
+    ensure!(method.bt.is_none_or(|bt| bt >= 0.25), "`test_bt` must be 0, or 0.25 to 2");
+    match method.framing {
+        Framing::G3ruh => settings.suggest(TEST_PREAMBLE, 128),
+        Framing::Sync { word, bits, .. } => {
+            let changes = ((word ^ word >> 1) << (65 - bits)).count_ones() as usize;
+            ensure!(
+                changes < bits - 1,
+                "`sync` is {}, which the alternating preamble also matches; add the bits that follow it",
+                settings.text(SYNC)
+            );
+        }
+    }
+    Ok(())
+}
+
+pub fn estimator(settings: &Settings) -> EstimatorShape {
+    EstimatorShape {
+        samples_per_bit: settings.count(SAMPLES_PER_BIT),
+        input_bits: settings.count(INPUT_BITS),
+        lag: settings.count(LAG),
+        average: settings.count(AVERAGE),
+    }
+}
+
+pub fn complete_estimator(settings: &mut Settings) -> Result<()> {
+    let (samples_per_bit, hz) = (settings.count(SAMPLES_PER_BIT), settings.number(MAX_OFFSET));
+    let rate = settings.number(BITRATE) * samples_per_bit as f64;
+    ensure!(
+        hz < rate / 2.0,
+        "`max_offset_hz` must be under half the sample rate, which is {rate} Hz, not {hz}"
+    );
+    let longest = ((rate / 2.0 / hz).ceil() as usize - 1).min(LONGEST_LAG);
+    let period = 2 * samples_per_bit;
+    settings.suggest(LAG, if longest < period { longest } else { longest / period * period });
+    let lag = settings.count(LAG);
+    ensure!(
+        lag <= longest,
+        "a `lag` of {lag} wraps at {:.1} Hz; choose at most {longest}, or a `max_offset_hz` under that",
+        rate / 2.0 / lag as f64
+    );
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use rxgen_receiver::Design;
+
+    use crate::ENTRIES;
+
+    fn outcome(name: &str, assignments: &[&str]) -> String {
+        let entry = ENTRIES.iter().find(|entry| entry.name == name).unwrap();
+        match Design::assigned(entry, assignments) {
+            Ok(design) => design.settings.assignments().collect::<Vec<_>>().join(" "),
+            Err(error) => error.to_string(),
+        }
+    }
+
+    #[test]
+    fn the_lag_follows_the_bit_rate_and_the_largest_offset() {
+        for (assignments, want) in [
+            (&[][..], "lag=16 "),
+            (&["max_offset_hz=300"], "lag=56 "),
+            (&["max_offset_hz=1200"], "lag=8 "),
+            (&["max_offset_hz=5k"], "lag=3 "),
+            (&["bitrate=19200"], "lag=32 "),
+            (&["lag=1"], "lag=1 "),
+            (&["lag=20"], "wraps at 960.0 Hz"),
+            (&["max_offset_hz=20k"], "half the sample rate"),
+        ] {
+            assert!(outcome("fsk-estimator", assignments).contains(want), "{assignments:?}");
+        }
+    }
+
+    #[test]
+    fn settings_that_cannot_work_are_refused_with_the_reason() {
+        for (assignment, want) in [
+            ("deviation=2399", "2400 to 38400"),
+            ("bitrate=1000", "modulation index"),
+            ("sync=aaaa", "preamble also matches"),
+            ("sync=5555555555555555", "preamble also matches"),
+            ("sync=2", "2 to 16 hex digits"),
+            ("sync=2dd42dd42dd42dd42", "2 to 16 hex digits"),
+            ("sync=+dd4", "2 to 16 hex digits"),
+            ("sync=0x00D4", "sync=00d4 "),
+            ("sync=5556", "sync=5556 "),
+            ("test_bt=0.1", "0, or 0.25"),
+        ] {
+            assert!(outcome("fsk", &[assignment]).contains(want), "{assignment}");
+        }
+    }
+}

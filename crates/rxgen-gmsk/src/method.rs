@@ -1,0 +1,101 @@
+//! The settings of the modified Costas loop, and what follows from them.
+
+use crate::pulse::Pulse;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Framing {
+    None,
+    Ccsds { length: usize, derandomise: bool },
+    Ais,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub bitrate: f64,
+    pub bt: f64,
+    /// 2, 4 or 8.
+    pub samples_per_bit: usize,
+    pub precoded: bool,
+    pub framing: Framing,
+    /// Bits in each measurement: a power of two.
+    pub block: usize,
+    pub passes: usize,
+    pub carrier_bandwidth_hz: f64,
+    pub timing_bandwidth_hz: f64,
+}
+
+impl Method {
+    pub fn pulse(self) -> Pulse {
+        Pulse { bt: self.bt }
+    }
+
+    /// Bursts are acquired from short windows and decided from the iterated measurement.
+    pub fn is_bursty(self) -> bool {
+        self.framing == Framing::Ais
+    }
+
+    /// Bits in each window of the frequency search. Its 128 candidates span +-16 cycles a window.
+    pub fn window(self) -> usize {
+        if self.is_bursty() { 128 } else { 256 }
+    }
+
+    /// The channel filter's weights for the last three half bits. A burst has a larger offset and
+    /// less noise, so its filter is wider.
+    pub fn channel_weights(self) -> [f64; 3] {
+        if self.is_bursty() { [0.5, 0.5, 0.0] } else { [0.25, 0.5, 0.25] }
+    }
+
+    /// When the first filtered sample is centred, in bits from the first input sample.
+    pub fn first_filtered_time(self) -> f64 {
+        let [_, middle, oldest] = self.channel_weights();
+        0.25 - middle / 2.0 - oldest - 0.5 / self.samples_per_bit as f64
+    }
+
+    /// Samples by which the loops run behind the search, so that they are set before a burst starts.
+    pub fn look_ahead(self) -> usize {
+        match self.framing {
+            Framing::None => 0,
+            // A whole window, less room for the delay to move within a RAM of 256 bits.
+            Framing::Ccsds { .. } => 256 * self.samples_per_bit - 32,
+            // The windows that set the loops then lie around the middle of a one-slot burst.
+            Framing::Ais => 228 * self.samples_per_bit,
+        }
+    }
+
+    /// The proportional gain squared, over the integral gain: 4 times the damping squared.
+    ///
+    /// A wrong modulation index makes a burst's phase wander while its frequency stays.
+    pub fn damping_ratio(self) -> usize {
+        if self.is_bursty() { 16 } else { 2 }
+    }
+
+    /// A narrow loop's one-sided noise bandwidth, over its proportional gain.
+    pub fn hz_per_gain(self) -> f64 {
+        self.bitrate / self.block as f64 * (1.0 + 1.0 / self.damping_ratio() as f64) / 4.0
+    }
+
+    /// The matched filter, over 3 bits.
+    pub fn matched_taps(self) -> Vec<f64> {
+        let offset = |tap: usize| tap as f64 / self.samples_per_bit as f64 - 1.5;
+        (0..=3 * self.samples_per_bit).map(|tap| self.pulse().main(offset(tap))).collect()
+    }
+
+    /// c in U - c (U two bits before + U two bits after), which cancels the real-axis overlap.
+    pub fn level_coefficient(self) -> f64 {
+        // Noise at an Eb/N0 of 4 dB makes less than full cancellation best.
+        self.pulse().overlap(2.0) / 1.2
+    }
+
+    /// c in V - c (V a bit before + V a bit after), which gives V the tones of BT 0.5.
+    pub fn frequency_coefficient(self) -> f64 {
+        let ([first, second], wanted) =
+            ([1.0, 2.0].map(|bits| self.pulse().overlap(bits)), Pulse { bt: 0.5 }.overlap(1.0));
+        ((first - wanted) / (1.0 + second - 2.0 * first * wanted)).max(0.0)
+    }
+
+    /// The mean of |Re U| - |Im U| for a clean, locked signal, with |Re U| = 1.
+    pub fn clean_lock_metric(self) -> f64 {
+        // Half the time, the two neighbours add up on the imaginary axis.
+        1.0 - self.pulse().overlap(1.0)
+    }
+}

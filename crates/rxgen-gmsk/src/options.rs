@@ -1,0 +1,190 @@
+//! The settings of `gmsk`.
+
+use anyhow::{Result, ensure};
+
+use crate::method::{Framing, Method};
+use rxgen_receiver::{Kind, Setting, Settings};
+
+const BITRATE: Setting = Setting {
+    key: "bitrate",
+    help: "Bits a second.",
+    kind: Kind::Number { min: 10.0, max: 20e6, default: 9600.0 },
+};
+
+pub const BT: Setting = Setting {
+    key: "bt",
+    help: "The Gaussian filter's bandwidth times the bit period. 0.4 for AIS, unless chosen.",
+    kind: Kind::Number { min: 0.25, max: 1.0, default: 0.5 },
+};
+
+pub const SAMPLES_PER_BIT: Setting = Setting {
+    key: "samples_per_bit",
+    help: "Input samples in each bit.",
+    kind: Kind::Count { choices: &[2, 4, 8], default: 4 },
+};
+
+const PRECODING: Setting = Setting {
+    key: "precoding",
+    help: "ccsds: bits come straight off the I and Q rails. none: 1 is the upper tone; AIS implies it.",
+    kind: Kind::Word { choices: &["ccsds", "none"], default: "ccsds" },
+};
+
+const FRAMING: Setting = Setting {
+    key: "framing",
+    help: "none: soft bits. ccsds: frames after the marker 1acffc1d. ais: bursts with NRZI and HDLC.",
+    kind: Kind::Word { choices: &["none", "ccsds", "ais"], default: "none" },
+};
+
+pub const LENGTH: Setting = Setting {
+    key: "length",
+    help: "Bytes after each CCSDS marker.",
+    kind: Kind::Whole { min: 1, max: 2048, default: 223 },
+};
+
+pub const DERANDOMISE: Setting = Setting {
+    key: "derandomise",
+    help: "Removes the 255-bit CCSDS pseudo-random sequence from each frame.",
+    kind: Kind::Flag { default: false },
+};
+
+pub const BLOCK: Setting = Setting {
+    key: "block",
+    help: "Bits in each measurement of carrier and timing. 8 for AIS, unless chosen.",
+    kind: Kind::Count { choices: &[8, 16, 32, 64, 128], default: 32 },
+};
+
+pub const PASSES: Setting = Setting {
+    key: "passes",
+    help: "Measurements of each block; more widen the detector's range. 3 for AIS, unless chosen.",
+    kind: Kind::Count { choices: &[1, 2, 3, 4], default: 2 },
+};
+
+const CARRIER_BANDWIDTH: Setting = Setting {
+    key: "carrier_bandwidth_hz",
+    help: "The PLL's noise bandwidth. Unless chosen, 0.5 % of the bit rate, or 2.5 % for AIS.",
+    kind: Kind::Number { min: 1e-4, max: 1e6, default: 48.0 },
+};
+
+const TIMING_BANDWIDTH: Setting = Setting {
+    key: "timing_bandwidth_hz",
+    help: "The timing loop's noise bandwidth. Unless chosen, 0.2 % of the bit rate, or 0.3 % for AIS.",
+    kind: Kind::Number { min: 1e-4, max: 1e6, default: 19.2 },
+};
+
+pub const ALL: &[Setting] = &[
+    BITRATE,
+    BT,
+    SAMPLES_PER_BIT,
+    PRECODING,
+    FRAMING,
+    LENGTH,
+    DERANDOMISE,
+    BLOCK,
+    PASSES,
+    CARRIER_BANDWIDTH,
+    TIMING_BANDWIDTH,
+];
+pub const PLL: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, BLOCK, CARRIER_BANDWIDTH];
+pub const TIMING: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, BLOCK, TIMING_BANDWIDTH];
+
+/// The proportional gains that a loop can have. Above them it rings; below, its integrator stalls.
+const GAINS: [f64; 2] = [0.02, 0.8];
+
+pub fn method(settings: &Settings) -> Method {
+    let (length, derandomise) = (settings.count(LENGTH), settings.flag(DERANDOMISE));
+    Method {
+        bitrate: settings.number(BITRATE),
+        bt: settings.number(BT),
+        samples_per_bit: settings.count(SAMPLES_PER_BIT),
+        precoded: settings.text(PRECODING) == "ccsds",
+        framing: match settings.text(FRAMING).as_str() {
+            "ccsds" => Framing::Ccsds { length, derandomise },
+            "ais" => Framing::Ais,
+            _ => Framing::None,
+        },
+        block: settings.count(BLOCK),
+        passes: settings.count(PASSES),
+        carrier_bandwidth_hz: settings.number(CARRIER_BANDWIDTH),
+        timing_bandwidth_hz: settings.number(TIMING_BANDWIDTH),
+    }
+}
+
+impl Default for Method {
+    fn default() -> Self {
+        method(&Settings::defaults(&[]))
+    }
+}
+
+pub fn complete(settings: &mut Settings) -> Result<()> {
+    let is_ais = method(settings).framing == Framing::Ais;
+    if is_ais {
+        settings.imply(PRECODING, "none");
+        settings.suggest(BT, 0.4);
+        settings.suggest(BLOCK, 8);
+        settings.suggest(PASSES, 3);
+        let block = settings.count(BLOCK);
+        ensure!(
+            block <= 16,
+            "`block` is {block}, but AIS has only 24 training bits: choose 8 or 16"
+        );
+    }
+    let method = method(settings);
+    let [lowest, highest] = GAINS.map(|gain| four_digits(gain * method.hz_per_gain()));
+    let shares = if is_ais { [0.025, 0.003] } else { [0.005, 0.002] };
+    // A default keeps away from the limits, whatever the block.
+    let widest = if is_ais { highest } else { 0.6 * highest };
+    for (setting, share) in [CARRIER_BANDWIDTH, TIMING_BANDWIDTH].into_iter().zip(shares) {
+        settings.suggest(setting, four_digits((share * method.bitrate).clamp(lowest, widest)));
+        let hz = settings.number(setting);
+        ensure!(
+            !settings.has(setting) || (lowest..=highest).contains(&hz),
+            "`{}` must be {lowest} to {highest} at this bit rate and block, not {hz}; a {} `block` allows that",
+            setting.key,
+            if hz > highest { "shorter" } else { "longer" }
+        );
+    }
+    Ok(())
+}
+
+fn four_digits(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap_or(value)
+}
+
+#[cfg(test)]
+mod tests {
+    use rxgen_receiver::Design;
+
+    use crate::ENTRIES;
+
+    fn completed(assignments: &[&str]) -> String {
+        Design::assigned(&ENTRIES[0], assignments)
+            .unwrap()
+            .settings
+            .assignments()
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    #[test]
+    fn defaults_follow_the_bit_rate_and_the_framing() {
+        assert!(
+            completed(&["bitrate=1M"])
+                .ends_with("carrier_bandwidth_hz=5000.0 timing_bandwidth_hz=2000.0")
+        );
+        let ais = completed(&["framing=ais", "precoding=ccsds"]);
+        assert!(
+            ais.contains("bt=0.4 ") && ais.contains("precoding=none ") && ais.contains("block=8 ")
+        );
+        assert!(completed(&["bt=0.5", "framing=ais"]).contains("bt=0.5 "));
+    }
+
+    #[test]
+    fn settings_that_cannot_work_together_are_refused() {
+        let refusal = |assignments: &[&str]| {
+            Design::assigned(&ENTRIES[0], assignments).unwrap_err().to_string()
+        };
+        assert!(refusal(&["carrier_bandwidth_hz=200"]).contains("2.25 to 90 at this bit rate"));
+        assert!(refusal(&["framing=ais", "block=32"]).contains("training"));
+        completed(&["carrier_bandwidth_hz=200", "block=8"]);
+    }
+}

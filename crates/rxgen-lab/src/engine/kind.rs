@@ -1,0 +1,34 @@
+//! The choice of an engine.
+
+use rxgen_tools::Tool;
+use serde::{Deserialize, Serialize};
+use strum::{EnumString, IntoStaticStr};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString, IntoStaticStr)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase", parse_err_ty = anyhow::Error, parse_err_fn = unknown)]
+pub enum EngineKind {
+    /// The floating-point reference.
+    Model,
+    /// The Rust description, cycle by cycle.
+    Rtl,
+    /// The emitted Verilog, under Verilator.
+    Verilog,
+    /// A board with the core's bitstream, over its serial port.
+    Board,
+}
+
+impl EngineKind {
+    /// `Verilog` where Verilator is installed, otherwise `Rtl`.
+    pub fn hardware() -> Self {
+        if Tool::Verilator.find().is_ok() { Self::Verilog } else { Self::Rtl }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.into()
+    }
+}
+
+fn unknown(_: &str) -> anyhow::Error {
+    anyhow::anyhow!("expected model, rtl, verilog or board")
+}

@@ -1,0 +1,168 @@
+//! Test signals: frames that arrive unannounced, off frequency, in continuous noise.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rxgen_receiver::Link;
+
+use crate::channel::Channel;
+use crate::fading::Path;
+
+/// What was sent.
+#[derive(Clone, Debug)]
+pub struct Sent {
+    pub bytes: Vec<u8>,
+    /// Where the frame starts, in samples.
+    pub start: f64,
+    /// At the frame's start, without the channel's shift.
+    pub cfo_hz: f64,
+    /// The sample that a slot strobe goes with, for a receiver that takes one.
+    pub strobe: Option<usize>,
+}
+
+/// Makes a signal frame by frame. The same seed and stream give the same signal.
+pub struct Scene {
+    pub channel: Channel,
+    link: Link,
+    random: ChaCha8Rng,
+    /// For the properties of each transmitter that only some links have.
+    tolerances: ChaCha8Rng,
+    position: usize,
+}
+
+impl Scene {
+    pub fn new(link: &Link, channel: Channel, seed: u64, stream: u64) -> Self {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        random.set_stream(stream);
+        let mut tolerances = random.clone();
+        tolerances.set_stream(!stream);
+        Self { channel, link: link.clone(), random, tolerances, position: 0 }
+    }
+
+    /// Random bytes that end in a good check.
+    pub fn random_frame(&mut self, octets: usize) -> Vec<u8> {
+        let mut bytes = vec![0; octets];
+        self.random.fill(&mut bytes[..]);
+        self.link.frames.seal(&mut bytes);
+        bytes
+    }
+
+    /// Appends a gap of one to two times the standard's shortest, then the frame.
+    pub fn send(&mut self, bytes: Vec<u8>, samples: &mut impl Extend<Complex64>) -> Sent {
+        let gap_seconds = self.link.air.gap_seconds * self.random.random_range(1.0..2.0);
+        self.send_after(gap_seconds, bytes, samples)
+    }
+
+    pub fn send_after(
+        &mut self,
+        gap_seconds: f64,
+        bytes: Vec<u8>,
+        samples: &mut impl Extend<Complex64>,
+    ) -> Sent {
+        let Channel { rate, ppm, offsets, shift_hz, ramp_hz_per_second, .. } = self.channel;
+        let (error, tolerance) = (
+            1e-6 * ppm * offsets.draw(&mut self.random, 1.0),
+            offsets.draw(&mut self.tolerances, 0.0),
+        );
+        let frame = self.link.modulator.modulate(&bytes, tolerance);
+        let cfo_hz = error * self.link.air.carrier_hz;
+        let start =
+            self.position as f64 + (gap_seconds + frame.lead_seconds() / (1.0 + error)) * rate;
+        let mut phasor =
+            Complex64::from_polar(self.amplitude(), self.random.random_range(0.0..TAU));
+        let mut turn =
+            Complex64::cis(TAU * (cfo_hz + shift_hz - ramp_hz_per_second * gap_seconds) / rate);
+        let chirp = Complex64::cis(TAU * ramp_hz_per_second / rate.powi(2));
+        let count = ((gap_seconds + frame.seconds() / (1.0 + error)) * rate).ceil() as usize;
+        let path = |antenna: usize| match self.channel.doppler_hz {
+            Some(hz) => Path::rayleigh(hz, &mut self.tolerances),
+            None if antenna == 0 => Path::steady(0.0),
+            None => Path::steady(self.tolerances.random_range(0.0..TAU)),
+        };
+        let paths: Vec<Path> = (0..self.channel.antennas).map(path).collect();
+        let mut sent = Complex64::ZERO;
+        self.append(count, samples, |n, antenna| {
+            if antenna == 0 {
+                phasor *= turn;
+                turn *= chirp;
+                sent = phasor * frame.at((n as f64 / rate - gap_seconds) * (1.0 + error));
+            }
+            sent * paths[antenna].gain(n as f64 / rate)
+        });
+        let strobe = self.link.air.slot_tolerance_seconds.map(|seconds| {
+            (start + seconds * rate * self.tolerances.random_range(-1.0..1.0)).round() as usize
+        });
+        Sent { bytes, start, cfo_hz, strobe }
+    }
+
+    /// Appends noise alone.
+    pub fn idle(&mut self, count: usize, samples: &mut impl Extend<Complex64>) {
+        self.append(count, samples, |_, _| Complex64::ZERO);
+    }
+
+    fn amplitude(&self) -> f64 {
+        10_f64.powf(self.channel.level_dbfs / 20.0)
+    }
+
+    fn append(
+        &mut self,
+        count: usize,
+        samples: &mut impl Extend<Complex64>,
+        mut signal: impl FnMut(usize, usize) -> Complex64,
+    ) {
+        let samples_per_bit = self.channel.rate / self.link.air.bit_rate;
+        let deviation = self.channel.ebn0_db.map_or(0.0, |ebn0_db| {
+            self.amplitude() * (samples_per_bit / 10_f64.powf(ebn0_db / 10.0) / 2.0).sqrt()
+        });
+        let mut noise = || deviation * self.random.sample::<f64, _>(StandardNormal);
+        let antennas = self.channel.antennas;
+        let places = (0..count).flat_map(|n| (0..antennas).map(move |antenna| (n, antenna)));
+        samples.extend(
+            places.map(|(n, antenna)| signal(n, antenna) + Complex64::new(noise(), noise())),
+        );
+        self.position += count;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rxgen_oqpsk::link;
+
+    use super::*;
+    use crate::channel::Offsets;
+
+    fn power_db(samples: &[Complex64]) -> f64 {
+        10.0 * (samples.iter().map(Complex64::norm_sqr).sum::<f64>() / samples.len() as f64).log10()
+    }
+
+    #[test]
+    fn snr_per_sample_is_12_04_db_under_ebn0() {
+        let (mut noise, mut signal) = (Vec::new(), Vec::new());
+        Scene::new(&link(), Channel::new(&link(), 4e6, Some(10.0)), 1, 0).idle(400_000, &mut noise);
+        Scene::new(&link(), Channel::new(&link(), 4e6, None), 1, 0).send_after(
+            0.0,
+            vec![0x5a; 127],
+            &mut signal,
+        );
+        assert!((power_db(&signal) + 26.0).abs() < 0.01);
+        assert!((power_db(&signal) - power_db(&noise) + 2.04).abs() < 0.03);
+    }
+
+    #[test]
+    fn a_fast_crystal_raises_the_carrier_and_shortens_the_frame() {
+        let send = |ppm: f64| {
+            let channel =
+                Channel { ppm, offsets: Offsets::Exact, ..Channel::new(&link(), 40e6, None) };
+            let mut samples = Vec::new();
+            Scene::new(&link(), channel, 1, 0).send_after(0.0, vec![0; 127], &mut samples);
+            samples
+        };
+        let (exact, fast) = (send(0.0), send(80.0));
+        assert!((exact.len() - fast.len()).abs_diff(14) <= 1);
+        let advance = (fast[120] / exact[120] / (fast[40] / exact[40])).arg() / TAU * 40e6 / 80.0;
+        assert!((advance - 198.4e3).abs() < 200.0, "{advance}");
+    }
+}

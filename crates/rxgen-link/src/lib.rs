@@ -1,0 +1,4 @@
+//! From bits to checked frames, as RTL and as models. Internal to rxgen: not a stable interface.
+
+pub mod bits;
+pub mod hdlc;

@@ -1,0 +1,62 @@
+//! The carrier offset of an OFDM signal, from one data symbol.
+
+mod host;
+mod method;
+mod model;
+mod options;
+mod protocol;
+mod rtl;
+
+use std::sync::Arc;
+
+use rxgen_receiver::offsets::Estimator;
+
+pub use self::host::blocks;
+pub use self::method::{FrontEnd, Host, Method};
+use self::options::{complete, method};
+pub use self::protocol::{Modulation, Packet, References, Side, TURN, UNIT, UNIT_SCORE};
+use rxgen_receiver::Entry;
+use rxgen_receiver::{Core, Inlet, Model, Product};
+use rxgen_receiver::{MetaScales, Receiver, Scale};
+
+pub const ENTRIES: &[Entry] =
+    &[Entry::core("ofdm-cfo", options::ALL, |s| Box::new(method(s))).completed_by(complete)];
+
+/// An estimate is due once in each LTE slot.
+const SLOT_SECONDS: f64 = 0.5e-3;
+
+impl Core for Method {
+    fn inlet(&self) -> Inlet {
+        Inlet { antennas: 1, side_bits: 32 }
+    }
+
+    fn sample_rate(&self) -> f64 {
+        (self.block as f64 / SLOT_SECONDS).round()
+    }
+
+    fn clocks_per_sample(&self) -> usize {
+        rtl::clocks_per_block(*self).div_ceil(self.flush_samples())
+    }
+
+    /// As many as can be without making another block.
+    fn flush_samples(&self) -> usize {
+        self.block - 1
+    }
+
+    fn meta_scales(&self) -> MetaScales {
+        let cfo = Scale { unit: "Hz", scale: self.hz_per_unit(), offset: 0.0 };
+        MetaScales { cfo, rssi: rtl::level_scale(*self) }
+    }
+
+    fn rtl(&self) -> Box<dyn Receiver> {
+        Box::new(rtl::OffsetEstimator::new(*self))
+    }
+
+    fn model(&self) -> Box<dyn Model> {
+        Box::new(model::EstimatorModel::new(*self))
+    }
+
+    fn product(&self) -> Product {
+        Product::Offsets(Estimator { host: Arc::new(*self), signals: Arc::new(*self) })
+    }
+}

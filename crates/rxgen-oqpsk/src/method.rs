@@ -1,0 +1,121 @@
+//! The settings of both profiles, and what follows from them and the standard.
+
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+
+use crate::air::Chips;
+use crate::standard::{CHIPS, SAMPLE_RATE, SAMPLES_PER_SYMBOL, chip_point};
+use rxgen_receiver::Transmission;
+
+/// The offset is corrected in steps of this size.
+pub const CORRECTION_STEP_HZ: f64 = 62.5e3;
+
+/// Symbols that the coherent profile goes back from a peak, and those of them that it takes to be
+/// preamble. The rest are decided, because noise can put the last peak inside the delimiter.
+pub const REPLAYED_SYMBOLS: usize = 6;
+pub const TRAINING_SYMBOLS: usize = 4;
+/// A correlation that data hardly ever reaches, as a fraction of a clean preamble's.
+pub const DOMINANT: f64 = 0.28;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Profile {
+    Coherent,
+    Partial,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    pub profile: Profile,
+    /// 8, 16 or 32.
+    pub correlators: usize,
+    /// As a fraction of a clean preamble's correlation.
+    pub threshold: f64,
+    pub chip_tracking: bool,
+    pub cca_threshold_dbfs: f64,
+}
+
+impl Method {
+    /// The preamble search averages S over about 2^memory_bits symbols.
+    pub fn memory_bits(self) -> usize {
+        if self.profile == Profile::Coherent { 3 } else { 2 }
+    }
+
+    /// For each update of the coherent loops: what a phase error adds to the next symbol's phase and
+    /// to the phase advance of a symbol, and what a timing error adds to the timing.
+    ///
+    /// The first two are a Kalman filter's, with a floor that follows a real oscillator's wander.
+    pub fn loop_gains(self) -> [[f64; 3]; 16] {
+        // Variances are in units of one symbol's measurement near the limit of sensitivity.
+        let search_variance = 0.1 * (self.correlators as f64).powi(2);
+        let (mut phase, mut both, mut rate) = (1e6, 0.0, search_variance);
+        std::array::from_fn(|step| {
+            let gains = [phase, both].map(|variance| variance / (phase + 1.0));
+            (phase, both, rate) = (gains[0], gains[1], rate - gains[1] * both);
+            (phase, both) = (phase + 2.0 * both + rate, both + rate);
+            if step == 0 {
+                return [1.0, 0.0, 0.0];
+            }
+            // The error is measured at the middle of the symbol, and the phase is kept at its start.
+            let timing = 1.0 / (step + 1) as f64;
+            [(gains[0] + gains[1] / 2.0).max(0.3125), gains[1].max(1.0 / 32.0), timing]
+        })
+    }
+
+    pub fn chips_per_correlator(self) -> usize {
+        CHIPS / self.correlators
+    }
+
+    /// The offset that turns S by one turn.
+    pub fn hz_per_turn(self) -> f64 {
+        SAMPLE_RATE * self.correlators as f64 / SAMPLES_PER_SYMBOL as f64
+    }
+
+    /// S = sum of conj(CP_k) CP_(k+1), over filtered chips in the order sent.
+    fn conjugate_sum(self, chips: &[Complex64; CHIPS]) -> Complex64 {
+        let size = self.chips_per_correlator();
+        let partial = |k: usize| -> Complex64 {
+            (k * size..(k + 1) * size).map(|i| chips[i] * chip_point(0, i).conj()).sum()
+        };
+        let (mut sum, mut older) = (Complex64::ZERO, Complex64::ZERO);
+        for newer in (0..self.correlators).map(partial) {
+            sum += older.conj() * newer;
+            older = newer;
+        }
+        sum
+    }
+
+    /// S at its peak, for a clean preamble with this offset and unit power after the chip filter.
+    ///
+    /// Its angle is not zero at zero offset, because each chip overlaps its neighbours on the other axis.
+    pub fn clean_peak(self, offset_hz: f64) -> Complex64 {
+        let preamble = Chips::of(&[0; 3]);
+        let filtered = |start: f64| -> Complex64 {
+            let tap = |(n, weight): (usize, f64)| {
+                let seconds = (start + 0.5 + n as f64) / SAMPLE_RATE;
+                weight * preamble.at(seconds) * Complex64::cis(TAU * offset_hz * seconds)
+            };
+            half_sine().into_iter().enumerate().map(tap).sum()
+        };
+        let peak = |timing: f64| {
+            let start = SAMPLES_PER_SYMBOL as f64 + timing;
+            let chips: [Complex64; CHIPS] =
+                std::array::from_fn(|i| filtered(start + 2.0 * i as f64));
+            let power = chips.iter().map(Complex64::norm_sqr).sum::<f64>() / CHIPS as f64;
+            self.conjugate_sum(&chips) / power
+        };
+        // The best sample is up to half a sample from the best instant.
+        [-0.375, -0.125, 0.125, 0.375].map(peak).iter().sum::<Complex64>() / 4.0
+    }
+
+    /// How much further than [`Self::hz_per_turn`] that same overlap makes an offset turn S.
+    pub fn overshoot(self) -> f64 {
+        let turned = |hz: f64| (self.clean_peak(hz) / self.clean_peak(0.0)).arg() / TAU;
+        (turned(150e3) - turned(-150e3)) * self.hz_per_turn() / 300e3
+    }
+}
+
+/// The chip pulse at 2 samples a chip.
+pub fn half_sine() -> [f64; 4] {
+    [0.5, 1.5, 2.5, 3.5].map(|sample: f64| (PI * sample / 4.0).sin())
+}

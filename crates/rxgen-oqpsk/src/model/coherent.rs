@@ -1,0 +1,188 @@
+//! The coherent receiver in floating point. Correlations are 1 for a clean symbol.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+use super::dc::DcBlocker;
+use super::deframer::Deframer;
+use super::level::{Level, Reading};
+use super::search::Search;
+use crate::method::{DOMINANT, Method, REPLAYED_SYMBOLS, TRAINING_SYMBOLS};
+use crate::standard::{CHIP_RATE, CHIPS, HEADER_SYMBOLS, SAMPLES_PER_SYMBOL, chip_point};
+use rxgen_receiver::{Event, Frame, Model};
+
+/// Half samples that are kept, and those in a symbol.
+const HISTORY: usize = 1024;
+const SYMBOL: f64 = 2.0 * SAMPLES_PER_SYMBOL as f64;
+/// Samples that a peak must stay the best before its symbols are replayed. The hardware takes about
+/// as long for the training, and ends within the history.
+const PATIENCE: usize = SAMPLES_PER_SYMBOL + 32;
+/// Late minus early correlation, for each half sample of timing error.
+const TIMING_SLOPE: f64 = 0.34;
+/// Correlations that are more than noise, that can start the loops, and that are not weak.
+const PRESENT: f64 = 0.26;
+const FAINT: f64 = 0.4;
+const WEAK: f64 = 0.43;
+/// The gain, against that at the start of a frame, at which a stronger frame is looked for.
+const LOUDER: f64 = 0.35;
+
+/// One attempt at a frame.
+#[derive(Clone, Copy)]
+struct Attempt {
+    /// Of the symbol's first chip, in half samples.
+    place: f64,
+    /// At that chip, and its advance for each chip, in turns.
+    phase: f64,
+    rate: f64,
+    step: usize,
+    training: usize,
+    patience: usize,
+}
+
+pub struct CoherentModel {
+    threshold: f64,
+    gains: [[f64; 3]; 16],
+    references: [[Complex64; CHIPS]; 16],
+    blocker: DcBlocker,
+    level: Level,
+    search: Search,
+    history: Vec<Complex64>,
+    /// Half samples so far, counted from HISTORY.
+    head: usize,
+    attempt: Option<Attempt>,
+    deframer: Deframer,
+    gain_at_lock: f64,
+    frame_start: i64,
+    /// One symbol ago, which is surely inside the frame.
+    reading: Reading,
+}
+
+impl CoherentModel {
+    pub fn new(method: Method) -> Self {
+        Self {
+            threshold: method.threshold,
+            gains: method.loop_gains(),
+            references: std::array::from_fn(|s| {
+                std::array::from_fn(|i| chip_point(s, i).conj() / CHIPS as f64)
+            }),
+            blocker: DcBlocker::default(),
+            level: Level::default(),
+            search: Search::new(method),
+            history: vec![Complex64::ZERO; HISTORY],
+            head: HISTORY,
+            attempt: None,
+            deframer: Deframer::default(),
+            gain_at_lock: 1.0,
+            frame_start: 0,
+            reading: Reading::default(),
+        }
+    }
+
+    /// Decides one symbol and steers the loops. Returns the symbol and its real correlation.
+    fn demodulate(&self, attempt: &mut Attempt) -> (usize, f64) {
+        let (first, turn) = (attempt.place as usize, Complex64::cis(-TAU * attempt.rate));
+        let [early, on_time, late]: [[Complex64; CHIPS]; 3] =
+            [first - 2, first, first + 2].map(|start| {
+                let mut phasor = Complex64::cis(-TAU * attempt.phase) / turn;
+                std::array::from_fn(|i| {
+                    phasor *= turn;
+                    self.history[(start + 4 * i) % HISTORY] * phasor
+                })
+            });
+        let correlate = |chips: &[Complex64; CHIPS], symbol: usize| -> Complex64 {
+            chips
+                .iter()
+                .zip(&self.references[symbol])
+                .map(|(chip, reference)| chip * reference)
+                .sum()
+        };
+        let candidates = (0..if attempt.training > 0 { 1 } else { 16 })
+            .rev()
+            .map(|s| (s, correlate(&on_time, s).re));
+        let (symbol, strength) = candidates.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
+
+        let (correlation, [phase_gain, rate_gain, timing_gain]) =
+            (correlate(&on_time, symbol), self.gains[attempt.step]);
+        let error = correlation.arg() / TAU;
+        let lateness = ((correlate(&late, symbol) - correlate(&early, symbol)).re / TIMING_SLOPE)
+            .clamp(-2.0, 2.0);
+        attempt.phase = (attempt.phase + CHIPS as f64 * attempt.rate + phase_gain * error).fract();
+        attempt.rate += rate_gain * error / CHIPS as f64;
+        attempt.place += SYMBOL + timing_gain * (lateness - (attempt.place.fract() - 0.5));
+        if attempt.step > 0 || correlation.norm() > FAINT {
+            attempt.step = (attempt.step + 1).min(15);
+        }
+        (symbol, strength)
+    }
+
+    fn next_symbol(&mut self, mut attempt: Attempt, events: &mut Vec<Event>) {
+        let (had_preamble, had_frame, had_lock) =
+            (self.deframer.in_preamble(), self.deframer.in_frame(), self.deframer.locked());
+        let (symbol, strength) = self.demodulate(&mut attempt);
+        let finished = self.deframer.push(symbol as u8, strength < WEAK, strength > PRESENT);
+        events.extend((self.deframer.in_preamble() && !had_preamble).then_some(Event::Preamble));
+        if self.deframer.in_frame() && !had_frame {
+            // A chip leaves the filter 3.5 samples after its pulse begins.
+            let sample = (attempt.place - HISTORY as f64 - 0.5) / 2.0 - 3.5;
+            self.frame_start = sample.round() as i64 - (HEADER_SYMBOLS * SAMPLES_PER_SYMBOL) as i64;
+        }
+        self.report(finished, attempt.rate, events);
+        self.reading = self.level.reading();
+
+        let is_stray = attempt.training == 0 && (symbol != 0 || strength <= PRESENT);
+        attempt.training = attempt.training.saturating_sub(1);
+        self.attempt = Some(attempt);
+        if (is_stray || had_lock) && !self.deframer.locked() {
+            (self.attempt, self.search.best) = (None, 0.0);
+        }
+    }
+
+    fn report(&self, finished: Option<(Vec<u8>, bool)>, rate: f64, events: &mut Vec<Event>) {
+        let (sample, cfo_hz, reading) = (self.frame_start, rate * CHIP_RATE, self.reading);
+        let frame = |(bytes, ok)| Frame {
+            bytes,
+            ok,
+            sample,
+            cfo_hz,
+            rssi_dbfs: reading.rssi_dbfs(),
+            lqi: reading.lqi(),
+        };
+        events.extend(finished.map(frame).map(Event::Frame));
+    }
+}
+
+impl Model for CoherentModel {
+    fn step(&mut self, sample: Complex64, events: &mut Vec<Event>) {
+        let filtered = self.level.filter(self.blocker.centre(sample));
+        self.history[self.head % HISTORY] = filtered;
+        self.history[(self.head + 1) % HISTORY] = self.level.midpoint();
+        self.head += 2;
+
+        let is_locked = self.deframer.locked();
+        if !is_locked {
+            self.gain_at_lock = self.level.gain;
+        }
+        let is_peak =
+            self.search.step(filtered, is_locked && self.level.gain > LOUDER * self.gain_at_lock);
+        if is_peak && self.search.best > if is_locked { DOMINANT } else { self.threshold } {
+            let cut = self.deframer.abort();
+            self.report(cut, self.attempt.map_or(0.0, |attempt| attempt.rate), events);
+            self.attempt = Some(Attempt {
+                place: self.head as f64 + 0.5 - SYMBOL * REPLAYED_SYMBOLS as f64,
+                phase: 0.0,
+                rate: self.search.offset_hz() / CHIP_RATE,
+                step: 0,
+                training: TRAINING_SYMBOLS,
+                patience: PATIENCE,
+            });
+        }
+        match &mut self.attempt {
+            Some(attempt) if attempt.patience > 0 => attempt.patience -= 1,
+            &mut Some(attempt) if attempt.place + SYMBOL <= self.head as f64 => {
+                self.next_symbol(attempt, events)
+            }
+            _ => {}
+        }
+    }
+}

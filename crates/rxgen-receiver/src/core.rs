@@ -1,0 +1,92 @@
+//! What the commands know of a receiver.
+
+use anyhow::{Result, bail};
+
+use crate::engine::Model;
+use crate::link::Link;
+use crate::offsets::Estimator;
+use crate::ports::Receiver;
+use crate::sample::{Inlet, Sample};
+use crate::scale::{MetaScales, Scale};
+
+/// A receiver with its settings chosen.
+pub trait Core: Sync {
+    fn inlet(&self) -> Inlet {
+        Inlet::default()
+    }
+
+    fn sample_rate(&self) -> f64;
+
+    /// The lowest rate at which a recording still holds the signal.
+    fn lowest_rate(&self) -> f64 {
+        self.sample_rate()
+    }
+
+    /// The fewest clocks between samples.
+    fn clocks_per_sample(&self) -> usize;
+
+    /// The signal lies within this many Hz of 0, carrier offset included.
+    fn half_bandwidth_hz(&self) -> f64 {
+        self.lowest_rate() / 2.0
+    }
+
+    /// Samples of silence after which any frame in progress has come out.
+    fn flush_samples(&self) -> usize;
+
+    fn meta_scales(&self) -> MetaScales;
+
+    /// The scales of any further ports.
+    fn other_scales(&self) -> Vec<(&'static str, Scale)> {
+        Vec::new()
+    }
+
+    fn monitor_view(&self) -> MonitorView {
+        MonitorView::default()
+    }
+
+    fn product(&self) -> Product;
+
+    fn rtl(&self) -> Box<dyn Receiver>;
+
+    fn model(&self) -> Box<dyn Model>;
+
+    /// For a core that gives frames or soft bits.
+    fn link(&self) -> Result<Link> {
+        match self.product() {
+            Product::Frames(link) | Product::SoftBits { link, .. } => Ok(link),
+            Product::Offsets(_) => bail!("this core gives offsets, not frames"),
+        }
+    }
+
+    /// The input that [`Self::flush_samples`] counts.
+    fn flush(&self) -> Vec<Sample> {
+        self.inlet().silence(self.flush_samples())
+    }
+}
+
+/// What a core gives. Each command chooses its way of working by this, once.
+pub enum Product {
+    Frames(Link),
+    SoftBits {
+        /// Its "frames" are whole transmissions.
+        link: Link,
+        /// The bits may be inverted, all of them or every other one.
+        ambiguous: bool,
+    },
+    Offsets(Estimator),
+}
+
+/// How to read the tracks that a core's monitor ports give.
+#[derive(Clone, Copy, Debug)]
+pub struct MonitorView {
+    /// What the two parts of a point are.
+    pub axes: [&'static str; 2],
+    /// False if tracks come only after a frame, one for each of its symbols.
+    pub tracks_every_bit: bool,
+}
+
+impl Default for MonitorView {
+    fn default() -> Self {
+        Self { axes: ["I", "Q"], tracks_every_bit: true }
+    }
+}

@@ -1,0 +1,69 @@
+//! A core or a block, ready to be built.
+
+use anyhow::{Result, bail};
+use rxgen_hdl::Module;
+
+use crate::core::Core;
+use crate::entry::{Entry, Recipe};
+use crate::settings::Settings;
+use crate::transmitter::Transmitter;
+
+/// An entry with its settings chosen.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Design {
+    pub entry: &'static Entry,
+    pub settings: Settings,
+}
+
+impl Design {
+    /// Fails if the settings cannot work together.
+    pub fn new(entry: &'static Entry, mut settings: Settings) -> Result<Self> {
+        (entry.completion)(&mut settings)?;
+        Ok(Self { entry, settings })
+    }
+
+    /// With each `KEY=VALUE` applied.
+    pub fn assigned(entry: &'static Entry, assignments: &[&str]) -> Result<Self> {
+        let mut settings = entry.defaults();
+        assignments.iter().try_for_each(|assignment| settings.assign(assignment))?;
+        Self::new(entry, settings)
+    }
+
+    pub fn with_defaults(entry: &'static Entry) -> Self {
+        Self::new(entry, entry.defaults()).expect("the defaults work together")
+    }
+
+    pub fn core(&self) -> Result<Box<dyn Core>> {
+        match self.entry.recipe {
+            Recipe::Receiver(build) => Ok(build(&self.settings)),
+            Recipe::Transmitter(_, receiver) => {
+                bail!("`{}` is a transmitter; its receiver is `{}`", self.entry.name, receiver.name)
+            }
+            Recipe::Block(_) => {
+                bail!("`{}` is a block, which can only be emitted", self.entry.name)
+            }
+        }
+    }
+
+    pub fn transmitter(&self) -> Option<Box<dyn Transmitter>> {
+        let Recipe::Transmitter(build, _) = self.entry.recipe else { return None };
+        Some(build())
+    }
+
+    /// For a core: its sample rate, and the clocks that each sample takes.
+    pub fn pace(&self) -> Option<(f64, usize)> {
+        let receiver = self.entry.receiver().map(Self::with_defaults);
+        let core = receiver.as_ref().unwrap_or(self).core().ok()?;
+        let clocks = self.transmitter().map(|transmitter| transmitter.clocks_per_sample());
+        Some((core.sample_rate(), clocks.unwrap_or(core.clocks_per_sample())))
+    }
+
+    pub fn module(&self) -> Box<dyn Module> {
+        match self.entry.recipe {
+            Recipe::Receiver(build) => build(&self.settings).rtl(),
+            Recipe::Transmitter(build, _) => build(),
+            Recipe::Block(build) => build(&self.settings),
+        }
+    }
+}

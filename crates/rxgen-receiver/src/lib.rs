@@ -1,0 +1,38 @@
+//! What a receiver is. Internal to rxgen: not a stable interface.
+//!
+//! A receiver's crate implements [`Core`] and lists it as an [`Entry`]. Everything above the list
+//! works from these alone.
+
+mod core;
+mod design;
+mod engine;
+mod entry;
+mod event;
+pub mod link;
+mod manifest;
+pub mod offsets;
+mod ports;
+mod sample;
+mod scale;
+mod setting;
+mod settings;
+pub mod tones;
+mod transmitter;
+mod wiring;
+mod words;
+
+pub use crate::core::{Core, MonitorView, Product};
+pub use design::Design;
+pub use engine::{Engine, Model};
+pub use entry::Entry;
+pub use event::{Event, Frame, Track};
+pub use link::{Link, Transmission};
+pub use manifest::{Emitted, Record};
+pub use ports::{Monitor, Receiver, ReceiverPorts};
+pub use sample::{Inlet, Sample, port_word, quantise};
+pub use scale::{MetaScales, Scale};
+pub use setting::{Kind, Setting};
+pub use settings::Settings;
+pub use transmitter::{Transmitter, TransmitterPorts};
+pub use wiring::Outlet;
+pub use words::{nearest, quoted};

@@ -1,0 +1,33 @@
+//! The forms in which other software reads a link's frames.
+
+use std::time::Duration;
+
+use crate::event::Frame;
+
+#[derive(Clone, Copy, Default)]
+pub struct Exports {
+    pub text: Option<NativeText>,
+    pub capture: Option<CaptureFormat>,
+}
+
+/// The text form of the link's own software.
+#[derive(Clone, Copy)]
+pub struct NativeText {
+    /// Its key in JSON.
+    pub key: &'static str,
+    /// From a good frame, and the channel's frequency in Hz if it is known.
+    pub of: fn(&Frame, Option<f64>) -> String,
+}
+
+/// A link type of capture files.
+#[derive(Clone, Copy)]
+pub struct CaptureFormat {
+    /// The standard, as users know it.
+    pub standard: &'static str,
+    pub link_type: u32,
+    /// The link type's name in libpcap, and in Wireshark's lists.
+    pub link_type_name: &'static str,
+    pub link_type_label: &'static str,
+    /// From a frame, its time, and the channel's frequency in Hz if it is known.
+    pub packet: fn(&Frame, Duration, Option<f64>) -> Vec<u8>,
+}

@@ -1,0 +1,22 @@
+//! From a frame's bytes to its signal.
+
+use num_complex::Complex64;
+
+pub trait Modulator: Send + Sync {
+    /// `tolerance`, from -1 to 1, places the transmitter within the standard's limits on anything
+    /// but its crystal.
+    fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission>;
+}
+
+/// One frame's complex envelope, with unit power, in continuous time.
+pub trait Transmission: Send {
+    fn seconds(&self) -> f64;
+
+    /// The time before the point that a receiver reports as the frame's start.
+    fn lead_seconds(&self) -> f64 {
+        0.0
+    }
+
+    /// Zero outside the frame.
+    fn at(&self, seconds: f64) -> Complex64;
+}

@@ -1,0 +1,136 @@
+//! The ports that every receiver has.
+
+use std::ops::DerefMut;
+
+use rxgen_hdl::prelude::*;
+
+use crate::sample::Inlet;
+
+/// The top module of a receiver.
+pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {
+    /// For a core with tracking loops.
+    fn monitor(&self) -> Option<&Monitor> {
+        None
+    }
+}
+
+/// Lets a core's kernel name the fields of its flattened `ports` directly.
+#[macro_export]
+macro_rules! deref_to_ports {
+    ($receiver:ty) => {
+        $crate::deref_to_ports!($receiver, $crate::ReceiverPorts);
+    };
+    ($receiver:ty, $ports:ty) => {
+        impl std::ops::Deref for $receiver {
+            type Target = $ports;
+
+            fn deref(&self) -> &Self::Target {
+                &self.ports
+            }
+        }
+
+        impl std::ops::DerefMut for $receiver {
+            fn deref_mut(&mut self) -> &mut Self::Target {
+                &mut self.ports
+            }
+        }
+    };
+}
+
+/// A view into a receiver's loops, as the ports `monitor_*`.
+#[derive(Bundle)]
+pub struct Monitor {
+    /// High for one clock with each bit.
+    pub valid: Output<bool>,
+    /// The detector's output, signed.
+    pub point: Output<Iq>,
+    /// The carrier's phase, in 1/4096 of a turn.
+    pub phase: Output,
+    /// The carrier offset, on the scale of meta_cfo.
+    pub cfo: Output,
+    /// The sampling instant, in 1/4096 of a bit.
+    pub timing: Output,
+    /// The loops are locked to a signal. Valid on every clock.
+    pub locked: Output<bool>,
+}
+
+impl Default for Monitor {
+    fn default() -> Self {
+        Self {
+            valid: Output::default(),
+            point: Output::new(signed(8)),
+            phase: Output::new(unsigned(12)),
+            cfo: Output::new(signed(16)),
+            timing: Output::new(unsigned(12)),
+            locked: Output::default(),
+        }
+    }
+}
+
+#[derive(Bundle)]
+pub struct ReceiverPorts {
+    /// I in bits 15:0, Q in bits 31:16, two's complement. Each further antenna adds 32 bits above.
+    pub s_axis_tdata: Bus,
+    /// Side information with the sample, as the header describes.
+    pub s_axis_tuser: Bus,
+    /// A sample is offered.
+    pub s_axis_tvalid: Input<bool>,
+    /// Already high at each offer, if offers are clocks_per_sample apart.
+    pub s_axis_tready: Output<bool>,
+    /// A byte of the frame, check included.
+    pub m_axis_tdata: Output,
+    /// A byte is offered.
+    pub m_axis_tvalid: Output<bool>,
+    /// The consumer takes the byte.
+    pub m_axis_tready: Input<bool>,
+    /// The last byte of a frame. The meta ports are valid with it.
+    pub m_axis_tlast: Output<bool>,
+    /// With tlast: the frame failed its check or was cut short.
+    pub m_axis_tuser: Output<bool>,
+    /// Carrier offset, signed.
+    pub meta_cfo: OutputReg,
+    /// Level.
+    pub meta_rssi: OutputReg,
+    /// Link quality, from 0 (noise) to 255.
+    pub meta_lqi: OutputReg,
+    /// Start of the preamble, in samples since reset. It wraps.
+    pub meta_timestamp: OutputReg,
+    /// High for one clock when a stalled consumer costs a whole frame.
+    pub overflow: Output<bool>,
+    /// High while a preamble, or without one a signal, is being received.
+    pub status_preamble: Output<bool>,
+    /// High while a frame's bytes are being received.
+    pub status_frame: Output<bool>,
+    /// High while the channel is in use, by any measure that the core has.
+    pub status_busy: Output<bool>,
+}
+
+impl Default for ReceiverPorts {
+    fn default() -> Self {
+        Self::new(Inlet::default())
+    }
+}
+
+impl ReceiverPorts {
+    pub fn new(Inlet { antennas, side_bits }: Inlet) -> Self {
+        Self {
+            s_axis_tdata: Bus::new(antennas, 32),
+            s_axis_tuser: Bus::new(side_bits.min(1), side_bits),
+            s_axis_tvalid: Input::default(),
+            s_axis_tready: Output::default(),
+            m_axis_tdata: Output::new(unsigned(8)),
+            m_axis_tvalid: Output::default(),
+            m_axis_tready: Input::default(),
+            m_axis_tlast: Output::default(),
+            m_axis_tuser: Output::default(),
+            meta_cfo: OutputReg::data(signed(16)),
+            meta_rssi: OutputReg::data(unsigned(8)),
+            meta_lqi: OutputReg::data(unsigned(8)),
+            meta_timestamp: OutputReg::data(unsigned(32)),
+            overflow: Output::default(),
+            status_preamble: Output::default(),
+            status_frame: Output::default(),
+            status_busy: Output::default(),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What the numbers on a core's ports mean.
+
+use rxgen_dsp::{Cordic, LevelControl, Logarithm};
+use serde::Serialize;
+
+/// A port's value means `offset + scale x value`, in `unit`.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Scale {
+    pub unit: &'static str,
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Scale {
+    /// For a port whose value needs no conversion.
+    pub const fn direct(unit: &'static str) -> Self {
+        Self { unit, scale: 1.0, offset: 0.0 }
+    }
+
+    pub fn apply(self, value: i64) -> f64 {
+        self.offset + self.scale * value as f64
+    }
+}
+
+/// The scales of the meta ports that differ between receivers.
+#[derive(Clone, Copy, Debug)]
+pub struct MetaScales {
+    pub cfo: Scale,
+    pub rssi: Scale,
+}
+
+impl MetaScales {
+    /// For a `meta_rssi` that is the top 8 bits of a level control's gain, inverted. `held_power` is
+    /// that of the control's output.
+    pub fn new(cfo_step_hz: f64, held_power: f64) -> Self {
+        // Fixed digits keep the files the same with every maths library.
+        let tidy = |db: f64| (db * 1e4).round() / 1e4;
+        let held_dbfs = 10.0 * (held_power / 32768_f64.powi(2)).log10();
+        let offset = tidy(held_dbfs - LevelControl::gain_db(255.5 * 16.0));
+        Self {
+            cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
+            rssi: Scale { unit: "dBFS", scale: tidy(16.0 * LevelControl::GAIN_STEP_DB), offset },
+        }
+    }
+
+    /// For a `meta_rssi` that is the `Logarithm` of a `Cordic`'s magnitude, after this gain.
+    pub fn logarithmic(cfo_step_hz: f64, gain: f64) -> Self {
+        const DB_PER_EIGHTH: f64 = 0.7526;
+        let full_scale = 8.0 * (32768.0 * gain * Cordic::GAIN).log2() - Logarithm::BIAS;
+        let offset = (-full_scale * DB_PER_EIGHTH * 100.0).round() / 100.0;
+        Self {
+            cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
+            rssi: Scale { unit: "dBFS", scale: DB_PER_EIGHTH, offset },
+        }
+    }
+
+    /// Each meta port's name and scale.
+    pub fn by_port(self) -> [(&'static str, Scale); 4] {
+        [
+            ("meta_cfo", self.cfo),
+            ("meta_rssi", self.rssi),
+            ("meta_lqi", Scale::direct("LQI")),
+            ("meta_timestamp", Scale::direct("samples")),
+        ]
+    }
+}

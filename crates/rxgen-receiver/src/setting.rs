@@ -1,0 +1,140 @@
+//! One setting: what may be chosen.
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+
+use crate::words::quoted;
+
+/// One thing that a user may choose.
+#[derive(Clone, Copy, Debug)]
+pub struct Setting {
+    pub key: &'static str,
+    pub help: &'static str,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Kind {
+    Flag {
+        default: bool,
+    },
+    Word {
+        choices: &'static [&'static str],
+        default: &'static str,
+    },
+    Count {
+        choices: &'static [usize],
+        default: usize,
+    },
+    Whole {
+        min: usize,
+        max: usize,
+        default: usize,
+    },
+    Number {
+        min: f64,
+        max: f64,
+        default: f64,
+    },
+    /// A number, or by default `auto`.
+    Automatic {
+        min: f64,
+        max: f64,
+    },
+    /// 8 to 64 bits. Leading zeros count.
+    Hex {
+        default: &'static str,
+    },
+}
+
+impl Setting {
+    pub(crate) fn default_value(&self) -> Value {
+        match self.kind {
+            Kind::Flag { default } => default.into(),
+            Kind::Word { default, .. } | Kind::Hex { default } => default.into(),
+            Kind::Automatic { .. } => "auto".into(),
+            Kind::Count { default, .. } => default.into(),
+            Kind::Whole { default, .. } => default.into(),
+            Kind::Number { default, .. } => default.into(),
+        }
+    }
+
+    /// The allowed values, in words.
+    pub fn range(&self) -> String {
+        let either = |choices: Vec<String>| match choices.split_last() {
+            Some((last, others)) if !others.is_empty() => {
+                format!("{} or {last}", others.join(", "))
+            }
+            _ => choices.concat(),
+        };
+        match self.kind {
+            Kind::Flag { .. } => "true or false".to_owned(),
+            Kind::Word { choices, .. } => either(choices.iter().map(ToString::to_string).collect()),
+            Kind::Count { choices, .. } => {
+                either(choices.iter().map(ToString::to_string).collect())
+            }
+            Kind::Whole { min, max, .. } => format!("{min} to {max}, whole"),
+            Kind::Number { min, max, .. } => format!("{min} to {max}"),
+            Kind::Automatic { min, max } => format!("auto, or {min} to {max}"),
+            Kind::Hex { .. } => "2 to 16 hex digits".to_owned(),
+        }
+    }
+
+    /// As a JSON schema, for values in their stored form.
+    pub fn schema(&self) -> Value {
+        let mut schema = match self.kind {
+            Kind::Flag { .. } => json!({"type": "boolean"}),
+            Kind::Word { choices, .. } => json!({"enum": choices}),
+            Kind::Count { choices, .. } => json!({"enum": choices}),
+            Kind::Whole { min, max, .. } => {
+                json!({"type": "integer", "minimum": min, "maximum": max})
+            }
+            Kind::Number { min, max, .. } => {
+                json!({"type": "number", "minimum": min, "maximum": max})
+            }
+            Kind::Automatic { min, max } => {
+                json!({"anyOf": [{"const": "auto"}, {"type": "number", "minimum": min, "maximum": max}]})
+            }
+            Kind::Hex { .. } => json!({"type": "string", "pattern": "^(0[xX])?[0-9a-fA-F]{2,16}$"}),
+        };
+        schema["description"] = self.help.into();
+        schema["default"] = self.default_value();
+        schema
+    }
+
+    /// The value in its one stored form. Text and JSON values are read alike.
+    pub(crate) fn check(&self, given: &Value) -> Result<Value> {
+        let text = plain(given);
+        let number = rxgen_io::parse_frequency(&text).ok();
+        let value: Option<Value> = match self.kind {
+            Kind::Flag { .. } => text.trim().parse::<bool>().ok().map(Into::into),
+            Kind::Word { choices, .. } => {
+                choices.contains(&text.trim()).then(|| text.trim().into())
+            }
+            Kind::Count { choices, .. } => {
+                choices.iter().find(|&&choice| number == Some(choice as f64)).map(|&n| n.into())
+            }
+            Kind::Whole { min, max, .. } => number
+                .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
+                .map(|x| (x as usize).into()),
+            Kind::Automatic { .. } if text.trim() == "auto" => Some("auto".into()),
+            Kind::Number { min, max, .. } | Kind::Automatic { min, max } => {
+                number.filter(|x| (min..=max).contains(x)).map(Into::into)
+            }
+            Kind::Hex { .. } => {
+                let lower = text.trim().to_ascii_lowercase();
+                let digits = lower.strip_prefix("0x").unwrap_or(&lower);
+                let is_hex = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
+                (is_hex && (2..=16).contains(&digits.len())).then(|| digits.into())
+            }
+        };
+        value.with_context(|| {
+            format!("`{}` must be {}, not {}", self.key, self.range(), quoted(&text))
+        })
+    }
+}
+
+/// A value as `--set` takes it.
+pub(crate) fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}

@@ -1,0 +1,147 @@
+//! The options of `decode`, and which of them go together.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use rxgen_io::{Format, Recording, parse_frequency};
+use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_receiver::{Core, Design, Product};
+
+use super::strobes::Strobes;
+use crate::abilities::{self, has_strobe};
+use crate::console::{announce_compilation, usage};
+use crate::options::{SettingOptions, number_in, parse_rate};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A core; see `rxgen list`
+    pub(super) core: String,
+    /// Recordings, or one for each antenna; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+    /// The sample rate [default: from the header, the metadata or the name]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_hyphen_values = true)]
+    pub(super) rate: Option<f64>,
+    /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the header or the name]
+    #[arg(long, value_name = "F", value_parser = str::parse::<Format>)]
+    pub(super) format: Option<Format>,
+    /// Where the channel lies, from the centre of the recording
+    #[arg(long, value_name = "HZ", default_value = "0", value_parser = parse_frequency, allow_hyphen_values = true)]
+    pub(super) offset: f64,
+    /// The frequency that the radio was tuned to [default: from the metadata or the name]
+    #[arg(long, value_name = "HZ", value_parser = parse_rate)]
+    pub(super) frequency: Option<f64>,
+    /// Exchange I and Q, which mirrors the spectrum, before anything else
+    #[arg(long)]
+    pub(super) swap_iq: bool,
+    /// A fixed gain [default: what fits a file's peak to full scale; 0 for a pipe]
+    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, -200.0..=200.0), allow_hyphen_values = true)]
+    pub(super) gain: Option<f64>,
+    /// For a core with a slot strobe: the samples where slots start, as A,B,C or FIRST+PERIOD
+    #[arg(long, value_name = "SAMPLES", value_parser = str::parse::<Strobes>)]
+    pub(super) strobes: Option<Strobes>,
+    /// model, rtl, verilog or board [default: verilog if Verilator is installed, else rtl]
+    #[arg(long, value_parser = str::parse::<EngineKind>)]
+    pub(super) engine: Option<EngineKind>,
+    /// For --engine board: the board's serial port
+    #[arg(long, value_name = "DEVICE")]
+    pub(super) port: Option<PathBuf>,
+    /// Print one JSON object for each frame
+    #[arg(long)]
+    pub(super) json: bool,
+    /// Also give frames that fail their check
+    #[arg(long)]
+    pub(super) all: bool,
+    /// Also write the frames for Wireshark
+    #[arg(long, value_name = "FILE")]
+    pub(super) pcap: Option<PathBuf>,
+    /// Also write SigMF metadata for the recording, with an annotation for each frame
+    #[arg(long, value_name = "FILE.sigmf-meta")]
+    pub(super) annotate: Option<PathBuf>,
+    /// Write the results here, in place of standard output; without framing, the soft bits
+    #[arg(long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+    /// Record every signal inside the core, for a waveform viewer
+    #[arg(long, value_name = "FILE")]
+    pub(super) vcd: Option<PathBuf>,
+    /// Draw the level, and any constellation, carrier and timing, as SVG
+    #[arg(long, value_name = "FILE")]
+    pub(super) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) settings: SettingOptions,
+}
+
+pub(super) fn name(path: &Path) -> String {
+    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+pub(super) fn names(paths: &[PathBuf]) -> String {
+    paths.iter().map(|path| name(path)).collect::<Vec<String>>().join(", ")
+}
+
+impl Arguments {
+    /// Every file is opened before the first result.
+    pub(super) fn open(&self, rate: Option<f64>) -> Result<Vec<Recording>> {
+        let open =
+            |path: &PathBuf| Recording::open(path, self.format, rate).with_context(|| name(path));
+        let mut recordings: Vec<Recording> = self.files.iter().map(open).collect::<Result<_>>()?;
+        recordings.iter_mut().for_each(|each| each.centre_hz = self.frequency.or(each.centre_hz));
+        let inputs: Vec<PathBuf> = recordings.iter().flat_map(|each| each.files.clone()).collect();
+        self.settings.protect(&inputs, &self.outputs())?;
+        Ok(recordings)
+    }
+
+    pub(super) fn engines(&self, design: &Design) -> Result<Engines> {
+        let kind = self.engine.unwrap_or_else(EngineKind::hardware);
+        let mut engines = Engines::prepare(design, kind, self.vcd.is_some(), announce_compilation)?;
+        engines.port.clone_from(&self.port);
+        Ok(engines)
+    }
+
+    pub(super) fn outputs(&self) -> Vec<&Path> {
+        [&self.pcap, &self.output, &self.vcd, &self.plot, &self.annotate]
+            .into_iter()
+            .flatten()
+            .map(PathBuf::as_path)
+            .collect()
+    }
+
+    pub(super) fn check(&self, core: &dyn Core) -> Result<()> {
+        let (link, antennas, files) = (core.link().ok(), core.inlet().antennas, self.files.len());
+        if antennas > 1 && files != antennas {
+            return Err(usage(format!(
+                "with {antennas} branches, give one recording for each antenna, not {files}"
+            )));
+        }
+        let fault = if self.vcd.is_some()
+            && matches!(self.engine, Some(EngineKind::Model | EngineKind::Board))
+        {
+            "--vcd needs --engine rtl or verilog: the others have no signals to record"
+        } else if self.port.is_some() != (self.engine == Some(EngineKind::Board)) {
+            "--engine board and --port DEVICE go together"
+        } else if self.annotate.is_some() && !matches!(core.product(), Product::Frames(_)) {
+            "--annotate needs a core that gives frames"
+        } else if (self.vcd.is_some() || self.plot.is_some() || self.annotate.is_some())
+            && files > antennas
+        {
+            "--vcd, --plot and --annotate take one recording at a time"
+        } else if self.strobes.is_some() && !link.as_ref().is_some_and(has_strobe) {
+            &format!(
+                "--strobes needs a core with a slot strobe{}",
+                abilities::example_with_strobe()
+            )
+        } else if self.pcap.is_some() && link.is_none_or(|link| link.exports.capture.is_none()) {
+            let standards: Vec<&str> =
+                abilities::captures().map(|(_, format)| format.standard).collect();
+            &format!("--pcap is for {} frames only", standards.join(" and "))
+        } else if self.files.iter().filter(|path| *path == "-").count() > 1 {
+            "standard input can be read only once"
+        } else if self.outputs().iter().any(|path| *path == "-") {
+            "an output needs a file name; for a pipe, use /dev/stdout or a named pipe"
+        } else {
+            return Ok(());
+        };
+        Err(usage(fault))
+    }
+}

@@ -1,0 +1,123 @@
+//! Where frames go: lines, a capture file and annotations.
+
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::Result;
+use rxgen_io::{Annotations, Capture, Output, Recording};
+use rxgen_lab::decode::Survey;
+use rxgen_receiver::link::CaptureFormat;
+use rxgen_receiver::{Event, Frame, Link};
+use serde_json::json;
+
+use super::arguments::Arguments;
+use super::hints::{duration, false_starts};
+use super::lines::Lines;
+use super::sink::{Outcome, Reading, Sink};
+use crate::console::rounded;
+
+pub struct FrameSink<'a> {
+    link: &'a Link,
+    shows_failed: bool,
+    lines: Lines<'a>,
+    capture: Option<(Capture, CaptureFormat)>,
+    annotations: Option<Annotations>,
+}
+
+impl<'a> FrameSink<'a> {
+    pub fn create(arguments: &'a Arguments, link: &'a Link, first: &Recording) -> Result<Self> {
+        let capture = |(path, format): (&Path, CaptureFormat)| {
+            Capture::new(Output::create(path)?, format.link_type).map(|file| (file, format))
+        };
+        let annotate = |path: &Path| Annotations::create(path, first);
+        Ok(Self {
+            link,
+            shows_failed: arguments.all || link.frames.may_end_early,
+            lines: Lines::new(arguments, Output::if_asked(&arguments.output)?),
+            capture: arguments
+                .pcap
+                .as_deref()
+                .zip(link.exports.capture)
+                .map(capture)
+                .transpose()?,
+            annotations: arguments.annotate.as_deref().map(annotate).transpose()?,
+        })
+    }
+
+    fn frame(&mut self, frame: &Frame, reading: &Reading) -> Result<()> {
+        let (bytes, Frame { ok, sample, lqi, .. }) = (hex::encode(&frame.bytes), frame);
+        if let Some((file, format)) = &mut self.capture {
+            let time =
+                Duration::from_secs_f64(reading.earlier_seconds + *sample as f64 / reading.rate);
+            file.write(time, &(format.packet)(frame, time, reading.frequency_hz))?;
+        }
+        let (cfo_hz, rssi_dbfs) = (rounded(frame.cfo_hz, 0), rounded(frame.rssi_dbfs, 1));
+        let bytes_name = self.link.frames.bytes_name;
+        let (check_key, check_value, failure) = match self.link.frames.may_end_early {
+            true => ("cut_short", !ok, "cut"),
+            false => ("fcs_ok", *ok, "BAD"),
+        };
+        let mut fields = json!({
+            "file": reading.file,
+            bytes_name: bytes,
+            check_key: check_value,
+            "sample": sample,
+            "cfo_hz": cfo_hz,
+            "rssi_dbfs": rssi_dbfs,
+            "lqi": lqi,
+        });
+        if let Some(annotations) = &mut self.annotations {
+            let sent = self.link.modulator.modulate(&frame.bytes, 0.0);
+            let count = ((sent.seconds() - sent.lead_seconds()) * reading.rate).ceil() as u64;
+            let label = if *ok { "frame" } else { "failed frame" };
+            let comment = format!("{bytes_name} {bytes}, {cfo_hz:+} Hz, {rssi_dbfs} dBFS");
+            annotations.add(*sample as u64, count, label, &comment)?;
+        }
+        // Other software would take the text of a failed frame for good.
+        if let Some(native) = self.link.exports.text.filter(|_| *ok) {
+            let text = (native.of)(frame, reading.frequency_hz);
+            fields[native.key] = text.as_str().into();
+            return self.lines.report_bare(&fields, &text);
+        }
+        let check = if *ok { "ok " } else { failure };
+        let text = format!(
+            "sample {sample:<9} {cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"
+        );
+        self.lines.report(&reading.file, &fields, &text)
+    }
+}
+
+impl Sink for FrameSink<'_> {
+    fn take(&mut self, event: &Event, reading: &Reading) -> Result<()> {
+        match event {
+            Event::Frame(frame) if frame.ok || self.shows_failed => self.frame(frame, reading),
+            _ => Ok(()),
+        }
+    }
+
+    fn end(&mut self, survey: &Survey, _: &Reading) -> Result<Outcome> {
+        let (good, failed) = (survey.counts.good_frames, survey.counts.failed_frames);
+        let (length, starts) = (duration(survey), false_starts(&self.link.frames, survey));
+        Ok(match (self.link.frames.may_end_early, good + failed) {
+            (true, 0) => Outcome::Missing { what: "no packet", seen: vec![starts] },
+            (true, packets) => Outcome::Found(format!(
+                "{packets} packets, {failed} of them cut short, in {length}"
+            )),
+            _ if good == 0 => Outcome::Missing {
+                what: "no frame with a good check",
+                seen: vec![starts, format!("frames that failed their check: {failed}")],
+            },
+            _ => {
+                let shown =
+                    if failed > 0 && !self.shows_failed { " (--all shows them)" } else { "" };
+                Outcome::Found(format!("{good} good, {failed} failed{shown}, in {length}"))
+            }
+        })
+    }
+
+    fn finish(self) -> Result<Vec<Output>> {
+        let annotations = self.annotations.map(Annotations::finish).transpose()?;
+        let capture = self.capture.map(|(file, _)| file.finish());
+        Ok([self.lines.file, annotations, capture].into_iter().flatten().collect())
+    }
+}

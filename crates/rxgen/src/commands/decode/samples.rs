@@ -1,0 +1,65 @@
+//! `decode` for a core that takes a recording's samples.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use rxgen_io::{Output, Recording};
+use rxgen_lab::decode::{Source, Tuning};
+use rxgen_receiver::Design;
+
+use super::arguments::{Arguments, names};
+use super::charts::Charts;
+use super::hints;
+use super::sink::{Reading, Sink};
+use super::strobes::Strobes;
+use crate::console::note;
+
+/// `create_sink` gets the first recording.
+pub fn run<S: Sink>(
+    arguments: &Arguments,
+    design: &Design,
+    create_sink: impl FnOnce(&Recording) -> Result<S>,
+) -> Result<()> {
+    let (core, recordings) = (design.core()?, arguments.open(arguments.rate)?);
+    let mut sink = create_sink(&recordings[0])?;
+    let (vcd, mut plot) = (Output::if_asked(&arguments.vcd)?, Output::if_asked(&arguments.plot)?);
+    let tuning =
+        Tuning { offset_hz: arguments.offset, swap_iq: arguments.swap_iq, gain_db: arguments.gain };
+    let (groups, mut recordings) =
+        (arguments.files.chunks(core.inlet().antennas), recordings.into_iter());
+    let prepare = |paths: &[PathBuf]| {
+        let group = recordings.by_ref().take(paths.len()).collect();
+        Source::prepare(group, tuning, &*core).with_context(|| names(paths))
+    };
+    let sources: Vec<Source> = groups.clone().map(prepare).collect::<Result<_>>()?;
+
+    let (engines, mut earlier_seconds) = (arguments.engines(design)?, 0.0);
+    for (mut source, paths) in sources.into_iter().zip(groups) {
+        let mut engine = engines.start(vcd.as_ref().map(Output::draft_path))?;
+        let reading = Reading {
+            file: paths[0].to_string_lossy().into_owned(),
+            rate: source.recordings[0].rate,
+            frequency_hz: source.recordings[0].centre_hz.map(|hz| hz + arguments.offset),
+            earlier_seconds,
+        };
+        let mut charts = Charts::new(core.monitor_view(), core.link()?.air.bit_rate, reading.rate);
+        let strobes = arguments.strobes.iter().flat_map(Strobes::samples);
+        let survey = source.decode(&*core, &mut *engine, strobes, |event| {
+            charts.add(&event);
+            sink.take(&event, &reading)
+        });
+        let survey = survey.with_context(|| names(paths))?;
+        engine.close()?;
+        let outcome = sink.end(&survey, &reading)?;
+        earlier_seconds += survey.seconds();
+        if let Some(plot) = &mut plot {
+            plot.write_all(charts.svg(&reading.file, &survey)?.as_bytes())?;
+        }
+        let summary = hints::summary(outcome, &survey, &source.recordings[0], &*core, arguments);
+        note(&format!("{}: {summary}", names(paths)));
+    }
+    let mut outputs: Vec<Output> = sink.finish()?.into_iter().chain(vcd).chain(plot).collect();
+    outputs.iter_mut().try_for_each(Output::flush)?;
+    outputs.into_iter().try_for_each(Output::commit)
+}

@@ -1,0 +1,37 @@
+//! What becomes of a receiver's events, which differs between frames and soft bits.
+
+use anyhow::Result;
+use rxgen_io::Output;
+use rxgen_lab::decode::Survey;
+use rxgen_receiver::Event;
+
+/// The recording that is being read.
+pub struct Reading {
+    pub file: String,
+    pub rate: f64,
+    /// Of the channel, if the recording says.
+    pub frequency_hz: Option<f64>,
+    /// The length of the recordings before this one.
+    pub earlier_seconds: f64,
+}
+
+/// How a recording went.
+pub enum Outcome {
+    /// What it gave, and in how long.
+    Found(String),
+    Missing {
+        what: &'static str,
+        /// Lines about what was seen instead.
+        seen: Vec<String>,
+    },
+}
+
+pub trait Sink {
+    fn take(&mut self, event: &Event, reading: &Reading) -> Result<()>;
+
+    /// At the end of each recording.
+    fn end(&mut self, survey: &Survey, reading: &Reading) -> Result<Outcome>;
+
+    /// The files, whole but not yet in place.
+    fn finish(self) -> Result<Vec<Output>>;
+}
