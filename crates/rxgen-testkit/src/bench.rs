@@ -24,9 +24,14 @@ impl<M: Module> Bench<M> {
     }
 
     /// Panics unless the Verilog lints, and every tool repeats the recorded outputs with no X.
+    ///
+    /// Under `RXGEN_NO_TOOLS` it asserts only that the Verilog can be written.
     #[track_caller]
     pub fn assert_verilog_agrees(&self) {
-        if let Err(error) = self.replay_everywhere() {
+        let verilog = self.verilog();
+        if rxgen_tools::are_allowed()
+            && let Err(error) = self.replay_everywhere(&verilog)
+        {
             panic!("{error:#}");
         }
     }
@@ -46,8 +51,8 @@ impl<M: Module> Bench<M> {
         rxgen_hdl::verilog::export(&*self.0, "dut", "").unwrap()
     }
 
-    fn replay_everywhere(&self) -> Result<()> {
-        let folder = self.prepare(&self.verilog())?;
+    fn replay_everywhere(&self, verilog: &str) -> Result<()> {
+        let folder = self.prepare(verilog)?;
         let path = folder.path();
         let outcome = (|| {
             Tool::Verilator.run(path, ["--lint-only", "-Wall", "dut.v"])?;

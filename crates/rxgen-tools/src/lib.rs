@@ -54,6 +54,11 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+/// False while `RXGEN_NO_TOOLS` is set, which makes any machine one without tools.
+pub fn are_allowed() -> bool {
+    env::var_os("RXGEN_NO_TOOLS").is_none_or(|value| value.is_empty())
+}
+
 impl Tool {
     /// The program's name, and the Debian package that holds it.
     fn names(self) -> (&'static str, &'static str) {
@@ -78,6 +83,7 @@ impl Tool {
     /// The program's path, or an error with the command that installs it.
     pub fn find(self) -> Result<PathBuf> {
         let (name, package) = self.names();
+        ensure!(are_allowed(), "{name} is not to be used while RXGEN_NO_TOOLS is set");
         let native = || {
             let missing = format!("{name} is not installed; try `sudo apt-get install {package}`");
             which::which(name).ok().context(missing)
