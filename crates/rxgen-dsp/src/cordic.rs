@@ -62,6 +62,17 @@ impl Cordic {
             guard: Const::count(GUARD_BITS),
         }
     }
+
+    /// Clocks from a value to `done`.
+    pub fn latency(&self) -> usize {
+        Self::latency_for(self.last_step.index() + 1)
+    }
+
+    /// The latency of one with this many steps: a clock to load, and one for each step.
+    #[doc(hidden)]
+    pub const fn latency_for(steps: usize) -> usize {
+        1 + steps
+    }
 }
 
 impl Logic for Cordic {

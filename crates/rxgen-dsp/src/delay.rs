@@ -18,6 +18,9 @@ pub struct Delay<T: Numeric = i64> {
 }
 
 impl<T: Numeric> Delay<T> {
+    /// Clocks from a value to the one that it pushes out.
+    pub const LATENCY: usize = 0;
+
     pub fn new(format: Format, length: usize) -> Self {
         let address = Format::up_to(length - 1);
         Self {

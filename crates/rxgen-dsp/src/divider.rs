@@ -31,6 +31,17 @@ impl Divider {
             bits: Const::count(quotient_bits),
         }
     }
+
+    /// Clocks from a numerator to its quotient.
+    pub fn latency(&self) -> usize {
+        Self::latency_for(self.bits.index())
+    }
+
+    /// The latency of one with this many quotient bits: a clock to load, and one for each bit.
+    #[doc(hidden)]
+    pub const fn latency_for(quotient_bits: usize) -> usize {
+        1 + quotient_bits
+    }
 }
 
 impl Logic for Divider {

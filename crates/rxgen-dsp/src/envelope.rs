@@ -22,6 +22,8 @@ pub struct EnvelopeMeter {
 }
 
 impl EnvelopeMeter {
+    /// Clocks from a sample to its error.
+    pub const LATENCY: usize = 1;
     /// The filtered power at which a constant envelope makes the mean error zero.
     pub const HELD_POWER: f64 = std::f64::consts::TAU * std::f64::consts::TAU;
 }

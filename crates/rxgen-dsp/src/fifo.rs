@@ -20,6 +20,9 @@ pub struct Fifo {
 }
 
 impl Fifo {
+    /// Clocks from a word to its offer at the output of an empty queue.
+    pub const LATENCY: usize = 2;
+
     /// It has room for at least `words` words.
     pub fn new(format: Format, words: usize) -> Self {
         let address = Format::up_to(words);

@@ -30,6 +30,9 @@ pub struct FrameBuffer {
 }
 
 impl FrameBuffer {
+    /// Clocks from a byte to its offer, if the consumer has taken those before it.
+    pub const LATENCY: usize = Fifo::LATENCY;
+
     pub fn new(longest_frame: usize) -> Self {
         Self {
             start: Input::default(),

@@ -12,6 +12,8 @@ pub struct Logarithm {
 }
 
 impl Logarithm {
+    /// Clocks from a value to its logarithm.
+    pub const LATENCY: usize = 1;
     /// The mean shortfall, in eighths.
     pub const BIAS: f64 = 0.96;
 

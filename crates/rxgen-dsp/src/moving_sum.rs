@@ -19,6 +19,9 @@ pub struct MovingSum<T: Numeric + Add<Output = T> + Sub<Output = T> = i64> {
 }
 
 impl<T: Numeric + Add<Output = T> + Sub<Output = T>> MovingSum<T> {
+    /// Clocks from a value to the sum that includes it.
+    pub const LATENCY: usize = Delay::<T>::LATENCY + 1;
+
     pub fn new(format: Format, length: usize) -> Self {
         let data = OutputReg::new(format.widened(length.next_power_of_two().ilog2() as usize));
         Self {

@@ -17,6 +17,8 @@ pub struct Nco {
 }
 
 impl Nco {
+    /// Clocks from a tick, a nudge or a preset to the new phase.
+    pub const LATENCY: usize = 1;
     pub const BITS: usize = 24;
 }
 

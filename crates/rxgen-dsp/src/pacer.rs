@@ -19,6 +19,9 @@ pub struct Pacer {
 }
 
 impl Pacer {
+    /// Clocks from the handshake to the sample's `valid`.
+    pub const LATENCY: usize = 1;
+
     pub fn new(clocks_per_sample: usize) -> Self {
         assert!(clocks_per_sample >= 2, "a sample takes at least two clocks");
         Self {

@@ -17,6 +17,9 @@ pub struct PhasorTable {
 }
 
 impl PhasorTable {
+    /// Clocks from an angle and a size to their phasor.
+    pub const LATENCY: usize = 1;
+
     /// An angle stands for itself plus `bias` of a step.
     pub fn new(angle_bits: usize, amplitudes: &[f64], bias: f64) -> Self {
         let format = Format::symmetric(amplitudes.iter().fold(0.0, |a, b| b.max(a)).round() as i64);

@@ -64,8 +64,16 @@ impl StridedFir {
         }
     }
 
+    /// Clocks from a sample that gives an output to that output.
     pub fn latency(&self) -> usize {
-        self.last_tap.index() + 6
+        Self::latency_for(self.last_tap.index() + 1)
+    }
+
+    /// The latency of one with this many taps. They are addressed one a clock, and the last then
+    /// passes five registers: the RAM's, `operand`, `product`, `sum` and `filtered`.
+    #[doc(hidden)]
+    pub const fn latency_for(taps: usize) -> usize {
+        taps + 5
     }
 }
 
