@@ -10,7 +10,6 @@ use rxgen_board::at86rf215::{Aligner, Wiring};
 use rxgen_board::{Build, ECP5_MODELS, SelfTest};
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
-use rxgen_receiver::Design;
 use rxgen_receiver::quantise;
 use rxgen_testkit::Bench;
 use rxgen_tools::Tool;
@@ -115,7 +114,7 @@ fn each_transmitter_loops_back_through_its_receiver_in_verilog() {
             }
             assert!(!bench.overflow.val(), "{name}");
         }
-        let link = core.link().unwrap();
+        let link = &core.link().unwrap();
         let offset = 0.5e-6 * link.air.tolerance_ppm * link.air.carrier_hz;
         assert!(
             text.starts_with(b"rxgen self-te") && offsets.len() == periods as usize,
@@ -181,7 +180,7 @@ fn the_aligner_finds_words_at_any_bit_and_rate_and_after_a_slip() {
 fn a_frame_goes_from_the_radios_serial_bits_to_the_serial_port() {
     let (workspace, design) = (Workspace::new(), rxgen_cores::design("oqpsk", &[]).unwrap());
     let core = design.core().unwrap();
-    let link = core.link().unwrap();
+    let link = &core.link().unwrap();
     let (mut scene, mut samples) =
         (Scene::new(link, Channel::new(link, 4e6, Some(14.0)), 7, 0), Vec::new());
     let bytes = scene.random_frame(3);

@@ -14,7 +14,7 @@ use crate::support::{Run, Workspace, number};
 /// One short frame in noise, and what the RTL makes of it.
 fn reference(design: &Design) -> (Vec<[i16; 2]>, Vec<Event>) {
     let engines = Engines::prepare(design, EngineKind::Rtl, false, || ()).unwrap();
-    let link = engines.core.link().unwrap();
+    let link = &engines.core.link().unwrap();
     let (mut scene, mut samples) =
         (Scene::new(link, Channel::new(link, 4e6, Some(14.0)), 7, 0), Vec::new());
     let bytes = scene.random_frame(5);
@@ -34,10 +34,11 @@ fn oqpsk() -> Design {
 /// What the synthesised iCE40 netlist reports for these samples.
 fn through_netlist(design: &Design, samples: &[[i16; 2]]) -> Vec<Event> {
     let emitted = design.emit().unwrap();
-    let netlist = netlist(&emitted.verilog, &emitted.module, Family::Ice40).unwrap();
+    let netlist = netlist(&emitted.verilog, &design.entry.module_name(), Family::Ice40).unwrap();
     assert!(netlist.contains("SB_MAC16 #(") && !netlist.contains("_rx_chain"));
     let program =
-        Program::compile(&netlist, &emitted.module, &["-MAKEFLAGS", "OPT_FAST=-O0"]).unwrap();
+        Program::compile(&netlist, &design.entry.module_name(), &["-MAKEFLAGS", "OPT_FAST=-O0"])
+            .unwrap();
     let mut events = Vec::new();
     program.start(&*design.core().unwrap(), None).unwrap().feed(samples, &mut events).unwrap();
     events
@@ -94,7 +95,7 @@ fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
 fn the_gmsk_netlist_gives_the_soft_bits_of_the_rtl_at_the_highest_gain() {
     let design = rxgen_cores::design("gmsk", &[]).unwrap();
     let engines = Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap();
-    let link = engines.core.link().unwrap();
+    let link = &engines.core.link().unwrap();
     let channel = Channel { level_dbfs: -65.0, ..Channel::new(link, 38_400.0, Some(14.0)) };
     let (mut scene, mut samples) = (Scene::new(link, channel, 7, 0), Vec::new());
     let bytes = scene.random_frame(45);

@@ -2,7 +2,6 @@
 
 use std::fs;
 
-use rxgen_receiver::Entry;
 use rxgen_tools::Tool;
 use serde_json::Value;
 

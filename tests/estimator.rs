@@ -9,6 +9,7 @@ use rxgen_fsk::rtl::Estimator;
 use rxgen_hdl::prelude::*;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
+use rxgen_receiver::Core;
 use rxgen_testkit::Bench;
 
 const RATE: f64 = 38_400.0;
@@ -57,8 +58,12 @@ impl EstimatorRig {
     /// estimate counts.
     pub fn rms_errors_hz(&mut self, index: f64, ebn0_db: f64, trials: usize) -> [f64; 2] {
         let sender = Method { deviation: 4800.0 * index, preamble_bits: 64, ..Method::default() };
-        let channel = Channel { ppm: 50.0 / 16.0, ..Channel::new(&sender, RATE, Some(ebn0_db)) };
-        let (mut scene, mut squares) = (Scene::new(&sender, channel, 77, 0), [0.0; 2]);
+        let channel = Channel {
+            ppm: 50.0 / 16.0,
+            ..Channel::new(&sender.link().unwrap(), RATE, Some(ebn0_db))
+        };
+        let (mut scene, mut squares) =
+            (Scene::new(&sender.link().unwrap(), channel, 77, 0), [0.0; 2]);
         for trial in 0..trials {
             let mut samples = Vec::new();
             let truth =

@@ -13,7 +13,7 @@ pub fn events(design: &Design, samples: &[Complex64]) -> Vec<Event> {
 
 fn events_from(engine: EngineKind, design: &Design, samples: &[Complex64]) -> Vec<Event> {
     let engines = Engines::prepare(design, engine, false, || ()).unwrap();
-    let samples = [instants(engines.core.inlet(), samples, |_| 0), flush(&*engines.core)].concat();
+    let samples = [engines.core.inlet().instants(samples, |_| 0), engines.core.flush()].concat();
     let mut events = Vec::new();
     engines.start(None).unwrap().feed(&samples, &mut events).unwrap();
     events

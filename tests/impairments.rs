@@ -6,8 +6,8 @@ use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::scene::Scene;
 use rxgen_oqpsk::link;
+use rxgen_receiver::Event;
 use rxgen_receiver::quantise;
-use rxgen_receiver::{Design, Event};
 
 use crate::support::Case;
 

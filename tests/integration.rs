@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use rxgen_receiver::{Design, Entry};
+use rxgen_receiver::Design;
 use rxgen_tools::Tool;
 use serde_json::{Value, json};
 

@@ -5,9 +5,9 @@ use std::fs;
 
 use num_complex::Complex64;
 use rxgen_lab::channel::{Channel, Offsets};
-use rxgen_lab::offsets::{OffsetScene, blocks};
+use rxgen_lab::offset_scene::OffsetScene;
+use rxgen_ofdm::blocks;
 use rxgen_ofdm::{Modulation, Packet, References, Side, TURN};
-use rxgen_receiver::Design;
 use rxgen_receiver::port_word;
 
 use crate::harness::Harness;
@@ -132,7 +132,7 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
     for (settings, is_replayed) in [(&plain[..], false), (&full, true)] {
         let design = rxgen_cores::design("ofdm-cfo", settings).unwrap();
         let core = design.core().unwrap();
-        let method = core.estimator().unwrap();
+        let method = rxgen_ofdm::method(&design.settings);
         let (mut words, mut truths) = (Vec::new(), Vec::new());
         for (hz, modulation, references, paired, pieces) in [
             (-1740.0, Modulation::Qpsk, References::Unused, false, 1),
@@ -142,8 +142,8 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
         ] {
             let channel =
                 Channel { offsets: Offsets::Exact, ..Channel::within(0.0, 1.0, Some(35.0)) };
-            let mut scene =
-                OffsetScene::new(rxgen_ofdm::Method { modulation, ..method }, channel, 1, 0);
+            let sender = rxgen_ofdm::Method { modulation, ..method };
+            let mut scene = OffsetScene::new(&sender, channel, 1, 0);
             let (mut terms, turn) = (Vec::new(), Complex64::cis(TAU * hz * method.spacing_seconds));
             for _ in 0..pieces {
                 scene.send(1, |block| match paired {
@@ -164,7 +164,7 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
             words.extend(blocks(method, &terms, side));
             truths.push(hz);
         }
-        words.extend(flush(&*core));
+        words.extend(core.flush());
 
         let (mut model, mut events) = (core.model(), Vec::new());
         for instant in words.chunks(2) {

@@ -5,8 +5,9 @@ use std::fs;
 use proptest::prelude::*;
 use rxgen_io::Recording;
 use rxgen_lab::engine::{EngineKind, Engines};
-use rxgen_lab::test_bench::stimulus;
-use rxgen_receiver::{Design, Entry, Event, Setting};
+use rxgen_lab::sweep::StreamRun;
+use rxgen_lab::test_bench::Stimulus;
+use rxgen_receiver::{Design, Event, Frame, Product, Setting};
 use rxgen_testkit::for_all;
 use rxgen_tools::Tool;
 
@@ -44,12 +45,39 @@ fn value(setting: &Setting) -> BoxedStrategy<String> {
     }
 }
 
+/// How the RTL's result differs from what a clean signal holds, if it does.
+fn reception_fault(design: &Design) -> Option<String> {
+    let engines = Engines::prepare(design, EngineKind::Rtl, false, || ()).unwrap();
+    let (sent, mut events) = (Stimulus::of(&*engines.core, 600), Vec::new());
+    engines.start(None).unwrap().feed(&sent.samples, &mut events).unwrap();
+    let good = events.iter().filter_map(|event| match event {
+        Event::Frame(frame) if frame.ok => Some(frame),
+        _ => None,
+    });
+    let good: Vec<&Frame> = good.collect();
+    match engines.core.product() {
+        Product::Frames(_) => {
+            let is_right = matches!(good[..], [frame] if frame.bytes == sent.bytes);
+            (!is_right).then(|| format!("sent {:02x?}, received {good:02x?}", sent.bytes))
+        }
+        Product::SoftBits { ambiguous, .. } => {
+            let run = StreamRun::of(&sent.bytes, &events, ambiguous);
+            (run.bits == 0 || run.errors + run.slips > 0).then(|| format!("{run:?}"))
+        }
+        Product::Offsets(_) => {
+            // Half the step between the fewest candidates that a core can have: 1/64 of a turn.
+            let limit_hz = 1024.0 * engines.core.meta_scales().cfo.scale;
+            let is_right =
+                matches!(good[..], [frame] if (frame.cfo_hz - sent.cfo_hz).abs() < limit_hz);
+            (!is_right).then(|| format!("sent {} Hz, received {good:?}", sent.cfo_hz))
+        }
+    }
+}
+
 #[test]
 fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
     let workspace = Workspace::new();
-    for entry in
-        rxgen_cores::entries().filter(|entry| entry.is_core() && !entry.settings.is_empty())
-    {
+    for entry in rxgen_cores::cores().filter(|entry| !entry.settings.is_empty()) {
         let own = entry.settings.iter().filter(|setting| !setting.key.starts_with("test_"));
         let drawn = |setting: &'static Setting| {
             prop::option::weighted(
@@ -70,19 +98,8 @@ fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
             }
             fs::write(workspace.path("core.v"), design.emit().unwrap().verilog).unwrap();
             Tool::Verilator.run(&workspace.path(""), ["--lint-only", "-Wall", "core.v"]).unwrap();
-            let (engines, mut events) =
-                (Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap(), Vec::new());
-            engines
-                .start(None)
-                .unwrap()
-                .feed(&stimulus(&*engines.core, 600).unwrap(), &mut events)
-                .unwrap();
-            let is_success = |event: &Event| match event {
-                Event::Frame(frame) => frame.ok,
-                Event::Track(track) => track.locked && engines.core.is_stream(),
-                _ => false,
-            };
-            failures.extend((!events.iter().any(is_success)).then(|| assignments.join(" ")));
+            let fault = reception_fault(&design);
+            failures.extend(fault.map(|fault| format!("{}: {fault}", assignments.join(" "))));
         });
         assert!(accepted >= cases(3) && failures.is_empty(), "{}: {failures:#?}", entry.name);
     }

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use rxgen_board::{Family, netlist};
-use rxgen_receiver::{Design, Entry};
+use rxgen_receiver::Design;
 use rxgen_tools::Tool;
 
 use crate::Section;
@@ -23,8 +23,11 @@ fn netlists(report: &mut Report) {
     for entry in rxgen_cores::cores() {
         let design = Design::with_defaults(entry);
         let emitted = design.emit().unwrap();
-        fs::write(report.workspace.path("tb.v"), rxgen_lab::test_bench::of(&design).unwrap())
-            .unwrap();
+        fs::write(
+            report.workspace.path("tb.v"),
+            rxgen_lab::test_bench::of(&design, &entry.module_name()).unwrap(),
+        )
+        .unwrap();
         fs::write(report.workspace.path("core.v"), &emitted.verilog).unwrap();
         Tool::Iverilog
             .run(&report.workspace.path(""), ["-g2005", "-o", "tb", "tb.v", "core.v"])
@@ -37,10 +40,11 @@ fn netlists(report: &mut Report) {
             Target::AtMost(0.0),
         );
         for family in [Family::Ice40, Family::Ecp5] {
-            let (folder, top) = (report.workspace.path(""), format!("{}_tb", emitted.module));
+            let (folder, top) =
+                (report.workspace.path(""), format!("{}_tb", design.entry.module_name()));
             fs::write(
                 folder.join("netlist.v"),
-                netlist(&emitted.verilog, &emitted.module, family).unwrap(),
+                netlist(&emitted.verilog, &design.entry.module_name(), family).unwrap(),
             )
             .unwrap();
             let arguments = "--binary -j 0 -Wno-fatal -Wno-lint -MAKEFLAGS OPT_FAST=-O0 -o bench tb.v netlist.v --top-module";

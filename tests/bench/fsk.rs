@@ -9,7 +9,7 @@ use rxgen_lab::plot::{Chart, Series};
 use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::crossing;
 use rxgen_receiver::quantise;
-use rxgen_receiver::{Core, Design, Event};
+use rxgen_receiver::{Core, Event};
 use serde_json::Value;
 
 use crate::Section;
@@ -88,9 +88,9 @@ fn noise(report: &mut Report) {
     let method = Method::default();
     let design = rxgen_cores::design("fsk", &[]).unwrap();
     let engines = Engines::prepare(&design, EngineKind::Verilog, false, || ()).unwrap();
-    let channel = Channel::new(&method, method.sample_rate(), Some(10.0));
+    let channel = Channel::new(&method.link().unwrap(), method.sample_rate(), Some(10.0));
     let (mut scene, mut engine) =
-        (Scene::new(&method, channel, 77, 0), engines.start(None).unwrap());
+        (Scene::new(&method.link().unwrap(), channel, 77, 0), engines.start(None).unwrap());
     let (mut samples, mut events, mut packets) = (Vec::new(), Vec::new(), 0);
     for _ in 0..100 * MILLIONS {
         scene.idle(10_000 * method.samples_per_bit(), &mut samples);

@@ -12,7 +12,7 @@ use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::plot::{Chart, Series};
 use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::Trial;
-use rxgen_receiver::{Core, Design, Event, Track};
+use rxgen_receiver::{Core, Event, Track};
 
 use crate::report::{Report, Target};
 
@@ -25,7 +25,7 @@ const SETTLING: usize = 8000;
 fn channel(method: &Method, ebn0_db: f64) -> Channel {
     Channel {
         ppm: 0.0,
-        ..Channel::new(method.link().unwrap(), method.sample_rate(), Some(ebn0_db))
+        ..Channel::new(&method.link().unwrap(), method.sample_rate(), Some(ebn0_db))
     }
 }
 
@@ -33,7 +33,8 @@ fn channel(method: &Method, ebn0_db: f64) -> Channel {
 /// of 1. The signal's phase is 0, and the sampling is `late` bits late.
 fn points(method: &Method, ebn0_db: f64, bits: usize, late: f64) -> Vec<Complex64> {
     let noise_only = Channel { level_dbfs: 0.0, ..channel(method, ebn0_db) };
-    let (mut scene, mut samples) = (Scene::new(method, noise_only, 77, 0), Vec::new());
+    let (mut scene, mut samples) =
+        (Scene::new(&method.link().unwrap(), noise_only, 77, 0), Vec::new());
     let signal = method.link().unwrap().modulator.modulate(&scene.random_frame(bits / 8 + 2), 0.0);
     scene.idle(4 * bits + 32, &mut samples);
     for (n, sample) in samples.iter_mut().enumerate() {

@@ -12,7 +12,7 @@ use crate::harness::{Harness, frames, frames_from};
 fn neighbours_20_decibels_apart_are_each_reported_once_at_any_level() {
     let design = design(&[]);
     let core = design.core().unwrap();
-    let link = core.link().unwrap();
+    let link = &core.link().unwrap();
     for weak_dbfs in [-30.0, -70.0] {
         let channel = Channel { offsets: Offsets::Either, ..Channel::new(link, 38_400.0, None) };
         let (mut scene, mut samples) = (Scene::new(link, channel, 3, 0), Vec::new());
@@ -50,7 +50,7 @@ fn neighbours_20_decibels_apart_are_each_reported_once_at_any_level() {
 fn noise_silence_and_tones_give_nothing_and_a_ruined_burst_is_marked() {
     let design = design(&[]);
     let core = design.core().unwrap();
-    let link = core.link().unwrap();
+    let link = &core.link().unwrap();
     let (mut scene, mut samples) =
         (Scene::new(link, Channel::new(link, 38_400.0, Some(20.0)), 4, 0), Vec::new());
     scene.idle(20_000, &mut samples);
@@ -73,13 +73,13 @@ fn noise_silence_and_tones_give_nothing_and_a_ruined_burst_is_marked() {
 fn the_ports_keep_their_promises_at_any_pace_and_after_a_reset() {
     let design = design(&["branches=2", "strobe=true"]);
     let core = design.core().unwrap();
-    let link = core.link().unwrap();
+    let link = &core.link().unwrap();
     let channel = Channel { antennas: 2, ..Channel::new(link, 38_400.0, Some(8.0)) };
     let (mut scene, mut samples) = (Scene::new(link, channel, 5, 0), Vec::new());
     let bytes = scene.random_frame(13);
     let sent = scene.send_after(0.0, bytes, &mut samples);
-    let words = instants(core.inlet(), &samples, |n| (sent.strobe == Some(n)).into());
-    let words = [&words[..], &flush(&*core)[..3 * 90]].concat();
+    let words = core.inlet().instants(&samples, |n| (sent.strobe == Some(n)).into());
+    let words = [&words[..], &core.flush()[..3 * 90]].concat();
 
     let [mut even, mut uneven] = [(); 2].map(|()| Harness::new(&design));
     even.feed(&words, |_| 256, |_| true);

@@ -5,7 +5,6 @@ use proptest::prelude::*;
 use rxgen_burst::format::{coded_pair, pulse, symbols};
 use rxgen_burst::rtl::{BurstTransmitter, Viterbi};
 use rxgen_lab::transmit::samples;
-use rxgen_receiver::Design;
 use rxgen_testkit::{Bench, for_all};
 
 fn alone(bytes: &[u8]) -> Vec<[i16; 2]> {

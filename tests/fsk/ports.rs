@@ -16,8 +16,8 @@ fn both_framings_are_the_same_at_any_pace_and_in_every_tool() {
     ] {
         let (design, mut samples) = (design(&settings), Vec::new());
         let core = design.core().unwrap();
-        let channel = Channel::new(core.link().unwrap(), core.sample_rate(), Some(20.0));
-        let mut scene = Scene::new(core.link().unwrap(), channel, 2, 0);
+        let channel = Channel::new(&core.link().unwrap(), core.sample_rate(), Some(20.0));
+        let mut scene = Scene::new(&core.link().unwrap(), channel, 2, 0);
         let sent = lengths.map(|length| {
             let bytes = scene.random_frame(length);
             scene.send_after(1.5e-3, bytes, &mut samples).bytes

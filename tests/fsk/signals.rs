@@ -7,7 +7,7 @@ use rxgen_fsk::Method;
 use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::engine::EngineKind;
 use rxgen_lab::scene::{Scene, Sent};
-use rxgen_receiver::{Core, Frame, Link};
+use rxgen_receiver::{Core, Frame};
 
 use super::design;
 use crate::harness::{frames, frames_from};
@@ -16,14 +16,14 @@ use crate::harness::{frames, frames_from};
 const DEVIATIONS: [f64; 5] = [2400.0, 4800.0, 9600.0, 19_200.0, 38_400.0];
 const PACKETS: usize = 25;
 
-struct Air<'a> {
-    scene: Scene<'a>,
+struct Air {
+    scene: Scene,
     samples: Vec<Complex64>,
     bit: usize,
     receiver: Method,
 }
 
-impl Air<'_> {
+impl Air {
     fn packet(&mut self) -> Sent {
         let bytes = self.scene.random_frame(32);
         self.scene.send(bytes, &mut self.samples)
@@ -38,9 +38,13 @@ fn assert_all_received(transmitter: impl Fn(Method) -> Method, send: impl Fn(&mu
     for deviation in DEVIATIONS {
         let usual = Method { deviation, ..Method::default() };
         let (sender, rate) = (transmitter(usual), usual.sample_rate());
-        let ppm = usual.largest_offset_hz() / sender.carrier_hz() * 1e6;
-        let scene =
-            Scene::new(&sender, Channel { ppm, ..Channel::new(&sender, rate, Some(28.0)) }, 5, 0);
+        let ppm = usual.largest_offset_hz() / sender.link().unwrap().air.carrier_hz * 1e6;
+        let scene = Scene::new(
+            &sender.link().unwrap(),
+            Channel { ppm, ..Channel::new(&sender.link().unwrap(), rate, Some(28.0)) },
+            5,
+            0,
+        );
         let mut air =
             Air { scene, samples: Vec::new(), bit: usual.samples_per_bit(), receiver: usual };
         let sent: Vec<Sent> = (0..PACKETS).map(|_| send(&mut air)).collect();
@@ -183,7 +187,12 @@ fn a_short_packet_ends_and_the_next_is_received() {
 #[test]
 fn offset_and_level_are_reported() {
     let (method, mut samples) = (Method::default(), Vec::new());
-    let mut scene = Scene::new(&method, Channel::new(&method, 76_800.0, Some(25.0)), 3, 0);
+    let mut scene = Scene::new(
+        &method.link().unwrap(),
+        Channel::new(&method.link().unwrap(), 76_800.0, Some(25.0)),
+        3,
+        0,
+    );
     let sent: Vec<Sent> = (0..10).map(|_| scene.send(vec![0x1b; 16], &mut samples)).collect();
     let received = frames(&design(&[]), &samples);
     assert_eq!(received.len(), sent.len());
@@ -196,7 +205,12 @@ fn offset_and_level_are_reported() {
 #[test]
 fn noise_alone_gives_no_packet() {
     let (method, mut noise) = (Method::default(), Vec::new());
-    Scene::new(&method, Channel::new(&method, 76_800.0, Some(10.0)), 3, 0)
-        .idle(8 * 200_000, &mut noise);
+    Scene::new(
+        &method.link().unwrap(),
+        Channel::new(&method.link().unwrap(), 76_800.0, Some(10.0)),
+        3,
+        0,
+    )
+    .idle(8 * 200_000, &mut noise);
     assert_eq!(frames(&design(&[]), &noise), []);
 }

@@ -12,8 +12,8 @@ use super::design;
 use crate::harness::Harness;
 
 fn signal(core: &dyn Core, octets: usize) -> (Vec<u8>, Vec<Sample>) {
-    let channel = Channel::new(core.link().unwrap(), core.sample_rate(), Some(15.0));
-    let (mut scene, mut samples) = (Scene::new(core.link().unwrap(), channel, 2, 0), Vec::new());
+    let channel = Channel::new(&core.link().unwrap(), core.sample_rate(), Some(15.0));
+    let (mut scene, mut samples) = (Scene::new(&core.link().unwrap(), channel, 2, 0), Vec::new());
     let bytes = scene.random_frame(octets);
     scene.send_after(1e-3, bytes.clone(), &mut samples);
     scene.idle(4 * 270, &mut samples);

@@ -12,10 +12,10 @@ use rxgen_receiver::{Core, Event};
 use super::design;
 use crate::harness::{events, frames};
 
-fn scene(core: &dyn Core, ebn0_db: f64) -> Scene<'_> {
+fn scene(core: &dyn Core, ebn0_db: f64) -> Scene {
     Scene::new(
-        core.link().unwrap(),
-        Channel::new(core.link().unwrap(), core.sample_rate(), Some(ebn0_db)),
+        &core.link().unwrap(),
+        Channel::new(&core.link().unwrap(), core.sample_rate(), Some(ebn0_db)),
         9,
         0,
     )

@@ -14,7 +14,7 @@ fn receive(samples: &[Complex64]) -> [Vec<Frame>; 2] {
         .map(|profile| crate::harness::frames(&design(&[profile]), samples))
 }
 
-fn scene(ebn0_db: f64) -> Scene<'static> {
+fn scene(ebn0_db: f64) -> Scene {
     Scene::new(&link(), Channel::new(&link(), 4e6, Some(ebn0_db)), 5, 0)
 }
 

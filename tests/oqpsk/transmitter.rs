@@ -2,7 +2,6 @@
 
 use rxgen_lab::transmit::samples;
 use rxgen_oqpsk::link;
-use rxgen_receiver::{Design, Link};
 
 #[test]
 fn its_samples_are_the_standards_for_any_length() {

@@ -9,7 +9,7 @@ use rxgen_receiver::{
 
 use crate::channel::Channel;
 use crate::offset_scene::OffsetScene;
-use crate::scene::Scene;
+use crate::scene::{Scene, Sent};
 
 const EBN0_DB: f64 = 20.0;
 /// Of a stream without framing: enough to lock with the default settings.
@@ -24,32 +24,43 @@ pub fn of(design: &Design, top: &str) -> Result<String> {
         return Ok(send(transmitter, &frame).trace().test_bench(top));
     }
     let core = design.core().context("a test bench needs a core")?;
-    Ok(receive(&*core, &stimulus(&*core, STREAM_OCTETS)).trace().test_bench(top))
+    Ok(receive(&*core, &Stimulus::of(&*core, STREAM_OCTETS).samples).trace().test_bench(top))
 }
 
-/// A short signal that the core receives, and what follows until its result is out.
-pub fn stimulus(core: &dyn Core, stream_octets: usize) -> Vec<Sample> {
-    match core.product() {
-        Product::Frames(link) => transmission(core, &link, link.frames.usual_octets),
-        Product::SoftBits { link, .. } => transmission(core, &link, stream_octets),
-        Product::Offsets(estimator) => [symbols(&estimator), core.flush()].concat(),
+/// A short signal that a core receives, and what follows until its result is out.
+pub struct Stimulus {
+    pub samples: Vec<Sample>,
+    /// What was sent: none for a core that estimates offsets.
+    pub bytes: Vec<u8>,
+    pub cfo_hz: f64,
+}
+
+impl Stimulus {
+    pub fn of(core: &dyn Core, stream_octets: usize) -> Self {
+        match core.product() {
+            Product::Frames(link) => Self::transmission(core, &link, link.frames.usual_octets),
+            Product::SoftBits { link, .. } => Self::transmission(core, &link, stream_octets),
+            Product::Offsets(estimator) => Self::symbols(core, &estimator),
+        }
     }
-}
 
-fn transmission(core: &dyn Core, link: &Link, octets: usize) -> Vec<Sample> {
-    let channel = Channel::usual(core, core.sample_rate(), Some(EBN0_DB));
-    let (mut scene, mut samples) = (Scene::new(link, channel, 1, 0), Vec::new());
-    let frame = scene.random_frame(octets);
-    let strobe = scene.send(frame, &mut samples).strobe;
-    scene.idle(core.flush_samples(), &mut samples);
-    core.inlet().instants(&samples, |n| (strobe == Some(n)).into())
-}
+    fn transmission(core: &dyn Core, link: &Link, octets: usize) -> Self {
+        let channel = Channel::usual(core, core.sample_rate(), Some(EBN0_DB));
+        let (mut scene, mut samples) = (Scene::new(link, channel, 1, 0), Vec::new());
+        let frame = scene.random_frame(octets);
+        let Sent { bytes, cfo_hz, strobe, .. } = scene.send(frame, &mut samples);
+        scene.idle(core.flush_samples(), &mut samples);
+        let samples = core.inlet().instants(&samples, |n| (strobe == Some(n)).into());
+        Self { samples, bytes, cfo_hz }
+    }
 
-fn symbols(estimator: &Estimator) -> Vec<Sample> {
-    let (signals, mut symbols) = (estimator.signals.symbols(), Vec::new());
-    let channel = Channel::within(signals.usual_ppm(), 1.0, Some(EBN0_DB + 10.0));
-    OffsetScene::new(&*signals, channel, 1, 0).send(1, |block| symbols = block);
-    estimator.host.words(&symbols)
+    fn symbols(core: &dyn Core, estimator: &Estimator) -> Self {
+        let (signals, mut symbols) = (estimator.signals.symbols(), Vec::new());
+        let channel = Channel::within(signals.usual_ppm(), 1.0, Some(EBN0_DB + 10.0));
+        let cfo_hz = OffsetScene::new(&*signals, channel, 1, 0).send(1, |block| symbols = block);
+        let samples = [estimator.host.words(&symbols), core.flush()].concat();
+        Self { samples, bytes: Vec::new(), cfo_hz }
+    }
 }
 
 /// It ends a few samples after the first good frame.

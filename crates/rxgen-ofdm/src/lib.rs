@@ -13,7 +13,8 @@ use rxgen_receiver::offsets::Estimator;
 
 pub use self::host::blocks;
 pub use self::method::{FrontEnd, Host, Method};
-use self::options::{complete, method};
+use self::options::complete;
+pub use self::options::method;
 pub use self::protocol::{Modulation, Packet, References, Side, TURN, UNIT, UNIT_SCORE};
 use rxgen_receiver::Entry;
 use rxgen_receiver::{Core, Inlet, Model, Product};
