@@ -36,9 +36,13 @@ fn through_netlist(design: &Design, samples: &[[i16; 2]]) -> Vec<Event> {
     let emitted = design.emit().unwrap();
     let netlist = netlist(&emitted.verilog, &design.entry.module_name(), Family::Ice40).unwrap();
     assert!(netlist.contains("SB_MAC16 #(") && !netlist.contains("_rx_chain"));
-    let program =
-        Program::compile(&netlist, &design.entry.module_name(), &["-MAKEFLAGS", "OPT_FAST=-O0"])
-            .unwrap();
+    let program = Program::compile(
+        &netlist,
+        &design.entry.module_name(),
+        &*design.core().unwrap(),
+        &["-MAKEFLAGS", "OPT_FAST=-O0"],
+    )
+    .unwrap();
     let mut events = Vec::new();
     program.start(&*design.core().unwrap(), None).unwrap().feed(samples, &mut events).unwrap();
     events

@@ -1,7 +1,6 @@
 //! The ports, cycle by cycle.
 
 use rxgen_gmsk::Method;
-use rxgen_gmsk::rtl::GmskReceiver;
 use rxgen_hdl::Simulator;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
@@ -68,17 +67,19 @@ fn each_dropped_soft_bit_is_signalled() {
 #[test]
 fn the_bandwidth_ports_act_as_the_settings_do() {
     let usual = Method::default();
-    let (samples, hz_per_unit) = (signal(&usual, 100).1, usual.other_scales()[0].1.scale);
+    let (samples, hz_per_unit) =
+        (signal(&usual, 100).1, usual.further_ports().controls[0].scale.scale);
     let loops = |method: Method, ports: [i64; 2]| {
-        let mut core = Simulator::new(GmskReceiver::new(method));
-        [core.carrier_bandwidth.next, core.timing_bandwidth.next] = ports;
+        let mut core = Simulator::new(method.rtl());
+        [core.controls[0].next, core.controls[1].next] = ports;
         let mut step = |sample: &Sample| {
             core.s_axis_tdata[0].next = port_word(*sample).into();
             for clock in 0..16 {
                 core.s_axis_tvalid.next = clock == 0;
                 core.clock();
             }
-            [core.monitor.phase.val(), core.monitor.timing.val()]
+            let monitor = core.monitor.as_ref().unwrap();
+            [monitor.phase.val(), monitor.timing.val()]
         };
         samples.iter().map(&mut step).collect::<Vec<[i64; 2]>>()
     };

@@ -4,9 +4,8 @@ use num_complex::Complex64;
 use rxgen_hdl::Simulator;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
-use rxgen_oqpsk::rtl::OqpskReceiver;
 use rxgen_oqpsk::{Method, link};
-use rxgen_receiver::{port_word, quantise};
+use rxgen_receiver::{Core, port_word, quantise};
 
 struct Moment {
     energy_dbfs: f64,
@@ -17,8 +16,8 @@ struct Moment {
 
 /// The ports after each sample.
 fn watch(samples: &[Complex64], threshold: i64) -> Vec<Moment> {
-    let mut core = Simulator::new(OqpskReceiver::new(Method::default()));
-    (core.m_axis_tready.next, core.cca_threshold.next) = (true, threshold);
+    let mut core = Simulator::new(Method::default().rtl());
+    (core.m_axis_tready.next, core.controls[0].next) = (true, threshold);
     let step = |&sample: &Complex64| {
         core.s_axis_tdata[0].next = port_word(quantise(sample)).into();
         let mut last_byte = false;
@@ -28,9 +27,13 @@ fn watch(samples: &[Complex64], threshold: i64) -> Vec<Moment> {
             last_byte |=
                 core.m_axis_tvalid.val() && core.m_axis_tlast.val() && !core.m_axis_tuser.val();
         }
-        let (busy_by_energy, busy_by_carrier) = (core.cca_energy.val(), core.cca_carrier.val());
+        let [busy_by_energy, busy_by_carrier] =
+            ["cca_energy", "cca_carrier"].map(|port| core.assessments.by_name(port).unwrap().val());
         Moment {
-            energy_dbfs: OqpskReceiver::meta_scales().rssi.apply(core.energy.val()),
+            energy_dbfs: Method::default()
+                .meta_scales()
+                .rssi
+                .apply(core.readings.by_name("energy").unwrap().val()),
             busy_by_energy,
             busy_by_carrier,
             last_byte,
@@ -63,7 +66,7 @@ fn the_energy_follows_the_level_within_eight_symbols() {
         for idle in [&moments[600..start], &moments[end + 900..]] {
             assert!(idle.iter().all(|m| m.energy_dbfs < -55.0 && !m.busy_by_energy));
         }
-        let scale = OqpskReceiver::meta_scales().rssi;
+        let scale = Method::default().meta_scales().rssi;
         let above = ((level_dbfs + 3.0 - scale.offset) / scale.scale) as i64;
         assert!(watch(&samples, above).iter().all(|m| !m.busy_by_energy));
     }

@@ -1,15 +1,16 @@
-use crate::at86rf215::Crossing;
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::Receiver;
 
+use crate::at86rf215::Crossing;
 use crate::frame_printer::FramePrinter;
+use crate::protocol::CONTROL_PLACE_BIT;
 use crate::uart::{SerialReceiver, SerialTransmitter};
 
 /// Connects a receiver to a serial port and two LEDs.
 ///
 /// In: words of 35 bits, as five bytes of 7 bits, low bits first. Only the fifth byte has its top bit
 /// set. Bits 34:32 say what the rest is: 0 a sample, 1 an earlier antenna's sample, 2 s_axis_tuser,
-/// 3 a query, 4 a reset.
+/// 3 a query, 4 a reset, 5 a value for the further input whose place is in bits 31:28.
 /// Out: a line for each frame: its bytes in hex, a space, then 17 hex digits: m_axis_tuser (1),
 /// meta_cfo (4), meta_rssi (2), meta_lqi (2) and meta_timestamp (8). A query is answered by one byte
 /// with its top bit set: the core's signature plus all other bytes so far, in both directions.
@@ -28,22 +29,21 @@ pub struct Bridge {
     /// From an AT86RF215's aligner, whose samples replace those of the serial port.
     pub radio_sample: Bus,
     pub radio_toggle: Bus,
-    crossing: Vec<Crossing>,
+    crossing: Option<Crossing>,
     word: Reg,
     arrived: Reg<bool>,
     word_valid: Reg<bool>,
+    /// The samples of all antennas but the last.
     earlier: Vec<Reg>,
     side: Reg,
+    controls: Vec<Reg>,
     asked: Reg<bool>,
-    answering: Wire<bool>,
     traffic: Reg,
-    last_antenna: Const,
+    control_place_bit: Const,
     listener: SerialReceiver,
     core: Box<dyn Receiver>,
     printer: FramePrinter,
     talker: SerialTransmitter,
-    /// Bits below each hex digit of a field, top digit first.
-    shifts: Vec<Const>,
 }
 
 impl Bridge {
@@ -53,7 +53,6 @@ impl Bridge {
         signature: u8,
         has_radio: bool,
     ) -> Self {
-        let last_antenna = core.s_axis_tdata.len() - 1;
         Self {
             serial_rx: Input::default(),
             serial_tx: Output::default(),
@@ -64,20 +63,19 @@ impl Bridge {
             restart: OutputReg::default(),
             radio_sample: Bus::new(has_radio.into(), 32),
             radio_toggle: Bus::new(has_radio.into(), 1),
-            crossing: several(has_radio.into(), Crossing::default),
+            crossing: has_radio.then(Crossing::default),
             arrived: Reg::default(),
             word_valid: Reg::default(),
-            earlier: several(last_antenna, || Reg::data(unsigned(32))),
+            earlier: several(core.s_axis_tdata.len() - 1, || Reg::data(unsigned(32))),
             side: Reg::new(unsigned(32)),
+            controls: core.controls.iter().map(|port| Reg::new(port.format())).collect(),
             asked: Reg::default(),
-            answering: Wire::default(),
             traffic: Reg::new(unsigned(7)).reset_to(signature.into()),
-            last_antenna: Const::count(last_antenna),
+            control_place_bit: Const::count(CONTROL_PLACE_BIT),
             listener: SerialReceiver::new(clocks_per_bit),
             core,
             printer: FramePrinter::default(),
             talker: SerialTransmitter::new(clocks_per_bit),
-            shifts: (0..8).rev().map(|digit| Const::count(4 * digit)).collect(),
         }
     }
 }
@@ -85,87 +83,103 @@ impl Bridge {
 impl Logic for Bridge {
     #[hdl_gen]
     fn update(&mut self) {
+        // Words from the host.
+        let core = &mut self.core;
+        let (word, byte) = (self.word.val(), self.listener.bytes.data.val());
+        let (kind, byte_valid) = (word >> 32, self.listener.bytes.valid.val());
         self.listener.line.next = self.serial_rx.val();
-        if self.core.s_axis_tready.val() {
+        if core.s_axis_tready.val() {
             self.word_valid.next = false;
         }
-        if self.listener.bytes.valid.val() {
-            self.word.next = (self.listener.bytes.data.val() << 28) | (self.word.val() >> 7);
+        if byte_valid {
+            self.word.next = (byte << 28) | (word >> 7);
         }
-        self.arrived.next =
-            self.listener.bytes.valid.val() && self.listener.bytes.data.val().get_bit(7);
-        self.restart.next = self.arrived.val() && (self.word.val() >> 32) == 4;
+        self.arrived.next = byte_valid && byte.get_bit(7);
+        self.restart.next = self.arrived.val() && kind == 4;
         if self.arrived.val() {
-            match self.word.val() >> 32 {
+            match kind {
                 0 => self.word_valid.next = true,
                 1 => {
                     for n in 0..self.earlier.len() {
-                        self.earlier[n].next = self.word.val();
+                        self.earlier[n].next = word;
                     }
                     for n in 1..self.earlier.len() {
                         self.earlier[n - 1].next = self.earlier[n].val();
                     }
                 }
-                2 => self.side.next = self.word.val(),
+                2 => self.side.next = word,
                 3 => self.asked.next = true,
+                5 => {
+                    for n in 0..self.controls.len() {
+                        if (word >> self.control_place_bit.val()) & 0xf == n as i64 {
+                            self.controls[n].next = word;
+                        }
+                    }
+                }
                 _ => {}
             }
         }
+
+        // Into the core.
         for n in 0..self.earlier.len() {
-            self.core.s_axis_tdata[n].next = self.earlier[n].val();
+            core.s_axis_tdata[n].next = self.earlier[n].val();
         }
-        for n in 0..self.core.s_axis_tuser.len() {
-            self.core.s_axis_tuser[n].next = self.side.val();
+        for n in 0..core.s_axis_tuser.len() {
+            core.s_axis_tuser[n].next = self.side.val();
         }
-        self.core.s_axis_tdata[self.last_antenna.index()].next = self.word.val();
-        self.core.s_axis_tvalid.next = self.word_valid.val();
-        for n in 0..self.crossing.len() {
-            self.crossing[n].sample.next = self.radio_sample[n].val();
-            self.crossing[n].toggle.next = self.radio_toggle[n].val() == 1;
-            self.crossing[n].m_axis_tready.next = self.core.s_axis_tready.val();
-            self.core.s_axis_tdata[0].next = self.crossing[n].m_axis_tdata.val();
-            self.core.s_axis_tvalid.next = self.crossing[n].m_axis_tvalid.val();
+        for n in 0..self.controls.len() {
+            core.controls[n].next = self.controls[n].val();
+        }
+        if let Some(crossing) = &mut self.crossing {
+            crossing.sample.next = self.radio_sample[0].val();
+            crossing.toggle.next = self.radio_toggle[0].val() == 1;
+            crossing.m_axis_tready.next = core.s_axis_tready.val();
+            core.s_axis_tdata[0].next = crossing.m_axis_tdata.val();
+            core.s_axis_tvalid.next = crossing.m_axis_tvalid.val();
+        } else {
+            core.s_axis_tdata[self.earlier.len()].next = word;
+            core.s_axis_tvalid.next = self.word_valid.val();
         }
 
-        self.core.m_axis_tready.next = self.printer.tready.val();
-        self.printer.tdata.next = self.core.m_axis_tdata.val();
-        self.printer.tvalid.next = self.core.m_axis_tvalid.val();
-        self.printer.tlast.next = self.core.m_axis_tlast.val();
-        self.printer.trailer[0].next = self.core.m_axis_tuser.val().to_bits();
+        // Frames as text. The trailer has each field's hex digits, top digit first.
+        let printer = &mut self.printer;
+        core.m_axis_tready.next = printer.tready.val();
+        printer.tdata.next = core.m_axis_tdata.val();
+        printer.tvalid.next = core.m_axis_tvalid.val();
+        printer.tlast.next = core.m_axis_tlast.val();
+        printer.trailer[0].next = core.m_axis_tuser.val().to_bits();
         for n in 0..4 {
-            self.printer.trailer[1 + n].next = self.core.meta_cfo.val() >> self.shifts[4 + n].val();
+            printer.trailer[1 + n].next = core.meta_cfo.val() >> (12 - 4 * n as i64);
         }
         for n in 0..2 {
-            self.printer.trailer[5 + n].next =
-                self.core.meta_rssi.val() >> self.shifts[6 + n].val();
-            self.printer.trailer[7 + n].next = self.core.meta_lqi.val() >> self.shifts[6 + n].val();
+            printer.trailer[5 + n].next = core.meta_rssi.val() >> (4 - 4 * n as i64);
+            printer.trailer[7 + n].next = core.meta_lqi.val() >> (4 - 4 * n as i64);
         }
         for n in 0..8 {
-            self.printer.trailer[9 + n].next =
-                self.core.meta_timestamp.val() >> self.shifts[n].val();
+            printer.trailer[9 + n].next = core.meta_timestamp.val() >> (28 - 4 * n as i64);
         }
-        self.answering.next = self.asked.val()
-            && self.talker.ready.val()
-            && !self.core.m_axis_tvalid.val()
-            && !self.printer.characters.valid.val();
-        self.printer.port_ready.next = self.talker.ready.val();
-        self.talker.bytes.valid.next = self.printer.characters.valid.val() || self.answering.val();
-        self.talker.bytes.data.next = self.printer.characters.data.val();
-        if self.answering.val() {
-            self.talker.bytes.data.next = 128 | self.traffic.val();
+
+        // Text and receipts to the host.
+        let printing = printer.characters.valid.val();
+        let answering =
+            self.asked.val() && self.talker.ready.val() && !core.m_axis_tvalid.val() && !printing;
+        printer.port_ready.next = self.talker.ready.val();
+        self.talker.bytes.valid.next = printing || answering;
+        self.talker.bytes.data.next =
+            if answering { 0x80 | self.traffic.val() } else { printer.characters.data.val() };
+        if answering {
             self.asked.next = false;
         }
-        self.traffic.next = self.traffic.val()
-            + self.listener.bytes.valid.val().to_bits()
-            + self.printer.characters.valid.val().to_bits();
-        self.busy.next = self.core.status_busy.val();
+        self.traffic.next = self.traffic.val() + byte_valid.to_bits() + printing.to_bits();
         self.serial_tx.next = self.talker.line.val();
 
-        if self.printer.tready.val() && self.core.m_axis_tlast.val() {
-            self.led_good.next = self.led_good.val() ^ !self.core.m_axis_tuser.val();
-            self.led_bad.next = self.core.m_axis_tuser.val();
+        // Lights.
+        self.busy.next = core.status_busy.val();
+        if printer.tready.val() && core.m_axis_tlast.val() {
+            self.led_good.next = self.led_good.val() ^ !core.m_axis_tuser.val();
+            self.led_bad.next = core.m_axis_tuser.val();
         }
-        if self.core.overflow.val() {
+        if core.overflow.val() {
             self.led_bad.next = true;
         }
     }

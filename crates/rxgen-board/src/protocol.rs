@@ -1,7 +1,7 @@
 //! The serial protocol, as the host sees it. `Bridge` is the other end.
 
 use anyhow::Result;
-use rxgen_receiver::Design;
+use rxgen_receiver::{Design, Drive};
 
 pub const BAUD: u32 = 1_000_000;
 
@@ -16,6 +16,14 @@ pub enum Word {
     /// Asks for a receipt.
     Query = 3,
     Reset = 4,
+    /// A further input's place, from bit [`CONTROL_PLACE_BIT`] up, and below that its value.
+    Control = 5,
+}
+
+pub(crate) const CONTROL_PLACE_BIT: usize = 28;
+
+pub fn control_bytes(Drive { control, value }: Drive) -> [u8; 5] {
+    Word::Control.bytes((control as u32) << CONTROL_PLACE_BIT | value)
 }
 
 impl Word {

@@ -5,13 +5,15 @@ pub mod format;
 mod method;
 mod model;
 mod options;
+mod ports;
 pub mod rtl;
 
 use self::format::{DATA_BITS, SAMPLES_PER_SYMBOL, SYMBOL_RATE};
 use self::method::{FILTER_REACH, Method};
 use self::options::{complete, method};
 use rxgen_receiver::Entry;
-use rxgen_receiver::{Core, Inlet, Model, MonitorView, Product};
+use rxgen_receiver::shell::Shell;
+use rxgen_receiver::{Core, FurtherPorts, Inlet, Model, Product};
 use rxgen_receiver::{MetaScales, Receiver};
 
 const RECEIVER: Entry =
@@ -56,15 +58,15 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(rtl::BurstReceiver::new(*self))
+        Box::new(Shell::new(self, ports::plan(*self), rtl::Chain::new(*self)))
     }
 
     fn model(&self) -> Box<dyn Model> {
         Box::new(model::BurstModel::new(*self))
     }
 
-    fn monitor_view(&self) -> MonitorView {
-        MonitorView { tracks_every_bit: false, ..MonitorView::default() }
+    fn further_ports(&self) -> FurtherPorts {
+        ports::further()
     }
 
     fn product(&self) -> Product {

@@ -29,7 +29,7 @@ pub fn link(method: Method) -> Link {
     }
 }
 
-pub fn frame_format(framing: Framing) -> FrameFormat {
+fn frame_format(framing: Framing) -> FrameFormat {
     match framing {
         Framing::Sync { length, .. } => FrameFormat {
             false_starts: "preambles without the sync word",

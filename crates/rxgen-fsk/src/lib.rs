@@ -5,13 +5,14 @@ pub mod estimator;
 mod method;
 mod model;
 mod options;
+mod ports;
 pub mod rtl;
 
 pub use self::method::{Framing, Method};
 use self::options::{complete, complete_estimator, method};
-use self::rtl::FskReceiver;
 use rxgen_receiver::Entry;
-use rxgen_receiver::{Core, Model, MonitorView, Product};
+use rxgen_receiver::shell::Shell;
+use rxgen_receiver::{Core, FurtherPorts, Model, Product};
 use rxgen_receiver::{MetaScales, Receiver};
 
 pub const ENTRIES: &[Entry] = &[
@@ -59,16 +60,15 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(FskReceiver::new(*self))
+        Box::new(Shell::new(self, ports::plan(self.framing), rtl::Chain::new(*self)))
     }
 
     fn model(&self) -> Box<dyn Model> {
         Box::new(model::FskModel::new(*self))
     }
 
-    fn monitor_view(&self) -> MonitorView {
-        let axes = ["Energy of the upper tone", "Energy of the lower tone"];
-        MonitorView { axes, ..MonitorView::default() }
+    fn further_ports(&self) -> FurtherPorts {
+        ports::further()
     }
 
     fn product(&self) -> Product {

@@ -47,7 +47,7 @@ pub fn link(method: Method) -> Link {
     }
 }
 
-pub fn frame_format(framing: Framing) -> FrameFormat {
+fn frame_format(framing: Framing) -> FrameFormat {
     match framing {
         Framing::None => FrameFormat {
             false_starts: "signals found and lost",

@@ -5,6 +5,7 @@ mod method;
 mod model;
 mod nmea;
 mod options;
+mod ports;
 mod pulse;
 pub mod rtl;
 pub mod standard;
@@ -14,10 +15,10 @@ use rxgen_dsp::{HdlcDeframer, LoopFilter, Rotator};
 pub use self::method::{Framing, Method};
 use self::options::{BLOCK, BT, PASSES, SAMPLES_PER_BIT, complete, method};
 pub use self::pulse::Pulse;
-use self::rtl::GmskReceiver;
 use rxgen_receiver::Entry;
+use rxgen_receiver::shell::Shell;
 use rxgen_receiver::{Core, Model, Product};
-use rxgen_receiver::{MetaScales, Receiver, Scale};
+use rxgen_receiver::{FurtherPorts, MetaScales, Receiver};
 
 pub const ENTRIES: &[Entry] = &[
     Entry::core("gmsk", options::ALL, |s| Box::new(method(s))).completed_by(complete),
@@ -81,16 +82,16 @@ impl Core for Method {
     }
 
     fn meta_scales(&self) -> MetaScales {
-        GmskReceiver::meta_scales(*self)
+        let held_power = rtl::ChannelFilter::held_amplitude(*self).powi(2);
+        MetaScales::new(self.bitrate / f64::from(1 << 17), held_power)
     }
 
-    fn other_scales(&self) -> Vec<(&'static str, Scale)> {
-        let bandwidth = Scale { unit: "Hz", scale: self.hz_per_gain() / 4096.0, offset: 0.0 };
-        vec![("carrier_bandwidth", bandwidth), ("timing_bandwidth", bandwidth)]
+    fn further_ports(&self) -> FurtherPorts {
+        ports::further(*self)
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(GmskReceiver::new(*self))
+        Box::new(Shell::new(self, ports::plan(self.framing), rtl::Chain::new(*self)))
     }
 
     fn model(&self) -> Box<dyn Model> {

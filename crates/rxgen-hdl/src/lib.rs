@@ -41,6 +41,7 @@ mod iq;
 #[doc(hidden)]
 pub mod macro_support;
 mod memory;
+mod named;
 mod narrow;
 mod part;
 mod scope;
@@ -54,6 +55,8 @@ pub mod verilog;
 mod waveform;
 
 pub use format::Format;
+#[doc(hidden)]
+pub use named::{Comments, Named};
 pub use narrow::Narrow;
 pub use part::Module;
 #[doc(hidden)]

@@ -102,6 +102,8 @@ pub struct Scope {
     pub(crate) flattened: Vec<String>,
     /// The `Option` fields, and whether each is present.
     pub(crate) options: Vec<(String, bool)>,
+    /// Paths by which a kernel reaches nets of other names, and those names.
+    pub(crate) aliases: Vec<(String, &'static str)>,
     next_slot: usize,
 }
 

@@ -2,12 +2,17 @@
 //
 // Usage: driver CLOCKS_PER_SAMPLE [VCD_FILE PERIOD_PS]
 // Standard input is a run of blocks: a 32-bit count, then that many instants. An instant is the
-// 32-bit words of `s_axis_tdata`, then one for `s_axis_tuser` if built with -DSIDE; all in the
+// 32-bit words of `s_axis_tdata`, then one for `s_axis_tuser` if there is one; all in the
 // machine's byte order. Each block is answered on standard output by lines of
 //   P                                            status_preamble rose
 //   B data last user cfo rssi lqi timestamp      a beat of m_axis, with the meta ports
-//   T i q phase cfo timing locked                the monitor ports, if built with -DMONITOR
+//   T i q phase cfo timing locked                the monitor ports, if there are any
 //   .                                            the block is done
+// A count with its top bit set holds the place of a further input in its other bits. One word follows,
+// the input's new value, and there is no answer.
+//
+// rxgen writes ports.h for each core. It defines MONITOR and SIDE as 0 or 1, and CONTROLS(EACH) as
+// EACH(place, port) for every further input.
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -15,6 +20,7 @@
 #include <vector>
 
 #include "Vcore.h"
+#include "ports.h"
 #include "verilated.h"
 #if VM_TRACE
 #include "verilated_vcd_c.h"
@@ -23,11 +29,8 @@
 namespace {
 
 constexpr size_t ANTENNAS = sizeof(Vcore::s_axis_tdata) / sizeof(uint32_t);
-#ifdef SIDE
-constexpr size_t WORDS = ANTENNAS + 1;
-#else
-constexpr size_t WORDS = ANTENNAS;
-#endif
+constexpr size_t WORDS = ANTENNAS + SIDE;
+constexpr uint32_t DRIVE_MARK = 1u << 31;
 
 class Driver {
   public:
@@ -54,7 +57,7 @@ class Driver {
     bool sample(const uint32_t* words, int clocks) {
         if (!core_.s_axis_tready) return false;
         std::memcpy(&core_.s_axis_tdata, words, ANTENNAS * sizeof(uint32_t));
-#ifdef SIDE
+#if SIDE
         core_.s_axis_tuser = words[ANTENNAS];
 #endif
         for (int n = 0; n < clocks; n++) {
@@ -63,6 +66,11 @@ class Driver {
             report();
         }
         return true;
+    }
+
+    void drive(uint32_t control, uint32_t value) {
+#define DRIVE(place, port) if (control == place) core_.port = value;
+        CONTROLS(DRIVE)
     }
 
   private:
@@ -80,7 +88,7 @@ class Driver {
     void report() {
         if (core_.status_preamble && !in_preamble_) std::puts("P");
         in_preamble_ = core_.status_preamble;
-#ifdef MONITOR
+#if MONITOR
         if (core_.monitor_valid) {
             std::printf("T %d %d %d %d %d %d\n", static_cast<int8_t>(core_.monitor_point_re),
                         static_cast<int8_t>(core_.monitor_point_im), core_.monitor_phase,
@@ -113,6 +121,12 @@ int main(int argc, char** argv) {
     std::vector<uint32_t> block;
     uint32_t count;
     while (std::fread(&count, sizeof count, 1, stdin) == 1) {
+        if (count & DRIVE_MARK) {
+            uint32_t value;
+            if (std::fread(&value, sizeof value, 1, stdin) != 1) return 1;
+            driver.drive(count & ~DRIVE_MARK, value);
+            continue;
+        }
         block.resize(count * WORDS);
         if (std::fread(block.data(), WORDS * sizeof count, count, stdin) != count) return 1;
         for (size_t n = 0; n < count; n++) {

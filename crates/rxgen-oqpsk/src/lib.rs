@@ -5,6 +5,7 @@ mod capture;
 mod method;
 mod model;
 mod options;
+mod ports;
 pub mod rtl;
 pub mod standard;
 
@@ -16,11 +17,12 @@ use self::options::{
     CCA_THRESHOLD, CHIP_TRACKING, CORRELATORS, PROFILE, THRESHOLD, complete, method,
 };
 use self::rtl::coherent::CoherentDemodulator;
-use self::rtl::{ChipClock, ChipFilter, Despreader, Framer, OffsetCorrection, OqpskReceiver};
+use self::rtl::{ChipClock, ChipFilter, Despreader, Framer, OffsetCorrection};
 use self::rtl::{PartialCorrelators, PreambleSearch};
 use rxgen_receiver::Entry;
+use rxgen_receiver::shell::Shell;
 use rxgen_receiver::{Core, Model, Product};
-use rxgen_receiver::{MetaScales, Receiver, Scale};
+use rxgen_receiver::{FurtherPorts, MetaScales, Receiver};
 
 const RECEIVER: Entry =
     Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD], |s| {
@@ -80,15 +82,15 @@ impl Core for Method {
     }
 
     fn meta_scales(&self) -> MetaScales {
-        OqpskReceiver::meta_scales()
+        rtl::meta_scales()
     }
 
-    fn other_scales(&self) -> Vec<(&'static str, Scale)> {
-        ["energy", "cca_threshold"].map(|port| (port, self.meta_scales().rssi)).into()
+    fn further_ports(&self) -> FurtherPorts {
+        ports::further(self.meta_scales().rssi)
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(OqpskReceiver::new(*self))
+        Box::new(Shell::new(self, ports::plan(), rtl::Chain::new(*self)))
     }
 
     fn model(&self) -> Box<dyn Model> {

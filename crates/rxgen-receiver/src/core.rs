@@ -3,11 +3,12 @@
 use anyhow::{Result, bail};
 
 use crate::engine::Model;
+use crate::further::FurtherPorts;
 use crate::link::Link;
 use crate::offsets::Estimator;
 use crate::ports::Receiver;
 use crate::sample::{Inlet, Sample};
-use crate::scale::{MetaScales, Scale};
+use crate::scale::MetaScales;
 
 /// A receiver with its settings chosen.
 pub trait Core: Sync {
@@ -35,13 +36,8 @@ pub trait Core: Sync {
 
     fn meta_scales(&self) -> MetaScales;
 
-    /// The scales of any further ports.
-    fn other_scales(&self) -> Vec<(&'static str, Scale)> {
-        Vec::new()
-    }
-
-    fn monitor_view(&self) -> MonitorView {
-        MonitorView::default()
+    fn further_ports(&self) -> FurtherPorts {
+        FurtherPorts::default()
     }
 
     fn product(&self) -> Product;
@@ -74,19 +70,4 @@ pub enum Product {
         ambiguous: bool,
     },
     Offsets(Estimator),
-}
-
-/// How to read the tracks that a core's monitor ports give.
-#[derive(Clone, Copy, Debug)]
-pub struct MonitorView {
-    /// What the two parts of a point are.
-    pub axes: [&'static str; 2],
-    /// False if tracks come only after a frame, one for each of its symbols.
-    pub tracks_every_bit: bool,
-}
-
-impl Default for MonitorView {
-    fn default() -> Self {
-        Self { axes: ["I", "Q"], tracks_every_bit: true }
-    }
 }

@@ -66,7 +66,7 @@ impl Design {
                 .map(|(sample_rate, clocks_per_sample)| Pace { sample_rate, clocks_per_sample }),
             scales: self.core().ok().map(|core| Scales {
                 meta: core.meta_scales().by_port().into(),
-                scales: core.other_scales(),
+                scales: core.further_ports().scales(),
             }),
         };
         Ok(Emitted {

@@ -2,17 +2,15 @@
 
 use std::ops::DerefMut;
 
+use rxgen_dsp::FrameBuffer;
+use rxgen_hdl::Named;
 use rxgen_hdl::prelude::*;
 
+use crate::further::FurtherPorts;
 use crate::sample::Inlet;
 
 /// The top module of a receiver.
-pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {
-    /// For a core with tracking loops.
-    fn monitor(&self) -> Option<&Monitor> {
-        None
-    }
-}
+pub trait Receiver: Module + DerefMut<Target = ReceiverPorts> + Send {}
 
 /// Lets a core's kernel name the fields of its flattened `ports` directly.
 #[macro_export]
@@ -67,9 +65,21 @@ impl Default for Monitor {
     }
 }
 
+impl Monitor {
+    /// Passes on all but `valid`, which a gated child holds high while it waits.
+    #[hdl_gen]
+    pub fn join(from: &Self, to: &mut Self) {
+        to.point.next = from.point.val();
+        to.phase.next = from.phase.val();
+        to.cfo.next = from.cfo.val();
+        to.timing.next = from.timing.val();
+        to.locked.next = from.locked.val();
+    }
+}
+
 #[derive(Bundle)]
 pub struct ReceiverPorts {
-    /// I in bits 15:0, Q in bits 31:16, two's complement. Each further antenna adds 32 bits above.
+    /// I in bits 15:0, Q in bits 31:16, two's complement.
     pub s_axis_tdata: Bus,
     /// Side information with the sample, as the header describes.
     pub s_axis_tuser: Bus,
@@ -103,16 +113,20 @@ pub struct ReceiverPorts {
     pub status_frame: Output<bool>,
     /// High while the channel is in use, by any measure that the core has.
     pub status_busy: Output<bool>,
+    pub readings: Named<Output>,
+    pub controls: Named<Input>,
+    pub assessments: Named<OutputReg<bool>>,
+    pub monitor: Option<Monitor>,
 }
 
 impl Default for ReceiverPorts {
     fn default() -> Self {
-        Self::new(Inlet::default())
+        Self::new(Inlet::default(), &FurtherPorts::default())
     }
 }
 
 impl ReceiverPorts {
-    pub fn new(Inlet { antennas, side_bits }: Inlet) -> Self {
+    pub fn new(Inlet { antennas, side_bits }: Inlet, further: &FurtherPorts) -> Self {
         Self {
             s_axis_tdata: Bus::new(antennas, 32),
             s_axis_tuser: Bus::new(side_bits.min(1), side_bits),
@@ -131,6 +145,24 @@ impl ReceiverPorts {
             status_preamble: Output::default(),
             status_frame: Output::default(),
             status_busy: Output::default(),
+            readings: further.named_readings(),
+            controls: further.named_controls(),
+            assessments: further.named_assessments(),
+            monitor: further.monitor.map(|_| Monitor::default()),
         }
+    }
+}
+
+/// `Outlet::join(&mut self.buffer, &mut self.ports)` puts a frame buffer behind `m_axis`.
+pub struct Outlet;
+
+impl Outlet {
+    #[hdl_gen]
+    pub fn join(buffer: &mut FrameBuffer, ports: &mut ReceiverPorts) {
+        buffer.tready.next = ports.m_axis_tready.val();
+        ports.m_axis_tdata.next = buffer.tdata.val();
+        ports.m_axis_tvalid.next = buffer.tvalid.val();
+        ports.m_axis_tlast.next = buffer.tlast.val();
+        ports.m_axis_tuser.next = buffer.tuser.val();
     }
 }

@@ -20,6 +20,17 @@ impl Scale {
     pub fn apply(self, value: i64) -> f64 {
         self.offset + self.scale * value as f64
     }
+
+    /// The port's value that is nearest to this quantity.
+    pub fn count(self, quantity: f64) -> f64 {
+        ((quantity - self.offset) / self.scale).round()
+    }
+
+    /// What a value means, to four digits.
+    pub(crate) fn shown(self, value: i64) -> f64 {
+        let exact = self.apply(value);
+        format!("{exact:.3e}").parse().unwrap_or(exact)
+    }
 }
 
 /// The scales of the meta ports that differ between receivers.

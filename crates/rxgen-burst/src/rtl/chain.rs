@@ -1,5 +1,8 @@
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::deref_to_ports;
+use rxgen_receiver::shell::ChainPorts;
 
+use super::POSITION;
 use super::checker::Checker;
 use super::demodulator::Demodulator;
 use super::front_end::FrontEnd;
@@ -8,30 +11,14 @@ use super::search::PilotSearch;
 use super::sequencer::Sequencer;
 use super::slicer::Slicer;
 use super::viterbi::Viterbi;
-use super::{FREQUENCY, LEVEL, POSITION, SOFT};
 use crate::format::DATA_BITS;
 use crate::method::Method;
 
 /// The burst signal path, for a sample on every 256th clock.
 #[derive(Module)]
 pub struct Chain {
-    pub valid: Input<bool>,
-    /// One for each antenna.
-    pub samples: Vec<Input<Iq>>,
-    pub strobe: Input,
-    /// High for one clock, before a payload's first byte. The four values below go with it.
-    pub start: Output<bool>,
-    pub timestamp: Output,
-    pub offset: Output,
-    pub level: Output,
-    pub quality: Output,
-    pub bytes: StreamThrough,
-    pub last: Output<bool>,
-    pub failed: Output<bool>,
-    /// The symbols of a burst that is reported, after its bytes.
-    pub points: StreamThrough<Iq>,
-    /// A peak is being worked on.
-    pub busy: Output<bool>,
+    #[flatten]
+    ports: ChainPorts,
     front_ends: Vec<FrontEnd>,
     search: PilotSearch,
     picker: PeakPicker,
@@ -48,19 +35,7 @@ pub struct Chain {
 impl Chain {
     pub fn new(method: Method) -> Self {
         Self {
-            valid: Input::default(),
-            samples: several(method.branches, || Input::new(signed(16))),
-            strobe: Input::new(unsigned(1)),
-            start: Output::default(),
-            timestamp: Output::new(unsigned(32)),
-            offset: Output::new(FREQUENCY),
-            level: Output::new(LEVEL),
-            quality: Output::new(unsigned(8)),
-            bytes: StreamThrough::new(unsigned(8)),
-            last: Output::default(),
-            failed: Output::default(),
-            points: StreamThrough::new(SOFT),
-            busy: Output::default(),
+            ports: ChainPorts::of(&method),
             front_ends: several(method.branches, FrontEnd::default),
             search: PilotSearch::new(method),
             picker: PeakPicker::new(method),
@@ -76,19 +51,23 @@ impl Chain {
     }
 }
 
+deref_to_ports!(Chain, ChainPorts);
+
 impl Logic for Chain {
     #[hdl_gen]
     fn update(&mut self) {
+        let sample_valid = self.ports.samples[0].valid.val();
         for n in 0..self.front_ends.len() {
-            self.front_ends[n].samples.valid.next = self.valid.val();
-            self.front_ends[n].samples.data.next = self.samples[n].val();
+            self.front_ends[n].samples.valid.next = sample_valid;
+            self.front_ends[n].samples.data.next = self.ports.samples[n].data.val();
             self.search.phases[n].next = self.front_ends[n].polar.data.val() >> 4;
             self.demodulator.polar[n].next = self.front_ends[n].polar.data.val();
         }
         self.search.valid.next = self.front_ends[0].polar.valid.val();
         self.demodulator.valid.next = self.front_ends[0].polar.valid.val();
-        self.picker.strobes.valid.next = self.valid.val();
-        self.picker.strobes.data.next = self.strobe.val();
+        self.picker.strobes.valid.next = sample_valid;
+        self.picker.strobes.data.next =
+            if let Some(strobe) = &self.ports.side { strobe.val() } else { 0 };
         Stream::join(&mut self.search.strengths, &mut self.picker.strengths);
         self.picker.offset.next = self.search.offset.val();
         self.picker.take.next = self.sequencer.take.val();
@@ -119,20 +98,30 @@ impl Logic for Chain {
         self.sequencer.crc_holds.next = self.verifier.passed.val();
         self.sequencer.evidence.next = self.evidence.val();
 
-        self.start.next = self.sequencer.report.val();
+        self.ports.start.next = self.sequencer.report.val();
         self.age.next = self.picker.now.val() - self.sequencer.position.val();
-        self.timestamp.next = self.picker.now.val() - self.age.val();
-        self.offset.next = self.sequencer.offset.val();
-        self.level.next = self.demodulator.level.val();
+        self.ports.timestamp.next = self.picker.now.val() - self.age.val();
+        self.ports.cfo.next = self.sequencer.offset.val();
+        self.ports.rssi.next = self.demodulator.level.val();
         self.margin.next = (self.evidence.val() - 128) << 1;
-        self.quality.next = self.margin.val();
-        self.bytes.valid.next = self.verifier.bytes.valid.val() && self.sequencer.reporting.val();
-        self.bytes.data.next = self.verifier.bytes.data.val();
-        self.last.next = self.verifier.last_byte.val();
-        self.failed.next = self.sequencer.failed.val();
-        self.points.valid.next =
-            self.demodulator.points.valid.val() && self.sequencer.reporting.val();
-        self.points.data.next = self.demodulator.points.data.val();
-        self.busy.next = self.sequencer.busy.val();
+        self.ports.lqi.next = self.margin.val();
+        self.ports.bytes.valid.next =
+            self.verifier.bytes.valid.val() && self.sequencer.reporting.val();
+        self.ports.bytes.data.next = self.verifier.bytes.data.val();
+        self.ports.last.next = self.verifier.last_byte.val();
+        self.ports.failed.next = self.sequencer.failed.val();
+        if let Some(monitor) = &mut self.ports.monitor {
+            monitor.valid.next =
+                self.demodulator.points.valid.val() && self.sequencer.reporting.val();
+            monitor.point.next = self.demodulator.points.data.val() << 3;
+            monitor.phase.next = 0;
+            monitor.cfo.next = self.sequencer.offset.val();
+            monitor.timing.next = 0;
+            monitor.locked.next = !self.sequencer.failed.val();
+        }
+        self.ports.settled.next = true;
+        self.ports.in_preamble.next = self.sequencer.busy.val();
+        self.ports.in_frame.next = self.ports.filling.val();
+        self.ports.busy.next = self.sequencer.busy.val();
     }
 }

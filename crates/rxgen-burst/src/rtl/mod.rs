@@ -9,7 +9,6 @@ mod encoder;
 mod front_end;
 mod peak_picker;
 mod ranking;
-mod receiver;
 mod search;
 mod sequencer;
 mod slicer;
@@ -18,7 +17,7 @@ mod viterbi;
 
 use rxgen_hdl::prelude::*;
 
-pub use self::receiver::BurstReceiver;
+pub use self::chain::Chain;
 pub use self::search::PilotSearch;
 pub use self::transmitter::BurstTransmitter;
 pub use self::viterbi::Viterbi;

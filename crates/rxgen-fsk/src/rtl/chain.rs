@@ -1,5 +1,7 @@
 use rxgen_dsp::{Cordic, Delay, Logarithm};
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::deref_to_ports;
+use rxgen_receiver::shell::ChainPorts;
 
 use super::acquisition::Acquisition;
 use super::afc::Afc;
@@ -10,26 +12,16 @@ use super::sync_framer::SyncFramer;
 use super::weigher::Weigher;
 use super::{CLOCKS_PER_SAMPLE, FREQUENCY, PHASE};
 use crate::method::{FADE_BITS, Framing, Method};
-use rxgen_receiver::Monitor;
 
 /// The FSK signal path, for a sample on every eighth clock.
 #[derive(Module)]
 pub struct Chain {
-    pub samples: StreamIn<Iq>,
-    /// High for one clock, before a frame's first byte.
-    pub start: Output<bool>,
-    pub bytes: StreamThrough,
-    pub last: Output<bool>,
-    pub failed: Output<bool>,
+    #[flatten]
+    ports: ChainPorts,
     /// With start: where the sync word or the flag began.
-    pub timestamp: OutputReg,
-    /// The offset to report: the preamble's, or without one, the latest.
-    pub offset: Output,
-    pub level: Output,
-    pub quality: Output,
-    pub found: Output<bool>,
-    pub engaged: Output<bool>,
-    pub monitor: Monitor,
+    clock: Reg,
+    /// A preamble or a packet is being received.
+    engaged: Wire<bool>,
     polar: Cordic,
     logarithm: Logarithm,
     phase: Reg,
@@ -63,18 +55,9 @@ impl Chain {
             Framing::G3ruh => Vec::new(),
         };
         Self {
-            samples: StreamIn::new(signed(16)),
-            start: Output::default(),
-            bytes: StreamThrough::new(unsigned(8)),
-            last: Output::default(),
-            failed: Output::default(),
-            timestamp: OutputReg::new(unsigned(32)).reset_to(unsigned(32).wrap(-lag)),
-            offset: Output::new(FREQUENCY),
-            level: Output::new(unsigned(8)),
-            quality: Output::new(unsigned(8)),
-            found: Output::default(),
-            engaged: Output::default(),
-            monitor: Monitor::default(),
+            ports: ChainPorts::of(&method),
+            clock: Reg::new(unsigned(32)).reset_to(-lag),
+            engaged: Wire::default(),
             polar: Cordic::new(signed(16), PHASE.bits(), CLOCKS_PER_SAMPLE - 1),
             logarithm: Logarithm::new(17),
             phase: Reg::data(PHASE),
@@ -97,6 +80,8 @@ impl Chain {
     }
 }
 
+deref_to_ports!(Chain, ChainPorts);
+
 impl Logic for Chain {
     #[hdl_gen]
     fn update(&mut self) {
@@ -107,11 +92,11 @@ impl Logic for Chain {
             self.tracking.next = self.framer[n].open.val();
             self.engaged.next = self.framer[n].open.val() || self.framer[n].hunting.val();
             self.bit_clock.engaged.next = self.engaged.val() && !self.framer[n].renewed.val();
-            self.start.next = self.framer[n].start.val();
-            Stream::join(&mut self.framer[n].bytes, &mut self.bytes);
-            self.last.next = self.framer[n].last.val();
-            self.failed.next = self.framer[n].failed.val();
-            self.offset.next = self.afc.centre.val();
+            self.ports.start.next = self.framer[n].start.val();
+            Stream::join(&mut self.framer[n].bytes, &mut self.ports.bytes);
+            self.ports.last.next = self.framer[n].last.val();
+            self.ports.failed.next = self.framer[n].failed.val();
+            self.ports.cfo.next = self.afc.centre.val();
         }
         for n in 0..self.deframer.len() {
             Stream::join(&mut self.bit_clock.tones, &mut self.deframer[n].tones);
@@ -120,17 +105,17 @@ impl Logic for Chain {
             self.tracking.next = self.deframer[n].flagged.val();
             self.engaged.next = self.deframer[n].flagged.val();
             self.bit_clock.engaged.next = self.engaged.val();
-            self.start.next = self.deframer[n].start.val();
-            Stream::join(&mut self.deframer[n].bytes, &mut self.bytes);
-            self.last.next = self.deframer[n].last.val();
-            self.failed.next = self.deframer[n].failed.val();
-            self.offset.next = self.tracked.val();
+            self.ports.start.next = self.deframer[n].start.val();
+            Stream::join(&mut self.deframer[n].bytes, &mut self.ports.bytes);
+            self.ports.last.next = self.deframer[n].last.val();
+            self.ports.failed.next = self.deframer[n].failed.val();
+            self.ports.cfo.next = self.tracked.val();
         }
 
-        if self.samples.valid.val() {
-            self.timestamp.next = self.timestamp.val() + 1;
+        if self.ports.samples[0].valid.val() {
+            self.clock.next = self.clock.val() + 1;
         }
-        Stream::join(&mut self.samples, &mut self.polar.values);
+        Stream::join(&mut self.ports.samples[0], &mut self.polar.values);
         self.logarithm.values.valid.next = self.polar.done.val();
         self.logarithm.values.data.next = self.polar.magnitude.val();
         self.phase.next = self.polar.angle.val();
@@ -172,16 +157,22 @@ impl Logic for Chain {
             self.faint_bits.next = self.faint_bits.val() - 1;
         }
 
-        self.level.next = self.weigher.level.val();
-        self.quality.next = self.afc.best.val() >> 1;
-        self.found.next = self.afc.found.val();
-        self.monitor.valid.next = self.bit_clock.tones.valid.val();
-        self.monitor.point.next =
-            self.detector.energies[1].val() + J * self.detector.energies[0].val();
-        self.monitor.phase.next = self.late.val() << 4;
-        self.monitor.cfo.next = self.tracked.val();
-        self.monitor.timing.next =
-            (self.timestamp.val() << self.sample_shift.val()) - (self.bit_clock.phase.val() >> 4);
-        self.monitor.locked.next = self.tracking.val();
+        self.ports.rssi.next = self.weigher.level.val();
+        self.ports.lqi.next = self.afc.best.val() >> 1;
+        self.ports.timestamp.next = self.clock.val();
+        self.ports.settled.next = self.tracking.val();
+        self.ports.in_preamble.next = self.engaged.val() && !self.ports.filling.val();
+        self.ports.in_frame.next = self.ports.filling.val();
+        self.ports.busy.next = self.afc.found.val() || self.engaged.val();
+        if let Some(monitor) = &mut self.ports.monitor {
+            monitor.valid.next = self.bit_clock.tones.valid.val();
+            monitor.point.next =
+                self.detector.energies[1].val() + J * self.detector.energies[0].val();
+            monitor.phase.next = self.late.val() << 4;
+            monitor.cfo.next = self.tracked.val();
+            monitor.timing.next =
+                (self.clock.val() << self.sample_shift.val()) - (self.bit_clock.phase.val() >> 4);
+            monitor.locked.next = self.tracking.val();
+        }
     }
 }

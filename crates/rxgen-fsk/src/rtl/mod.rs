@@ -9,7 +9,6 @@ mod discriminator;
 mod estimator;
 mod g3ruh;
 mod lag_sum;
-mod receiver;
 mod sync_framer;
 mod tone_filter;
 mod weigher;
@@ -19,9 +18,9 @@ use rxgen_hdl::prelude::{Format, signed, unsigned};
 
 pub use self::acquisition::Acquisition;
 pub use self::bit_clock::BitClock;
+pub use self::chain::Chain;
 pub use self::detector::ToneDetector;
 pub use self::estimator::Estimator;
-pub use self::receiver::FskReceiver;
 pub use self::sync_framer::SyncFramer;
 
 pub const CLOCKS_PER_SAMPLE: usize = 8;

@@ -12,7 +12,8 @@ use num_complex::Complex64;
 use self::deframer::Deframer;
 use self::search::{Estimate, Search};
 use super::method::{Framing, Method};
-use rxgen_receiver::{Event, Frame, Model, Track};
+use crate::ports::{CARRIER_BANDWIDTH, UNIT_GAIN};
+use rxgen_receiver::{Drive, Event, Frame, Model, Track};
 
 /// The soft bit of a clean signal.
 const SOFT_SCALE: f64 = 32.0;
@@ -297,6 +298,17 @@ impl CostasModel {
 }
 
 impl Model for CostasModel {
+    fn drive(&mut self, Drive { control, value }: Drive) {
+        let (steered, usual_hz) = match control {
+            CARRIER_BANDWIDTH => (&mut self.carrier, self.method.carrier_bandwidth_hz),
+            _ => (&mut self.timing, self.method.timing_bandwidth_hz),
+        };
+        steered.gain = match value {
+            0 => usual_hz / self.method.hz_per_gain(),
+            _ => f64::from(value) / UNIT_GAIN,
+        };
+    }
+
     fn step(&mut self, sample: Complex64, events: &mut Vec<Event>) {
         let (levelled, estimate) = self.search.step(sample);
         self.input.push_back(levelled);

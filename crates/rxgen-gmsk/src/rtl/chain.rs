@@ -1,32 +1,24 @@
-use rxgen_dsp::{LevelControl, LoopFilter};
+use rxgen_dsp::LevelControl;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::deref_to_ports;
+use rxgen_receiver::shell::ChainPorts;
 
 use super::tracker::Tracker;
 use super::{Acquisition, AisDeframer, BitDecoder, CcsdsDeframer, ChannelFilter, Equalisers};
 use super::{JointDetector, LockDetector, clocks_per_bit};
 use crate::method::{Framing, Method};
+use crate::ports::{CARRIER_BANDWIDTH, TIMING_BANDWIDTH};
 use rxgen_dsp::EnvelopeMeter;
-use rxgen_receiver::Monitor;
 
 /// The signal path, from samples to soft bits or bytes. Samples come evenly spaced in enabled clocks.
 #[derive(Module)]
 pub struct Chain {
-    pub samples: StreamIn<Iq>,
-    pub carrier_gain: Input,
-    pub timing_gain: Input,
-    pub start: Output<bool>,
-    /// A frame's bytes, or the soft bits.
-    pub bytes: StreamThrough,
-    pub last: Output<bool>,
-    pub failed: Output<bool>,
-    pub found: Output<bool>,
-    pub in_frame: Output<bool>,
-    pub monitor: Monitor,
+    #[flatten]
+    ports: ChainPorts,
     /// The level control's gain: now, or for a burst, during it.
-    pub gain: OutputReg,
-    pub quality: Output,
-    /// With `start`: the sample at which the frame began. With a soft bit: that of the bit.
-    pub timestamp: OutputReg,
+    gain: Reg,
+    /// With start: the sample at which the frame began. With a soft bit: that of the bit.
+    clock: Reg,
     level: LevelControl,
     filter: ChannelFilter,
     envelope: EnvelopeMeter,
@@ -44,6 +36,9 @@ pub struct Chain {
     bursts: Const<bool>,
     /// From the PLL's rate to `monitor_cfo`.
     rate_bits: Const,
+    /// Places among the further inputs.
+    carrier_bandwidth: Const,
+    timing_bandwidth: Const,
 }
 
 impl Chain {
@@ -53,19 +48,9 @@ impl Chain {
             _ => Vec::new(),
         };
         Self {
-            samples: StreamIn::new(signed(16)),
-            carrier_gain: Input::new(LoopFilter::GAIN),
-            timing_gain: Input::new(LoopFilter::GAIN),
-            start: Output::default(),
-            bytes: StreamThrough::new(unsigned(8)),
-            last: Output::default(),
-            failed: Output::default(),
-            found: Output::default(),
-            in_frame: Output::default(),
-            monitor: Monitor::default(),
-            gain: OutputReg::data(LevelControl::GAIN),
-            quality: Output::new(unsigned(8)),
-            timestamp: OutputReg::new(unsigned(32)).reset_to(-Self::age(method)),
+            ports: ChainPorts::of(&method),
+            gain: Reg::data(LevelControl::GAIN),
+            clock: Reg::new(unsigned(32)).reset_to(-Self::age(method)),
             level: LevelControl::new(),
             filter: ChannelFilter::new(method),
             envelope: EnvelopeMeter::default(),
@@ -79,6 +64,8 @@ impl Chain {
             ccsds,
             ais: several(method.is_bursty().into(), AisDeframer::default),
             bursts: Const::new(method.is_bursty()),
+            carrier_bandwidth: Const::count(CARRIER_BANDWIDTH),
+            timing_bandwidth: Const::count(TIMING_BANDWIDTH),
             rate_bits: Const::count(7 - method.samples_per_bit.ilog2() as usize),
         }
     }
@@ -104,11 +91,13 @@ impl Chain {
     }
 }
 
+deref_to_ports!(Chain, ChainPorts);
+
 impl Logic for Chain {
     #[hdl_gen]
     fn update(&mut self) {
         // Level and frequency search.
-        Stream::join(&mut self.samples, &mut self.level.samples);
+        Stream::join(&mut self.ports.samples[0], &mut self.level.samples);
         Stream::join(&mut self.level.scaled, &mut self.filter.samples);
         Stream::join(&mut self.filter.filtered, &mut self.envelope.samples);
         Stream::join(&mut self.filter.filtered, &mut self.search.samples);
@@ -136,49 +125,57 @@ impl Logic for Chain {
         self.tracker.start_timing.next = self.search.timing.val();
         self.tracker.tracking.next =
             self.lock.locked.val() || self.lock.closed.val() && !self.bursts.val();
-        self.tracker.carrier_gain.next = self.carrier_gain.val();
-        self.tracker.timing_gain.next = self.timing_gain.val();
+        self.tracker.carrier_gain.next = self.ports.controls[self.carrier_bandwidth.index()].val();
+        self.tracker.timing_gain.next = self.ports.controls[self.timing_bandwidth.index()].val();
 
         // Bits and frames.
         Stream::join(&mut self.tracker.projections, &mut self.decoder.projections);
-        Stream::join(&mut self.decoder.bits, &mut self.bytes);
-        self.start.next = false;
-        self.last.next = false;
-        self.failed.next = false;
-        self.in_frame.next = false;
+        Stream::join(&mut self.decoder.bits, &mut self.ports.bytes);
+        self.ports.start.next = false;
+        self.ports.last.next = false;
+        self.ports.failed.next = false;
+        self.ports.in_frame.next = false;
         for n in 0..self.ccsds.len() {
             self.ccsds[n].bits.valid.next = self.decoder.bits.valid.val();
             self.ccsds[n].bits.data.next = self.decoder.one.val();
             self.ccsds[n].armed.next = self.lock.closed.val();
             self.ccsds[n].fading.next = self.lock.fading.val();
-            Stream::join(&mut self.ccsds[n].bytes, &mut self.bytes);
-            self.start.next = self.ccsds[n].start.val();
-            self.last.next = self.ccsds[n].last.val();
-            self.failed.next = self.ccsds[n].failed.val();
-            self.in_frame.next = self.ccsds[n].open.val();
+            Stream::join(&mut self.ccsds[n].bytes, &mut self.ports.bytes);
+            self.ports.start.next = self.ccsds[n].start.val();
+            self.ports.last.next = self.ccsds[n].last.val();
+            self.ports.failed.next = self.ccsds[n].failed.val();
+            self.ports.in_frame.next = self.ccsds[n].open.val();
         }
         for n in 0..self.ais.len() {
             self.ais[n].tones.valid.next = self.decoder.bits.valid.val();
             self.ais[n].tones.data.next = self.decoder.one.val();
             self.ais[n].armed.next = self.lock.closed.val();
-            Stream::join(&mut self.ais[n].bytes, &mut self.bytes);
-            self.start.next = self.ais[n].start.val();
-            self.last.next = self.ais[n].last.val();
-            self.failed.next = self.ais[n].failed.val();
-            self.in_frame.next = self.ais[n].open.val();
+            Stream::join(&mut self.ais[n].bytes, &mut self.ports.bytes);
+            self.ports.start.next = self.ais[n].start.val();
+            self.ports.last.next = self.ais[n].last.val();
+            self.ports.failed.next = self.ais[n].failed.val();
+            self.ports.in_frame.next = self.ais[n].open.val();
         }
-        self.lock.in_frame.next = self.in_frame.val();
+        self.lock.in_frame.next = self.ports.in_frame.val();
 
-        self.monitor.valid.next = self.tracker.points.valid.val();
-        self.monitor.point.next = self.tracker.points.data.val();
-        self.monitor.phase.next = self.tracker.phase.val() >> 12;
-        self.monitor.cfo.next = self.tracker.rate.val() >> self.rate_bits.val();
-        self.monitor.timing.next = self.tracker.instant.val() >> 12;
-        self.monitor.locked.next = self.lock.locked.val();
-        self.found.next = self.lock.closed.val();
-        self.quality.next = self.lock.quality.val();
-        if self.samples.valid.val() {
-            self.timestamp.next = self.timestamp.val() + 1;
+        let cfo = self.tracker.rate.val() >> self.rate_bits.val();
+        if let Some(monitor) = &mut self.ports.monitor {
+            monitor.valid.next = self.tracker.points.valid.val();
+            monitor.point.next = self.tracker.points.data.val();
+            monitor.phase.next = self.tracker.phase.val() >> 12;
+            monitor.cfo.next = cfo;
+            monitor.timing.next = self.tracker.instant.val() >> 12;
+            monitor.locked.next = self.lock.locked.val();
+        }
+        self.ports.in_preamble.next = self.lock.closed.val();
+        self.ports.busy.next = self.lock.locked.val();
+        self.ports.cfo.next = cfo;
+        self.ports.rssi.next = !(self.gain.val() >> 4);
+        self.ports.timestamp.next = self.clock.val();
+        self.ports.settled.next = true;
+        self.ports.lqi.next = self.lock.quality.val();
+        if self.ports.samples[0].valid.val() {
+            self.clock.next = self.clock.val() + 1;
         }
     }
 }

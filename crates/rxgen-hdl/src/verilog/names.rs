@@ -20,6 +20,7 @@ pub struct Names {
     by_path: HashMap<String, Rc<Net>>,
     flattened: HashSet<String>,
     options: HashMap<String, bool>,
+    aliases: HashMap<String, String>,
     /// Every Verilog name in the module.
     taken: HashSet<String>,
 }
@@ -59,7 +60,8 @@ impl Names {
 
     /// The net at `path`, whose parts are field names and indices.
     pub fn get(&self, path: &[&str]) -> Option<&Rc<Net>> {
-        self.spellings(path).iter().find_map(|name| self.by_path.get(name))
+        let found = |name: &String| self.by_path.get(self.aliases.get(name).unwrap_or(name));
+        self.spellings(path).iter().find_map(found)
     }
 
     /// Whether the `Option` at `path` is present, if there is one.
@@ -93,6 +95,9 @@ impl Names {
 
     fn add_groups(&mut self, prefix: &str, scope: &Scope) {
         self.flattened.extend(scope.flattened.iter().map(|name| Scope::join(prefix, name)));
+        for (path, name) in &scope.aliases {
+            self.aliases.insert(Scope::join(prefix, path), Scope::join(prefix, name));
+        }
         let options = scope.options.iter();
         self.options.extend(options.map(|(name, present)| (Scope::join(prefix, name), *present)));
     }

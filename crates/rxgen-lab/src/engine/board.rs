@@ -5,8 +5,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use rxgen_board::protocol::{BAUD, Word, receipt, signature};
-use rxgen_receiver::{Design, Engine, Event, Inlet, Sample, port_word};
+use rxgen_board::protocol::{BAUD, Word, control_bytes, receipt, signature};
+use rxgen_receiver::{Design, Drive, Engine, Event, Inlet, Sample, port_word};
 use serialport::{ClearBuffer, SerialPort};
 
 use super::beats::{Content, Gatherer};
@@ -138,5 +138,9 @@ impl Engine for BoardEngine {
                 .with_context(|| format!("a byte was damaged on the serial port {}", self.name))?;
         }
         Ok(())
+    }
+
+    fn drive(&mut self, drive: Drive) -> Result<()> {
+        self.write(&control_bytes(drive))
     }
 }

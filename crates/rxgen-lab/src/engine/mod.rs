@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use rxgen_receiver::offsets::Variants;
-use rxgen_receiver::{Core, Design, Engine, Settings};
+use rxgen_receiver::{Core, Design, Drive, Engine, Settings};
 
 pub use self::kind::EngineKind;
 pub use self::verilated::Program;
@@ -22,6 +22,8 @@ pub struct Engines {
     pub core: Box<dyn Core>,
     /// The serial port of a board.
     pub port: Option<PathBuf>,
+    /// What each engine gets before its first sample.
+    pub drives: Vec<Drive>,
     design: Design,
     program: Option<Program>,
 }
@@ -36,13 +38,27 @@ impl Engines {
     ) -> Result<Self> {
         ensure!(!traced || kind != EngineKind::Model, "the model has no signals to record");
         let (core, module_name) = (design.core()?, design.entry.module_name());
-        let program = (kind == EngineKind::Verilog)
-            .then(|| Program::cached(&design.emit()?.verilog, &module_name, traced, on_compile));
-        Ok(Self { kind, core, port: None, design: design.clone(), program: program.transpose()? })
+        let program = (kind == EngineKind::Verilog).then(|| {
+            Program::cached(&design.emit()?.verilog, &module_name, &*core, traced, on_compile)
+        });
+        Ok(Self {
+            kind,
+            core,
+            port: None,
+            drives: Vec::new(),
+            design: design.clone(),
+            program: program.transpose()?,
+        })
     }
 
     /// `vcd` needs engines that were prepared as traced.
     pub fn start(&self, vcd: Option<&Path>) -> Result<Box<dyn Engine>> {
+        let mut engine = self.reset(vcd)?;
+        self.drives.iter().try_for_each(|&drive| engine.drive(drive))?;
+        Ok(engine)
+    }
+
+    fn reset(&self, vcd: Option<&Path>) -> Result<Box<dyn Engine>> {
         Ok(match (&self.program, self.kind) {
             (Some(program), _) => program.start(&*self.core, vcd)?,
             (None, EngineKind::Model) => Box::new(model::ModelEngine::new(&*self.core)),
@@ -62,8 +78,11 @@ impl Variants for Engines {
         let mut settings = self.design.settings.clone();
         settings.assign(assignment)?;
         let design = Design::new(self.design.entry, settings)?;
-        let other =
-            Self { port: self.port.clone(), ..Self::prepare(&design, self.kind, false, || ())? };
+        let other = Self {
+            port: self.port.clone(),
+            drives: self.drives.clone(),
+            ..Self::prepare(&design, self.kind, false, || ())?
+        };
         Ok((other.start(None)?, design.settings))
     }
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use num_complex::Complex64;
-use rxgen_receiver::{Core, Engine, Event, Inlet, Model, Sample, port_word};
+use rxgen_receiver::{Core, Drive, Engine, Event, Inlet, Model, Sample, port_word};
 
 pub struct ModelEngine {
     model: Box<dyn Model>,
@@ -25,6 +25,11 @@ impl Engine for ModelEngine {
                 model.step(Complex64::new(re.into(), im.into()), events);
             }
         }
+        Ok(())
+    }
+
+    fn drive(&mut self, drive: Drive) -> Result<()> {
+        self.model.drive(drive);
         Ok(())
     }
 }

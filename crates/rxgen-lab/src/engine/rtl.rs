@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use rxgen_hdl::{Simulator, Waveform};
-use rxgen_receiver::{Core, Engine, Event, Receiver, ReceiverPorts, Sample, port_word};
+use rxgen_receiver::{Core, Drive, Engine, Event, Receiver, ReceiverPorts, Sample, port_word};
 
 use super::beats::Gatherer;
 
@@ -44,7 +44,7 @@ impl RtlEngine {
             events.push(Event::Preamble);
         }
         self.in_preamble = ports.status_preamble.val();
-        if let Some(monitor) = ports.monitor().filter(|monitor| monitor.valid.val()) {
+        if let Some(monitor) = ports.monitor.as_ref().filter(|monitor| monitor.valid.val()) {
             let (point, locked) = (monitor.point.val(), monitor.locked.val().into());
             let [phase, cfo, timing] =
                 [&monitor.phase, &monitor.cfo, &monitor.timing].map(|port| port.val());
@@ -82,6 +82,11 @@ impl Engine for RtlEngine {
                 self.report(events);
             }
         }
+        Ok(())
+    }
+
+    fn drive(&mut self, Drive { control, value }: Drive) -> Result<()> {
+        self.core.controls[control].next = value.into();
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use rxgen_hdl::verilog::without_comments;
-use rxgen_receiver::{Core, Engine, Event, Sample, port_word};
+use rxgen_receiver::{Core, Drive, Engine, Event, Quantity, Sample, port_word};
 use rxgen_tools::Tool;
 use sha2::{Digest, Sha256};
 use tempfile::{NamedTempFile, TempDir};
@@ -15,6 +15,21 @@ use tempfile::{NamedTempFile, TempDir};
 use super::beats::Gatherer;
 
 const DRIVER: &str = include_str!("../../sim/driver.cpp");
+/// In place of a block's count, it announces a value for a further input.
+const DRIVE_MARK: u32 = 1 << 31;
+const STOPPED: &str = "the Verilog simulation stopped";
+
+/// Tells the driver which ports the core has.
+fn ports_header(core: &dyn Core) -> String {
+    let (further, has_side) = (core.further_ports(), core.inlet().side_bits > 0);
+    let control = |(place, port): (usize, &Quantity)| format!(" EACH({place}, {})", port.name);
+    format!(
+        "#define MONITOR {}\n#define SIDE {}\n#define CONTROLS(EACH){}\n",
+        u8::from(further.monitor.is_some()),
+        u8::from(has_side),
+        further.controls.iter().enumerate().map(control).collect::<String>()
+    )
+}
 
 /// A compiled receiver.
 pub struct Program {
@@ -24,37 +39,40 @@ pub struct Program {
 }
 
 impl Program {
-    /// Compiles `verilog`, whose top module has a receiver's ports, with extra Verilator flags.
-    pub fn compile(verilog: &str, top: &str, flags: &[&str]) -> Result<Self> {
+    /// Compiles `verilog`, whose top module has the ports of `core`, with extra Verilator flags.
+    pub fn compile(verilog: &str, top: &str, core: &dyn Core, flags: &[&str]) -> Result<Self> {
         // The makefile that Verilator writes cannot work in a path with spaces.
         let usual = env::temp_dir();
         let has_spaces = usual.to_string_lossy().contains(char::is_whitespace);
         let build = TempDir::new_in(if has_spaces { Path::new("/tmp") } else { &usual })?;
         fs::write(build.path().join("core.v"), verilog)?;
         fs::write(build.path().join("driver.cpp"), DRIVER)?;
-        let optional = [("monitor_valid", "-DMONITOR"), ("s_axis_tuser", "-DSIDE")];
-        let code = without_comments(verilog);
-        let present = optional.into_iter().filter(|(port, _)| code.contains(port));
-        let defines = present.flat_map(|(_, define)| ["-CFLAGS", define]);
+        fs::write(build.path().join("ports.h"), ports_header(core))?;
         let fixed =
             "--cc --exe --build -j 0 -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module";
-        Tool::Verilator.run(
-            build.path(),
-            fixed.split(' ').chain([top]).chain(flags.iter().copied()).chain(defines),
-        )?;
+        Tool::Verilator
+            .run(build.path(), fixed.split(' ').chain([top]).chain(flags.iter().copied()))?;
         Ok(Self { path: build.path().join("obj_dir/Vcore"), _build: Some(build) })
     }
 
     pub(super) fn cached(
         verilog: &str,
         top: &str,
+        core: &dyn Core,
         traced: bool,
         on_compile: impl FnOnce(),
     ) -> Result<Self> {
         Tool::Verilator.find()?;
         let flags = ["-MAKEFLAGS", "OPT_FAST=-O2", if traced { "--trace" } else { "--no-trace" }];
         let digest = Sha256::digest(
-            [&without_comments(verilog), DRIVER, &flags.join(" "), env::consts::ARCH].join("\0"),
+            [
+                &without_comments(verilog),
+                DRIVER,
+                &ports_header(core),
+                &flags.join(" "),
+                env::consts::ARCH,
+            ]
+            .join("\0"),
         );
         let chosen = env::var_os("RXGEN_CACHE").filter(|path| !path.is_empty()).map(PathBuf::from);
         let folder = chosen.or_else(|| Some(dirs::cache_dir()?.join("rxgen")));
@@ -63,7 +81,7 @@ impl Program {
             return Ok(Self { path, _build: None });
         }
         on_compile();
-        let program = Self::compile(verilog, top, &flags)?;
+        let program = Self::compile(verilog, top, core, &flags)?;
         // Without a cache the next run is slower, and no less right.
         let _ = cached.map(|path| program.store(&path));
         Ok(program)
@@ -98,14 +116,19 @@ struct Running {
     gatherer: Gatherer,
 }
 
+impl Running {
+    fn send(&mut self, words: impl IntoIterator<Item = u32>) -> Result<()> {
+        let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_ne_bytes).collect();
+        self.child.stdin.as_mut().context(STOPPED)?.write_all(&bytes).ok().context(STOPPED)
+    }
+}
+
 impl Engine for Running {
     fn feed(&mut self, samples: &[Sample], events: &mut Vec<Event>) -> Result<()> {
-        const STOPPED: &str = "the Verilog simulation stopped";
         let words = [u32::try_from(self.gatherer.admit(samples).len())?]
             .into_iter()
             .chain(samples.iter().copied().map(port_word));
-        let block: Vec<u8> = words.flat_map(u32::to_ne_bytes).collect();
-        self.child.stdin.as_mut().context(STOPPED)?.write_all(&block).ok().context(STOPPED)?;
+        self.send(words)?;
         for line in (&mut self.replies).lines() {
             let line = line?;
             let unreadable = || format!("{STOPPED}: {line}");
@@ -122,6 +145,10 @@ impl Engine for Running {
             }
         }
         bail!(STOPPED)
+    }
+
+    fn drive(&mut self, Drive { control, value }: Drive) -> Result<()> {
+        self.send([DRIVE_MARK | control as u32, value])
     }
 
     /// Waiting closes the driver's input, which ends it.

@@ -68,7 +68,7 @@ pub struct OffsetEstimator {
 impl OffsetEstimator {
     pub fn new(method: Method) -> Self {
         Self {
-            ports: ReceiverPorts::new(method.inlet()),
+            ports: ReceiverPorts::new(method.inlet(), &method.further_ports()),
             blocks: BlockMemory::new(method.block),
             candidates: Candidates::new(method),
             search: Search::new(method),

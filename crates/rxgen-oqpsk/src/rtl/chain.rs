@@ -1,10 +1,12 @@
 use rxgen_dsp::{DcBlocker, LevelControl, MovingSum};
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::deref_to_ports;
+use rxgen_receiver::shell::ChainPorts;
 
 use super::acquisition::Acquisition;
 use super::coherent::{CoherentDemodulator, MidpointFilter};
 use super::{Attempts, ChipClock, ChipFilter, Despreader, EnvelopeMeter, Framer, OffsetCorrection};
-use super::{CLOCKS_PER_SAMPLE, OFFSET};
+use super::{CLOCKS_PER_SAMPLE, meta_scales};
 use crate::method::{Method, Profile};
 use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 
@@ -13,21 +15,8 @@ use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 /// Each list holds one block if the profile has it, and none otherwise.
 #[derive(Module)]
 pub struct Chain {
-    pub samples: StreamIn<Iq>,
-    pub start: Output<bool>,
-    pub bytes: StreamThrough,
-    pub last: Output<bool>,
-    pub failed: Output<bool>,
-    pub in_preamble: Output<bool>,
-    pub in_frame: Output<bool>,
-    pub carrier: Output<bool>,
-    pub offset: Output,
-    /// The level now, and over 8 symbols, on the scale of meta_rssi.
-    pub rssi: Output,
-    pub energy: Output,
-    pub quality: Output,
-    /// With `start`: the sample at which the preamble began.
-    pub timestamp: Output,
+    #[flatten]
+    ports: ChainPorts,
     clock: Reg,
     blocker: Vec<DcBlocker>,
     level: LevelControl,
@@ -42,6 +31,9 @@ pub struct Chain {
     demodulator: Vec<CoherentDemodulator>,
     attempts: Vec<Attempts>,
     framer: Framer,
+    /// A preamble or a frame is being received.
+    carrier: Wire<bool>,
+    usual_threshold: Const,
 }
 
 /// The despreader's lag, and the samples from the start of a frame to the framer's word on it.
@@ -69,19 +61,7 @@ impl Chain {
         let (lag, header_age) =
             if is_coherent { coherent_delays(method) } else { partial_delays(method) };
         Self {
-            samples: StreamIn::new(signed(16)),
-            start: Output::default(),
-            bytes: StreamThrough::new(unsigned(8)),
-            last: Output::default(),
-            failed: Output::default(),
-            in_preamble: Output::default(),
-            in_frame: Output::default(),
-            carrier: Output::default(),
-            offset: Output::new(OFFSET),
-            rssi: Output::new(unsigned(8)),
-            energy: Output::new(unsigned(8)),
-            quality: Output::new(unsigned(8)),
-            timestamp: Output::new(unsigned(32)),
+            ports: ChainPorts::of(&method),
             clock: Reg::new(unsigned(32)).reset_to(-(header_age as i64)),
             blocker: several(coherent, DcBlocker::default),
             level: LevelControl::new(),
@@ -96,27 +76,31 @@ impl Chain {
             demodulator: several(coherent, || CoherentDemodulator::new(method, lag)),
             attempts: several(coherent, Attempts::default),
             framer: Framer::new(method.profile),
+            carrier: Wire::default(),
+            usual_threshold: Const::new(meta_scales().rssi.count(method.cca_threshold_dbfs) as i64),
         }
     }
 }
+
+deref_to_ports!(Chain, ChainPorts);
 
 impl Logic for Chain {
     #[hdl_gen]
     fn update(&mut self) {
         // Level.
-        Stream::join(&mut self.samples, &mut self.level.samples);
+        Stream::join(&mut self.ports.samples[0], &mut self.level.samples);
         for n in 0..self.blocker.len() {
-            Stream::join(&mut self.samples, &mut self.blocker[n].samples);
+            Stream::join(&mut self.ports.samples[0], &mut self.blocker[n].samples);
             Stream::join(&mut self.blocker[n].centred, &mut self.level.samples);
         }
         Stream::join(&mut self.level.scaled, &mut self.filter.samples);
         Stream::join(&mut self.filter.filtered, &mut self.envelope.samples);
         Stream::join(&mut self.envelope.error, &mut self.level.error);
         Stream::join(&mut self.filter.filtered, &mut self.acquisition.samples);
-        self.rssi.next = !(self.level.gain.val() >> 4);
-        self.energy_meter.values.valid.next = self.samples.valid.val();
-        self.energy_meter.values.data.next = self.rssi.val();
-        self.clock.next = self.clock.val() + self.samples.valid.val().to_bits();
+        self.ports.rssi.next = !(self.level.gain.val() >> 4);
+        self.energy_meter.values.valid.next = self.ports.samples[0].valid.val();
+        self.energy_meter.values.data.next = self.ports.rssi.val();
+        self.clock.next = self.clock.val() + self.ports.samples[0].valid.val().to_bits();
 
         // Symbols, by partial correlation.
         for n in 0..self.despreader.len() {
@@ -135,8 +119,8 @@ impl Logic for Chain {
             self.framer.energy.next = self.despreader[n].energy.val();
             self.framer.detected.next = self.acquisition.detected.val();
             self.framer.cut_short.next = false;
-            self.offset.next = self.correction[n].offset.val();
-            self.timestamp.next = self.clock.val();
+            self.ports.cfo.next = self.correction[n].offset.val();
+            self.ports.timestamp.next = self.clock.val();
             self.carrier.next = self.framer.in_preamble.val() || self.framer.locked.val();
         }
 
@@ -165,20 +149,29 @@ impl Logic for Chain {
             self.framer.energy.next = self.demodulator[n].strength.val();
             self.framer.detected.next = self.attempts[n].present.val();
             self.framer.cut_short.next = self.attempts[n].restart.val();
-            self.offset.next = self.demodulator[n].offset.val();
-            self.timestamp.next = self.clock.val() - (self.demodulator[n].backlog.val() >> 1);
+            self.ports.cfo.next = self.demodulator[n].offset.val();
+            self.ports.timestamp.next = self.clock.val() - (self.demodulator[n].backlog.val() >> 1);
             self.carrier.next = self.framer.in_preamble.val()
                 || self.framer.locked.val()
                 || self.acquisition.dominant.val();
         }
 
-        self.start.next = self.framer.start.val();
-        Stream::join(&mut self.framer.bytes, &mut self.bytes);
-        self.last.next = self.framer.last.val();
-        self.failed.next = self.framer.failed.val();
-        self.in_preamble.next = self.carrier.val() && !self.framer.locked.val();
-        self.in_frame.next = self.framer.in_frame.val();
-        self.energy.next = self.energy_meter.sum.data.val() >> 9;
-        self.quality.next = self.envelope.quality.val();
+        self.ports.start.next = self.framer.start.val();
+        Stream::join(&mut self.framer.bytes, &mut self.ports.bytes);
+        self.ports.last.next = self.framer.last.val();
+        self.ports.failed.next = self.framer.failed.val();
+        self.ports.in_preamble.next = self.carrier.val() && !self.framer.locked.val();
+        self.ports.in_frame.next = self.framer.in_frame.val();
+        self.ports.lqi.next = self.envelope.quality.val();
+        self.ports.settled.next = true;
+
+        // Clear-channel assessment.
+        let energy = self.energy_meter.sum.data.val() >> 9;
+        let threshold = self.ports.controls[0].val();
+        self.ports.readings[0].next = energy;
+        self.ports.assessments[0].next =
+            if threshold == 0 { energy > self.usual_threshold.val() } else { energy > threshold };
+        self.ports.assessments[1].next = self.carrier.val();
+        self.ports.busy.next = false;
     }
 }

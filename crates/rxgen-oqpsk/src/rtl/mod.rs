@@ -13,13 +13,14 @@ mod offset_correction;
 mod offset_scale;
 mod partial_energy;
 mod preamble_search;
-mod receiver;
 mod transmitter;
 
 use rxgen_dsp::{ConjugateMac, DelayLine, MacShape};
 use rxgen_hdl::prelude::{Format, signed, unsigned};
+use rxgen_receiver::MetaScales;
 
 pub use self::attempts::Attempts;
+pub use self::chain::Chain;
 pub use self::chip_clock::ChipClock;
 pub use self::chip_filter::ChipFilter;
 pub use self::correlators::PartialCorrelators;
@@ -27,7 +28,6 @@ pub use self::despreader::Despreader;
 pub use self::framer::Framer;
 pub use self::offset_correction::OffsetCorrection;
 pub use self::preamble_search::PreambleSearch;
-pub use self::receiver::OqpskReceiver;
 pub use self::transmitter::OqpskTransmitter;
 use super::method::Method;
 use super::standard::CHIPS;
@@ -48,6 +48,10 @@ pub const OFFSET: Format = signed(12);
 pub const OFFSET_STEP_HZ: f64 = 62.5e3 / 128.0;
 /// The energy of a symbol's four partial correlations, or its coherent correlation.
 pub const ENERGY: Format = unsigned(13);
+
+pub fn meta_scales() -> MetaScales {
+    MetaScales::new(OFFSET_STEP_HZ, EnvelopeMeter::HELD_POWER / ChipFilter::SIGNAL_GAIN)
+}
 
 /// How the correlations of one sample are spread over its clocks.
 pub fn mac_shape(method: Method) -> MacShape {

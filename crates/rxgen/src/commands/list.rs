@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use rxgen_io::hertz;
-use rxgen_receiver::{Design, Entry, Setting};
+use rxgen_receiver::{Design, Entry, Quantity, Setting};
 use serde_json::{Map, Value, json};
 
 use crate::console::{print, table};
@@ -76,5 +76,15 @@ fn describe(design: &Design) -> Result<()> {
         .to_vec();
     let rows: Vec<Vec<String>> =
         [heading].into_iter().chain(entry.settings.iter().map(row)).collect();
-    print(&format!("\n{}", table(&rows)))
+    print(&format!("\n{}", table(&rows)))?;
+    design.core().map_or(Ok(()), |core| further_inputs(&core.further_ports().controls))
+}
+
+fn further_inputs(controls: &[Quantity]) -> Result<()> {
+    if controls.is_empty() {
+        return Ok(());
+    }
+    let heading = ["Further input", "Range"].map(str::to_owned).to_vec();
+    let rows = controls.iter().map(|port| vec![port.name.to_owned(), port.range()]);
+    print(&format!("\n{}", table(&[heading].into_iter().chain(rows).collect::<Vec<_>>())))
 }

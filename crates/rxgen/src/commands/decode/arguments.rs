@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use clap::Args;
 use rxgen_io::{Format, Recording, parse_frequency};
 use rxgen_lab::engine::{EngineKind, Engines};
-use rxgen_receiver::{Core, Design, Product};
+use rxgen_receiver::{Core, Design, Drive, Product};
 
 use super::strobes::Strobes;
 use crate::abilities::{self, has_strobe};
@@ -41,6 +41,9 @@ pub struct Arguments {
     /// For a core with a slot strobe: the samples where slots start, as A,B,C or FIRST+PERIOD
     #[arg(long, value_name = "SAMPLES", value_parser = str::parse::<Strobes>)]
     pub(super) strobes: Option<Strobes>,
+    /// Hold one of the core's further inputs at a value in its unit; `rxgen list CORE` shows them
+    #[arg(long = "input", value_name = "PORT=VALUE")]
+    inputs: Vec<String>,
     /// model, rtl, verilog or board [default: verilog if Verilator is installed, else rtl]
     #[arg(long, value_parser = str::parse::<EngineKind>)]
     pub(super) engine: Option<EngineKind>,
@@ -96,7 +99,13 @@ impl Arguments {
         let kind = self.engine.unwrap_or_else(EngineKind::hardware);
         let mut engines = Engines::prepare(design, kind, self.vcd.is_some(), announce_compilation)?;
         engines.port.clone_from(&self.port);
+        engines.drives = self.drives(&*engines.core)?;
         Ok(engines)
+    }
+
+    fn drives(&self, core: &dyn Core) -> Result<Vec<Drive>> {
+        let further = core.further_ports();
+        self.inputs.iter().map(|assignment| further.drive(assignment).map_err(usage)).collect()
     }
 
     pub(super) fn outputs(&self) -> Vec<&Path> {
@@ -140,7 +149,7 @@ impl Arguments {
         } else if self.outputs().iter().any(|path| *path == "-") {
             "an output needs a file name; for a pipe, use /dev/stdout or a named pipe"
         } else {
-            return Ok(());
+            return self.drives(core).map(drop);
         };
         Err(usage(fault))
     }

@@ -43,7 +43,11 @@ pub fn run<S: Sink>(
             frequency_hz: source.recordings[0].centre_hz.map(|hz| hz + arguments.offset),
             earlier_seconds,
         };
-        let mut charts = Charts::new(core.monitor_view(), core.link()?.air.bit_rate, reading.rate);
+        let mut charts = Charts::new(
+            core.further_ports().monitor.unwrap_or_default(),
+            core.link()?.air.bit_rate,
+            reading.rate,
+        );
         let strobes = arguments.strobes.iter().flat_map(Strobes::samples);
         let survey = source.decode(&*core, &mut *engine, strobes, |event| {
             charts.add(&event);

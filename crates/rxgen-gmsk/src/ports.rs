@@ -1,0 +1,70 @@
+//! What is particular to the ports of `gmsk_rx`.
+
+use rxgen_receiver::shell::{Following, Plan};
+use rxgen_receiver::{FurtherPorts, MonitorView, Quantity, Scale};
+
+use crate::method::{Framing, Method};
+
+/// The places of the bandwidth inputs among the further ones.
+pub const CARRIER_BANDWIDTH: usize = 0;
+pub const TIMING_BANDWIDTH: usize = 1;
+/// A bandwidth input is its loop's proportional gain, on this scale.
+pub const UNIT_GAIN: f64 = 4096.0;
+/// A gain of 0.8, which is the most that the settings allow too.
+const LARGEST_GAIN: u32 = 3276;
+
+const HEADING: &str = "\
+Coherent GMSK receiver, for soft bits, CCSDS frames or AIS bursts.
+
+Takes complex baseband samples at any level. A search on the squared signal finds the frequency
+and the timing; a modified Costas loop then follows both from one set of measurements.";
+
+const COMMENTS: [(&str, &str); 2] = [
+    ("status_preamble", "High while the loops are closed on a signal that the search found."),
+    ("status_busy", "High while the loops are locked."),
+];
+
+const SOFT_BITS: [(&str, &str); 2] = [
+    ("m_axis_tdata", "A soft bit, signed. Positive means 0, and a clean signal gives +-32."),
+    ("meta_timestamp", "The newest soft bit's time, in samples since reset. It wraps."),
+];
+
+const CCSDS: [(&str, &str); 2] = [
+    (
+        "m_axis_tuser",
+        "With tlast: the signal faded or was lost during the frame. There is no check.",
+    ),
+    ("meta_timestamp", "Start of the sync marker, in samples since reset. It wraps."),
+];
+
+const AIS: [(&str, &str); 1] =
+    [("meta_timestamp", "Start of the training sequence, in samples since reset. It wraps.")];
+
+pub fn plan(framing: Framing) -> Plan {
+    let own = match framing {
+        Framing::None => &SOFT_BITS[..],
+        Framing::Ccsds { .. } => &CCSDS,
+        Framing::Ais => &AIS,
+    };
+    Plan {
+        heading: HEADING,
+        comments: [&COMMENTS, own].concat(),
+        following: Following { cfo: true, lqi: true, ..Following::default() },
+    }
+}
+
+pub fn further(method: Method) -> FurtherPorts {
+    let scale = Scale { unit: "Hz", scale: method.hz_per_gain() / UNIT_GAIN, offset: 0.0 };
+    let port = |name, comment| Quantity { name, comment, largest: LARGEST_GAIN, scale };
+    FurtherPorts {
+        controls: vec![
+            port(
+                "carrier_bandwidth",
+                "Overrides the PLL's bandwidth, unless zero. Up to 3276; the manifest gives the scale.",
+            ),
+            port("timing_bandwidth", "Likewise for the timing loop."),
+        ],
+        monitor: Some(MonitorView::default()),
+        ..FurtherPorts::default()
+    }
+}

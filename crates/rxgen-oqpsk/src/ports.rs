@@ -1,0 +1,39 @@
+//! What is particular to the ports of `oqpsk_rx`.
+
+use rxgen_receiver::shell::{Following, Plan};
+use rxgen_receiver::{FurtherPorts, Quantity, Scale};
+
+const HEADING: &str = "\
+IEEE 802.15.4 receiver for the 2.4 GHz O-QPSK physical layer.
+
+Takes complex baseband samples at any level, and gives each frame's PSDU with its offset, level,
+quality and time. It finds the preamble and the carrier offset by partial correlation. The
+pipeline advances only with samples: a frame's last byte needs up to 55 samples after its end.";
+
+pub fn plan() -> Plan {
+    Plan {
+        heading: HEADING,
+        comments: vec![("status_preamble", "High while a preamble is being received.")],
+        following: Following { rssi: true, lqi: true, while_waiting: true, ..Following::default() },
+    }
+}
+
+/// `level` is the scale of `meta_rssi`.
+pub fn further(level: Scale) -> FurtherPorts {
+    let port = |name, comment| Quantity { name, comment, largest: 255, scale: level };
+    FurtherPorts {
+        readings: vec![port(
+            "energy",
+            "The mean level of the last 8 symbols, on the scale of meta_rssi.",
+        )],
+        controls: vec![port(
+            "cca_threshold",
+            "The energy above which the channel is busy. Zero chooses the generator's value.",
+        )],
+        assessments: vec![
+            ("cca_energy", "Clear-channel assessment: the energy is above the threshold."),
+            ("cca_carrier", "Clear-channel assessment: a preamble or a frame is being received."),
+        ],
+        monitor: None,
+    }
+}

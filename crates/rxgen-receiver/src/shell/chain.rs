@@ -1,0 +1,81 @@
+//! What the shell knows of the signal path inside it.
+
+use std::ops::DerefMut;
+
+use rxgen_hdl::Named;
+use rxgen_hdl::prelude::*;
+
+use crate::core::Core;
+use crate::ports::Monitor;
+
+/// A receiver's signal path, from samples to bytes. Its clock runs for exactly `clocks_per_sample`
+/// cycles after each sample, so it sees them evenly spaced.
+pub trait Chain: Module + DerefMut<Target = ChainPorts> + Send {}
+
+impl<C: Module + DerefMut<Target = ChainPorts> + Send> Chain for C {}
+
+/// The ports of a [`Chain`], for a `#[flatten]` field.
+#[derive(Bundle)]
+pub struct ChainPorts {
+    /// One stream for each antenna, all in step.
+    pub samples: Vec<StreamIn<Iq>>,
+    /// s_axis_tuser, with the samples.
+    pub side: Option<Input>,
+    pub controls: Named<Input>,
+    /// The output buffer is taking a frame: from start to its last byte, unless it is dropped.
+    pub filling: Input<bool>,
+    /// High for one clock, before a frame's first byte.
+    pub start: Output<bool>,
+    /// A frame's bytes, or soft bits.
+    pub bytes: StreamThrough,
+    /// With a byte: it ends the frame.
+    pub last: Output<bool>,
+    /// With the last byte: the frame failed its check or was cut short.
+    pub failed: Output<bool>,
+    /// For meta_cfo.
+    pub cfo: Output,
+    /// For meta_rssi.
+    pub rssi: Output,
+    /// For meta_lqi.
+    pub lqi: Output,
+    /// For meta_timestamp.
+    pub timestamp: Output,
+    /// With a byte: the metadata that follow a frame are fit to be taken.
+    pub settled: Output<bool>,
+    /// For status_preamble.
+    pub in_preamble: Output<bool>,
+    /// For status_frame.
+    pub in_frame: Output<bool>,
+    /// For status_busy.
+    pub busy: Output<bool>,
+    pub readings: Named<Output>,
+    pub assessments: Named<Output<bool>>,
+    pub monitor: Option<Monitor>,
+}
+
+impl ChainPorts {
+    pub fn of(core: &dyn Core) -> Self {
+        let (inlet, further) = (core.inlet(), core.further_ports());
+        Self {
+            samples: several(inlet.antennas, || StreamIn::new(signed(16))),
+            side: (inlet.side_bits > 0).then(|| Input::new(unsigned(inlet.side_bits))),
+            controls: further.named_controls(),
+            filling: Input::default(),
+            start: Output::default(),
+            bytes: StreamThrough::new(unsigned(8)),
+            last: Output::default(),
+            failed: Output::default(),
+            cfo: Output::new(signed(16)),
+            rssi: Output::new(unsigned(8)),
+            lqi: Output::new(unsigned(8)),
+            timestamp: Output::new(unsigned(32)),
+            settled: Output::default(),
+            in_preamble: Output::default(),
+            in_frame: Output::default(),
+            busy: Output::default(),
+            readings: further.named_readings(),
+            assessments: further.named_assessments(),
+            monitor: further.monitor.map(|_| Monitor::default()),
+        }
+    }
+}

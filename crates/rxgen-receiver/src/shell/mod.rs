@@ -1,0 +1,175 @@
+//! The top module of every receiver that takes samples.
+//!
+//! ```text
+//! s_axis - pacers - chain, gated - frame buffer, or queue of soft bits - m_axis
+//!                        +------- metadata, status and monitor
+//! ```
+
+mod chain;
+mod comments;
+mod plan;
+
+use std::ops::{Deref, DerefMut};
+
+use rxgen_dsp::{Fifo, FrameBuffer, Pacer};
+use rxgen_hdl::Comments;
+use rxgen_hdl::prelude::*;
+
+pub use self::chain::{Chain, ChainPorts};
+pub use self::plan::{Following, Plan};
+use crate::core::{Core, Product};
+use crate::ports::{Monitor, Outlet, Receiver, ReceiverPorts};
+
+/// Soft bits that can wait for a stalled consumer.
+const QUEUED_BITS: usize = 255;
+
+/// Gives a signal path its pacing, its output buffer and its metadata.
+#[derive(Module)]
+pub struct Shell<C: Chain> {
+    #[flatten]
+    ports: ReceiverPorts,
+    comments: Comments,
+    pacers: Vec<Pacer>,
+    /// s_axis_tuser, as late as the pacers' samples.
+    side: Option<Reg>,
+    chain: Gated<C>,
+    buffer: Option<FrameBuffer>,
+    queue: Option<Fifo>,
+    cfo_follows: Const<bool>,
+    rssi_follows: Const<bool>,
+    lqi_follows: Const<bool>,
+    follows_while_waiting: Const<bool>,
+}
+
+impl<C: Chain> Shell<C> {
+    pub fn new(core: &dyn Core, plan: Plan, chain: C) -> Self {
+        let (inlet, Plan { heading, comments, following }) = (core.inlet(), plan);
+        let (buffer, queue) = match core.product() {
+            Product::Frames(link) => (Some(FrameBuffer::new(*link.frames.octets.end())), None),
+            _ => (None, Some(Fifo::new(unsigned(8), QUEUED_BITS))),
+        };
+        Self {
+            ports: ReceiverPorts::new(inlet, &core.further_ports()),
+            comments: Comments {
+                module: Some(heading),
+                ports: [comments::of(core), comments].concat(),
+            },
+            pacers: several(inlet.antennas, || Pacer::new(core.clocks_per_sample())),
+            side: chain.side.as_ref().map(|port| Reg::new(port.format())),
+            chain: Gated::new(chain),
+            buffer,
+            queue,
+            cfo_follows: Const::new(following.cfo),
+            rssi_follows: Const::new(following.rssi),
+            lqi_follows: Const::new(following.lqi),
+            follows_while_waiting: Const::new(following.while_waiting),
+        }
+    }
+}
+
+impl<C: Chain> Deref for Shell<C> {
+    type Target = ReceiverPorts;
+
+    fn deref(&self) -> &ReceiverPorts {
+        &self.ports
+    }
+}
+
+impl<C: Chain> DerefMut for Shell<C> {
+    fn deref_mut(&mut self) -> &mut ReceiverPorts {
+        &mut self.ports
+    }
+}
+
+impl<C: Chain> Receiver for Shell<C> {}
+
+impl<C: Chain> Logic for Shell<C> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let ports = &mut self.ports;
+
+        // Pacing.
+        for n in 0..self.pacers.len() {
+            self.pacers[n].tdata.next = ports.s_axis_tdata[n].val();
+            self.pacers[n].tvalid.next = ports.s_axis_tvalid.val();
+            Stream::join(&mut self.pacers[n].samples, &mut self.chain.samples[n]);
+        }
+        if let Some(side) = &mut self.side
+            && let Some(chain_side) = &mut self.chain.side
+        {
+            side.next = ports.s_axis_tuser[0].val();
+            chain_side.next = side.val();
+        }
+        for n in 0..self.chain.controls.len() {
+            self.chain.controls[n].next = ports.controls[n].val();
+        }
+        let running = self.pacers[0].running.val();
+        ports.s_axis_tready.next = self.pacers[0].tready.val();
+        self.chain.clock_enable.next = running;
+        let filling = if let Some(buffer) = &self.buffer { buffer.filling.val() } else { false };
+        self.chain.filling.next = filling;
+
+        // The output. The chain's pulses stay high while it waits for a sample.
+        let chain = &self.chain;
+        let byte_valid = chain.bytes.valid.val() && running;
+        if let Some(buffer) = &mut self.buffer {
+            buffer.start.next = chain.start.val() && running;
+            buffer.bytes.valid.next = byte_valid;
+            buffer.bytes.data.next = chain.bytes.data.val();
+            buffer.last.next = chain.last.val();
+            buffer.failed.next = chain.failed.val();
+            Outlet::join(buffer, ports);
+            ports.overflow.next = buffer.overflow.val();
+        }
+        if let Some(queue) = &mut self.queue {
+            queue.words.valid.next = byte_valid;
+            queue.words.data.next = chain.bytes.data.val();
+            queue.ready.next = ports.m_axis_tready.val();
+            ports.m_axis_tdata.next = queue.data.val();
+            ports.m_axis_tvalid.next = queue.valid.val();
+            ports.m_axis_tlast.next = false;
+            ports.m_axis_tuser.next = false;
+            ports.overflow.next = byte_valid && queue.full.val();
+        }
+
+        // Metadata, which hold until the consumer has taken their frame.
+        let vacant = if let Some(buffer) = &self.buffer { !buffer.occupied.val() } else { true };
+        let following = filling
+            && chain.bytes.valid.val()
+            && (running || self.follows_while_waiting.val())
+            && chain.settled.val()
+            && !chain.last.val();
+        if vacant {
+            ports.meta_timestamp.next = chain.timestamp.val();
+        }
+        if vacant || following && self.cfo_follows.val() {
+            ports.meta_cfo.next = chain.cfo.val();
+        }
+        if vacant || following && self.rssi_follows.val() {
+            ports.meta_rssi.next = chain.rssi.val();
+        }
+        if vacant || following && self.lqi_follows.val() {
+            ports.meta_lqi.next = chain.lqi.val();
+        }
+
+        // Status.
+        ports.status_preamble.next = chain.in_preamble.val();
+        ports.status_frame.next = chain.in_frame.val();
+        ports.status_busy.next = chain.busy.val();
+        for n in 0..chain.assessments.len() {
+            ports.assessments[n].next = chain.assessments[n].val();
+            if ports.assessments[n].val() {
+                ports.status_busy.next = true;
+            }
+        }
+        for n in 0..chain.readings.len() {
+            ports.readings[n].next = chain.readings[n].val();
+        }
+        if let Some(monitor) = &mut ports.monitor
+            && let Some(inside) = &chain.monitor
+        {
+            monitor.valid.next = inside.valid.val() && running;
+            Monitor::join(inside, monitor);
+        }
+    }
+}
