@@ -37,8 +37,8 @@ pub struct Chain {
     /// From the PLL's rate to `monitor_cfo`.
     rate_bits: Const,
     /// Places among the further inputs.
-    carrier_bandwidth: Const,
-    timing_bandwidth: Const,
+    carrier_place: Const,
+    timing_place: Const,
 }
 
 impl Chain {
@@ -64,8 +64,8 @@ impl Chain {
             ccsds,
             ais: several(method.is_bursty().into(), AisDeframer::default),
             bursts: Const::new(method.is_bursty()),
-            carrier_bandwidth: Const::count(CARRIER_BANDWIDTH),
-            timing_bandwidth: Const::count(TIMING_BANDWIDTH),
+            carrier_place: Const::count(CARRIER_BANDWIDTH),
+            timing_place: Const::count(TIMING_BANDWIDTH),
             rate_bits: Const::count(7 - method.samples_per_bit.ilog2() as usize),
         }
     }
@@ -125,8 +125,8 @@ impl Logic for Chain {
         self.tracker.start_timing.next = self.search.timing.val();
         self.tracker.tracking.next =
             self.lock.locked.val() || self.lock.closed.val() && !self.bursts.val();
-        self.tracker.carrier_gain.next = self.ports.controls[self.carrier_bandwidth.index()].val();
-        self.tracker.timing_gain.next = self.ports.controls[self.timing_bandwidth.index()].val();
+        self.tracker.carrier_gain.next = self.ports.controls[self.carrier_place.index()].val();
+        self.tracker.timing_gain.next = self.ports.controls[self.timing_place.index()].val();
 
         // Bits and frames.
         Stream::join(&mut self.tracker.projections, &mut self.decoder.projections);
