@@ -3,3 +3,4 @@
 pub mod bits;
 pub mod crc;
 pub mod hdlc;
+pub mod viterbi;
