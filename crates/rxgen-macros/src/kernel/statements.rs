@@ -1,33 +1,16 @@
-//! Rewrites a kernel into the small language that rust-hdl's `#[hdl_gen]` reads.
-//!
-//! That language has no local names. The rewritten copy is never compiled, so it can spell what is
-//! missing as signals whose names start with `_`, which no real signal does. The Verilog writer
-//! (`rxgen-hdl/src/verilog/lower.rs`) reads them back:
-//!
-//! | Spelling | Means |
-//! |---|---|
-//! | `_own.a.b` | `self.a.b` |
-//! | `target._line7 = x` | An assignment, on line 7 of the source |
-//! | `_value3` | A local value or a loop variable. Each has its own number |
-//! | `_value3._as_sum_` | As a target: the same, and a wire `sum` |
-//! | `_result` | The value of the `if` or `match` just before |
-//! | `_some.path` | Whether an `Option` is present |
-//! | `_table.path.get_bit(x)` | `path.at(x)` |
-//! | `_integer.get_bit(x)` | `x as i64` |
-//! | `_constant[x]` | `x`, worked out like an index |
-//! | `_hex[255]` | `0xFF` |
-//! | `_guard` | A guard on a `match` arm, which the writer refuses |
+//! Rewrites a kernel's statements: `let`, assignments, `if`, `match`, `for` and joins.
 
-use proc_macro2::{Ident, Literal, Span, TokenStream as Tokens};
+use proc_macro2::{Ident, Literal, TokenStream as Tokens};
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{
-    BinOp, Block, Error, Expr, ExprCall, ExprForLoop, ExprIf, ExprLet, ExprMatch, ExprMethodCall,
-    ItemFn, Lit, Member, Pat, RangeLimits, Result, Stmt, UnOp,
+    BinOp, Block, Expr, ExprCall, ExprForLoop, ExprIf, ExprLet, ExprMatch, Lit, Pat, RangeLimits,
+    Result, Stmt,
 };
 
-use crate::bindings::{Binding, Bindings};
+use super::{Rewriter, Yields, is_named, refuse, unborrowed};
+use crate::bindings::Binding;
 
 /// Macros that act in simulation only.
 const SIMULATION_MACROS: [&str; 8] = [
@@ -41,71 +24,8 @@ const SIMULATION_MACROS: [&str; 8] = [
     "println",
 ];
 
-/// A copy of `update` for rust-hdl, which makes `Logic::hdl` from it.
-pub fn expand(function: &ItemFn) -> Result<Tokens> {
-    let mut rewriter = Rewriter::default();
-    rewriter.block(&function.block, Yields::Nothing)?;
-    let (signature, body) = (&function.sig, rewriter.written);
-    let file = function.sig.ident.span().unwrap().file();
-    Ok(quote! {
-        #[::rxgen_hdl::macro_support::rust_hdl_gen]
-        #[::rxgen_hdl::macro_support::discard]
-        #signature { comment!(#file); #body }
-    })
-}
-
-/// Whether a block, an `if` or a `match` is a statement or an expression.
-#[derive(Clone, Copy, PartialEq)]
-enum Yields {
-    Nothing,
-    Value,
-}
-
-#[derive(Default)]
-struct Rewriter {
-    bindings: Bindings,
-    /// Local values so far.
-    values: usize,
-    /// The statements of the block being written. An expression adds those that it needs first.
-    written: Tokens,
-}
-
-fn refuse<T>(code: impl ToTokens, reason: &str) -> Result<T> {
-    Err(Error::new_spanned(code, reason))
-}
-
 impl Rewriter {
-    /// What `write` writes, as a block with its own local names.
-    fn nested(&mut self, write: impl FnOnce(&mut Self) -> Result<()>) -> Result<Tokens> {
-        let (bindings, outer) = (self.bindings.clone(), std::mem::take(&mut self.written));
-        write(self)?;
-        self.bindings = bindings;
-        Ok(std::mem::replace(&mut self.written, outer))
-    }
-
-    fn new_value(&mut self) -> Ident {
-        self.values += 1;
-        format_ident!("_value{}", self.values)
-    }
-
-    fn assign(&mut self, target: impl ToTokens, value: Tokens, source: Span) {
-        let line = format_ident!("_line{}", source.unwrap().line());
-        self.written.extend(quote!(#target.#line = #value;));
-    }
-
-    /// Puts `value` into a local value that has no wire.
-    fn hold(&mut self, value: Tokens, source: Span) -> Tokens {
-        let local = self.new_value();
-        self.assign(&local, value, source);
-        local.into_token_stream()
-    }
-
-    fn held(&mut self, expression: &Expr) -> Result<Tokens> {
-        let value = self.value(expression)?;
-        Ok(self.hold(value, expression.span()))
-    }
-
-    fn block(&mut self, block: &Block, yields: Yields) -> Result<()> {
+    pub(super) fn block(&mut self, block: &Block, yields: Yields) -> Result<()> {
         let outer = self.bindings.clone();
         for statement in &block.stmts {
             match (statement, yields) {
@@ -165,12 +85,7 @@ impl Rewriter {
         Ok(vec![(name.clone(), Binding { rewritten, is_reference, from_self })])
     }
 
-    fn binding(&self, expression: &Expr) -> Option<&Binding> {
-        let Expr::Path(name) = expression else { return None };
-        self.bindings.get(name.path.get_ident()?)
-    }
-
-    fn statement(&mut self, statement: &Expr, yields: Yields) -> Result<()> {
+    pub(super) fn statement(&mut self, statement: &Expr, yields: Yields) -> Result<()> {
         match statement {
             Expr::Group(group) => self.statement(&group.expr, yields)?,
             Expr::Block(block) => self.block(&block.block, yields)?,
@@ -298,12 +213,6 @@ impl Rewriter {
         Ok(())
     }
 
-    /// A count for a loop's bound, the one place where rust-hdl runs the user's Rust.
-    fn computed_by_rust(&self, count: impl ToTokens) -> Result<Tokens> {
-        let count = self.bindings.in_terms_of_self(count)?;
-        Ok(quote!(::rxgen_hdl::macro_support::count(|| Some(#count))))
-    }
-
     fn join(&mut self, call: &ExprCall) -> Result<()> {
         const SHAPE: &str = "a kernel calls only joins, like `Stream::join(&mut from, &mut to)`";
         let Expr::Path(mut function) = (*call.func).clone() else { return refuse(call, SHAPE) };
@@ -320,139 +229,6 @@ impl Rewriter {
         self.hold(quote!(false), call.span());
         self.written.extend(quote!(#function(#first, #second);));
         Ok(())
-    }
-
-    /// The path of a signal, a bundle or a child.
-    fn place(&mut self, place: &Expr) -> Result<Tokens> {
-        let place = unborrowed(place);
-        if let Some(binding) = self.binding(place) {
-            return Ok(binding.rewritten.clone());
-        }
-        match place {
-            Expr::Path(root) if root.path.is_ident("self") => Ok(quote!(_own)),
-            Expr::Path(constant) => Ok(constant.to_token_stream()),
-            Expr::Field(field) if is_named(&field.member, "next") => {
-                refuse(field, "read a signal with `.val()`, not `.next`")
-            }
-            Expr::Field(field) => {
-                let (base, member) = (self.place(&field.base)?, &field.member);
-                Ok(quote!(#base.#member))
-            }
-            Expr::Index(element) => {
-                let (base, index) = (self.place(&element.expr)?, self.index(&element.index)?);
-                Ok(quote!(#base[#index]))
-            }
-            // What stands before `.re` or `.im`.
-            Expr::MethodCall(read) if read.method == "iq" || read.method == "val" => {
-                self.place(&read.receiver)
-            }
-            _ => self.held(place),
-        }
-    }
-
-    /// Arithmetic on numbers and local values, which the writer works out from its text.
-    fn index(&mut self, index: &Expr) -> Result<Tokens> {
-        if let Some(binding) = self.binding(index) {
-            return Ok(binding.rewritten.clone());
-        }
-        match index {
-            Expr::Lit(syn::ExprLit { lit: Lit::Int(number), .. }) => {
-                Ok(Literal::i64_unsuffixed(number.base10_parse()?).into_token_stream())
-            }
-            Expr::Paren(inner) => self.index(&inner.expr).map(|inner| quote!((#inner))),
-            Expr::Binary(syn::ExprBinary { left, op, right, .. })
-                if matches!(
-                    op,
-                    BinOp::Add(_) | BinOp::Sub(_) | BinOp::Mul(_) | BinOp::Div(_) | BinOp::Rem(_)
-                ) =>
-            {
-                let (left, right) = (self.index(left)?, self.index(right)?);
-                Ok(quote!(#left #op #right))
-            }
-            _ => self.held(index),
-        }
-    }
-
-    fn value(&mut self, value: &Expr) -> Result<Tokens> {
-        Ok(match value {
-            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => self.place(value)?,
-            Expr::Lit(literal) => number(&literal.lit)?,
-            Expr::Paren(syn::ExprParen { expr, .. }) | Expr::Group(syn::ExprGroup { expr, .. }) => {
-                self.value(expr).map(|inner| quote!((#inner)))?
-            }
-            Expr::Unary(syn::ExprUnary {
-                op: op @ (UnOp::Not(_) | UnOp::Neg(_)), expr, ..
-            }) => self.value(expr).map(|operand| quote!(#op #operand))?,
-            Expr::Binary(syn::ExprBinary { op: BinOp::Div(_) | BinOp::Rem(_), .. }) => {
-                self.index(value).map(|quotient| quote!(_constant[#quotient]))?
-            }
-            Expr::Binary(syn::ExprBinary { left, op, right, .. }) => {
-                let (left, right) = (self.value(left)?, self.value(right)?);
-                quote!(#left #op #right)
-            }
-            Expr::Cast(cast) => match cast.ty.to_token_stream().to_string().as_str() {
-                "i64" => {
-                    self.value(&cast.expr).map(|operand| quote!(_integer.get_bit(#operand)))?
-                }
-                "usize" => self.index(&cast.expr).map(|count| quote!(_constant[#count]))?,
-                _ => return refuse(&cast.ty, "a kernel casts only to `i64` and `usize`"),
-            },
-            Expr::If(_) | Expr::Match(_) | Expr::Block(_) => {
-                self.statement(value, Yields::Value)?;
-                self.hold(quote!(_result), value.span())
-            }
-            Expr::MethodCall(call) => self.method(call)?,
-            _ => return refuse(value, "this expression has no meaning in hardware"),
-        })
-    }
-
-    fn method(&mut self, call: &ExprMethodCall) -> Result<Tokens> {
-        let receiver = &call.receiver;
-        Ok(match (call.method.to_string().as_str(), call.args.first()) {
-            ("val" | "iq" | "index", None) => self.value(receiver)?,
-            ("to_bits" | "into", None) => {
-                self.value(receiver).map(|flag| quote!(_integer.get_bit(#flag)))?
-            }
-            ("get_bit", Some(index)) => {
-                let (word, index) = (self.value(receiver)?, self.value(index)?);
-                quote!(#word.get_bit(#index))
-            }
-            ("at", Some(index)) => {
-                let (table, index) = (self.place(receiver)?, self.value(index)?);
-                quote!(_table.#table.get_bit(#index))
-            }
-            ("is_some", None) => self.place(receiver).map(|option| quote!(_some.#option))?,
-            ("is_none", None) => self.place(receiver).map(|option| quote!((!_some.#option)))?,
-            ("len", None) => {
-                // A loop of one turn leaves its variable at that number.
-                let (length, local) = (self.computed_by_rust(call)?, self.new_value());
-                self.written.extend(quote!(for #local in #length..(#length + 1) {}));
-                local.into_token_stream()
-            }
-            _ => {
-                let reason = "a kernel calls only `val`, `iq`, `get_bit`, `to_bits`, `at`, `index`, \
-                              `len`, `is_some` and `is_none`";
-                return refuse(&call.method, reason);
-            }
-        })
-    }
-}
-
-fn is_named(member: &Member, name: &str) -> bool {
-    matches!(member, Member::Named(ident) if ident == name)
-}
-
-/// `place` without the borrows, dereferences and brackets around it.
-fn unborrowed(place: &Expr) -> &Expr {
-    match place {
-        Expr::Reference(syn::ExprReference { expr, .. })
-        | Expr::Unary(syn::ExprUnary { op: UnOp::Deref(_), expr, .. })
-        | Expr::Paren(syn::ExprParen { expr, .. })
-        | Expr::Group(syn::ExprGroup { expr, .. }) => unborrowed(expr),
-        Expr::MethodCall(call) if call.method == "as_ref" || call.method == "as_mut" => {
-            unborrowed(&call.receiver)
-        }
-        _ => place,
     }
 }
 
@@ -479,20 +255,6 @@ fn labels(pattern: &Pat) -> Result<Vec<Tokens>> {
         Pat::Ident(_) | Pat::Path(_) | Pat::Wild(_) => pattern.to_token_stream(),
         _ => return refuse(pattern, "a `match` in a kernel takes numbers, states, `|` and `_`"),
     }])
-}
-
-fn number(literal: &Lit) -> Result<Tokens> {
-    Ok(match literal {
-        Lit::Bool(_) | Lit::Byte(_) => literal.to_token_stream(),
-        Lit::Int(number)
-            if ["0x", "0b"].iter().any(|base| number.to_string().starts_with(base)) =>
-        {
-            let number = Literal::i64_unsuffixed(number.base10_parse()?);
-            quote!(_hex[#number])
-        }
-        Lit::Int(number) => Literal::u64_suffixed(number.base10_parse()?).into_token_stream(),
-        _ => return refuse(literal, "a kernel has only integers and flags"),
-    })
 }
 
 fn simulation_only(call: &syn::Macro) -> Result<()> {
