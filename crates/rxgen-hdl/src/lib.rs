@@ -60,9 +60,9 @@ pub use named::{Comments, Named};
 pub use narrow::Narrow;
 pub use part::Module;
 #[doc(hidden)]
-pub use part::{MAX_SETTLE_PASSES, Part};
+pub use part::{MAX_SETTLE_PASSES, Part, ports, purpose};
 #[doc(hidden)]
-pub use scope::{Direction, Port, Scope, ports, purpose};
+pub use scope::{Direction, Port, Scope};
 pub use simulator::Simulator;
 pub use trace::{Recorder, Trace};
 #[doc(hidden)]

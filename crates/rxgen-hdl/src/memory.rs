@@ -9,6 +9,9 @@ use crate::scope::Scope;
 use crate::signal::{Input, OutputReg};
 use crate::value::{Kind, Numeric, Value};
 
+/// Turns of a loop in an `initial` block. Gowin's synthesiser is reported to stop at 2,000.
+pub(crate) const LONGEST_LOOP: usize = 1024;
+
 /// The words of a RAM, and the writes that the next clock edge carries out.
 struct Storage<T> {
     words: Vec<T>,
@@ -153,6 +156,15 @@ fn word<T: Value>(port: &str, lanes: &[String]) -> (String, usize) {
     }
 }
 
+/// Lines of an `initial` block that run `statement` for each `i` up to `last`.
+fn for_each_word(last: usize, statement: &str) -> String {
+    let one_loop = |first: usize| {
+        let last = last.min(first + LONGEST_LOOP - 1);
+        format!("    for (i = {first}; i <= {last}; i = i + 1) {statement};\n")
+    };
+    (0..=last).step_by(LONGEST_LOOP).map(one_loop).collect()
+}
+
 /// Keeps X out of simulations. Block RAM has no such start value, and imitating one costs logic.
 fn simulation_start(read_word: &str) -> String {
     format!("`ifndef SYNTHESIS\ninitial {read_word} = 0;\n`endif")
@@ -162,11 +174,13 @@ fn ram_verilog<T: Value>(address: Format, data: Format, lanes: &[String]) -> Ver
     let ((read, nets), (write, _)) =
         (word::<T>("read_data", lanes), word::<T>("write_data", lanes));
     let (top, last, start) = (nets * data.bits() - 1, address.max(), simulation_start(&read));
+    let zeros = for_each_word(last as usize, "memory[i] = 0");
     Verilog::Custom(format!(
         "(* no_rw_check *)
 reg [{top}:0] memory [0:{last}];
 integer i;
-initial for (i = 0; i <= {last}; i = i + 1) memory[i] = 0;
+initial begin
+{zeros}end
 {start}
 
 always @(posedge clk) begin
@@ -232,10 +246,9 @@ impl Logic for Rom {
         let (mut counter, mut used) = ("", String::new());
         if spare > 0 {
             (counter, used) = ("integer i;\n", format!("[{}:0]", bits - 1));
-            rows += &format!(
-                "    // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
-    for (i = 0; i <= {last}; i = i + 1) entries[i][{top}:{bits}] = {{{spare}{{i[0]}}}};\n"
-            );
+            rows += "    // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.\n";
+            rows +=
+                &for_each_word(last, &format!("entries[i][{top}:{bits}] = {{{spare}{{i[0]}}}}"));
         }
         Verilog::Custom(format!(
             "reg [{top}:0] entries [0:{last}];

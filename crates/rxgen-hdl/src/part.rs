@@ -1,6 +1,6 @@
 //! The traits through which a design is simulated and described.
 
-use crate::scope::Scope;
+use crate::scope::{Port, Scope};
 
 /// Kernel runs in one clock after which a module is taken to hold a combinational loop.
 pub const MAX_SETTLE_PASSES: usize = 64;
@@ -60,6 +60,23 @@ pub trait Part {
 
 /// A block of hardware with one clock and a synchronous reset, both implicit.
 pub trait Module: Part {}
+
+/// The description of `module` and everything in it.
+pub(crate) fn scope_of(module: &dyn Module) -> Scope {
+    let mut root = Scope::default();
+    module.describe("", "", &mut root);
+    root.children.pop().unwrap_or_default()
+}
+
+/// The ports that `module` has in Verilog.
+pub fn ports(module: &dyn Module) -> Vec<Port> {
+    scope_of(module).ports()
+}
+
+/// The first paragraph of `module`'s doc comment, on one line.
+pub fn purpose(module: &dyn Module) -> String {
+    scope_of(module).doc.split("\n\n").next().unwrap_or_default().replace('\n', " ")
+}
 
 /// `count` signals or modules, for a `Vec` field.
 pub fn several<P>(count: usize, make: impl FnMut() -> P) -> Vec<P> {

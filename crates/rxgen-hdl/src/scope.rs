@@ -6,7 +6,6 @@ use rust_hdl_core::ast::Verilog;
 use serde::Serialize;
 
 use crate::format::Format;
-use crate::part::Module;
 use crate::value::Kind;
 
 /// What a signal is to its module.
@@ -108,12 +107,6 @@ pub struct Scope {
 }
 
 impl Scope {
-    pub(crate) fn of(module: &dyn Module) -> Self {
-        let mut root = Self::default();
-        module.describe("", "", &mut root);
-        root.children.pop().unwrap_or_default()
-    }
-
     /// The name of `field` inside the group `prefix`.
     pub fn join(prefix: &str, field: &str) -> String {
         let separator = if prefix.is_empty() || field.is_empty() { "" } else { "_" };
@@ -170,6 +163,10 @@ impl Scope {
         }
     }
 
+    pub(crate) fn is_gated(&self) -> bool {
+        self.gate.is_some()
+    }
+
     pub(crate) fn port_nets(&self) -> impl Iterator<Item = &Net> {
         self.nets.iter().filter(|net| net.role.direction().is_some())
     }
@@ -224,14 +221,4 @@ pub struct Port {
     /// Its lanes among the values of `Part::probe`, lowest first; none for `clk` and `rst`.
     #[serde(skip)]
     pub slots: Range<usize>,
-}
-
-/// The ports that `module` has in Verilog.
-pub fn ports(module: &dyn Module) -> Vec<Port> {
-    Scope::of(module).ports()
-}
-
-/// The first paragraph of `module`'s doc comment, on one line.
-pub fn purpose(module: &dyn Module) -> String {
-    Scope::of(module).doc.split("\n\n").next().unwrap_or_default().replace('\n', " ")
 }

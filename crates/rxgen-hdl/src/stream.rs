@@ -1,6 +1,7 @@
 //! Streams between blocks: a value and a one-clock `valid`, with no back-pressure.
 
 use rust_hdl_core::ast::VerilogLink;
+use rust_hdl_core::logic::LogicJoin;
 use rxgen_macros::Bundle;
 
 use crate::format::Format;
@@ -126,6 +127,11 @@ impl<T: Value> Sink<T> for StreamThrough<T> {
         (self.valid.next, self.data.next) = beat;
     }
 }
+
+// For users of rust-hdl's own `#[hdl_gen]`, which asks this of a join's arguments.
+impl<T: Value> LogicJoin for StreamThrough<T> {}
+impl<T: Value> LogicJoin for StreamIn<T> {}
+impl<T: Value> LogicJoin for StreamOut<T> {}
 
 /// Connects streams in a kernel: `Stream::join(&mut self.filter.filtered, &mut self.mixer.samples)`.
 pub struct Stream;

@@ -2,9 +2,10 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::part::Module;
-use crate::scope::{Direction, Port, ports};
+use crate::part::{Module, ports};
+use crate::scope::{Direction, Port};
 use crate::simulator::Simulator;
+use crate::verilog::layout::wrapped;
 
 const TEMPLATE: &str = include_str!("../sim/replay_tb.v");
 
@@ -36,7 +37,8 @@ impl Trace {
     /// Module `<top>_tb`, with its vectors inside.
     pub fn test_bench(&self, top: &str) -> String {
         let bits = 16 + self.ports.iter().map(|port| port.bits).sum::<usize>();
-        let row = |(n, hex): (usize, String)| format!("        vectors[{n}] = {bits}'h{hex};");
+        let row =
+            |(n, hex): (usize, String)| format!("        vectors[{n}] = {};", literal(bits, &hex));
         self.filled(top, &self.hex_rows().enumerate().map(row).collect::<Vec<String>>().join("\n"))
     }
 
@@ -78,7 +80,8 @@ impl Trace {
             ("@COMPARISONS@", &comparisons.join("\n")),
             ("@LOAD@", load),
         ];
-        fields.iter().fold(TEMPLATE.to_owned(), |text, (mark, value)| text.replace(mark, value))
+        let fill = |text: String, (mark, value): &(&str, &str)| text.replace(mark, value);
+        wrapped(&fields.iter().fold(TEMPLATE.to_owned(), fill))
     }
 
     fn hex_rows(&self) -> impl Iterator<Item = String> {
@@ -99,6 +102,19 @@ impl Trace {
             bits.rchunks(4).rev().filter_map(digit).collect()
         })
     }
+}
+
+/// A number of `bits` bits, in pieces if it would not fit on a line.
+fn literal(bits: usize, hex: &str) -> String {
+    const PIECE_DIGITS: usize = 100;
+    let (mut pieces, mut rest) = (Vec::new(), hex);
+    while rest.len() > PIECE_DIGITS {
+        let (high, low) = rest.split_at(rest.len() - PIECE_DIGITS);
+        pieces.insert(0, format!("{}'h{low}", 4 * PIECE_DIGITS));
+        rest = high;
+    }
+    let highest = format!("{}'h{rest}", bits - 4 * (hex.len() - rest.len()));
+    if pieces.is_empty() { highest } else { format!("{{{highest}, {}}}", pieces.join(", ")) }
 }
 
 /// A simulator that remembers every cycle. It dereferences to the module.

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use vcd::{IdCode, TimescaleUnit, Writer};
 
-use crate::part::Module;
+use crate::part::{Module, scope_of};
 use crate::scope::{Role, Scope};
 
 struct Trace {
@@ -30,7 +30,7 @@ impl<W: Write> Waveform<W> {
         writer.timescale(1, TimescaleUnit::PS)?;
         writer.add_module(name)?;
         let clock = writer.add_wire(1, "clk")?;
-        declare(&mut writer, &Scope::of(module), &mut traces)?;
+        declare(&mut writer, &scope_of(module), &mut traces)?;
         writer.upscope()?;
         writer.enddefinitions()?;
         let half_period_ps = (0.5e12 / clock_hz).round() as u64;

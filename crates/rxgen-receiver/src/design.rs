@@ -34,6 +34,20 @@ impl Design {
         Self::new(entry, entry.defaults()).expect("the defaults work together")
     }
 
+    /// Those of the settings, as `KEY=VALUE`, that the others and the defaults do not imply.
+    pub fn needed_assignments(&self) -> Vec<String> {
+        let all: Vec<String> = self.settings.assignments().collect();
+        let mut needed: Vec<&str> = all.iter().map(String::as_str).collect();
+        for place in (0..needed.len()).rev() {
+            let others = [&needed[..place], &needed[place + 1..]].concat();
+            let remade = Self::assigned(self.entry, &others);
+            if remade.is_ok_and(|design| design.settings.assignments().eq(all.iter().cloned())) {
+                needed = others;
+            }
+        }
+        needed.into_iter().map(str::to_owned).collect()
+    }
+
     pub fn core(&self) -> Result<Box<dyn Core>> {
         match self.entry.recipe {
             Recipe::Receiver(build) => Ok(build(&self.settings)),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::expr::{Expr, Op};
+use super::expr::{Expr, Node, Op};
 use super::lower::{Kernel, Statement};
 use super::names::Names;
 use crate::format::Format;
@@ -57,7 +57,32 @@ impl Drivers {
             };
             drivers.wires.push((net, value));
         }
+        drivers.drop_unread_helpers();
         Ok(drivers)
+    }
+
+    /// A `let` is unread if only a branch that does not apply to these settings uses it.
+    fn drop_unread_helpers(&mut self) {
+        loop {
+            let mut unread: HashSet<String> =
+                self.helpers.iter().map(|net| net.name.clone()).collect();
+            self.each_part(&mut |part| {
+                if let Node::Net(net) | Node::Bit(net, _) = &part.node {
+                    unread.remove(&net.name);
+                }
+            });
+            if unread.is_empty() {
+                return;
+            }
+            self.helpers.retain(|net| !unread.contains(&net.name));
+            self.wires.retain(|(net, _)| !unread.contains(&net.name));
+        }
+    }
+
+    /// Replaces each assigned value. `replace` is also told the name of the net.
+    pub fn rewrite(&mut self, replace: &mut impl FnMut(&Expr, &str) -> Expr) {
+        self.wires.iter_mut().for_each(|(net, value)| *value = replace(value, &net.name));
+        rewrite(&mut self.clocked, replace);
     }
 
     /// Calls `visit` for every expression in the module, and every one inside those.
@@ -118,6 +143,25 @@ fn each_part(block: &[Statement], visit: &mut impl FnMut(&Expr)) {
                     each_part(arm, visit);
                 }
                 each_part(default, visit);
+            }
+        }
+    }
+}
+
+fn rewrite(block: &mut [Statement], replace: &mut impl FnMut(&Expr, &str) -> Expr) {
+    for statement in block {
+        match statement {
+            Statement::Assign(net, value) | Statement::Let(net, value) => {
+                *value = replace(value, &net.name)
+            }
+            Statement::If(test, then, otherwise) => {
+                *test = replace(test, "condition");
+                [then, otherwise].into_iter().for_each(|branch| rewrite(branch, replace));
+            }
+            Statement::Case(subject, arms, default) => {
+                *subject = replace(subject, "subject");
+                arms.iter_mut().for_each(|(_, arm)| rewrite(arm, replace));
+                rewrite(default, replace);
             }
         }
     }

@@ -34,8 +34,8 @@ impl Op {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Node {
     Number(i64),
-    /// A table, and the index into it.
-    Entry(Rc<Net>, Rc<Expr>),
+    /// A table with its index, or another function with its arguments.
+    Call(Rc<Net>, Vec<Expr>),
     Net(Rc<Net>),
     Bit(Rc<Net>, usize),
     Negate(Rc<Expr>),
@@ -68,6 +68,10 @@ impl Expr {
 
     pub fn net(net: &Rc<Net>) -> Self {
         let (min, max) = match net.value {
+            // A name such as `PLACES_7` says nothing that its value does not.
+            Some(value) if net.role == Role::Const && net.name.ends_with(&format!("_{value}")) => {
+                return Self { is_flag: net.kind == Kind::Flag, ..Self::number(value) };
+            }
             Some(value) if net.role == Role::Const => (value, value),
             _ => (net.format.min(), net.format.max()),
         };
@@ -89,8 +93,7 @@ impl Expr {
         });
         let (min, max) =
             reachable.fold((i64::MAX, i64::MIN), |(min, max), (_, &x)| (x.min(min), x.max(max)));
-        Self { node: Node::Entry(table.clone(), index.into()), min, max, ..Self::net(table) }
-            .folded()
+        Self { node: Node::Call(table.clone(), vec![index]), min, max, ..Self::net(table) }.folded()
     }
 
     /// A plain number in place of an expression that has one value. A named constant stays.
@@ -106,8 +109,8 @@ impl Expr {
     }
 
     /// As an operand of `&`, `|` or `^`: a number of several digits reads better in hex.
-    fn as_mask(&self) -> Self {
-        if self.min > 9 { self.clone().in_hex() } else { self.clone() }
+    fn masking(self) -> Self {
+        if self.min > 9 { self.in_hex() } else { self }
     }
 
     fn flag(node: Node) -> Self {
@@ -129,6 +132,10 @@ impl Expr {
     pub fn bits(&self, signed: bool) -> usize {
         let magnitude = 64 - (self.max.max(0) | !self.min.min(-1)).leading_zeros() as usize;
         (magnitude + usize::from(signed)).max(1)
+    }
+
+    pub fn fits_a_net(&self) -> bool {
+        self.bits(self.min < 0) < 64
     }
 
     pub fn negate(self) -> Result<Self> {
@@ -216,7 +223,7 @@ impl Expr {
         }
         let range = self.extremes(op, &right);
         let (left, right) = match op {
-            Op::And | Op::Or | Op::Xor => (self.as_mask(), right.as_mask()),
+            Op::And | Op::Or | Op::Xor => (self.masking(), right.masking()),
             _ => (self, right),
         };
         Self::integer(Node::Binary(left.into(), op, right.into()), &range)
@@ -275,12 +282,30 @@ impl Expr {
         })
     }
 
+    /// The same expression, with an equal one from `replace` for each operand.
+    pub fn map_operands(&self, replace: &mut impl FnMut(&Self) -> Self) -> Self {
+        let node = match &self.node {
+            Node::Number(_) | Node::Net(_) | Node::Bit(..) => self.node.clone(),
+            Node::Call(net, arguments) => {
+                Node::Call(net.clone(), arguments.iter().map(replace).collect())
+            }
+            Node::Negate(a) => Node::Negate(replace(a).into()),
+            Node::Not(a) => Node::Not(replace(a).into()),
+            Node::Binary(a, op, b) => Node::Binary(replace(a).into(), *op, replace(b).into()),
+            Node::Choice(a, b, c) => {
+                Node::Choice(replace(a).into(), replace(b).into(), replace(c).into())
+            }
+        };
+        Self { node, ..*self }
+    }
+
     /// Calls `visit` for the expression and every one inside it.
     pub fn each_part(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);
         match &self.node {
             Node::Number(_) | Node::Net(_) | Node::Bit(..) => {}
-            Node::Negate(a) | Node::Not(a) | Node::Entry(_, a) => a.each_part(visit),
+            Node::Negate(a) | Node::Not(a) => a.each_part(visit),
+            Node::Call(_, arguments) => arguments.iter().for_each(|each| each.each_part(visit)),
             Node::Binary(a, _, b) => [a, b].iter().for_each(|side| side.each_part(visit)),
             Node::Choice(a, b, c) => [a, b, c].iter().for_each(|side| side.each_part(visit)),
         }
@@ -289,7 +314,7 @@ impl Expr {
     /// Calls `visit` for every net that the expression reads.
     pub fn each_net(&self, visit: &mut impl FnMut(&Net)) {
         self.each_part(&mut |part| {
-            if let Node::Net(net) | Node::Bit(net, _) | Node::Entry(net, _) = &part.node {
+            if let Node::Net(net) | Node::Bit(net, _) | Node::Call(net, _) = &part.node {
                 visit(net);
             }
         });

@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use evalexpr::{ContextWithMutableVariables, HashMapContext};
 use rust_hdl_core::ast::{
     VerilogBlockOrConditional, VerilogConditional, VerilogExpression, VerilogLink, VerilogLiteral,
@@ -135,7 +135,7 @@ impl Lowering<'_> {
 
     /// Gives `value` a wire, unless it is constant or needs more bits than a net has.
     fn wire(&mut self, name: &str, value: Expr, lowered: &mut Vec<Statement>) -> Expr {
-        if value.constant().is_some() || value.bits(value.min < 0) > 63 {
+        if value.constant().is_some() || !value.fits_a_net() {
             return value.folded();
         }
         let kind = if value.is_flag { Kind::Flag } else { Kind::Integer };
@@ -295,6 +295,7 @@ impl Lowering<'_> {
         if !matches!(&whole.re.node, Node::Net(net) if net.role == Role::Table) {
             bail!("`{}` is no `Table`", path.join("."));
         }
+        ensure!(index.fits_a_net(), "an index exceeds 63 bits");
         self.read(path, |table| Expr::entry(table, index.clone()))
     }
 }

@@ -7,32 +7,48 @@ use rust_hdl_core::ast::Verilog;
 
 use super::drivers::Drivers;
 use super::expr::{Expr, Node};
+use super::functions::{self, Function};
+use super::layout::{INDENT, comment, indented};
 use super::lower::{self, Statement};
 use super::names::Names;
-use super::{comment, spell};
+use super::spell::{self, sized_name, typed_name};
 use crate::scope::{Net, Role, Scope};
 
-const INDENT: &str = "    ";
+/// A module, but for its name and those of its children's modules.
+#[derive(Default, PartialEq)]
+pub struct ModuleText {
+    ports: String,
+    declarations: Vec<String>,
+    /// For each child, what follows the name of its module.
+    instances: Vec<String>,
+    logic: Vec<String>,
+}
 
-/// Everything after `module <name>`. A `gated` module has a clock enable, `ce`.
-///
-/// `child_modules` names the module of each child.
-pub fn write(scope: &Scope, gated: bool, child_modules: &[String]) -> Result<String> {
-    let is_leaf = matches!(scope.kernel, Verilog::Custom(_));
-    let sections = match &scope.kernel {
+impl ModuleText {
+    pub fn named(&self, name: &str, child_modules: &[String]) -> String {
+        let instances = child_modules.iter().zip(&self.instances);
+        let instances = instances.map(|(module, rest)| indented(&format!("{module} {rest}")));
+        let sections = self.declarations.iter().cloned().chain(instances).chain(self.logic.clone());
+        let sections: Vec<String> = sections.filter(|text| !text.is_empty()).collect();
+        format!("module {name} (\n{}\n);\n{}endmodule\n", self.ports, sections.join("\n"))
+    }
+}
+
+/// A `gated` module has a clock enable, `ce`.
+pub fn write(scope: &Scope, gated: bool) -> Result<ModuleText> {
+    let ports = port_list(scope, gated, matches!(scope.kernel, Verilog::Custom(_)));
+    let leaf = match &scope.kernel {
         Verilog::Combinatorial(block) => {
             let mut names = Names::of(scope)?;
-            let drivers = Drivers::of(&lower::kernel(block, &mut names)?, &mut names)?;
-            Body { scope, gated, names, drivers }.sections(child_modules)
+            let mut drivers = Drivers::of(&lower::kernel(block, &mut names)?, &mut names)?;
+            let functions = functions::extract(&mut drivers, &mut names);
+            return Ok(Body { scope, gated, names, drivers, functions }.text(ports));
         }
-        Verilog::Custom(text) if gated => vec![indented(text)],
-        Verilog::Custom(text) => {
-            vec![indented(&text.replace("ce && ", "").replace("if (ce) ", ""))]
-        }
+        Verilog::Custom(text) if gated => text.clone(),
+        Verilog::Custom(text) => text.replace("ce && ", "").replace("if (ce) ", ""),
         _ => bail!("its `update` needs `#[hdl_gen]`"),
     };
-    let sections: Vec<String> = sections.into_iter().filter(|text| !text.is_empty()).collect();
-    Ok(format!("(\n{}\n);\n{}endmodule\n", port_list(scope, gated, is_leaf), sections.join("\n")))
+    Ok(ModuleText { ports, logic: vec![indented(&leaf)], ..ModuleText::default() })
 }
 
 fn port_list(scope: &Scope, gated: bool, is_leaf: bool) -> String {
@@ -70,21 +86,20 @@ struct Body<'a> {
     gated: bool,
     names: Names,
     drivers: Drivers,
+    functions: Vec<Function>,
 }
 
 impl Body<'_> {
-    fn sections(&mut self, child_modules: &[String]) -> Vec<String> {
-        let (constants, tables) = (self.constants(), self.tables());
+    fn text(&self, ports: String) -> ModuleText {
         let (own, child_ports) = self.names.nets.split_at(self.names.first_child_port);
         let declared = |nets: &mut dyn Iterator<Item = &Net>| -> String {
             let mut comments = Comments::default();
             nets.map(|net| comments.before(net) + &declaration(net)).collect()
         };
         let own = || own.iter().chain(&self.drivers.helpers).map(|net| &**net);
-        let mut sections = vec![
+        let mut declarations = vec![
             self.scope.nets.iter().filter_map(lane_wire).collect(),
-            declared(&mut constants.iter()),
-            tables,
+            declared(&mut self.constants().iter()),
             declared(
                 &mut own()
                     .filter(|net| matches!(net.role, Role::Wire | Role::Reg | Role::Narrow(_))),
@@ -96,8 +111,8 @@ impl Body<'_> {
                     .filter(|net| self.alias(&net.name).is_none()),
             ),
         ];
-        let children = self.scope.children.iter().zip(child_modules);
-        sections.extend(children.map(|(child, module)| self.instance(child, module)));
+        declarations.extend(self.functions.iter().map(Function::text));
+        let instances = self.scope.children.iter().map(|child| self.instance(child)).collect();
         let wires = self.drivers.wires.iter().filter(|(net, _)| self.alias(&net.name).is_none());
         let assign = |(net, value): &(std::rc::Rc<Net>, Expr)| {
             format!(
@@ -106,41 +121,24 @@ impl Body<'_> {
                 spell::assigned(value, net.format.bits())
             )
         };
-        sections.extend([wires.map(assign).collect(), indented(&self.clocked_block())]);
-        sections
+        let logic = vec![wires.map(assign).collect(), indented(&self.clocked_block())];
+        ModuleText { ports, declarations, instances, logic }
     }
 
     /// The constants that the module reads. One that serves as a mask is in hex.
     fn constants(&self) -> Vec<Net> {
         let mut in_hex = HashMap::new();
-        self.drivers.each_part(&mut |part| {
+        let mut note = |part: &Expr| {
             if let Node::Net(net) = &part.node {
                 *in_hex.entry(net.name.clone()).or_default() |= part.hex;
             }
-        });
+        };
+        self.drivers.each_part(&mut note);
+        self.functions.iter().for_each(|function| function.each_part(&mut note));
         let constants = self.names.nets.iter().filter(|net| net.role == Role::Const);
         constants
             .filter_map(|net| Some(Net { hex: *in_hex.get(&net.name)?, ..(**net).clone() }))
             .collect()
-    }
-
-    /// A function for each table that the module reads.
-    fn tables(&mut self) -> String {
-        let mut indices = HashMap::new();
-        self.drivers.each_part(&mut |part| {
-            if let Node::Entry(table, index) = &part.node {
-                let (min, max) = indices.entry(table.name.clone()).or_insert((0, 0));
-                (*min, *max) = (index.min.min(*min), index.max.max(*max));
-            }
-        });
-        let mut functions = Vec::new();
-        for table in self.names.nets.clone() {
-            if let Some(&(min, max)) = indices.get(&table.name) {
-                let index = self.names.fresh(&format!("{}_index", table.name));
-                functions.push(function(&table, &index, &Expr { min, max, ..Expr::number(0) }));
-            }
-        }
-        functions.join("\n")
     }
 
     /// What a child's input can be connected to directly, with no wire of its own.
@@ -156,7 +154,7 @@ impl Body<'_> {
         }
     }
 
-    fn instance(&self, child: &Scope, module: &str) -> String {
+    fn instance(&self, child: &Scope) -> String {
         let mut ports = vec![".clk(clk)".to_owned(), ".rst(rst)".to_owned()];
         // A reset reaches a gated module whatever its enable.
         match (&child.gate, self.gated) {
@@ -174,7 +172,7 @@ impl Body<'_> {
                 _ => format!(".{port}({{{joined}}})"),
             });
         }
-        indented(&format!("{module} {} (\n{});", child.name, indented(&ports.join(",\n"))))
+        format!("{} (\n{});", child.name, indented(&ports.join(",\n")))
     }
 
     fn clocked_block(&self) -> String {
@@ -200,7 +198,9 @@ fn declaration(net: &Net) -> String {
             let sign_bit = spell::is_declared_signed(net) && !net.format.is_signed();
             let bits = net.format.bits() + usize::from(sign_bit);
             let name = sized_name(&net.name, bits, spell::is_declared_signed(net));
-            format!("localparam {name} = {}", constant(net, value))
+            let value =
+                if net.hex { spell::hex(value, value < 0) } else { spell::number(value, true) };
+            format!("localparam {name} = {value}")
         }
         (Role::Reg, _) => format!("reg {} = 0", typed_name(net)),
         _ => format!("wire {}", typed_name(net)),
@@ -208,45 +208,11 @@ fn declaration(net: &Net) -> String {
     format!("{INDENT}{text};\n")
 }
 
-/// A value of a constant or a table, as the whole right side of an assignment.
-fn constant(net: &Net, value: i64) -> String {
-    if net.hex { spell::hex(value, value < 0) } else { spell::number(value, true) }
-}
-
-/// `table` as a function, whose argument `index` holds the values of `range`.
-fn function(table: &Net, index: &str, range: &Expr) -> String {
-    let (name, is_signed) = (&table.name, range.min < 0);
-    let (last, others) = table.entries.split_last().unwrap_or((&0, &[]));
-    let arms = (0..=range.max).zip(others).filter(|(_, entry)| *entry != last);
-    let arms: String =
-        arms.map(|(at, entry)| format!("{at}: {name} = {};\n", constant(table, *entry))).collect();
-    let arms = indented(&format!("{arms}default: {name} = {};", constant(table, *last)));
-    let body = indented(&format!("case ({index})\n{arms}endcase"));
-    let argument = sized_name(index, range.bits(is_signed), is_signed);
-    comment(&table.doc, INDENT)
-        + &indented(&format!(
-            "function {}(input {argument});\n{body}endfunction",
-            typed_name(table)
-        ))
-}
-
 /// Declares one lane of a bus that has several.
 fn lane_wire(net: &Net) -> Option<String> {
     let (lane, bits) = (net.lane.filter(|lane| lane.count > 1)?, net.format.bits());
     let (name, port, lowest) = (typed_name(net), net.port_name(), lane.index * bits);
     Some(format!("{INDENT}wire {name} = {port}[{}:{lowest}];\n", lowest + bits - 1))
-}
-
-fn typed_name(net: &Net) -> String {
-    sized_name(&net.name, net.format.bits(), net.format.is_signed())
-}
-
-fn sized_name(name: &str, bits: usize, is_signed: bool) -> String {
-    match (is_signed, bits - 1) {
-        (true, top) => format!("signed [{top}:0] {name}"),
-        (false, 0) => name.to_owned(),
-        (false, top) => format!("[{top}:0] {name}"),
-    }
 }
 
 fn statements(list: &[Statement]) -> String {
@@ -280,8 +246,4 @@ fn statement(statement: &Statement) -> String {
             format!("case ({subject})\n{arms}endcase")
         }
     }
-}
-
-fn indented(text: &str) -> String {
-    text.lines().map(|line| format!("{}\n", format!("{INDENT}{line}").trim_end())).collect()
 }

@@ -7,6 +7,8 @@
 //! short a wide zero is added.
 
 use super::expr::{Expr, Node, Op};
+use crate::scope::{Net, Role};
+use crate::value::Kind;
 
 /// `value` as the right-hand side of an assignment to `target_bits` bits.
 pub fn assigned(value: &Expr, target_bits: usize) -> String {
@@ -35,7 +37,13 @@ pub fn flag(value: &Expr) -> String {
         Node::Number(number) => format!("1'b{number}"),
         Node::Net(net) => net.name.clone(),
         Node::Bit(net, index) => format!("{}[{index}]", net.name),
-        Node::Entry(table, index) => format!("{}({})", table.name, exact(index)),
+        Node::Call(function, arguments) => {
+            format!(
+                "{}({})",
+                function.name,
+                arguments.iter().map(exact).collect::<Vec<_>>().join(", ")
+            )
+        }
         Node::Not(operand) | Node::Negate(operand) => match operand.node {
             Node::Not(_) => format!("!({})", flag(operand)),
             _ => format!("!{}", inner(operand)),
@@ -90,7 +98,7 @@ impl<'a> Context<'a> {
         let mut context = Self { leaves: Vec::new(), exact, signed: false };
         roots.iter().for_each(|root| context.gather(root));
         let negative = context.leaves.iter().chain(&context.exact).any(|value| value.min < 0);
-        let declared = |leaf: &&Expr| matches!(&leaf.node, Node::Net(net) | Node::Entry(net, _) if net.format.is_signed());
+        let declared = |leaf: &&Expr| matches!(&leaf.node, Node::Net(net) | Node::Call(net, _) if net.format.is_signed());
         context.signed = negative || context.leaves.iter().any(declared);
         context
     }
@@ -98,7 +106,7 @@ impl<'a> Context<'a> {
     fn gather(&mut self, value: &'a Expr) {
         match &value.node {
             _ if value.is_flag => self.leaves.push(value),
-            Node::Number(_) | Node::Net(_) | Node::Bit(..) | Node::Entry(..) => {
+            Node::Number(_) | Node::Net(_) | Node::Bit(..) | Node::Call(..) => {
                 self.leaves.push(value)
             }
             Node::Negate(operand) | Node::Not(operand) => self.gather(operand),
@@ -119,7 +127,7 @@ impl<'a> Context<'a> {
         let width = |leaf: &&Expr| match &leaf.node {
             _ if leaf.is_flag => 1,
             Node::Number(_) if leaf.hex => leaf.bits(self.signed),
-            Node::Net(net) | Node::Entry(net, _) => {
+            Node::Net(net) | Node::Call(net, _) => {
                 net.format.bits() + usize::from(self.signed && !net.format.is_signed())
             }
             // An unsized number is signed, which leaves it 31 bits for an unsigned value.
@@ -151,8 +159,8 @@ impl<'a> Context<'a> {
             Node::Bit(..) => extended(flag(value)),
             Node::Number(pattern) if value.hex => hex(*pattern, self.signed),
             Node::Number(value) => number(*value, self.signed),
-            Node::Entry(table, _) if table.format.is_signed() => flag(value),
-            Node::Entry(..) => extended(flag(value)),
+            Node::Call(function, _) if function.format.is_signed() => flag(value),
+            Node::Call(..) => extended(flag(value)),
             Node::Net(net) if is_declared_signed(net) => net.name.clone(),
             Node::Net(net) => extended(net.name.clone()),
             Node::Negate(operand) => format!("-{}", self.under_sign(operand)),
@@ -170,6 +178,7 @@ impl<'a> Context<'a> {
                     {
                         self.bare(operand)
                     }
+                    Node::Binary(_, own, _) if is_left && own == *op => self.bare(operand),
                     _ => self.term(operand),
                 };
                 format!("{} {} {}", side(left, true), symbol(*op), side(right, false))
@@ -190,9 +199,21 @@ impl<'a> Context<'a> {
 }
 
 /// Integer constants are declared signed, like plain numbers, so they fit either kind of expression.
-pub fn is_declared_signed(net: &crate::scope::Net) -> bool {
-    use crate::{Kind, scope::Role};
+pub fn is_declared_signed(net: &Net) -> bool {
     net.format.is_signed() || net.role == Role::Const && net.kind == Kind::Integer
+}
+
+/// A net as it is declared, such as `signed [7:0] sum`.
+pub fn typed_name(net: &Net) -> String {
+    sized_name(&net.name, net.format.bits(), net.format.is_signed())
+}
+
+pub fn sized_name(name: &str, bits: usize, is_signed: bool) -> String {
+    match (is_signed, bits - 1) {
+        (true, top) => format!("signed [{top}:0] {name}"),
+        (false, 0) => name.to_owned(),
+        (false, top) => format!("[{top}:0] {name}"),
+    }
 }
 
 fn grouped(value: &Expr, text: String) -> String {

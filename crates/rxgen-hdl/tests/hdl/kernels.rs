@@ -309,7 +309,7 @@ fn options_are_decided_when_a_generic_module_is_written() {
             assert!(bench.ports.extras.iter().all(|extras| extras.echoes[1].val() == value + 1));
         }
         let verilog = bench.verilog();
-        for name in [" doubler (", "wire bypass,", "[3:0] offset,", "[7:0] echoes_1,"] {
+        for name in ["dut_doubler doubler (", "wire bypass,", "[3:0] offset,", "[7:0] echoes_1,"] {
             assert_eq!(verilog.contains(name), full, "{name} in\n{verilog}");
         }
         bench.assert_verilog_agrees();

@@ -1,4 +1,5 @@
 mod arithmetic;
+mod form;
 mod kernels;
 mod refusals;
 mod structure;

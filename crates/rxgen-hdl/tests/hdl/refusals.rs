@@ -19,6 +19,9 @@ macro_rules! refused {
             let block = Block { a: Input::new(signed(40)), y: Output::new(signed(8)) };
             let error = format!("{:#}", rxgen_hdl::verilog::export(&block, "top", "").unwrap_err());
             assert!(error.contains($reason), "{error}");
+            let line: usize = error.split_once("refusals.rs:").unwrap().1.split(':').next().unwrap().parse().unwrap();
+            let source = include_str!("refusals.rs").lines().nth(line - 1).unwrap();
+            assert!(source.ends_with("// Refused."), "{error}");
         }
     };
 }
@@ -29,7 +32,7 @@ refused!(
     #[hdl_gen]
     fn update(&mut self) {
         if self.a.val() > 0 {
-            self.y.next = 1;
+            self.y.next = 1; // Refused.
         }
     }
 );
@@ -39,7 +42,7 @@ refused!(
     "assigned after it is read",
     #[hdl_gen]
     fn update(&mut self) {
-        self.y.next = self.y.val() + self.a.val();
+        self.y.next = self.y.val() + self.a.val(); // Refused.
     }
 );
 
@@ -48,7 +51,7 @@ refused!(
     "exceeds 64 bits",
     #[hdl_gen]
     fn update(&mut self) {
-        self.y.next = self.a.val() * self.a.val();
+        self.y.next = self.a.val() * self.a.val(); // Refused.
     }
 );
 
@@ -57,7 +60,7 @@ refused!(
     "a shift must stay",
     #[hdl_gen]
     fn update(&mut self) {
-        self.y.next = 1 << self.a.val();
+        self.y.next = 1 << self.a.val(); // Refused.
     }
 );
 
@@ -66,7 +69,7 @@ refused!(
     "needs a `Const`",
     #[hdl_gen]
     fn update(&mut self) {
-        self.y.next = LIMIT;
+        self.y.next = LIMIT; // Refused.
     }
 );
 
@@ -76,7 +79,50 @@ refused!(
     #[hdl_gen]
     fn update(&mut self) {
         self.y.next = 0;
-        self.a.next = 1;
+        self.a.next = 1; // Refused.
+    }
+);
+
+refused!(
+    a_wire_changed_after_a_let_has_read_it,
+    "assigned after it is read",
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.y.next = self.a.val();
+        let before = self.y.val();
+        self.y.next = before + 1; // Refused.
+    }
+);
+
+refused!(
+    an_overflowing_let,
+    "exceeds 64 bits",
+    #[hdl_gen]
+    fn update(&mut self) {
+        let a = self.a.val();
+        let square = a * a; // Refused.
+        self.y.next = square >> 40;
+    }
+);
+
+refused!(
+    a_divided_signal,
+    "only numbers, loop variables and constants",
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.y.next = self.a.val() / 3; // Refused.
+    }
+);
+
+refused!(
+    a_guard,
+    "cannot have a guard",
+    #[hdl_gen]
+    fn update(&mut self) {
+        match self.a.val() & 1 {
+            0 if self.a.val() > 9 => self.y.next = 2, // Refused.
+            _ => self.y.next = 3,
+        }
     }
 );
 

@@ -125,27 +125,16 @@ fn memories_states_and_enables_agree_in_every_tool() {
 }
 
 #[test]
-fn replay_notices_altered_verilog() {
-    let mut bench = Bench::new(echo());
-    for value in 0..12 {
-        bench.samples.offer(Some(Iq::new(value, -value)));
-        bench.clock();
-    }
-    let verilog = bench.verilog();
-    bench.replay_in_icarus(&verilog).unwrap();
-    let error = bench.replay_in_icarus(&verilog.replace("address - 3", "address - 2"));
-    assert!(error.unwrap_err().to_string().contains("echoed_data_re is"));
-}
-
-#[test]
-fn identical_instances_share_a_module_named_after_the_block() {
+fn identical_instances_share_a_module_and_variants_are_named_for_their_place() {
     let verilog = export(&chain(), "top", "").unwrap();
     let modules: Vec<&str> = verilog
         .lines()
         .filter_map(|line| line.strip_prefix("module ")?.split(' ').next())
         .collect();
-    assert_eq!(modules, ["top", "top_rom", "top_echo_2", "top_ram_2", "top_echo", "top_ram"]);
-    assert!(verilog.contains("top_echo first (") && verilog.contains("top_echo second ("));
+    let jobs = ["cubes", "pausable", "pausable_history", "first", "first_history"];
+    assert_eq!(modules[0], "top");
+    assert_eq!(modules[1..], jobs.map(|job| format!("top_{job}")));
+    assert!(verilog.contains("top_first first (") && verilog.contains("top_first second ("));
     assert_eq!(verilog, export(&chain(), "top", "").unwrap());
 }
 
@@ -153,4 +142,21 @@ fn identical_instances_share_a_module_named_after_the_block() {
 fn notes_stay_inside_the_comment() {
     let verilog = export(&echo(), "top", "a\nendmodule\rendmodule").unwrap();
     assert!(verilog.contains("// a\n// endmodule endmodule\n"));
+}
+
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn replay_notices_altered_verilog() {
+        let mut bench = Bench::new(echo());
+        for value in 0..12 {
+            bench.samples.offer(Some(Iq::new(value, -value)));
+            bench.clock();
+        }
+        let verilog = bench.verilog();
+        bench.replay_in_icarus(&verilog).unwrap();
+        let error = bench.replay_in_icarus(&verilog.replace("address - 3", "address - 2"));
+        assert!(error.unwrap_err().to_string().contains("echoed_data_re is"));
+    }
 }

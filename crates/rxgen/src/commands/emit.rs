@@ -40,6 +40,7 @@ impl Arguments {
             Some(name) => name.clone(),
             None => self.settings.stored_module(design)?.unwrap_or(design.entry.module_name()),
         };
+        rxgen_hdl::verilog::check_name(&*design.module(), &name).map_err(usage)?;
         Ok(name)
     }
 }
