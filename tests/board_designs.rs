@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use rxgen_board::at86rf215::{Aligner, Wiring};
+use rxgen_board::at86rf215::Wiring;
 use rxgen_board::{Build, ECP5_MODELS, SelfTest};
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
@@ -97,6 +97,21 @@ fn antennas_and_strobes_reach_the_board() {
 }
 
 #[test]
+fn further_inputs_reach_the_board() {
+    let workspace = Workspace::new();
+    let board = verilated(&workspace, "gmsk", &["samples_per_bit=2"]);
+    workspace.run("signal gmsk --set samples_per_bit=2 --out a.wav --bits 600 --ebn0 6");
+    let decode = "decode gmsk a.wav --set samples_per_bit=2 --output";
+    let inputs = "--input carrier_bandwidth=90 --input timing_bandwidth=60";
+    on_board(&workspace, Command::new(&board).arg("25"), &format!("{decode} board {inputs}"))
+        .succeeded();
+    workspace.run(&format!("{decode} driven {inputs}"));
+    workspace.run(&format!("{decode} usual"));
+    let [board, driven, usual] = ["board", "driven", "usual"].map(|name| workspace.read(name));
+    assert!(board == driven && driven != usual);
+}
+
+#[test]
 fn each_transmitter_loops_back_through_its_receiver_in_verilog() {
     for (name, seconds, periods) in [("oqpsk", 1.2e-3, 3.0), ("burst", 0.02, 1.0)] {
         let transmitter =
@@ -140,40 +155,6 @@ fn radio_bits([re, im]: [i16; 2]) -> impl Iterator<Item = u32> {
     let part = |value: i16| u32::from(value as u16) >> 3 << 1;
     let word = 2 << 30 | part(re) << 16 | 1 << 14 | part(im);
     (0..32).rev().map(move |bit| word >> bit & 1)
-}
-
-#[test]
-fn the_aligner_finds_words_at_any_bit_and_rate_and_after_a_slip() {
-    for (inverted, swapped, idle_words) in [(false, false, 0), (true, true, 3)] {
-        let mut aligner = Bench::new(Aligner::new(Wiring { inverted, swapped }));
-        for slip in 0..32 {
-            let samples: Vec<[i16; 2]> = (1..90_i32)
-                .map(|n| [n * n * 7919 + slip, n * 30_011].map(|x| x as i16 & !7))
-                .collect();
-            let words = samples
-                .iter()
-                .flat_map(|&sample| radio_bits(sample).chain(vec![0; 32 * idle_words]));
-            let bits: Vec<u32> = vec![0; slip as usize]
-                .into_iter()
-                .chain(words)
-                .chain(vec![0; 64 - slip as usize])
-                .collect();
-            let mut received = Vec::new();
-            for pair in bits.chunks(2) {
-                let before = aligner.toggle.val();
-                aligner.bits.next =
-                    i64::from(pair[0] << 1 | pair[1]) ^ if inverted { 3 } else { 0 };
-                aligner.clock();
-                let parts = [0, 16].map(|shift| (aligner.sample.val() >> shift) as i16);
-                received.extend((aligner.toggle.val() != before).then_some(if swapped {
-                    [parts[1], parts[0]]
-                } else {
-                    parts
-                }));
-            }
-            assert!(received.ends_with(&samples[60..]), "slip {slip}: {}", received.len());
-        }
-    }
 }
 
 #[test]

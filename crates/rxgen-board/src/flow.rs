@@ -275,7 +275,7 @@ pub fn netlist(verilog: &str, top: &str, family: Family) -> Result<String> {
 }
 
 #[cfg(test)]
-mod tests {
+mod with_tools {
     use super::*;
 
     #[test]

@@ -21,7 +21,6 @@ pub struct FramePrinter {
     digit: Reg,
     /// `digit` belongs to `place` and to the byte on offer.
     fresh: Reg<bool>,
-    places: Vec<Const>,
 }
 
 impl Default for FramePrinter {
@@ -37,7 +36,6 @@ impl Default for FramePrinter {
             place: Reg::new(unsigned(5)),
             digit: Reg::data(unsigned(4)),
             fresh: Reg::default(),
-            places: (0..TRAILER_DIGITS).map(|digit| Const::count(3 + digit)).collect(),
         }
     }
 }
@@ -45,24 +43,21 @@ impl Default for FramePrinter {
 impl Logic for FramePrinter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.digit.next = self.tdata.val() >> 4;
-        if self.place.val() == 1 {
-            self.digit.next = self.tdata.val();
-        }
+        let (place, digit) = (self.place.val(), self.digit.val());
+        self.digit.next = if place == 1 { self.tdata.val() } else { self.tdata.val() >> 4 };
         for n in 0..self.trailer.len() {
-            if self.place.val() == self.places[n].val() {
+            if place == 3 + n as i64 {
                 self.digit.next = self.trailer[n].val();
             }
         }
-        match self.place.val() {
-            2 => self.characters.data.next = 32,
-            20 => self.characters.data.next = 13,
-            21 => self.characters.data.next = 10,
+        // In ASCII: space, CR, LF, and the rows that hold `a` and `0`.
+        match place {
+            2 => self.characters.data.next = 0x20,
+            20 => self.characters.data.next = 0x0d,
+            21 => self.characters.data.next = 0x0a,
             _ => {
-                self.characters.data.next = 48 | self.digit.val();
-                if self.digit.val() > 9 {
-                    self.characters.data.next = 96 | (self.digit.val() - 9);
-                }
+                self.characters.data.next =
+                    if digit > 9 { 0x60 | (digit - 9) } else { 0x30 | digit }
             }
         }
 
@@ -71,8 +66,8 @@ impl Logic for FramePrinter {
         self.tready.next = false;
         if self.fresh.val() && self.port_ready.val() && !self.characters.valid.val() {
             self.characters.valid.next = true;
-            self.place.next = self.place.val() + 1;
-            if self.place.val() == 21 || self.place.val() == 1 && !self.tlast.val() {
+            self.place.next = place + 1;
+            if place == 21 || place == 1 && !self.tlast.val() {
                 self.place.next = 0;
                 self.tready.next = true;
             }

@@ -1,48 +1,13 @@
 //! A transmitter looped into its receiver, through an offset and noise.
 
 use anyhow::Result;
-use rxgen_dsp::TableRotator;
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::{Core, Receiver, ReceiverPorts, Transmitter, deref_to_ports};
 
+use crate::noisy_channel::NoisyChannel;
+
 /// The signal is at least this far above where an ideal receiver loses 1 %.
 const MARGIN_DB: f64 = 5.0;
-/// Of each part of the noise: four uniform bytes, times 8.
-const NOISE_RMS: f64 = 8.0 * 147.8;
-
-/// Moves a signal off frequency, scales it and adds white noise. Latency: 8 clocks.
-#[derive(Module)]
-struct Air {
-    samples: StreamIn<Iq>,
-    received: StreamOut<Iq>,
-    phase: Reg,
-    rotator: TableRotator,
-    /// Marsaglia's xorshift generator, and its two inner steps.
-    random: Reg,
-    shifted: Vec<Wire>,
-    halves: Vec<Reg>,
-    noise: Reg<Iq>,
-    rate: Const,
-}
-
-impl Logic for Air {
-    #[hdl_gen]
-    fn update(&mut self) {
-        self.shifted[0].next = self.random.val() ^ (self.random.val() << 13);
-        self.shifted[1].next = self.shifted[0].val() ^ (self.shifted[0].val() >> 17);
-        self.random.next = self.shifted[1].val() ^ (self.shifted[1].val() << 5);
-        self.halves[0].next = (self.random.val() & 255) + ((self.random.val() >> 8) & 255);
-        self.halves[1].next = ((self.random.val() >> 16) & 255) + (self.random.val() >> 24);
-        self.noise.next = self.noise.iq().im + J * (self.halves[0].val() - self.halves[1].val());
-        Stream::join(&mut self.samples, &mut self.rotator.samples);
-        self.rotator.angle.next = self.phase.val() >> 16;
-        if self.samples.valid.val() {
-            self.phase.next = self.phase.val() - self.rate.val();
-        }
-        self.received.valid.next = self.rotator.rotated.valid.val();
-        self.received.data.next = self.rotator.rotated.data.val() + (self.noise.val() << 3);
-    }
-}
 
 /// Self-test: sends one frame again and again, and gives what the receiver makes of it.
 ///
@@ -53,7 +18,7 @@ pub struct SelfTest {
     #[flatten]
     ports: ReceiverPorts,
     transmitter: Box<dyn Transmitter>,
-    air: Air,
+    air: NoisyChannel,
     receiver: Box<dyn Receiver>,
     clocks: Reg,
     samples: Reg,
@@ -87,25 +52,15 @@ impl SelfTest {
             (0..30).find(|&db| link.theory.error_rate(db.into(), frame.len()) < 0.01).unwrap_or(30);
         let ratio =
             10_f64.powf((f64::from(ideal_db) + MARGIN_DB) / 10.0) * link.air.bit_rate / rate;
+        let wanted_level = (2.0 * ratio).sqrt() * NoisyChannel::NOISE_RMS;
         let dropped_bits =
-            (127.0 * transmitter.level() / (2.0 * ratio).sqrt() / NOISE_RMS).log2() as usize;
+            (NoisyChannel::GAIN * transmitter.level() / wanted_level).log2() as usize;
         let turns = 0.5e-6 * link.air.tolerance_ppm * link.air.carrier_hz / rate;
-        let air = Air {
-            samples: StreamIn::new(signed(16)),
-            received: StreamOut::new(signed(16)),
-            phase: Reg::new(unsigned(24)),
-            rotator: TableRotator::new(signed(16), 8, 8, dropped_bits, signed(15)),
-            random: Reg::new(unsigned(32)).reset_to(0x1234_5678),
-            shifted: several(2, || Wire::new(unsigned(32))),
-            halves: several(2, || Reg::data(unsigned(9))),
-            noise: Reg::data(signed(10)),
-            rate: Const::new((turns * f64::from(1 << 24)).round() as i64),
-        };
         let (clocks, samples) = (core.clocks_per_sample(), (seconds * rate) as usize);
         Ok(Self {
             ports: ReceiverPorts::default(),
             transmitter,
-            air,
+            air: NoisyChannel::new(turns, dropped_bits),
             receiver: core.rtl(),
             clocks: Reg::new(Format::up_to(clocks - 1)),
             samples: Reg::new(Format::up_to(samples - 1)),
@@ -156,7 +111,7 @@ impl Logic for SelfTest {
         }
         self.receiver.s_axis_tvalid.next = self.air.received.valid.val();
         self.receiver.s_axis_tdata[0].next =
-            (self.air.received.data.iq().im << 16) | (self.air.received.data.iq().re & 65535);
+            (self.air.received.data.iq().im << 16) | (self.air.received.data.iq().re & 0xffff);
 
         self.to_take.address.next = self.taken.val();
         self.receiver.m_axis_tready.next = self.m_axis_tready.val();

@@ -1,0 +1,5 @@
+//! Each block of the board wrappers against its rules, and then against its own Verilog.
+
+mod noisy_channel;
+mod radio;
+mod serial;
