@@ -1,11 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use super::formats::{FILTERED, SCALED};
-use crate::waveform::PULSE_SAMPLES;
-
-/// In sixteenths.
-const TAPS: [i64; PULSE_SAMPLES] = [2, 5, 5, 2];
-const TAP_FRACTION_BITS: usize = 4;
+use super::FILTERED;
 
 /// The filter matched to a half-sine chip, at 2 samples a chip.
 ///
@@ -19,34 +14,30 @@ pub struct ChipFilter {
     pub filtered: StreamOut<Iq>,
     /// Partial sums that wait for the next one, two and three samples.
     pending: Vec<Reg<Iq>>,
+    twice: Wire<Iq>,
+    five_times: Wire<Iq>,
     sum: Reg<Iq>,
     summed: Reg<bool>,
     rounded: Narrow<Iq>,
 }
 
 impl ChipFilter {
-    /// In clocks: one to sum, and one to round.
     pub const LATENCY: usize = 2;
-    /// Samples from the start of a chip's pulse to its peak at the output: half of the pulse, and
-    /// the filter's group delay.
-    pub const PULSE_TO_PEAK: f64 = (PULSE_SAMPLES + TAPS.len() - 1) as f64 / 2.0;
-    /// Filtered over unfiltered power for an O-QPSK signal, as a mean over the sampling instant.
+    /// Filtered over unfiltered power, for an O-QPSK signal.
     pub const SIGNAL_GAIN: f64 = 138.0 / 256.0;
 }
 
 impl Default for ChipFilter {
     fn default() -> Self {
-        let sum_from = |first_tap: usize| {
-            let weight: i64 = TAPS[first_tap..].iter().sum();
-            Format::holding(weight * SCALED.min(), weight * SCALED.max())
-        };
         Self {
-            samples: StreamIn::new(SCALED),
+            samples: StreamIn::new(signed(8)),
             filtered: StreamOut::new(FILTERED),
-            pending: (1..TAPS.len()).map(|tap| Reg::new(sum_from(tap))).collect(),
-            sum: Reg::data(sum_from(0)),
+            pending: [12, 11, 9].map(|bits| Reg::new(signed(bits))).into(),
+            twice: Wire::new(signed(9)),
+            five_times: Wire::new(signed(11)),
+            sum: Reg::data(signed(12)),
             summed: Reg::default(),
-            rounded: Narrow::new(TAP_FRACTION_BITS, FILTERED),
+            rounded: Narrow::new(4, FILTERED),
         }
     }
 }
@@ -54,14 +45,14 @@ impl Default for ChipFilter {
 impl Logic for ChipFilter {
     #[hdl_gen]
     fn update(&mut self) {
-        let sample = self.samples.data.val();
-        let (twice, five_times) = (sample << 1, (sample << 2) + sample);
+        self.twice.next = self.samples.data.val() << 1;
+        self.five_times.next = (self.samples.data.val() << 2) + self.samples.data.val();
         if self.samples.valid.val() {
-            self.pending[2].next = twice;
-            self.pending[1].next = self.pending[2].val() + five_times;
-            self.pending[0].next = self.pending[1].val() + five_times;
+            self.pending[2].next = self.twice.val();
+            self.pending[1].next = self.pending[2].val() + self.five_times.val();
+            self.pending[0].next = self.pending[1].val() + self.five_times.val();
         }
-        self.sum.next = self.pending[0].val() + twice;
+        self.sum.next = self.pending[0].val() + self.twice.val();
         self.summed.next = self.samples.valid.val();
         self.rounded.next = self.sum.val();
         self.filtered.valid.next = self.summed.val();
