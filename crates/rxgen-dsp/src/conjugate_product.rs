@@ -21,10 +21,13 @@ pub struct ConjugateProduct {
 }
 
 impl ConjugateProduct {
+    /// Clocks from the operands to their product: pack, multiply, unpack.
     pub const LATENCY: usize = 3;
+    /// A packed operand has three times the bits of a part, and must fit the multiplier.
+    pub(crate) const MOST_BITS: usize = 16 / 3;
 
     pub fn new(bits: usize) -> Self {
-        assert!(bits <= 5, "packed operands must fit 16 bits");
+        assert!(bits <= Self::MOST_BITS, "packed operands must fit 16 bits");
         let field = signed(2 * bits);
         Self {
             x: Input::new(signed(bits)),
@@ -44,15 +47,16 @@ impl ConjugateProduct {
 impl Logic for ConjugateProduct {
     #[hdl_gen]
     fn update(&mut self) {
-        self.packed_x.next = self.x.iq().re + (self.x.iq().im << self.field_bits.val());
-        self.packed_y.next = self.y.iq().im + (self.y.iq().re << self.field_bits.val());
+        let (x, y) = (&self.x, &self.y);
+        self.packed_x.next = x.val().re + (x.val().im << self.field_bits.val());
+        self.packed_y.next = y.val().im + (y.val().re << self.field_bits.val());
         self.fields.next = self.packed_x.val() * self.packed_y.val();
         self.low.next = self.fields.val();
         self.middle.next = self.fields.val() >> self.field_bits.val();
         self.high.next = self.fields.val() >> (2 * self.field_bits.val());
-        // A negative field has borrowed one from the field above.
-        self.product.next = self.middle.val()
-            + (self.low.val() < 0).to_bits()
-            + J * (self.low.val() + !self.high.val() + (self.middle.val() >= 0).to_bits());
+        // A negative field has borrowed one from the field above. Inverting `high` gives -high - 1.
+        let re = self.middle.val() + (self.low.val() < 0).to_bits();
+        let im = self.low.val() + !self.high.val() + (self.middle.val() >= 0).to_bits();
+        self.product.next = re + J * im;
     }
 }

@@ -18,31 +18,32 @@ pub struct Cordic {
     pub angle: Output,
     /// The value's size times 1.647.
     pub magnitude: Output,
+    /// The value as it is turned onto the real axis: its real part.
     across: Reg,
-    /// Doubled at each step, in place of halving `across`.
+    /// Its imaginary part. Doubled at each step, in place of halving `across`.
     upward: Reg,
+    /// The angle so far.
     turned: Reg,
-    turn: Wire,
     /// All ones while `upward` is negative.
     sign: Wire,
     step: Reg,
     running: Reg<bool>,
-    steps: Vec<Const>,
-    arctangents: Vec<Const>,
+    /// For each step n: atan(2^-n), and then its negative.
+    arctangents: Table,
     last_step: Const,
     half_turn: Const,
     guard: Const,
 }
 
 impl Cordic {
+    /// By which the steps lengthen a value.
     pub const GAIN: f64 = 1.6468;
 
     pub fn new(format: Format, angle_bits: usize, steps: usize) -> Self {
         let (inner, turned) = (format.bits() + GUARD_BITS, signed(angle_bits + GUARD_BITS));
         let turn = f64::from(1 << turned.bits());
-        let arctangent = |step: usize| {
-            Const::new((0.5_f64.powi(step as i32).atan() / TAU * turn).round() as i64)
-        };
+        let arctangent =
+            |step: usize| (0.5_f64.powi(step as i32).atan() / TAU * turn).round() as i64;
         Self {
             values: StreamIn::new(format),
             done: OutputReg::default(),
@@ -51,12 +52,10 @@ impl Cordic {
             across: Reg::new(unsigned(inner + 1)),
             upward: Reg::data(signed(inner + 3)),
             turned: Reg::new(turned),
-            turn: Wire::new(turned),
             sign: Wire::new(signed(1)),
             step: Reg::data(Format::up_to(steps - 1)),
             running: Reg::default(),
-            steps: (0..steps).map(Const::count).collect(),
-            arctangents: (0..steps).map(arctangent).collect(),
+            arctangents: Table::new((0..steps).map(arctangent).flat_map(|angle| [angle, -angle])),
             last_step: Const::count(steps - 1),
             half_turn: Const::new(turned.min()),
             guard: Const::count(GUARD_BITS),
@@ -78,35 +77,32 @@ impl Cordic {
 impl Logic for Cordic {
     #[hdl_gen]
     fn update(&mut self) {
-        self.sign.next = (self.upward.val() < 0).to_bits();
-        self.turn.next = 0;
-        for n in 0..self.steps.len() {
-            if self.step.val() == self.steps[n].val() {
-                self.turn.next = self.arctangents[n].val();
-                if self.upward.val() < 0 {
-                    self.turn.next = -self.arctangents[n].val();
-                }
-            }
-        }
+        let is_below = self.upward.val() < 0;
+        self.sign.next = is_below.to_bits();
         self.done.next = self.running.val() && self.step.val() == self.last_step.val();
         if self.running.val() {
             // Inverting stands in for negating, to within one guard bit.
             self.across.next = self.across.val()
                 + ((self.upward.val() >> (self.step.val() << 1)) ^ self.sign.val());
             self.upward.next = (self.upward.val() + (self.across.val() ^ !self.sign.val())) << 1;
-            self.turned.next = self.turned.val() + self.turn.val();
+            let turn = self.arctangents.at((self.step.val() << 1) | is_below.to_bits());
+            self.turned.next = self.turned.val() + turn;
             self.step.next = self.step.val() + 1;
             self.running.next = self.step.val() != self.last_step.val();
         }
         if self.values.valid.val() {
-            self.across.next = self.values.data.iq().re << self.guard.val();
-            self.upward.next = self.values.data.iq().im << self.guard.val();
+            let value = self.values.data.val() << self.guard.val();
             // Half an output step, so that dropping the guard bits rounds.
-            self.turned.next = 1 << (self.guard.val() - 1);
-            if self.values.data.iq().re < 0 {
-                self.across.next = !(self.values.data.iq().re << self.guard.val());
-                self.upward.next = !(self.values.data.iq().im << self.guard.val());
-                self.turned.next = self.half_turn.val() + (1 << (self.guard.val() - 1));
+            let rounding = 1 << (self.guard.val() - 1);
+            // The steps reach only the right half plane, so a value in the left starts half a turn on.
+            if self.values.data.val().re < 0 {
+                self.across.next = !value.re;
+                self.upward.next = !value.im;
+                self.turned.next = self.half_turn.val() + rounding;
+            } else {
+                self.across.next = value.re;
+                self.upward.next = value.im;
+                self.turned.next = rounding;
             }
             self.step.next = 0;
             self.running.next = true;

@@ -3,7 +3,7 @@ use rxgen_hdl::prelude::*;
 
 /// Delays a stream by a fixed number of values, in block RAM. Values before reset count as zero.
 ///
-/// Values come at least 2 clocks apart.
+/// Values come at least 2 clocks apart. Latency: none.
 #[derive(Module)]
 pub struct Delay<T: Numeric = i64> {
     pub values: StreamIn<T>,
@@ -43,10 +43,8 @@ impl<T: Numeric> Logic for Delay<T> {
         self.history.write_enable.next = self.values.valid.val();
         self.history.write_address.next = self.position.val();
         self.history.write_data.next = self.values.data.val();
-        self.oldest.next = self.zero.val();
-        if self.primed.val() {
-            self.oldest.next = self.history.read_data.val();
-        }
+        self.oldest.next =
+            if self.primed.val() { self.history.read_data.val() } else { self.zero.val() };
         if self.values.valid.val() {
             self.position.next = self.position.val() + 1;
             if self.position.val() == self.last.val() {

@@ -2,18 +2,22 @@ use rxgen_hdl::prelude::*;
 
 /// A tapped delay line in block RAM, read a few taps on each clock.
 ///
-/// Tap i is the sample from (i + 1) x spacing samples ago. After each sample the taps come out on
-/// successive clocks, called beats, newest first. Each RAM word holds the taps of one beat. Reset
-/// leaves the old samples in place.
+/// With sample n, tap i is `x[n - (i + 1) SPACING]`; the sample itself is no tap. After each sample
+/// the taps come out on successive clocks, called beats, newest first. With L taps on each beat,
+/// beat b holds the taps from b L on. Each RAM word holds one beat, so one read port serves them all.
+///
+/// The line powers up full of zeros. Reset leaves the old samples in it, out of order, until new
+/// ones replace them.
 ///
 /// Samples come at least as many clocks apart as there are beats, and at least 3. Latency to the
 /// first beat: 2 clocks.
 #[derive(Module)]
 pub struct DelayLine {
+    /// In any format: they are only stored.
     pub samples: StreamIn<Iq>,
     /// High during each beat.
     pub valid: OutputReg<bool>,
-    /// Counts from 0.
+    /// The number of the beat, from 0.
     pub beat: OutputReg,
     /// The taps of this beat, newest first, in the format of the samples.
     pub taps: Vec<Output<Iq>>,
@@ -23,18 +27,53 @@ pub struct DelayLine {
     cursor: Reg,
     reading: Reg<bool>,
     read_beat: Reg,
-    storing: Wire<bool>,
     words: WideRam<Iq>,
+    /// Samples from one tap to the next, and from one beat to the next.
     spacing: Const,
     stride: Const,
     last_beat: Const,
 }
 
 impl DelayLine {
+    /// Clocks from a sample to its first beat: one to find the word, and one to read it.
     pub const LATENCY: usize = 2;
 
-    /// `taps` is rounded up to whole beats. `spacing` is in samples.
+    /// A line of `taps` taps that lie `spacing` samples apart, of which `taps_per_beat` come out at
+    /// once. `taps` is rounded up to whole beats. More taps on a beat take fewer clocks and a wider
+    /// RAM.
+    ///
+    /// # Panics
+    ///
+    /// If `taps`, `spacing` or `taps_per_beat` is 0.
+    ///
+    /// # Example
+    ///
+    /// Six taps at every second sample, in two beats of three:
+    ///
+    /// ```
+    /// use rxgen_dsp::DelayLine;
+    /// use rxgen_hdl::{Simulator, prelude::*};
+    ///
+    /// let mut line = Simulator::new(DelayLine::new(signed(8), 6, 2, 3));
+    /// let mut beats: Vec<Vec<i64>> = Vec::new();
+    /// for n in 1..=20 {
+    ///     beats.clear();
+    ///     for clock in 0..3 {
+    ///         line.samples.offer((clock == 0).then_some(Iq::new(n, 0)));
+    ///         line.clock();
+    ///         if line.valid.val() {
+    ///             beats.push(line.taps.iter().map(|tap| tap.val().re).collect());
+    ///         }
+    ///     }
+    /// }
+    /// assert_eq!(beats, [[18, 16, 14], [12, 10, 8]]);
+    /// ```
     pub fn new(format: Format, taps: usize, spacing: usize, taps_per_beat: usize) -> Self {
+        for (name, count) in
+            [("taps", taps), ("spacing", spacing), ("taps_per_beat", taps_per_beat)]
+        {
+            assert!(count > 0, "a delay line's `{name}` must be at least 1");
+        }
         let beats = taps.div_ceil(taps_per_beat);
         let stride = taps_per_beat * spacing;
         let address = Format::up_to(spacing + (beats - 1) * stride + 1);
@@ -48,7 +87,6 @@ impl DelayLine {
             cursor: Reg::data(address),
             reading: Reg::default(),
             read_beat: Reg::data(Format::up_to(beats - 1)),
-            storing: Wire::default(),
             words: WideRam::new(address.bits(), taps_per_beat, format),
             spacing: Const::count(spacing),
             stride: Const::count(stride),
@@ -79,14 +117,14 @@ impl Logic for DelayLine {
         }
 
         // The new word is the first beat's, moved along by one tap.
-        self.storing.next = self.valid.val() && self.beat.val() == 0;
-        self.words.write_enable.next = self.storing.val();
+        let storing = self.valid.val() && self.beat.val() == 0;
+        self.words.write_enable.next = storing;
         self.words.write_address.next = self.head.val();
         self.words.write_data[0].next = self.newest.val();
         for lane in 1..self.taps.len() {
             self.words.write_data[lane].next = self.words.read_data[lane - 1].val();
         }
-        if self.storing.val() {
+        if storing {
             self.head.next = self.head.val() + 1;
         }
     }

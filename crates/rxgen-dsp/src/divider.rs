@@ -13,7 +13,7 @@ pub struct Divider {
     pub quotients: StreamOut,
     remainder: Reg,
     too_large: Reg<bool>,
-    difference: Wire,
+    /// Bits of the quotient that are still to be found.
     remaining: Reg,
     bits: Const,
 }
@@ -26,7 +26,6 @@ impl Divider {
             quotients: StreamOut::new(unsigned(quotient_bits)),
             remainder: Reg::data(unsigned(operand_bits)),
             too_large: Reg::default(),
-            difference: Wire::new(signed(operand_bits + 2)),
             remaining: Reg::new(Format::up_to(quotient_bits)),
             bits: Const::count(quotient_bits),
         }
@@ -47,16 +46,14 @@ impl Divider {
 impl Logic for Divider {
     #[hdl_gen]
     fn update(&mut self) {
-        self.difference.next = (self.remainder.val() << 1) - self.denominator.val();
+        let difference = (self.remainder.val() << 1) - self.denominator.val();
+        let falls_short = difference < 0;
         self.quotients.valid.next = self.remaining.val() == 1;
         if self.remaining.val() != 0 {
             self.remaining.next = self.remaining.val() - 1;
-            self.quotients.data.next = (self.quotients.data.val() << 1)
-                | (self.difference.val() >= 0 || self.too_large.val()).to_bits();
-            self.remainder.next = self.difference.val();
-            if self.difference.val() < 0 {
-                self.remainder.next = self.remainder.val() << 1;
-            }
+            self.quotients.data.next =
+                (self.quotients.data.val() << 1) | (!falls_short || self.too_large.val()).to_bits();
+            self.remainder.next = if falls_short { self.remainder.val() << 1 } else { difference };
         }
         if self.numerators.valid.val() {
             self.remainder.next = self.numerators.data.val();

@@ -11,11 +11,10 @@ pub struct Fifo {
     /// The oldest word, while `valid` is high.
     pub data: Output,
     pub full: Output<bool>,
-    storing: Wire<bool>,
-    following: Wire,
+    /// Where the next word goes, and the address after that.
     head: Reg,
+    following: Wire,
     tail: Reg,
-    fetching: Wire<bool>,
     store: Ram,
 }
 
@@ -32,11 +31,9 @@ impl Fifo {
             ready: Input::default(),
             data: Output::new(format),
             full: Output::default(),
-            storing: Wire::default(),
-            following: Wire::new(address),
             head: Reg::new(address),
+            following: Wire::new(address),
             tail: Reg::new(address),
-            fetching: Wire::default(),
             store: Ram::new(address.bits(), format),
         }
     }
@@ -47,20 +44,20 @@ impl Logic for Fifo {
     fn update(&mut self) {
         self.following.next = self.head.val() + 1;
         self.full.next = self.following.val() == self.tail.val();
-        self.storing.next = self.words.valid.val() && !self.full.val();
-        self.store.write_enable.next = self.storing.val();
+        let storing = self.words.valid.val() && !self.full.val();
+        self.store.write_enable.next = storing;
         self.store.write_address.next = self.head.val();
         self.store.write_data.next = self.words.data.val();
-        if self.storing.val() {
+        if storing {
             self.head.next = self.following.val();
         }
 
-        self.fetching.next =
+        let fetching =
             self.head.val() != self.tail.val() && (self.ready.val() || !self.valid.val());
-        self.store.read_enable.next = self.fetching.val();
+        self.store.read_enable.next = fetching;
         self.store.read_address.next = self.tail.val();
         self.data.next = self.store.read_data.val();
-        if self.fetching.val() {
+        if fetching {
             self.tail.next = self.tail.val() + 1;
             self.valid.next = true;
         } else if self.ready.val() {

@@ -6,6 +6,7 @@ use crate::fifo::Fifo;
 ///
 /// It holds one whole frame, and bytes leave as soon as they arrive. A frame that starts before the
 /// consumer has taken the last byte of the one before is dropped whole, so none is ever damaged.
+/// Latency: 2 clocks.
 #[derive(Module)]
 pub struct FrameBuffer {
     /// High for one clock, before the first byte of a frame.
@@ -26,6 +27,7 @@ pub struct FrameBuffer {
     pub occupied: OutputReg<bool>,
     /// High from the start of a frame until its last byte has arrived.
     pub filling: OutputReg<bool>,
+    /// Each word is a byte, with `last` and `failed` above it.
     queue: Fifo,
 }
 
@@ -47,7 +49,7 @@ impl FrameBuffer {
             overflow: OutputReg::default(),
             occupied: OutputReg::default(),
             filling: OutputReg::default(),
-            queue: Fifo::new(unsigned(10), longest_frame),
+            queue: Fifo::new(unsigned(8 + 2), longest_frame),
         }
     }
 }
@@ -57,15 +59,17 @@ impl logic::LogicJoin for FrameBuffer {}
 impl Logic for FrameBuffer {
     #[hdl_gen]
     fn update(&mut self) {
+        let (last_bit, failed_bit) = (8, 9);
+        let failed_at_end = self.last.val() && self.failed.val();
         self.queue.words.valid.next = self.bytes.valid.val() && self.filling.val();
         self.queue.words.data.next = self.bytes.data.val()
-            | (self.last.val().to_bits() << 8)
-            | ((self.last.val() && self.failed.val()).to_bits() << 9);
+            | (self.last.val().to_bits() << last_bit)
+            | (failed_at_end.to_bits() << failed_bit);
         self.queue.ready.next = self.tready.val();
         self.tvalid.next = self.queue.valid.val();
         self.tdata.next = self.queue.data.val();
-        self.tlast.next = self.queue.data.val().get_bit(8);
-        self.tuser.next = self.queue.data.val().get_bit(9);
+        self.tlast.next = self.queue.data.val().get_bit(last_bit);
+        self.tuser.next = self.queue.data.val().get_bit(failed_bit);
 
         if self.bytes.valid.val() && self.last.val() {
             self.filling.next = false;

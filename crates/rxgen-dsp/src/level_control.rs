@@ -1,5 +1,17 @@
 use rxgen_hdl::prelude::*;
 
+const SAMPLE: Format = signed(16);
+const SCALED: Format = signed(8);
+/// A factor is under 1: all its bits but the sign are fraction.
+const FACTOR: Format = signed(16);
+const FACTORS_PER_OCTAVE: usize = 10;
+/// Low bits of the gain that only integrate the errors. Those above choose the factor.
+const FINE_BITS: usize = 5;
+/// The place of the largest factor in the table.
+const LAST_FACTOR: i64 = LevelControl::GAIN.max() >> FINE_BITS;
+/// 20 log10(2), written out so that it is the same with every maths library.
+const DB_PER_OCTAVE: f64 = 6.020_599_913_279_624;
+
 /// Automatic gain control over 76 dB, with one multiplier.
 ///
 /// Scales 16-bit samples to 8 bits. The gain is logarithmic, so the loop is equally fast at every
@@ -20,46 +32,55 @@ pub struct LevelControl {
     pub gain: OutputReg,
     /// Bit n: a sample came n + 1 clocks ago.
     stage: Reg,
+    /// Q, while I has the multiplier.
     waiting: Reg,
     operand: Reg,
     factor: Reg,
     product: Reg,
     part: Narrow,
     clipped: Reg<bool>,
-    step: Wire,
     stepped: Narrow,
     factors: Rom,
+    fine_bits: Const,
+    /// Where an output saturates.
+    limit: Const,
 }
 
 impl LevelControl {
+    /// Clocks from a sample to the scaled one: operand, product, then I and Q.
     pub const LATENCY: usize = 4;
     pub const GAIN: Format = unsigned(12);
     /// Decibels for each unit of `gain`.
-    pub const GAIN_STEP_DB: f64 = 6.020_599_913_279_624 / 320.0;
+    pub const GAIN_STEP_DB: f64 = DB_PER_OCTAVE / (FACTORS_PER_OCTAVE << FINE_BITS) as f64;
 
     pub fn new() -> Self {
-        let factor = |index: i32| (32767.0 * (f64::from(index - 127) / 10.0).exp2()).round() as i64;
+        let factor = |index: i64| {
+            let octaves = (index - LAST_FACTOR) as f64 / FACTORS_PER_OCTAVE as f64;
+            (FACTOR.max() as f64 * octaves.exp2()).round() as i64
+        };
         Self {
-            samples: StreamIn::new(signed(16)),
-            scaled: StreamOut::new(signed(8)),
+            samples: StreamIn::new(SAMPLE),
+            scaled: StreamOut::new(SCALED),
             error: StreamIn::new(signed(6)),
             gain: OutputReg::new(Self::GAIN).reset_to(Self::GAIN.max()),
-            stage: Reg::new(unsigned(3)),
-            waiting: Reg::data(signed(16)),
-            operand: Reg::data(signed(16)),
-            factor: Reg::data(signed(16)),
-            product: Reg::data(signed(32)),
-            part: Narrow::new(15, signed(8)),
+            stage: Reg::new(unsigned(Self::LATENCY - 1)),
+            waiting: Reg::data(SAMPLE),
+            operand: Reg::data(SAMPLE),
+            factor: Reg::data(FACTOR),
+            product: Reg::data(SAMPLE.widened(FACTOR.bits())),
+            part: Narrow::new(FACTOR.bits() - 1, SCALED),
             clipped: Reg::default(),
-            step: Wire::new(signed(8)),
             stepped: Narrow::new(0, Self::GAIN),
-            factors: Rom::new((0..128).map(factor)),
+            factors: Rom::new((0..=LAST_FACTOR).map(factor)),
+            fine_bits: Const::count(FINE_BITS),
+            limit: Const::new(SCALED.max()),
         }
     }
 
     /// The mean gain in dB while `gain` wanders around this value.
     pub fn gain_db(gain: f64) -> f64 {
-        (gain - 127.5 * 32.0) * Self::GAIN_STEP_DB
+        // It is 0 dB in the middle of the gains that choose the last factor.
+        (gain - (LAST_FACTOR as f64 + 0.5) * f64::from(1 << FINE_BITS)) * Self::GAIN_STEP_DB
     }
 }
 
@@ -73,36 +94,42 @@ impl Logic for LevelControl {
     #[hdl_gen]
     fn update(&mut self) {
         self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
-        self.factors.address.next = self.gain.val() >> 5;
+        let (finishing_i, finishing_q) = (self.stage.val().get_bit(1), self.stage.val().get_bit(2));
+        self.factors.address.next = self.gain.val() >> self.fine_bits.val();
         self.operand.next = self.waiting.val();
         if self.samples.valid.val() {
-            self.operand.next = self.samples.data.iq().re;
-            self.waiting.next = self.samples.data.iq().im;
+            self.operand.next = self.samples.data.val().re;
+            self.waiting.next = self.samples.data.val().im;
             self.factor.next = self.factors.data.val();
         }
         self.product.next = self.operand.val() * self.factor.val();
         self.part.next = self.product.val();
 
-        self.step.next = self.error.data.val();
-        if self.clipped.val() {
-            self.step.next = -128;
-        } else if (self.error.data.val() >> 4) == -2 {
-            self.step.next = -64;
-        }
-        self.stepped.next = self.gain.val() + self.step.val();
+        // A cut by four factors is 2.4 dB, and by two 1.2 dB.
+        let one_factor = 1 << self.fine_bits.val();
+        // The top two bits tell an error under -16, with no comparator.
+        let filter_clips = (self.error.data.val() >> 4) == -2;
+        let step = if self.clipped.val() {
+            -4 * one_factor
+        } else if filter_clips {
+            -2 * one_factor
+        } else {
+            self.error.data.val()
+        };
+        self.stepped.next = self.gain.val() + step;
         if self.error.valid.val() {
             self.gain.next = self.stepped.val();
             self.clipped.next = false;
         }
 
-        // I passes through the place of Q on its way to its own.
-        if self.stage.val().get_bit(1) || self.stage.val().get_bit(2) {
-            self.scaled.data.next = self.scaled.data.iq().im + J * self.part.val();
+        // I passes through the place of Q on its way to its own, so one test there sees both.
+        let newest_part = self.scaled.data.val().im;
+        let at_limit = newest_part == self.limit.val() || newest_part == -self.limit.val();
+        if finishing_i || finishing_q {
+            self.scaled.data.next = newest_part + J * self.part.val();
         }
-        self.scaled.valid.next = self.stage.val().get_bit(2);
-        if (self.scaled.valid.val() || self.stage.val().get_bit(2))
-            && (self.scaled.data.iq().im == 127 || self.scaled.data.iq().im == -127)
-        {
+        self.scaled.valid.next = finishing_q;
+        if (finishing_q || self.scaled.valid.val()) && at_limit {
             self.clipped.next = true;
         }
     }

@@ -1,7 +1,9 @@
 //! RTL blocks that belong to no one receiver, to build your own from: see the example
 //! `ook_receiver`. Only what these docs show is a stable interface.
 //!
-//! A latency is the clocks from an input's `valid` to the `valid` of its result.
+//! Each block states its latency, as `LATENCY` or `latency()`: the clocks from an input's `valid` to
+//! the `valid` of its result. A stream has no back-pressure, so each block also says how many clocks
+//! apart its inputs must come.
 
 mod all_pass;
 mod conjugate_mac;
@@ -27,16 +29,13 @@ mod strided_fir;
 mod table_rotator;
 mod tangent_search;
 
-#[doc(hidden)]
 pub use all_pass::AllPassDelay;
-#[doc(hidden)]
 pub use conjugate_mac::{ConjugateMac, MacShape};
 #[doc(hidden)]
 pub use conjugate_product::ConjugateProduct;
 pub use cordic::Cordic;
 pub use dc_blocker::DcBlocker;
 pub use delay::Delay;
-#[doc(hidden)]
 pub use delay_line::DelayLine;
 pub use divider::Divider;
 #[doc(hidden)]
@@ -49,7 +48,6 @@ pub use hdlc::HdlcDeframer;
 pub use level_control::LevelControl;
 #[doc(hidden)]
 pub use logarithm::Logarithm;
-#[doc(hidden)]
 pub use loop_filter::{LoopFilter, LoopShape};
 pub use moving_sum::MovingSum;
 pub use nco::Nco;

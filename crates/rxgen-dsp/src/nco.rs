@@ -12,13 +12,12 @@ pub struct Nco {
     /// Replaces the phase.
     pub presets: StreamIn,
     pub phase: OutputReg,
-    step: Wire,
-    jump: Wire,
 }
 
 impl Nco {
     /// Clocks from a tick, a nudge or a preset to the new phase.
     pub const LATENCY: usize = 1;
+    /// Of the phase, whose whole range is one turn.
     pub const BITS: usize = 24;
 }
 
@@ -31,8 +30,6 @@ impl Default for Nco {
             nudges: StreamIn::new(change),
             presets: StreamIn::new(turn),
             phase: OutputReg::new(turn),
-            step: Wire::new(change),
-            jump: Wire::new(change),
         }
     }
 }
@@ -40,15 +37,9 @@ impl Default for Nco {
 impl Logic for Nco {
     #[hdl_gen]
     fn update(&mut self) {
-        self.step.next = 0;
-        if self.tick.val() {
-            self.step.next = self.rate.val();
-        }
-        self.jump.next = 0;
-        if self.nudges.valid.val() {
-            self.jump.next = self.nudges.data.val();
-        }
-        self.phase.next = self.phase.val() + self.step.val() + self.jump.val();
+        let step = if self.tick.val() { self.rate.val() } else { 0 };
+        let jump = if self.nudges.valid.val() { self.nudges.data.val() } else { 0 };
+        self.phase.next = self.phase.val() + step + jump;
         if self.presets.valid.val() {
             self.phase.next = self.presets.data.val();
         }

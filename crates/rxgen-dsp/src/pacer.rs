@@ -3,7 +3,7 @@ use rxgen_hdl::prelude::*;
 /// Takes AXI4-Stream samples, and runs a pipeline for a fixed number of clocks after each.
 ///
 /// A pipeline whose clock is enabled by `running` sees evenly spaced samples however they arrive,
-/// so its results do not depend on the gaps between them.
+/// so its results do not depend on the gaps between them. Latency: 1 clock.
 #[derive(Module)]
 pub struct Pacer {
     /// I in bits 15:0, Q in bits 31:16.

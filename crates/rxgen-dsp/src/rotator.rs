@@ -3,6 +3,10 @@ use rxgen_hdl::prelude::*;
 use crate::nco::Nco;
 use crate::table_rotator::TableRotator;
 
+/// The table has 2^ANGLE_BITS phasors, with parts of COSINE_BITS bits.
+const ANGLE_BITS: usize = 8;
+const COSINE_BITS: usize = 8;
+
 /// Phase rotator with NCO: multiplies each sample by exp(-j phase), then advances the phase.
 ///
 /// The table has 256 phasors of 8 bits, so the gain is 127/128 and spurs are 48 dB down. Samples
@@ -20,9 +24,12 @@ pub struct Rotator {
     pub phase: Output,
     oscillator: Nco,
     mixer: TableRotator,
+    /// Low bits of the phase that the table does not see.
+    fine_bits: Const,
 }
 
 impl Rotator {
+    /// Clocks from a sample to the rotated one.
     pub const LATENCY: usize = TableRotator::LATENCY;
 
     pub fn new(format: Format) -> Self {
@@ -33,7 +40,8 @@ impl Rotator {
             rotated: StreamThrough::new(format),
             phase: Output::new(unsigned(Nco::BITS)),
             oscillator: Nco::default(),
-            mixer: TableRotator::new(format, 8, 8, 7, format),
+            mixer: TableRotator::new(format, ANGLE_BITS, COSINE_BITS, COSINE_BITS - 1, format),
+            fine_bits: Const::count(Nco::BITS - ANGLE_BITS),
         }
     }
 }
@@ -48,7 +56,7 @@ impl Logic for Rotator {
         self.oscillator.presets.data.next = 0;
         self.phase.next = self.oscillator.phase.val();
         Stream::join(&mut self.samples, &mut self.mixer.samples);
-        self.mixer.angle.next = self.oscillator.phase.val() >> 16;
+        self.mixer.angle.next = self.oscillator.phase.val() >> self.fine_bits.val();
         Stream::join(&mut self.mixer.rotated, &mut self.rotated);
     }
 }

@@ -1,5 +1,8 @@
 use rxgen_hdl::prelude::*;
 
+/// Clocks from a tap's address to its product: the RAM's register, `operand` and `product`.
+const TO_PRODUCT: usize = 3;
+
 /// A filter with real taps that gives an output for every few samples, one tap a clock.
 ///
 /// The first sample after reset gives an output. Reset leaves the old samples in place. Those that
@@ -26,6 +29,7 @@ pub struct StridedFir {
     taps: Rom,
     last_tap: Const,
     stride: Const,
+    to_product: Const,
 }
 
 impl StridedFir {
@@ -48,8 +52,8 @@ impl StridedFir {
             cursor: Reg::data(address),
             index: Reg::data(table.address.format()),
             running: Reg::default(),
-            opened: Reg::data(unsigned(3)),
-            closed: Reg::new(unsigned(4)),
+            opened: Reg::data(unsigned(TO_PRODUCT)),
+            closed: Reg::new(unsigned(TO_PRODUCT + 1)),
             operand: Reg::data(input),
             tap: Reg::data(tap),
             product: Reg::data(input.widened(tap.bits())),
@@ -61,6 +65,7 @@ impl StridedFir {
             taps: table,
             last_tap: Const::count(taps.len() - 1),
             stride: Const::count(stride),
+            to_product: Const::count(TO_PRODUCT),
         }
     }
 
@@ -69,11 +74,11 @@ impl StridedFir {
         Self::latency_for(self.last_tap.index() + 1)
     }
 
-    /// The latency of one with this many taps. They are addressed one a clock, and the last then
-    /// passes five registers: the RAM's, `operand`, `product`, `sum` and `filtered`.
+    /// The latency of one with this many taps. They are addressed one a clock, and the last one's
+    /// product then passes `sum` and `filtered`.
     #[doc(hidden)]
     pub const fn latency_for(taps: usize) -> usize {
-        taps + 5
+        taps + TO_PRODUCT + 2
     }
 }
 
@@ -88,7 +93,8 @@ impl Logic for StridedFir {
         self.taps.address.next = self.index.val();
         self.cursor.next = self.cursor.val() - 1;
         self.index.next = self.index.val() + 1;
-        if self.index.val() == self.last_tap.val() {
+        let at_last_tap = self.index.val() == self.last_tap.val();
+        if at_last_tap {
             self.running.next = false;
         }
         if self.samples.valid.val() {
@@ -101,18 +107,19 @@ impl Logic for StridedFir {
         }
 
         self.opened.next = (self.opened.val() << 1) | (self.index.val() == 0).to_bits();
-        self.closed.next = (self.closed.val() << 1)
-            | (self.running.val() && self.index.val() == self.last_tap.val()).to_bits();
+        self.closed.next = (self.closed.val() << 1) | (self.running.val() && at_last_tap).to_bits();
+        let is_first_product = self.opened.val().get_bit(self.to_product.val() - 1);
+        let is_summed = self.closed.val().get_bit(self.to_product.val());
         self.operand.next = self.history.read_data.val();
         self.tap.next = self.taps.data.val();
         self.product.next = self.operand.val() * self.tap.val();
         self.sum.next = self.sum.val() + self.product.val();
-        if self.opened.val().get_bit(2) {
+        if is_first_product {
             self.sum.next = self.product.val();
         }
         self.rounded.next = self.sum.val();
-        self.filtered.valid.next = self.closed.val().get_bit(3);
-        if self.closed.val().get_bit(3) {
+        self.filtered.valid.next = is_summed;
+        if is_summed {
             self.filtered.data.next = self.rounded.val();
         }
     }

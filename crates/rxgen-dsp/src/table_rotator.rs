@@ -25,8 +25,6 @@ pub struct TableRotator {
     stage: Reg,
     held: Reg<Iq>,
     held_angle: Reg,
-    /// The products are I cos, Q sin, Q cos and -I sin, in this order.
-    quarter_turns: Wire,
     cosines: Rom,
     operand: Reg,
     cosine: Reg,
@@ -37,7 +35,9 @@ pub struct TableRotator {
 }
 
 impl TableRotator {
-    pub const LATENCY: usize = 7;
+    /// Clocks from a sample to the rotated one. Its four products start one a clock, and the last then
+    /// passes three more registers: `cosine`, `product` and `rotated`.
+    pub const LATENCY: usize = 4 + 3;
 
     /// The gain is (2^(cosine_bits - 1) - 1) / 2^dropped_bits.
     pub fn new(
@@ -52,10 +52,9 @@ impl TableRotator {
             samples: StreamIn::new(input),
             angle: Input::new(unsigned(angle_bits)),
             rotated: StreamOut::new(output),
-            stage: Reg::new(unsigned(6)),
+            stage: Reg::new(unsigned(Self::LATENCY - 1)),
             held: Reg::data(input),
             held_angle: Reg::data(unsigned(angle_bits)),
-            quarter_turns: Wire::new(unsigned(2)),
             cosines: cosine_table(angle_bits, cosine_bits),
             operand: Reg::data(input),
             cosine: Reg::data(signed(cosine_bits)),
@@ -71,33 +70,32 @@ impl Logic for TableRotator {
     #[hdl_gen]
     fn update(&mut self) {
         self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
-        self.quarter_turns.next = 0;
-        if self.stage.val().get_bit(0) {
-            self.quarter_turns.next = 3;
-        } else if self.stage.val().get_bit(2) {
-            self.quarter_turns.next = 1;
-        }
+        // The products are I cos, Q sin, Q cos and -I sin. Each factor is looked up a clock before its
+        // part of the sample is chosen, and the cosine of the first while the sample arrives.
+        let (wants_sine, wants_minus_sine) =
+            (self.stage.val().get_bit(0), self.stage.val().get_bit(2));
+        let wants_q = self.stage.val().get_bit(1) || self.stage.val().get_bit(2);
+        let (finishing_i, finishing_q) = (self.stage.val().get_bit(3), self.stage.val().get_bit(5));
+
+        let quarter_turns = if wants_sine { 3 } else { wants_minus_sine.to_bits() };
         self.cosines.address.next =
-            self.held_angle.val() + (self.quarter_turns.val() << self.quarter_bits.val());
+            self.held_angle.val() + (quarter_turns << self.quarter_bits.val());
         if self.samples.valid.val() {
             self.held.next = self.samples.data.val();
             self.held_angle.next = self.angle.val();
             self.cosines.address.next = self.angle.val();
         }
 
-        self.operand.next = self.held.iq().re;
-        if self.stage.val().get_bit(1) || self.stage.val().get_bit(2) {
-            self.operand.next = self.held.iq().im;
-        }
+        self.operand.next = if wants_q { self.held.val().im } else { self.held.val().re };
         self.cosine.next = self.cosines.data.val();
         self.product.next = self.operand.val() * self.cosine.val();
         self.previous.next = self.product.val();
         self.part.next = self.product.val() + self.previous.val();
 
         // I passes through the place of Q on its way to its own.
-        if self.stage.val().get_bit(3) || self.stage.val().get_bit(5) {
-            self.rotated.data.next = self.rotated.data.iq().im + J * self.part.val();
+        if finishing_i || finishing_q {
+            self.rotated.data.next = self.rotated.data.val().im + J * self.part.val();
         }
-        self.rotated.valid.next = self.stage.val().get_bit(5);
+        self.rotated.valid.next = finishing_q;
     }
 }

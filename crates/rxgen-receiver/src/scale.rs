@@ -56,12 +56,10 @@ impl MetaScales {
 
     /// For a `meta_rssi` that is the `Logarithm` of a `Cordic`'s magnitude, after this gain.
     pub fn logarithmic(cfo_step_hz: f64, gain: f64) -> Self {
-        const DB_PER_EIGHTH: f64 = 0.7526;
-        let full_scale = 8.0 * (32768.0 * gain * Cordic::GAIN).log2() - Logarithm::BIAS;
-        let offset = (-full_scale * DB_PER_EIGHTH * 100.0).round() / 100.0;
+        let offset = Logarithm::offset_db(32768.0 * gain * Cordic::GAIN);
         Self {
             cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
-            rssi: Scale { unit: "dBFS", scale: DB_PER_EIGHTH, offset },
+            rssi: Scale { unit: "dBFS", scale: Logarithm::DB_PER_EIGHTH, offset },
         }
     }
 

@@ -1,7 +1,9 @@
+use std::collections::VecDeque;
+
 use proptest::prelude::*;
-use rxgen_dsp::{FrameBuffer, Pacer};
+use rxgen_dsp::{Delay, Fifo, FrameBuffer, Pacer};
 use rxgen_hdl::prelude::*;
-use rxgen_testkit::{Bench, for_all};
+use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
 #[test]
 fn pacer_gives_each_sample_the_same_clocks() {
@@ -72,4 +74,80 @@ fn frames_arrive_whole_or_are_dropped_with_notice() {
     });
     assert!(drops > 10);
     buffer.assert_verilog_agrees();
+}
+
+#[test]
+fn the_pacer_and_the_frame_buffer_have_their_latency() {
+    let mut pacer = Bench::new(Pacer::new(6));
+    let mut buffer = Bench::new(FrameBuffer::new(3));
+    (buffer.start.next, buffer.tready.next) = (true, true);
+    buffer.clock();
+    buffer.start.next = false;
+    for clock in 1..6 {
+        pacer.tvalid.next = clock == 1;
+        pacer.clock();
+        assert_eq!(pacer.samples.valid.val(), clock == Pacer::LATENCY);
+        buffer.bytes.offer((clock == 1).then_some(7));
+        buffer.clock();
+        assert_eq!(buffer.tvalid.val(), clock == FrameBuffer::LATENCY);
+    }
+}
+
+#[test]
+fn the_fifo_offers_each_word_in_order_and_drops_none_while_it_has_room() {
+    const ROOM: usize = 7;
+    let mut fifo = Bench::new(Fifo::new(signed(8), ROOM));
+    let clocks = |ready: f64| {
+        prop::collection::vec(
+            (prop::option::of(integer(signed(8))), prop::bool::weighted(ready)),
+            100,
+        )
+    };
+    let mut drops = 0;
+    for_all(12, prop_oneof![clocks(0.2), clocks(0.5), clocks(0.9)], |clocks| {
+        fifo.reset();
+        // Each word, with the clock from which it can be offered.
+        let mut queue = VecDeque::new();
+        for (now, (word, ready)) in clocks.into_iter().enumerate() {
+            let offer = queue.front().filter(|&&(_, due)| due <= now).map(|&(word, _)| word);
+            assert_eq!(fifo.valid.val().then(|| fifo.data.val()), offer);
+            assert!(!fifo.full.val() || queue.len() >= ROOM);
+            if ready && offer.is_some() {
+                queue.pop_front();
+            }
+            match word {
+                Some(_) if fifo.full.val() => drops += 1,
+                _ => queue.extend(word.map(|word| (word, now + Fifo::LATENCY))),
+            }
+            fifo.words.offer(word);
+            fifo.ready.next = ready;
+            fifo.clock();
+        }
+    });
+    assert!(drops > 10);
+    fifo.assert_verilog_agrees();
+}
+
+#[test]
+fn the_delay_gives_zeros_and_then_the_values_of_its_length_ago() {
+    for length in [1, 2, 13, 16] {
+        let mut delay = Bench::new(Delay::<Iq>::new(signed(9), length));
+        for_all(6, with_gaps(complex(signed(9)), 50, 2), |values| {
+            delay.reset();
+            let mut history = vec![ZERO; length];
+            for (n, (value, clocks)) in values.into_iter().enumerate() {
+                history.push(value);
+                for clock in 0..clocks {
+                    delay.values.offer((clock == 0).then_some(value));
+                    delay.settle();
+                    assert!(clock != Delay::<Iq>::LATENCY || delay.oldest.val() == history[n]);
+                    delay.clock();
+                }
+                assert_eq!(delay.primed.val(), n + 1 >= length);
+            }
+        });
+        if length == 13 {
+            delay.assert_verilog_agrees();
+        }
+    }
 }

@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use rxgen_dsp::{DcBlocker, LevelControl, MovingSum};
+use rxgen_dsp::{DcBlocker, EnvelopeMeter, LevelControl, MovingSum};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
@@ -109,9 +109,40 @@ fn the_moving_sum_is_exact() {
             for clock in 0..clocks {
                 block.values.offer((clock == 0).then_some(value));
                 block.clock();
+                assert_eq!(block.sum.valid.val(), clock + 1 == MovingSum::<i64>::LATENCY);
                 assert_eq!(block.sum.data.val(), history.iter().rev().take(13).sum::<i64>());
             }
         }
     });
     block.assert_verilog_agrees();
+}
+
+#[test]
+fn the_envelope_meter_gives_the_level_error_and_its_mean_size() {
+    let mut meter = Bench::new(EnvelopeMeter::default());
+    let mut spread = 3.0;
+    // Every sample, and then ever steadier envelopes, so that the quality crosses its range.
+    let near = |reach: i64| (-reach..=reach).prop_map(|off| Iq::new(-4, 4 + off)).boxed();
+    for samples in [complex(signed(5)).boxed(), near(4), near(3), near(0)] {
+        for_all(1, with_gaps(samples, 1200, 1), |samples| {
+            for (sample, clocks) in samples {
+                let error = 8 - sample.re.abs() - sample.im.abs();
+                spread += (error.abs() as f64 - spread) / 512.0;
+                for clock in 1..=clocks {
+                    meter.samples.offer((clock == 1).then_some(sample));
+                    meter.clock();
+                    let due = clock == EnvelopeMeter::LATENCY;
+                    assert_eq!(meter.error.peek(), due.then_some(error));
+                }
+            }
+            meter.samples.offer(None);
+            (0..3).for_each(|_| meter.clock());
+            // The leak is rounded down, which leaves the spread up to an eighth too high.
+            let quality = |spread: f64| (400.0 - 128.0 * spread).clamp(0.0, 255.0);
+            let allowed = quality(spread + 0.125)..=quality(spread) + 1.0;
+            assert!(allowed.contains(&(meter.quality.val() as f64)), "{allowed:?}");
+        });
+    }
+    assert_eq!(meter.quality.val(), 255);
+    meter.assert_verilog_agrees();
 }

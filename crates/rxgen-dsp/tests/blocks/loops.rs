@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_dsp::{AllPassDelay, LoopFilter, LoopShape, Rotator, StridedFir};
+use rxgen_dsp::{AllPassDelay, LoopFilter, LoopShape, Nco, Rotator, StridedFir, TableRotator};
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
@@ -153,4 +153,93 @@ fn the_strided_filter_is_the_rounded_convolution() {
         assert_eq!(seen, expected);
     });
     filter.assert_verilog_agrees();
+}
+
+#[test]
+fn the_all_pass_delay_is_the_thiran_filter_at_its_closest_spacing() {
+    let mut delay = Bench::new(AllPassDelay::new(signed(10), 0, 0, 5));
+    let samples = with_gaps(complex(signed(10)), 60, 5);
+    for_all(30, (0..128_i64, samples), |(advance, samples)| {
+        delay.advance.next = advance;
+        delay.reset();
+        let d = 1.5 - advance as f64 / 256.0;
+        let (a, mut older, mut y) = ((1.0 - d) / (1.0 + d), Complex64::ZERO, Complex64::ZERO);
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        for (sample, clocks) in samples.into_iter().chain([(ZERO, 6)]) {
+            inputs.push(2.0 * float(sample));
+            for clock in 0..clocks {
+                delay.samples.offer((clock == 0).then_some(sample));
+                delay.clock();
+                outputs.extend(delay.delayed.peek().map(float));
+            }
+        }
+        assert_eq!(outputs.len(), inputs.len());
+        for (n, (x, got)) in inputs.into_iter().zip(outputs).enumerate() {
+            // Rounding of the result, and of a coefficient that stands for four values of `advance`.
+            let bound = 0.71 + (x - y).norm() * (0.5 / 128.0 + 0.75 / 256.0);
+            // The first three outputs are on the way to the advance.
+            assert!(n < 3 || (got - (a * (x - y) + older)).norm() <= bound);
+            (older, y) = (x, got);
+        }
+    });
+}
+
+#[test]
+fn the_oscillator_sums_its_rates_and_nudges_from_the_last_preset() {
+    let mut oscillator = Bench::new(Nco::default());
+    let (change, turn) = (integer(signed(Nco::BITS)), unsigned(Nco::BITS));
+    let preset = prop::option::weighted(0.1, integer(turn));
+    let mut phases = vec![0];
+    let clock = (any::<bool>(), change.clone(), prop::option::of(change), preset);
+    for_all(1000, clock, |(tick, rate, nudge, preset)| {
+        (oscillator.tick.next, oscillator.rate.next) = (tick, rate);
+        // A stream's data counts only with its `valid`.
+        (oscillator.nudges.valid.next, oscillator.nudges.data.next) =
+            (nudge.is_some(), nudge.unwrap_or(rate));
+        oscillator.presets.offer(preset);
+        oscillator.clock();
+        let sum = phases[phases.len() - 1] + i64::from(tick) * rate + nudge.unwrap_or(0);
+        phases.push(preset.unwrap_or(sum.rem_euclid(1 << Nco::BITS)));
+        assert_eq!(oscillator.phase.val(), phases[phases.len() - Nco::LATENCY]);
+    });
+    oscillator.assert_verilog_agrees();
+}
+
+#[test]
+fn the_table_rotator_turns_back_by_each_angle() {
+    for (bits, angle_bits, cosine_bits, dropped_bits, output) in
+        [(5, 4, 5, 3, 6), (16, 10, 12, 12, 15)]
+    {
+        let (input, output) = (signed(bits), signed(output));
+        let mut rotator =
+            Bench::new(TableRotator::new(input, angle_bits, cosine_bits, dropped_bits, output));
+        let (step, limit) = (0.5_f64.powi(dropped_bits as i32), output.max() as f64);
+        let gain = signed(cosine_bits).max() as f64 * step;
+        let steps = with_gaps((complex(input), integer(unsigned(angle_bits))), 50, 4);
+        for_all(8, steps, |steps| {
+            let (mut now, mut expected, mut seen) = (0, Vec::new(), Vec::new());
+            for ((sample, angle), clocks) in steps.into_iter().chain([((J, 0), 8)]) {
+                let turns = angle as f64 / f64::from(1 << angle_bits);
+                let exact = float(sample) * Complex64::from_polar(gain, -TAU * turns);
+                // Rounding of the result, and of the two cosines in each part.
+                let bound = 0.5 + float(sample).l1_norm() * step / 2.0;
+                expected.push((now + TableRotator::LATENCY, exact, bound));
+                for clock in 0..clocks {
+                    rotator.samples.offer((clock == 0).then_some(sample));
+                    rotator.angle.next = if clock == 0 { angle } else { !angle };
+                    rotator.clock();
+                    now += 1;
+                    seen.extend(rotator.rotated.peek().map(|z| (now, float(z))));
+                }
+            }
+            assert_eq!(seen.len(), expected.len());
+            for ((time, got), (due, exact, bound)) in seen.into_iter().zip(expected) {
+                assert!(time == due && (got.re - exact.re.clamp(-limit, limit)).abs() <= bound);
+                assert!((got.im - exact.im.clamp(-limit, limit)).abs() <= bound);
+            }
+        });
+        if bits == 5 {
+            rotator.assert_verilog_agrees();
+        }
+    }
 }

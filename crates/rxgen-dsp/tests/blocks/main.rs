@@ -1,9 +1,10 @@
 //! Each block against its mathematics, and then against its own Verilog.
 
+mod arguments;
 mod arithmetic;
 mod flow;
-mod formal;
 mod hdlc;
 mod level;
 mod loops;
 mod polar;
+mod with_tools;
