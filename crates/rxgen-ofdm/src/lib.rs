@@ -5,13 +5,14 @@ mod method;
 mod model;
 mod options;
 mod protocol;
-mod rtl;
+pub mod rtl;
 
 use std::sync::Arc;
 
 use rxgen_receiver::offsets::Estimator;
 
 pub use self::host::blocks;
+use self::method::SLOT_SECONDS;
 pub use self::method::{FrontEnd, Host, Method};
 use self::options::complete;
 pub use self::options::method;
@@ -23,20 +24,18 @@ use rxgen_receiver::{MetaScales, Receiver, Scale};
 pub const ENTRIES: &[Entry] =
     &[Entry::core("ofdm-cfo", options::ALL, |s| Box::new(method(s))).completed_by(complete)];
 
-/// An estimate is due once in each LTE slot.
-const SLOT_SECONDS: f64 = 0.5e-3;
-
 impl Core for Method {
     fn inlet(&self) -> Inlet {
-        Inlet { antennas: 1, side_bits: 32 }
+        Inlet { antennas: 1, side_bits: Side::BITS }
     }
 
+    /// An estimate is due once in each LTE slot.
     fn sample_rate(&self) -> f64 {
         (self.block as f64 / SLOT_SECONDS).round()
     }
 
     fn clocks_per_sample(&self) -> usize {
-        rtl::clocks_per_block(*self).div_ceil(self.flush_samples())
+        rtl::OffsetEstimator::clocks_per_block(*self).div_ceil(self.flush_samples())
     }
 
     /// As many as can be without making another block.
@@ -46,7 +45,7 @@ impl Core for Method {
 
     fn meta_scales(&self) -> MetaScales {
         let cfo = Scale { unit: "Hz", scale: self.hz_per_unit(), offset: 0.0 };
-        MetaScales { cfo, rssi: rtl::level_scale(*self) }
+        MetaScales { cfo, rssi: rtl::LevelMeter::scale(self.block) }
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {

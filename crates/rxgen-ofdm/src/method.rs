@@ -1,16 +1,25 @@
 //! The settings of the offset estimator, and what follows from them.
 
-use crate::protocol::{Modulation, References, TURN};
+use strum::{EnumString, VariantNames};
+
+use crate::protocol::{Modulation, References, TURN, TURN_BITS};
+
+/// An LTE slot: the time between two uplink references, and for one estimate.
+pub const SLOT_SECONDS: f64 = 0.5e-3;
+/// An LTE symbol with the normal prefix, a seventh of a slot, and with the extended one, a sixth.
+pub const NORMAL_SYMBOL_US: f64 = 71.43;
+pub const EXTENDED_SYMBOL_US: f64 = 83.33;
 
 /// Where the host gets the core's symbols.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "kebab-case")]
 pub enum FrontEnd {
-    /// The recording holds equalised symbols.
-    None,
     LteDownlink,
     LteUplink {
         hopping: bool,
     },
+    /// The recording holds equalised symbols.
+    None,
 }
 
 /// What the host does around the core. The RTL depends on none of it.
@@ -29,21 +38,25 @@ pub struct Host {
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
     pub modulation: Modulation,
+    /// Symbols in a block.
     pub block: usize,
     /// The first symbols of a block that are scored.
     pub subset: usize,
     /// From the reference to the data symbol, and between two references.
     pub spacing_seconds: f64,
     pub reference_seconds: f64,
+    /// Evenly spaced ones: a power of two.
     pub candidates: usize,
     /// Scores are relative to the decisions' power, and not to the constellation's.
     pub by_snr: bool,
+    /// Each symbol counts by its amplitude.
     pub weighted: bool,
     pub max_offset_hz: f64,
     pub host: Host,
 }
 
 impl Method {
+    /// Hz for each unit of an angle.
     pub fn hz_per_unit(self) -> f64 {
         1.0 / TURN / self.spacing_seconds
     }
@@ -68,6 +81,11 @@ impl Method {
         2 * (self.reach() / self.reference_step() + 1) as usize
     }
 
+    /// In one search, of either kind.
+    pub fn most_candidates(self) -> usize {
+        self.candidates.max(self.reference_candidates())
+    }
+
     /// Each candidate's angle.
     pub fn angles(self, references: References, reference_phase: u16) -> Vec<i64> {
         if references != References::Candidates {
@@ -76,7 +94,9 @@ impl Method {
                 .collect();
         }
         let (step, half) = (self.reference_step(), self.reference_candidates() as i64 / 2);
-        (-half..half).map(|n| ((i64::from(reference_phase) * step) >> 16) + n * step).collect()
+        (-half..half)
+            .map(|n| ((i64::from(reference_phase) * step) >> TURN_BITS) + n * step)
+            .collect()
     }
 
     /// The Cramér-Rao bound on the RMS error in Hz, from this many symbols.
@@ -86,11 +106,13 @@ impl Method {
     }
 }
 
-/// A block with a larger mean amplitude is overdriven, and clipping would pass for a constellation.
+/// A block with a larger mean amplitude, against that of unit power, is overdriven: clipping would
+/// pass for a constellation.
 pub const LOUDEST: f64 = 1.5;
 
 /// The share by which the best score must lie under the mean. Noise reaches it in about one block
 /// of 1,000. The denser constellations give it more candidates that differ.
 pub fn least_contrast(is_qpsk: bool, symbols: usize) -> f64 {
-    (if is_qpsk { 1.7 } else { 2.5 }) / (symbols as f64).sqrt()
+    let for_one_symbol = if is_qpsk { 1.7 } else { 2.5 };
+    for_one_symbol / (symbols as f64).sqrt()
 }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use crate::method::{LOUDEST, Method, least_contrast};
-use crate::protocol::{Modulation, Packet, References, Side, TURN, UNIT, UNIT_SCORE};
+use crate::protocol::{FULL_SCALE, Modulation, Packet, References, Side, TURN, UNIT, UNIT_SCORE};
 use rxgen_receiver::{Event, Frame, Model};
 
 pub struct EstimatorModel {
@@ -46,6 +46,7 @@ impl EstimatorModel {
             let symbol = with * turn.conj() + against * turn;
             let decision = modulation.decide(symbol);
             let weight = if self.method.weighted { with.norm() + against.norm() } else { 1.0 };
+            // An error counts up to the distance between two points.
             let limited = |part: f64| (part * part).min(4.0);
             error += weight * (limited((symbol - decision).re) + limited((symbol - decision).im));
             power +=
@@ -99,7 +100,7 @@ impl EstimatorModel {
                     > least_contrast(self.modulation() == Modulation::Qpsk, self.scored_symbols),
             sample: self.earlier_symbols,
             cfo_hz: estimate * method.hz_per_unit(),
-            rssi_dbfs: 20.0 * (level * UNIT / 32768.0).max(1e-6).log10(),
+            rssi_dbfs: 20.0 * (level * UNIT / FULL_SCALE).max(1e-6).log10(),
             lqi: (256.0 * contrast) as u8,
         }
     }

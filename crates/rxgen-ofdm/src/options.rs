@@ -1,21 +1,22 @@
 //! The settings of `ofdm-cfo`.
 
 use anyhow::{Result, ensure};
+use strum::VariantNames;
 
-use crate::method::{FrontEnd, Host, Method};
+use crate::method::{EXTENDED_SYMBOL_US, FrontEnd, Host, Method, NORMAL_SYMBOL_US};
 use crate::protocol::{Modulation, References};
 use rxgen_receiver::{Kind, Setting, Settings};
 
 const FRONT_END: Setting = Setting {
     key: "front_end",
     help: "The host code before the core. none: the file holds equalised symbols of unit mean power.",
-    kind: Kind::Word { choices: &["lte-downlink", "lte-uplink", "none"], default: "lte-downlink" },
+    kind: Kind::Word { choices: FrontEnd::VARIANTS, default: "lte-downlink" },
 };
 
 const MODULATION: Setting = Setting {
     key: "modulation",
     help: "The constellation, unless s_axis_tuser chooses another.",
-    kind: Kind::Word { choices: &["qpsk", "16qam", "64qam"], default: "qpsk" },
+    kind: Kind::Word { choices: Modulation::VARIANTS, default: "qpsk" },
 };
 
 const BLOCK: Setting = Setting {
@@ -33,7 +34,7 @@ const SUBSET: Setting = Setting {
 const SPACING: Setting = Setting {
     key: "spacing_us",
     help: "From the reference symbol to the data symbol. 83.33 with the extended prefix, unless chosen.",
-    kind: Kind::Number { min: 1.0, max: 10_000.0, default: 71.43 },
+    kind: Kind::Number { min: 1.0, max: 10_000.0, default: NORMAL_SYMBOL_US },
 };
 
 const REFERENCE: Setting = Setting {
@@ -63,7 +64,7 @@ const WEIGHTS: Setting = Setting {
 const REFERENCES: Setting = Setting {
     key: "references",
     help: "What a front end has the core do with the phase between references, where it has one.",
-    kind: Kind::Word { choices: &["extend", "candidates", "unused"], default: "extend" },
+    kind: Kind::Word { choices: References::VARIANTS, default: "extend" },
 };
 
 const MAX_OFFSET: Setting = Setting {
@@ -109,15 +110,13 @@ pub const ALL: &[Setting] = &[
 
 /// The most offsets that one reference phase may stand for.
 const MOST_REFERENCE_CANDIDATES: usize = 16;
+/// The furthest reach, in turns: short of the half turn at which an estimate wraps.
+const MOST_REACH_TURNS: f64 = 0.45;
 
 pub fn method(settings: &Settings) -> Method {
     let (block, subset) = (settings.count(BLOCK), settings.count(SUBSET));
     Method {
-        modulation: match settings.text(MODULATION).as_str() {
-            "16qam" => Modulation::Qam16,
-            "64qam" => Modulation::Qam64,
-            _ => Modulation::Qpsk,
-        },
+        modulation: settings.choice(MODULATION),
         block,
         subset: if subset == 0 { block } else { subset },
         spacing_seconds: 1e-6 * settings.number(SPACING),
@@ -127,16 +126,13 @@ pub fn method(settings: &Settings) -> Method {
         weighted: settings.flag(WEIGHTS),
         max_offset_hz: settings.number(MAX_OFFSET),
         host: Host {
-            front_end: match settings.text(FRONT_END).as_str() {
-                "none" => FrontEnd::None,
-                "lte-uplink" => FrontEnd::LteUplink { hopping: settings.flag(HOPPING) },
-                _ => FrontEnd::LteDownlink,
+            front_end: match settings.choice(FRONT_END) {
+                FrontEnd::LteUplink { .. } => {
+                    FrontEnd::LteUplink { hopping: settings.flag(HOPPING) }
+                }
+                other => other,
             },
-            references: match settings.text(REFERENCES).as_str() {
-                "candidates" => References::Candidates,
-                "unused" => References::Unused,
-                _ => References::Extend,
-            },
+            references: settings.choice(REFERENCES),
             coarse_hz: settings.text(COARSE).parse().ok(),
             extended_prefix: settings.text(PREFIX) == "extended",
             cell_id: settings.count(CELL_ID),
@@ -147,7 +143,7 @@ pub fn method(settings: &Settings) -> Method {
 
 pub fn complete(settings: &mut Settings) -> Result<()> {
     let Host { front_end, extended_prefix, coarse_hz, .. } = method(settings).host;
-    let lte_spacing = if extended_prefix { 83.33 } else { 71.43 };
+    let lte_spacing = if extended_prefix { EXTENDED_SYMBOL_US } else { NORMAL_SYMBOL_US };
     settings.suggest(SPACING, lte_spacing);
     let spacing = settings.number(SPACING);
     let turns = if front_end == FrontEnd::LteDownlink { 0.125 } else { 0.25 };
@@ -180,8 +176,8 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
         "`reference_us` must be at least twice `spacing_us`"
     );
     let lowest = 0.5 / method.reference_seconds;
-    let highest =
-        (0.45 / method.spacing_seconds).min((MOST_REFERENCE_CANDIDATES - 1) as f64 * lowest);
+    let highest = (MOST_REACH_TURNS / method.spacing_seconds)
+        .min((MOST_REFERENCE_CANDIDATES - 1) as f64 * lowest);
     ensure!(
         (lowest..=highest).contains(&method.max_offset_hz),
         "with this `spacing_us` and `reference_us`, `max_offset_hz` must be {:.0} to {:.0}",

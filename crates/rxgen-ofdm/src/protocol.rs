@@ -1,18 +1,30 @@
 //! What goes into the estimator with each symbol, and what comes out in each packet.
 
 use num_complex::Complex64;
+use strum::{EnumString, VariantNames};
 
+/// The size of the most negative input, in counts.
+pub const FULL_SCALE: f64 = -(i16::MIN as f64);
 /// The input level of a constellation with unit mean power, in counts.
-pub const UNIT: f64 = 8192.0;
+pub const UNIT: f64 = (1 << UNIT_BITS) as f64;
+pub const UNIT_BITS: usize = 13;
 /// Angles are in 1/65536 of a turn.
-pub const TURN: f64 = 65536.0;
+pub const TURN: f64 = (1 << TURN_BITS) as f64;
+pub const TURN_BITS: usize = 16;
 /// The score of an error that is as large as the constellation's points.
-pub const UNIT_SCORE: f64 = 1048576.0;
+pub const UNIT_SCORE: f64 = (1 << UNIT_SCORE_BITS) as f64;
+pub const UNIT_SCORE_BITS: usize = 20;
+/// A packet is made of words: one for each score, and one for the winner and the estimate.
+pub const WORD_BYTES: usize = 4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The number is the bits on each axis, and the code in `s_axis_tuser`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
 pub enum Modulation {
+    #[strum(serialize = "qpsk")]
     Qpsk = 1,
+    #[strum(serialize = "16qam")]
     Qam16 = 2,
+    #[strum(serialize = "64qam")]
     Qam64 = 3,
 }
 
@@ -26,7 +38,8 @@ impl Modulation {
 
     /// The mean power of those points.
     pub fn power(self) -> f64 {
-        [2.0, 10.0, 42.0][self as usize - 1]
+        let points = 1 << (2 * self as i32);
+        f64::from(2 * (points - 1) / 3)
     }
 
     /// The nearest of those points.
@@ -38,14 +51,15 @@ impl Modulation {
 }
 
 /// The use of the phase between two reference symbols.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
 pub enum References {
-    #[default]
-    Unused = 0,
     /// The search picks among the offsets that the phase allows.
     Extend = 1,
     /// Those offsets are the only candidates.
     Candidates = 2,
+    #[default]
+    Unused = 0,
 }
 
 /// `s_axis_tuser`, which counts with a block's last symbol.
@@ -60,29 +74,38 @@ pub struct Side {
     pub references: References,
     /// The packet starts with every candidate's score.
     pub verbose: bool,
+    /// From one reference to the next, in 1/65536 of a turn.
     pub reference_phase: u16,
 }
 
 impl Side {
+    pub(crate) const BITS: usize = 32;
+    // The lowest bit of each field. The modulation's is 0.
+    pub(crate) const POOLED_BIT: usize = 2;
+    pub(crate) const PAIRED_BIT: usize = 3;
+    pub(crate) const REFERENCES_BIT: usize = 4;
+    pub(crate) const VERBOSE_BIT: usize = 6;
+    pub(crate) const PHASE_BIT: usize = Self::BITS - TURN_BITS;
+
     pub fn word(self) -> u32 {
         self.modulation.map_or(0, |modulation| modulation as u32)
-            | u32::from(self.pooled) << 2
-            | u32::from(self.paired) << 3
-            | (self.references as u32) << 4
-            | u32::from(self.verbose) << 6
-            | u32::from(self.reference_phase) << 16
+            | u32::from(self.pooled) << Self::POOLED_BIT
+            | u32::from(self.paired) << Self::PAIRED_BIT
+            | (self.references as u32) << Self::REFERENCES_BIT
+            | u32::from(self.verbose) << Self::VERBOSE_BIT
+            | u32::from(self.reference_phase) << Self::PHASE_BIT
     }
 
     pub fn from_word(word: u32) -> Self {
-        let (bit, pair) = (|n: u32| word >> n & 1 == 1, |n: u32| (word >> n & 3) as usize);
+        let (bit, pair) = (|n: usize| word >> n & 1 == 1, |n: usize| (word >> n & 3) as usize);
         Self {
             modulation: pair(0).checked_sub(1).map(|index| Modulation::ALL[index]),
-            pooled: bit(2),
-            paired: bit(3),
+            pooled: bit(Self::POOLED_BIT),
+            paired: bit(Self::PAIRED_BIT),
             references: [References::Unused, References::Extend, References::Candidates]
-                [pair(4).min(2)],
-            verbose: bit(6),
-            reference_phase: (word >> 16) as u16,
+                [pair(Self::REFERENCES_BIT).min(2)],
+            verbose: bit(Self::VERBOSE_BIT),
+            reference_phase: (word >> Self::PHASE_BIT) as u16,
         }
     }
 }
@@ -104,7 +127,7 @@ impl Packet {
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        let (words, []) = bytes.as_chunks::<4>() else { return None };
+        let (words, []) = bytes.as_chunks::<WORD_BYTES>() else { return None };
         let (&[a, b, c, d], scores) = words.split_last()?;
         let scores = scores.iter().map(|&word| u32::from_le_bytes(word)).collect();
         Some(Self {

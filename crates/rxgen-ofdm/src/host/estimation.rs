@@ -10,13 +10,12 @@ use rxgen_receiver::offsets::{Estimation, Finding, Variants};
 use super::answer::Question;
 use super::band::uplink;
 use super::queue::Queue;
-use crate::method::{FrontEnd, Method};
+use crate::method::{FrontEnd, Method, SLOT_SECONDS};
 use crate::options;
 use crate::protocol::{Modulation, References, Side, TURN};
 
 /// Of a downlink recording, this much from its start is used.
 const DOWNLINK_SECONDS: f64 = 0.32;
-const SLOT_SECONDS: f64 = 0.5e-3;
 
 /// One recording's way through a front end and the core.
 pub struct FrontEndRun<'a> {

@@ -9,7 +9,7 @@ use rxgen_receiver::{Core, Engine, Event, Sample};
 
 use super::answer::Question;
 use crate::method::Method;
-use crate::protocol::{Side, UNIT};
+use crate::protocol::{FULL_SCALE, Side, UNIT};
 
 pub struct Queue {
     method: Method,
@@ -24,7 +24,7 @@ pub fn blocks(method: Method, terms: &[Complex64], side: Side) -> Vec<Sample> {
     let count = symbols.div_ceil(method.block / width);
     for n in 0..count {
         let own = &terms[n * symbols / count * width..(n + 1) * symbols / count * width];
-        let mut block: Vec<Complex64> = own.iter().map(|term| term * UNIT / 32768.0).collect();
+        let mut block: Vec<Complex64> = own.iter().map(|term| term * UNIT / FULL_SCALE).collect();
         block.resize(method.block, Complex64::ZERO);
         let side = Side { pooled: n + 1 < count, ..side }.word();
         words.extend(method.inlet().instants(&block, |_| side));

@@ -10,7 +10,7 @@ use rxgen_receiver::offsets::{Medium, Signals, StationId};
 
 use super::answer::station;
 use super::band::{band, uplink};
-use crate::method::{FrontEnd, Host, Method};
+use crate::method::{FrontEnd, Host, Method, NORMAL_SYMBOL_US};
 use crate::protocol::Modulation;
 
 impl Signals for Method {
@@ -18,7 +18,7 @@ impl Signals for Method {
     fn usual_ppm(&self) -> f64 {
         match self.host.front_end {
             FrontEnd::LteDownlink => 80.0,
-            _ => (1e3 * 1.5 * 71.43e-6 / self.spacing_seconds).round() / 1e3,
+            _ => (1e3 * 1.5 * (1e-6 * NORMAL_SYMBOL_US) / self.spacing_seconds).round() / 1e3,
         }
     }
 

@@ -1,30 +1,36 @@
+//! The top module.
+//!
+//! ```text
+//! s_axis - blocks - search - pool - verdict - extension - packer - buffer - m_axis
+//!            |        |       |       |          |
+//!           mode -----+------ candidates --------+
+//!
+//! The sequencer tells each of them when to act.
+//! ```
+
 use rxgen_dsp::FrameBuffer;
+use rxgen_hdl::Comments;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::{Core, Outlet, Receiver, ReceiverPorts, deref_to_ports};
 
 use super::block_memory::BlockMemory;
 use super::candidates::Candidates;
+use super::comments;
 use super::extension::Extension;
+use super::mode::Mode;
+use super::packer::Packer;
+use super::score_pool::ScorePool;
 use super::search::Search;
+use super::sequencer::Sequencer;
 use super::verdict::Verdict;
-use super::{loudest_level, most_candidates};
 use crate::method::Method;
-use rxgen_receiver::Core;
-use rxgen_receiver::Outlet;
-use rxgen_receiver::{Receiver, ReceiverPorts, deref_to_ports};
+use crate::protocol::WORD_BYTES;
 
-#[derive(Clone, Copy, Debug, PartialEq, State)]
-enum Stage {
-    Idle,
-    Scaling,
-    Starting,
-    Scoring,
-    Storing,
-    Reviewing,
-    Judging,
-    Extending,
-    Settling,
-    Reporting,
-}
+// Clocks that a block is allowed beyond the latency: for each candidate, for each angle that the
+// references allow, and once. No block needs them, but they are part of the stated clocks_per_sample.
+const SPARE_PER_CANDIDATE: usize = 2;
+const SPARE_PER_REFERENCE_ANGLE: usize = 1;
+const SPARE_PER_BLOCK: usize = 33;
 
 /// Carrier-offset estimator for OFDM, from the equalised constellation of one data symbol.
 ///
@@ -42,52 +48,55 @@ enum Stage {
 pub struct OffsetEstimator {
     #[flatten]
     ports: ReceiverPorts,
+    comments: Comments,
+    sequencer: Sequencer,
     blocks: BlockMemory,
+    mode: Mode,
     candidates: Candidates,
     search: Search,
+    pool: ScorePool,
     verdict: Verdict,
     extension: Extension,
+    packer: Packer,
     buffer: FrameBuffer,
-    stage: Reg<Stage>,
-    taking: Wire<bool>,
-    modulation: Reg,
-    /// Bits 6:0 of s_axis_tuser.
-    side: Reg,
-    fresh: Reg<bool>,
-    /// Counts the bytes of a word.
-    tick: Reg,
-    /// A byte of a score is due: the score comes a clock after its index.
-    scoring_byte: Reg<bool>,
-    word: Wire,
-    byte_place: Wire,
-    opening: Reg<bool>,
-    usual_modulation: Const,
-    loudest: Const,
 }
 
 impl OffsetEstimator {
     pub fn new(method: Method) -> Self {
         Self {
             ports: ReceiverPorts::new(method.inlet(), &method.further_ports()),
+            comments: Comments { module: None, ports: comments::PORTS.to_vec() },
+            sequencer: Sequencer::default(),
             blocks: BlockMemory::new(method.block),
+            mode: Mode::new(method.modulation),
             candidates: Candidates::new(method),
             search: Search::new(method),
+            pool: ScorePool::new(method),
             verdict: Verdict::new(method),
             extension: Extension::default(),
-            buffer: FrameBuffer::new(4 * most_candidates(method) + 4),
-            stage: Reg::default(),
-            taking: Wire::default(),
-            modulation: Reg::data(unsigned(2)),
-            side: Reg::new(unsigned(7)),
-            fresh: Reg::default(),
-            tick: Reg::new(unsigned(2)),
-            scoring_byte: Reg::default(),
-            word: Wire::new(unsigned(32)),
-            byte_place: Wire::new(unsigned(2)),
-            opening: Reg::default(),
-            usual_modulation: Const::new(method.modulation as i64),
-            loudest: Const::new(loudest_level(method)),
+            packer: Packer::default(),
+            buffer: FrameBuffer::new(WORD_BYTES * (method.most_candidates() + 1)),
         }
+    }
+
+    /// Clocks from a block's last symbol to the last byte of its packet, for a search of this many
+    /// candidates, if the core was idle and the consumer is ready.
+    pub fn latency(method: Method, candidates: usize) -> usize {
+        let to_first_search =
+            BlockMemory::LATENCY + Candidates::SCALING_LATENCY + Candidates::LATENCY;
+        let searches = candidates * (Search::latency(method) + Sequencer::CLOCKS_PER_CANDIDATE);
+        // The verdict counts from the last clock of the last review, which the searches include.
+        let to_estimate = Verdict::LATENCY - 1 + method.reference_candidates() + Extension::LATENCY;
+        let to_last_byte = WORD_BYTES - 1 + FrameBuffer::LATENCY;
+        to_first_search + searches + to_estimate + to_last_byte
+    }
+
+    /// The clocks that the input's pace must allow for each block.
+    pub fn clocks_per_block(method: Method) -> usize {
+        let spare = method.most_candidates() * SPARE_PER_CANDIDATE
+            + method.reference_candidates() * SPARE_PER_REFERENCE_ANGLE
+            + SPARE_PER_BLOCK;
+        Self::latency(method, method.most_candidates()) + spare
     }
 }
 
@@ -98,133 +107,95 @@ impl Receiver for OffsetEstimator {}
 impl Logic for OffsetEstimator {
     #[hdl_gen]
     fn update(&mut self) {
-        self.blocks.tdata.next = self.s_axis_tdata[0].val();
-        self.blocks.tuser.next = self.s_axis_tuser[0].val();
-        self.blocks.tvalid.next = self.s_axis_tvalid.val();
-        self.s_axis_tready.next = !self.blocks.full.val();
-        self.taking.next = self.blocks.full.val() && self.stage.val() == Stage::Idle;
-        self.blocks.take.next = self.taking.val();
-        self.blocks.address.next = self.search.address.val();
+        let (ports, sequencer) = (&mut self.ports, &mut self.sequencer);
+        let (blocks, mode, candidates) = (&mut self.blocks, &mut self.mode, &mut self.candidates);
+        let (search, pool, verdict) = (&mut self.search, &mut self.pool, &mut self.verdict);
+        let (extension, packer, buffer) = (&mut self.extension, &mut self.packer, &mut self.buffer);
 
-        self.candidates.phases.valid.next = self.taking.val();
-        self.candidates.phases.data.next = self.blocks.side.val() >> 16;
-        self.candidates.from_references.next = self.side.val().get_bit(5)
-            || self.stage.val() == Stage::Judging
-            || self.stage.val() == Stage::Extending;
-        self.candidates.rewind.next = self.stage.val() == Stage::Scaling
-            || self.stage.val() == Stage::Judging
-            || self.stage.val() == Stage::Storing && self.candidates.last.val();
-        self.candidates.advance.next = self.stage.val() == Stage::Storing
-            || self.stage.val() == Stage::Extending
-            || self.stage.val() == Stage::Reviewing && self.tick.val() == 3;
-        self.search.start.next = self.stage.val() == Stage::Starting;
-        self.search.angle.next = self.candidates.angle.val();
-        self.search.modulation.next = self.modulation.val();
-        self.search.paired.next = self.side.val().get_bit(3);
-        self.search.symbol.next = self.blocks.symbol.val();
+        // Control.
+        sequencer.waiting.next = blocks.full.val();
+        sequencer.pooled.next = mode.pooled.val();
+        sequencer.scaling.next = candidates.scaling.val();
+        sequencer.last.next = candidates.last.val();
+        sequencer.scored.next = search.scores.valid.val();
+        sequencer.judged.next = verdict.done.val();
 
-        self.verdict.index.next = self.candidates.index.val();
-        self.verdict.angle.next = self.candidates.angle.val();
-        self.verdict.in_reach.next = self.candidates.in_reach.val();
-        self.verdict.last.next = self.candidates.last.val();
-        self.verdict.from_references.next = self.side.val().get_bit(5);
-        self.verdict.is_qpsk.next = self.modulation.val() == 1;
-        self.verdict.fresh.next = self.fresh.val();
-        Stream::join(&mut self.search.scores, &mut self.verdict.scores);
-        self.verdict.count.next = self.search.count.val();
-        self.verdict.review.next = self.stage.val() == Stage::Reviewing && self.tick.val() == 3;
-        self.extension.start.next = self.stage.val() == Stage::Judging;
-        self.extension.winner.next = self.verdict.winner.val();
-        self.extension.angles.valid.next = self.stage.val() == Stage::Extending
-            && self.candidates.in_reach.val()
-            && ((self.side.val() >> 4) & 3) == 1;
-        self.extension.angles.data.next = self.candidates.angle.val();
+        // A block of symbols, and how it is to be searched.
+        blocks.tdata.next = ports.s_axis_tdata[0].val();
+        blocks.tuser.next = ports.s_axis_tuser[0].val();
+        blocks.tvalid.next = ports.s_axis_tvalid.val();
+        ports.s_axis_tready.next = !blocks.full.val();
+        blocks.take.next = sequencer.take.val();
+        mode.sides.valid.next = sequencer.take.val();
+        mode.sides.data.next = blocks.side.val();
 
-        self.tick.next = 0;
-        self.opening.next = false;
-        match self.stage.val() {
-            Stage::Idle => {
-                if self.taking.val() {
-                    self.side.next = self.blocks.side.val();
-                    self.fresh.next = !self.side.val().get_bit(2);
-                    self.modulation.next = self.blocks.side.val();
-                    if (self.blocks.side.val() & 3) == 0 {
-                        self.modulation.next = self.usual_modulation.val();
-                    }
-                    self.stage.next = Stage::Scaling;
-                }
-            }
-            Stage::Scaling => {
-                if !self.candidates.scaling.val() {
-                    self.stage.next = Stage::Starting;
-                }
-            }
-            Stage::Starting => self.stage.next = Stage::Scoring,
-            Stage::Scoring => {
-                if self.search.scores.valid.val() {
-                    self.stage.next = Stage::Storing;
-                }
-            }
-            Stage::Storing => {
-                if !self.candidates.last.val() {
-                    self.stage.next = Stage::Starting;
-                } else if self.side.val().get_bit(2) {
-                    self.stage.next = Stage::Idle;
-                } else {
-                    self.stage.next = Stage::Reviewing;
-                    self.opening.next = true;
-                }
-            }
-            Stage::Reviewing => {
-                self.tick.next = self.tick.val() + 1;
-                if self.tick.val() == 3 && self.candidates.last.val() {
-                    self.stage.next = Stage::Judging;
-                }
-            }
-            Stage::Judging => {
-                if self.verdict.done.val() {
-                    self.stage.next = Stage::Extending;
-                }
-            }
-            Stage::Extending => {
-                if self.candidates.last.val() {
-                    self.stage.next = Stage::Settling;
-                }
-            }
-            Stage::Settling => self.stage.next = Stage::Reporting,
-            Stage::Reporting => {
-                self.tick.next = self.tick.val() + 1;
-                if self.tick.val() == 3 {
-                    self.stage.next = Stage::Idle;
-                }
-            }
+        // The candidates. Once the scores are reviewed, they are the angles for the extension.
+        Stream::join(&mut mode.reference_phases, &mut candidates.phases);
+        candidates.from_references.next =
+            mode.from_references.val() || sequencer.judging.val() || sequencer.extending.val();
+        candidates.rewind.next = sequencer.rewind.val();
+        candidates.advance.next = sequencer.advance.val();
+
+        // A score for each candidate.
+        search.start.next = sequencer.start.val();
+        search.angle.next = candidates.angle.val();
+        search.modulation.next = mode.modulation.val();
+        search.paired.next = mode.paired.val();
+        blocks.address.next = search.address.val();
+        search.symbol.next = blocks.symbol.val();
+
+        // Their sums over pooled blocks.
+        Stream::join(&mut search.scores, &mut pool.scores);
+        pool.count.next = search.count.val();
+        pool.index.next = candidates.index.val();
+        pool.angle.next = candidates.angle.val();
+        pool.in_reach.next = candidates.in_reach.val();
+        pool.fresh.next = mode.fresh.val();
+
+        // The winner.
+        verdict.clear.next = pool.restarting.val();
+        verdict.review.next = sequencer.review.val();
+        verdict.index.next = candidates.index.val();
+        verdict.in_reach.next = candidates.in_reach.val();
+        verdict.last.next = candidates.last.val();
+        verdict.score.next = pool.pooled.val();
+        verdict.best.next = pool.best.val();
+        verdict.best_index.next = pool.best_index.val();
+        verdict.best_angle.next = pool.best_angle.val();
+        verdict.symbols.next = pool.symbols.val();
+        verdict.is_qpsk.next = mode.is_qpsk.val();
+        verdict.from_references.next = mode.from_references.val();
+
+        // The estimate.
+        extension.start.next = sequencer.judging.val();
+        extension.winner.next = verdict.winner.val();
+        extension.angles.valid.next =
+            sequencer.extending.val() && candidates.in_reach.val() && mode.extending.val();
+        extension.angles.data.next = candidates.angle.val();
+
+        // The packet.
+        packer.listing.next = sequencer.reviewing.val() && mode.verbose.val();
+        packer.reporting.next = sequencer.reporting.val();
+        packer.tick.next = sequencer.tick.val();
+        packer.score.next = pool.pooled.val();
+        packer.winner.next = verdict.winner.val();
+        packer.estimate.next = extension.estimate.val();
+        buffer.start.next = sequencer.opening.val();
+        Stream::join(&mut packer.bytes, &mut buffer.bytes);
+        buffer.last.next = packer.last.val();
+        buffer.failed.next = verdict.hopeless.val() || blocks.overdriven.val();
+        Outlet::join(buffer, ports);
+
+        // Metadata, which hold from the end of a packet to the start of the next, and status.
+        if buffer.filling.val() {
+            ports.meta_cfo.next = extension.estimate.val();
+            ports.meta_rssi.next = blocks.level.val();
+            ports.meta_lqi.next = verdict.contrast.val();
+            ports.meta_timestamp.next = blocks.timestamp.val();
         }
-
-        self.scoring_byte.next = self.stage.val() == Stage::Reviewing && self.side.val().get_bit(6);
-        self.word.next =
-            (self.extension.estimate.val() << 16) | (self.verdict.winner.val() & 65535);
-        self.byte_place.next = self.tick.val();
-        if self.scoring_byte.val() {
-            self.word.next = self.verdict.pooled.val();
-            self.byte_place.next = self.tick.val() - 1;
-        }
-        self.buffer.start.next = self.opening.val();
-        self.buffer.bytes.valid.next =
-            self.scoring_byte.val() || self.stage.val() == Stage::Reporting;
-        self.buffer.bytes.data.next = self.word.val() >> (self.byte_place.val() << 3);
-        self.buffer.last.next = self.stage.val() == Stage::Reporting && self.tick.val() == 3;
-        self.buffer.failed.next =
-            self.verdict.hopeless.val() || self.blocks.level.val() > self.loudest.val();
-        Outlet::join(&mut self.buffer, &mut self.ports);
-        self.overflow.next = self.buffer.overflow.val();
-        if self.buffer.filling.val() {
-            self.meta_cfo.next = self.extension.estimate.val();
-            self.meta_rssi.next = self.blocks.level.val();
-            self.meta_lqi.next = self.verdict.contrast.val();
-            self.meta_timestamp.next = self.blocks.timestamp.val();
-        }
-        self.status_busy.next = self.stage.val() != Stage::Idle;
-        self.status_preamble.next = false;
-        self.status_frame.next = self.buffer.filling.val();
+        ports.overflow.next = buffer.overflow.val();
+        ports.status_busy.next = sequencer.busy.val();
+        ports.status_preamble.next = false;
+        ports.status_frame.next = buffer.filling.val();
     }
 }

@@ -1,106 +1,127 @@
 use rxgen_dsp::Divider;
 use rxgen_hdl::prelude::*;
 
-use super::{ANGLE, BLOCK_SCORE, INDEX, SCORE};
+use super::formats::{ESTIMATE, INDEX, POOLED_SYMBOLS, SCORE, WITHIN_QUARTER};
 use crate::method::{Method, least_contrast};
 
-/// Pools the candidates' scores, and finds the winner between them and how far it stands out.
+/// Both quotients, the parabola's lowest point and the contrast, are fractions of this many bits.
+const FRACTION: Format = unsigned(8);
+/// The least contrast is looked up by the symbols without this many low bits.
+const COARSE_BITS: usize = 3;
+const ROW_BITS: usize = POOLED_SYMBOLS.bits() - COARSE_BITS;
+
+/// Reviews the pooled scores: finds the winner between the candidates, and how far it stands out.
 ///
-/// The candidates pass once for each block, and once more, four clocks each, for the review.
+/// A score's excess is what it has more than the best. With the excesses b and a of the candidates
+/// below and above the best, a parabola through the three is lowest at b / (b + a) - 1/2 steps from
+/// it. The contrast is the sum of all excesses over the sum of all scores.
+///
+/// Latency from the last review: 22 clocks.
 #[derive(Module)]
 pub struct Verdict {
+    /// Forgets the reviews so far.
+    pub clear: Input<bool>,
+    /// High for one clock for each candidate, with the four inputs below.
+    pub review: Input<bool>,
     pub index: Input,
-    pub angle: Input,
+    pub score: Input,
+    /// A candidate that is out of reach is left out.
     pub in_reach: Input<bool>,
     pub last: Input<bool>,
-    pub from_references: Input<bool>,
+    /// These six hold still from the first review until the results have been used.
+    pub best: Input,
+    pub best_index: Input,
+    pub best_angle: Input,
+    /// The symbols behind each score.
+    pub symbols: Input,
     pub is_qpsk: Input<bool>,
-    /// No earlier block is pooled with this one.
-    pub fresh: Input<bool>,
-    pub scores: StreamIn,
-    /// With a score: the symbols behind it.
-    pub count: Input,
-    /// For one clock of each candidate's review.
-    pub review: Input<bool>,
-    /// During the review: the pooled score, one clock after its index.
-    pub pooled: Output,
-    /// High for one clock after the last review, when the three values below are ready.
+    /// Only one such candidate can be right, so the winner is the best itself.
+    pub from_references: Input<bool>,
+    /// High for one clock when the three results below are ready.
     pub done: OutputReg<bool>,
+    /// In 1/65536 of a turn. Zero if all scores are equal.
     pub winner: OutputReg,
     /// The share by which the best score lies under the mean, in 1/256.
     pub contrast: Output,
+    /// Noise could have that contrast.
     pub hopeless: Output<bool>,
-    store: Ram,
-    sum: Narrow,
-    stored: Reg,
-    storing: Reg<bool>,
-    best: Reg,
-    best_index: Reg,
-    best_angle: Reg,
-    symbols: Narrow,
-    pooled_symbols: Reg,
-    /// By modulation class, and by the symbols in eights.
-    least_contrasts: Rom,
-    distance: Wire,
+    /// The candidate of the clock before: its excess, whether it counts, and which neighbour it is.
     excess: Reg,
-    reviewed: Reg,
-    /// The excess of the candidate below the best, and that plus the one above.
+    was_reviewed: Reg<bool>,
+    was_below: Reg<bool>,
+    was_above: Reg<bool>,
+    /// b, and b + a.
     below: Reg,
     both: Reg,
     /// Sums over all candidates.
     excesses: Reg,
     total: Reg,
-    finished: Reg,
+    /// The last review was on the clock before.
+    was_last: Reg<bool>,
+    dividing: Reg<bool>,
+    /// The divider works on the parabola. The contrast comes after it.
     refining: Reg<bool>,
     divider: Divider,
     refined: Wire,
+    /// By the symbols in eights: for 16QAM and 64QAM, and then for QPSK.
+    least_contrasts: Rom,
     index_mask: Const,
+    /// The angle from one candidate to the next.
     step: Const,
+    fraction_bits: Const,
+    coarse_bits: Const,
+    row_bits: Const,
 }
 
 impl Verdict {
+    /// Clocks from the last review to `done`: two to finish the sums, and for each of two divisions
+    /// one to pass on its result.
+    pub const LATENCY: usize = 2 + 2 * (Divider::latency_for(FRACTION.bits()) + 1);
+
     pub fn new(method: Method) -> Self {
-        let least = |n: usize| (256.0 * least_contrast(n >= 256, 8 * (n % 256))).min(255.0) as i64;
+        let least = |is_qpsk: bool| {
+            (0..1 << ROW_BITS).map(move |row: usize| {
+                let share = least_contrast(is_qpsk, row << COARSE_BITS);
+                (f64::from(1 << FRACTION.bits()) * share).min(FRACTION.max() as f64) as i64
+            })
+        };
         let total = SCORE.widened(INDEX.bits());
         Self {
+            clear: Input::default(),
+            review: Input::default(),
             index: Input::new(INDEX),
-            angle: Input::new(ANGLE),
+            score: Input::new(SCORE),
             in_reach: Input::default(),
             last: Input::default(),
-            from_references: Input::default(),
+            best: Input::new(SCORE),
+            best_index: Input::new(INDEX),
+            best_angle: Input::new(ESTIMATE),
+            symbols: Input::new(POOLED_SYMBOLS),
             is_qpsk: Input::default(),
-            fresh: Input::default(),
-            scores: StreamIn::new(BLOCK_SCORE),
-            count: Input::new(Format::up_to(method.subset)),
-            review: Input::default(),
-            pooled: Output::new(SCORE),
+            from_references: Input::default(),
             done: OutputReg::default(),
-            winner: OutputReg::data(signed(16)),
-            contrast: Output::new(unsigned(8)),
+            winner: OutputReg::data(ESTIMATE),
+            contrast: Output::new(FRACTION),
             hopeless: Output::default(),
-            store: Ram::new(INDEX.bits(), SCORE),
-            sum: Narrow::new(0, SCORE),
-            stored: Reg::data(SCORE),
-            storing: Reg::default(),
-            best: Reg::data(SCORE),
-            best_index: Reg::data(INDEX),
-            best_angle: Reg::data(signed(16)),
-            symbols: Narrow::new(0, unsigned(11)),
-            pooled_symbols: Reg::data(unsigned(11)),
-            least_contrasts: Rom::new((0..512).map(least)),
-            distance: Wire::new(INDEX),
             excess: Reg::data(SCORE),
-            reviewed: Reg::new(unsigned(3)),
+            was_reviewed: Reg::default(),
+            was_below: Reg::default(),
+            was_above: Reg::default(),
             below: Reg::data(SCORE),
             both: Reg::data(SCORE.widened(1)),
             excesses: Reg::data(total),
             total: Reg::data(total),
-            finished: Reg::new(unsigned(2)),
+            was_last: Reg::default(),
+            dividing: Reg::default(),
             refining: Reg::default(),
-            divider: Divider::new(total.bits(), 8),
-            refined: Wire::new(signed(14)),
-            index_mask: Const::count(method.candidates - 1),
+            divider: Divider::new(total.bits(), FRACTION.bits()),
+            refined: Wire::new(WITHIN_QUARTER),
+            least_contrasts: Rom::new(least(false).chain(least(true))),
+            index_mask: Const::hex(method.candidates as i64 - 1),
             step: Const::new(method.even_step()),
+            fraction_bits: Const::count(FRACTION.bits()),
+            coarse_bits: Const::count(COARSE_BITS),
+            row_bits: Const::count(ROW_BITS),
         }
     }
 }
@@ -108,85 +129,65 @@ impl Verdict {
 impl Logic for Verdict {
     #[hdl_gen]
     fn update(&mut self) {
-        self.store.read_enable.next = !self.storing.val();
-        self.store.read_address.next = self.index.val();
-        self.pooled.next = self.store.read_data.val();
-        self.sum.next = self.scores.data.val() + self.pooled.val();
-        self.symbols.next = self.count.val() + self.pooled_symbols.val();
-        if self.fresh.val() {
-            self.sum.next = self.scores.data.val();
-            self.symbols.next = self.count.val();
-        }
-        self.stored.next = self.sum.val() & -self.in_reach.val().to_bits();
-        self.storing.next = self.scores.valid.val();
-        self.store.write_enable.next = self.storing.val();
-        self.store.write_address.next = self.index.val();
-        self.store.write_data.next = self.stored.val();
-        if self.scores.valid.val() && self.index.val() == 0 {
-            self.best.next = -1;
-            self.best_angle.next = 0;
-            self.pooled_symbols.next = self.symbols.val();
+        if self.clear.val() {
             self.both.next = 0;
             self.excesses.next = 0;
             // Not zero, so that an empty block has no contrast.
             self.total.next = 1;
         }
-        if self.storing.val() && self.in_reach.val() && self.stored.val() < self.best.val() {
-            self.best.next = self.stored.val();
-            self.best_index.next = self.index.val();
-            self.best_angle.next = self.angle.val();
-        }
 
         // The score of a quarter turn further is the same, so the neighbours wrap round.
-        self.distance.next = (self.index.val() - self.best_index.val()) & self.index_mask.val();
-        self.excess.next = self.pooled.val() - self.best.val();
-        self.reviewed.next = 0;
-        if self.review.val() && self.in_reach.val() {
-            self.total.next = self.total.val() + self.pooled.val();
-            self.reviewed.next = 1
-                | ((self.distance.val() == self.index_mask.val()).to_bits() << 1)
-                | ((self.distance.val() == 1).to_bits() << 2);
+        let steps_above = (self.index.val() - self.best_index.val()) & self.index_mask.val();
+        let counts = self.review.val() && self.in_reach.val();
+        self.excess.next = self.score.val() - self.best.val();
+        self.was_reviewed.next = counts;
+        self.was_below.next = counts && steps_above == self.index_mask.val();
+        self.was_above.next = counts && steps_above == 1;
+        self.was_last.next = self.review.val() && self.last.val();
+        if counts {
+            self.total.next = self.total.val() + self.score.val();
         }
-        if self.reviewed.val().get_bit(0) {
+        if self.was_reviewed.val() {
             self.excesses.next = self.excesses.val() + self.excess.val();
         }
-        if self.reviewed.val().get_bit(1) {
+        if self.was_below.val() {
             self.below.next = self.excess.val();
         }
-        if self.reviewed.val() > 1 {
+        if self.was_below.val() || self.was_above.val() {
             self.both.next = self.both.val() + self.excess.val();
         }
 
-        // A parabola through three scores is lowest at below / both, from half a step under the best.
-        self.finished.next =
-            (self.finished.val() << 1) | (self.review.val() && self.last.val()).to_bits();
-        if self.finished.val().get_bit(0) {
-            self.refining.next = true;
-        }
-        self.divider.numerators.valid.next = self.finished.val().get_bit(1);
-        self.divider.numerators.data.next = self.excesses.val();
-        self.divider.denominator.next = self.total.val();
+        // The two divisions.
+        let divider = &mut self.divider;
+        let has_parabola = divider.quotients.valid.val() && self.refining.val();
+        self.dividing.next = self.was_last.val() || has_parabola;
+        self.refining.next = (self.refining.val() || self.was_last.val()) && !has_parabola;
+        self.done.next = divider.quotients.valid.val() && !self.refining.val();
+        divider.numerators.valid.next = self.dividing.val();
         if self.refining.val() {
-            self.divider.numerators.data.next = self.below.val();
-            self.divider.denominator.next = self.both.val();
+            divider.numerators.data.next = self.below.val();
+            divider.denominator.next = self.both.val();
+        } else {
+            divider.numerators.data.next = self.excesses.val();
+            divider.denominator.next = self.total.val();
         }
-        self.refined.next = self.best_angle.val()
-            + (((self.divider.quotients.data.val() - 128) * self.step.val()) >> 8);
-        self.done.next = self.divider.quotients.valid.val() && !self.refining.val();
-        if self.divider.quotients.valid.val() && self.refining.val() {
-            self.refining.next = false;
-            self.finished.next = 2;
-            self.winner.next = self.refined.val();
-            if self.from_references.val() {
-                self.winner.next = self.best_angle.val();
-            }
-            if self.excesses.val() == 0 {
-                self.winner.next = 0;
-            }
+
+        let from_best = divider.quotients.data.val() - (1 << (self.fraction_bits.val() - 1));
+        self.refined.next =
+            self.best_angle.val() + ((from_best * self.step.val()) >> self.fraction_bits.val());
+        if has_parabola {
+            self.winner.next = if self.excesses.val() == 0 {
+                0
+            } else if self.from_references.val() {
+                self.best_angle.val()
+            } else {
+                self.refined.val()
+            };
         }
-        self.contrast.next = self.divider.quotients.data.val();
-        self.least_contrasts.address.next =
-            (self.is_qpsk.val().to_bits() << 8) | (self.pooled_symbols.val() >> 3);
+
+        self.contrast.next = divider.quotients.data.val();
+        self.least_contrasts.address.next = (self.is_qpsk.val().to_bits() << self.row_bits.val())
+            | (self.symbols.val() >> self.coarse_bits.val());
         self.hopeless.next = self.contrast.val() <= self.least_contrasts.data.val();
     }
 }

@@ -1,0 +1,87 @@
+use rxgen_hdl::prelude::*;
+
+use super::formats::{MODULATION, PHASE};
+use crate::protocol::{Modulation, References, Side};
+
+/// Takes a block's s_axis_tuser apart, and holds what it asks for while the block is searched.
+///
+/// Latency: 1 clock, and none to `reference_phases`.
+#[derive(Module)]
+pub struct Mode {
+    pub sides: StreamIn,
+    /// The phase between the references, in 1/65536 of a turn.
+    pub reference_phases: StreamThrough,
+    /// 1 QPSK, 2 16QAM, 3 64QAM.
+    pub modulation: OutputReg,
+    pub is_qpsk: Output<bool>,
+    /// The next block adds to this one's scores.
+    pub pooled: OutputReg<bool>,
+    /// No earlier block is pooled with this one.
+    pub fresh: OutputReg<bool>,
+    /// Each symbol is two terms.
+    pub paired: OutputReg<bool>,
+    /// The references extend the range, or give the only candidates.
+    pub extending: OutputReg<bool>,
+    pub from_references: OutputReg<bool>,
+    /// The packet starts with every score.
+    pub verbose: OutputReg<bool>,
+    usual_modulation: Const,
+    qpsk: Const,
+    extend: Const,
+    pooled_bit: Const,
+    paired_bit: Const,
+    references_bit: Const,
+    verbose_bit: Const,
+    phase_bit: Const,
+}
+
+impl Mode {
+    /// Clocks from a side word to what it asks for.
+    pub const LATENCY: usize = 1;
+
+    /// `usual` is for a side word that names no modulation.
+    pub fn new(usual: Modulation) -> Self {
+        Self {
+            sides: StreamIn::new(unsigned(Side::BITS)),
+            reference_phases: StreamThrough::new(PHASE),
+            modulation: OutputReg::data(MODULATION),
+            is_qpsk: Output::default(),
+            pooled: OutputReg::default(),
+            fresh: OutputReg::default(),
+            paired: OutputReg::default(),
+            extending: OutputReg::default(),
+            from_references: OutputReg::default(),
+            verbose: OutputReg::default(),
+            usual_modulation: Const::new(usual as i64),
+            qpsk: Const::new(Modulation::Qpsk as i64),
+            extend: Const::new(References::Extend as i64),
+            pooled_bit: Const::count(Side::POOLED_BIT),
+            paired_bit: Const::count(Side::PAIRED_BIT),
+            references_bit: Const::count(Side::REFERENCES_BIT),
+            verbose_bit: Const::count(Side::VERBOSE_BIT),
+            phase_bit: Const::count(Side::PHASE_BIT),
+        }
+    }
+}
+
+impl Logic for Mode {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let side = &self.sides.data;
+        self.reference_phases.valid.next = self.sides.valid.val();
+        self.reference_phases.data.next = side.val() >> self.phase_bit.val();
+        if self.sides.valid.val() {
+            let chosen = side.val() & 0b11;
+            let references = (side.val() >> self.references_bit.val()) & 0b11;
+            self.modulation.next = if chosen == 0 { self.usual_modulation.val() } else { chosen };
+            self.pooled.next = side.val().get_bit(self.pooled_bit.val());
+            self.fresh.next = !self.pooled.val();
+            self.paired.next = side.val().get_bit(self.paired_bit.val());
+            self.extending.next = references == self.extend.val();
+            // The undefined code 3 counts as 2.
+            self.from_references.next = references.get_bit(1);
+            self.verbose.next = side.val().get_bit(self.verbose_bit.val());
+        }
+        self.is_qpsk.next = self.modulation.val() == self.qpsk.val();
+    }
+}
