@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rxgen_gmsk::standard::MARKER;
+use rxgen_link::ccsds::MARKER;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::StreamRun;

@@ -16,7 +16,6 @@ mod divider;
 mod envelope;
 mod fifo;
 mod frame_buffer;
-mod hdlc;
 mod level_control;
 mod logarithm;
 mod loop_filter;
@@ -42,8 +41,6 @@ pub use divider::Divider;
 pub use envelope::EnvelopeMeter;
 pub use fifo::Fifo;
 pub use frame_buffer::FrameBuffer;
-#[doc(hidden)]
-pub use hdlc::HdlcDeframer;
 #[doc(hidden)]
 pub use level_control::LevelControl;
 #[doc(hidden)]

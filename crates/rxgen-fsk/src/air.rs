@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
-use crate::method::{Framing, LONGEST_G3RUH, Method};
-use rxgen_link::bits::top_bit_first;
-use rxgen_link::hdlc;
+use rxgen_link::{Encoded, Framing, hdlc};
 use rxgen_receiver::link::{
     Air, Check, Exports, FrameFormat, Link, Modulator, Theory, Transmission, any_wrong,
 };
 use rxgen_receiver::tones::Tones;
 
+use crate::method::Method;
+
 /// The crystal error that stands for the largest offset.
 const TOLERANCE_PPM: f64 = 50.0;
+/// Between test packets.
+const GAP_BITS: f64 = 32.0;
+/// Bytes in a G3RUH test frame.
+const USUAL_OCTETS: usize = 32;
 
 pub fn link(method: Method) -> Link {
     Link {
@@ -19,7 +23,7 @@ pub fn link(method: Method) -> Link {
             bit_rate: method.bitrate,
             carrier_hz: method.largest_offset_hz() * 1e6 / TOLERANCE_PPM,
             tolerance_ppm: TOLERANCE_PPM,
-            gap_seconds: 32.0 / method.bitrate,
+            gap_seconds: GAP_BITS / method.bitrate,
             slot_tolerance_seconds: None,
         },
         frames: frame_format(method.framing),
@@ -31,34 +35,22 @@ pub fn link(method: Method) -> Link {
 
 fn frame_format(framing: Framing) -> FrameFormat {
     match framing {
-        Framing::Sync { length, .. } => FrameFormat {
+        Framing::Sync(format) => FrameFormat {
             false_starts: "preambles without the sync word",
             may_end_early: true,
-            ..FrameFormat::payload(1..=length, length)
+            ..FrameFormat::payload(framing.octets(), format.length)
         },
-        Framing::G3ruh => FrameFormat {
-            check: Some(Check { octets: 2, seal: hdlc::seal }),
-            ..FrameFormat::payload(4..=LONGEST_G3RUH, 32)
+        _ => FrameFormat {
+            check: Some(Check { octets: hdlc::FCS_BYTES, seal: hdlc::seal }),
+            ..FrameFormat::payload(framing.octets(), USUAL_OCTETS)
         },
     }
 }
 
 impl Modulator for Method {
     fn modulate(&self, bytes: &[u8], _tolerance: f64) -> Box<dyn Transmission> {
-        let (lead_bits, tones): (usize, Vec<bool>) = match self.framing {
-            Framing::Sync { word, bits, .. } => {
-                let preamble = (0..self.preamble_bits).map(|bit| bit % 2 == 0);
-                let sync = top_bit_first(word.to_be_bytes()).skip(64 - bits);
-                let data = top_bit_first(bytes.iter().copied());
-                (self.preamble_bits, preamble.chain(sync).chain(data).collect())
-            }
-            Framing::G3ruh => {
-                let flags = hdlc::FLAG.repeat(self.preamble_bits.div_ceil(8));
-                let bits = [&flags[..], &hdlc::framed(bytes), &hdlc::FLAG].concat();
-                (flags.len(), scrambled(hdlc::nrzi(false, bits), bytes[0].into()).collect())
-            }
-        };
-        Box::new(Tones::new(self.bitrate, self.index(), self.bt, tones).led_by(lead_bits))
+        let Encoded { bits, lead_bits } = self.framing.encode(bytes, self.preamble_bits);
+        Box::new(Tones::new(self.bitrate, self.index(), self.bt, bits).led_by(lead_bits))
     }
 }
 
@@ -71,12 +63,4 @@ impl Theory for Method {
     fn name(&self) -> &'static str {
         "non-coherent, orthogonal tones"
     }
-}
-
-/// x^17 + x^12 + 1. `state` holds earlier outputs, newest lowest.
-fn scrambled(bits: impl Iterator<Item = bool>, state: u32) -> impl Iterator<Item = bool> {
-    bits.scan(state, |state, bit| {
-        *state = *state << 1 | (u32::from(bit) ^ *state >> 11 ^ *state >> 16) & 1;
-        Some(*state & 1 == 1)
-    })
 }

@@ -8,12 +8,18 @@ mod options;
 mod ports;
 pub mod rtl;
 
-pub use self::method::{Framing, Method};
+use rxgen_receiver::shell::{ChainPorts, Shell};
+use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
+
+pub use self::method::Method;
 use self::options::{complete, complete_estimator, method};
-use rxgen_receiver::Entry;
-use rxgen_receiver::shell::Shell;
-use rxgen_receiver::{Core, FurtherPorts, Model, Product};
-use rxgen_receiver::{MetaScales, Receiver};
+
+/// In bit rates: what a recording's sample rate needs beyond the distance between the tones.
+const LOWEST_EXTRA_RATE: f64 = 1.25;
+/// In bit rates: how far the spectrum reaches beyond a tone.
+const SKIRT: f64 = 0.75;
+/// Bits in which silence turns into an HDLC abort.
+const ABORT_BITS: usize = 48;
 
 pub const ENTRIES: &[Entry] = &[
     Entry::core("fsk", options::RECEIVER, |s| Box::new(method(s))).completed_by(complete),
@@ -35,11 +41,11 @@ pub const ENTRIES: &[Entry] = &[
 
 impl Core for Method {
     fn sample_rate(&self) -> f64 {
-        self.bitrate * self.samples_per_bit() as f64
+        self.samples_per_second()
     }
 
     fn lowest_rate(&self) -> f64 {
-        2.0 * self.deviation + 1.25 * self.bitrate
+        2.0 * self.deviation + LOWEST_EXTRA_RATE * self.bitrate
     }
 
     fn clocks_per_sample(&self) -> usize {
@@ -47,20 +53,20 @@ impl Core for Method {
     }
 
     fn half_bandwidth_hz(&self) -> f64 {
-        self.largest_offset_hz() + self.deviation + 0.75 * self.bitrate
+        self.largest_offset_hz() + self.deviation + SKIRT * self.bitrate
     }
 
-    /// The look-ahead, and the time in which silence turns into an HDLC abort.
     fn flush_samples(&self) -> usize {
-        self.look_ahead() + 48 * self.samples_per_bit()
+        self.look_ahead() + ABORT_BITS * self.samples_per_bit()
     }
 
     fn meta_scales(&self) -> MetaScales {
-        MetaScales::logarithmic(self.sample_rate() / 65536.0, 1.0)
+        MetaScales::logarithmic(self.sample_rate() / rtl::UNIT_FREQUENCY, 1.0)
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(Shell::new(self, ports::plan(self.framing), rtl::Chain::new(*self)))
+        let chain = rtl::Chain::new(*self, ChainPorts::of(self));
+        Box::new(Shell::new(self, ports::plan(self.framing), chain))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -2,27 +2,23 @@
 
 use std::f64::consts::PI;
 
-/// Bits of alternation that make a preamble.
-pub const PREAMBLE_BITS: usize = 8;
-/// The most bits between a preamble and the start of the sync word.
-pub const SYNC_SLACK_BITS: usize = 24;
-/// The longest G3RUH frame, FCS included.
-pub const LONGEST_G3RUH: usize = 1023;
+use rxgen_link::Framing;
+
 /// A bit is faint if the stronger tone has under this share of the usual energy.
 pub const FAINT_SHARE: f64 = 0.125;
 /// Faint bits, less the others between them, that end a packet.
 pub const FADE_BITS: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Framing {
-    /// The `bits` of `word`, top bit first, then `length` bytes.
-    Sync {
-        word: u64,
-        bits: usize,
-        length: usize,
-    },
-    G3ruh,
-}
+/// Bits that the acquisition sums: of a preamble, and of scrambled data.
+const PREAMBLE_WINDOW: usize = 16;
+const DATA_WINDOW: usize = 32;
+/// The largest index at which the tones count as close.
+const NARROW_INDEX: f64 = 1.1;
+/// From this index on, the half beat is short enough beside a bit to be worth a rung.
+const HALF_BEAT_INDEX: f64 = 1.5;
+/// From this index on, a preamble has next to no strength over one bit.
+const BIT_RUNG_INDEX: f64 = 0.9;
+/// The threshold of the coherence, against its RMS in noise.
+const THRESHOLD: f64 = 2.5;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
@@ -35,12 +31,13 @@ pub struct Method {
     pub bt: Option<f64>,
 }
 
-/// One step of the acquisition, in the order in which they are taken.
+/// One step of the acquisition: a phase difference over one lag. They are taken in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rung {
     /// Unambiguous, but noisy, and biased by unequal numbers of the two tones.
     Short,
-    /// Both tones turn by half a turn, so the data cancel. Shaping can flip the sign.
+    /// A lag over which each tone gains or loses half a turn, so the data cancel.
+    /// Shaping can flip the sign.
     HalfBeat,
     /// A bit: stronger for a bare carrier than for a preamble. It only tells them apart.
     Bit,
@@ -63,6 +60,20 @@ impl Method {
         }
     }
 
+    pub(crate) fn samples_per_second(self) -> f64 {
+        self.bitrate * self.samples_per_bit() as f64
+    }
+
+    /// The base-2 logarithm of the samples in a bit.
+    pub fn sample_bits(self) -> usize {
+        self.samples_per_bit().ilog2() as usize
+    }
+
+    /// Packets begin with alternating bits. Otherwise the carrier is found from scrambled data.
+    pub fn has_preamble(self) -> bool {
+        matches!(self.framing, Framing::Sync(_))
+    }
+
     pub fn largest_offset_hz(self) -> f64 {
         self.deviation.max(self.bitrate / 2.0)
     }
@@ -75,7 +86,7 @@ impl Method {
     /// The tones are so close that their filters gain from reaching into the next bits, and are
     /// hard to miss. Others have a discriminator beside their filters.
     pub fn is_narrow(self) -> bool {
-        self.index() <= 1.1
+        self.index() <= NARROW_INDEX
     }
 
     /// A small error of the deviation takes these tones out of their filters, so each is followed
@@ -88,14 +99,14 @@ impl Method {
     pub fn half_window(self) -> usize {
         match self.index() {
             ..=0.85 => 6,
-            ..=1.1 => 5,
+            ..=NARROW_INDEX => 5,
             _ => self.samples_per_bit() / 2,
         }
     }
 
     /// Samples that the acquisition sums.
     pub fn acquisition_window(self) -> usize {
-        self.samples_per_bit() * if self.framing == Framing::G3ruh { 32 } else { 16 }
+        self.samples_per_bit() * if self.has_preamble() { PREAMBLE_WINDOW } else { DATA_WINDOW }
     }
 
     /// Samples by which the detector runs behind, so that it is tuned when the preamble reaches it.
@@ -105,10 +116,14 @@ impl Method {
 
     /// Each rung with its lag in samples. Scrambled data have no period.
     pub fn ladder(self) -> Vec<(Rung, usize)> {
-        let (bit, has_preamble) = (self.samples_per_bit(), self.framing != Framing::G3ruh);
+        let (bit, has_preamble) = (self.samples_per_bit(), self.has_preamble());
         let rungs = [
             (true, Rung::Short, if self.is_narrow() { 2 } else { 1 }),
-            (self.index() >= 1.5, Rung::HalfBeat, (bit as f64 / self.index()).round() as usize),
+            (
+                self.index() >= HALF_BEAT_INDEX,
+                Rung::HalfBeat,
+                (bit as f64 / self.index()).round() as usize,
+            ),
             (has_preamble, Rung::Bit, bit),
             (has_preamble, Rung::Period, 2 * bit),
         ];
@@ -119,22 +134,23 @@ impl Method {
     /// is eight.
     pub fn bit_rung_eighths(self) -> usize {
         let angle = PI * self.index();
-        if self.index() < 0.9 { (8.0 * angle.sin() / angle).round() as usize } else { 0 }
+        if self.index() < BIT_RUNG_INDEX { (8.0 * angle.sin() / angle).round() as usize } else { 0 }
     }
 
-    /// Doublings of a departure from that, before it is taken from the coherence.
+    /// How often a departure from that share is doubled, before it is taken from the coherence. The
+    /// closer a preamble is to a bare carrier, the more a departure must count.
     pub fn penalty_doublings(self) -> usize {
         usize::from(self.bit_rung_eighths() > 2)
     }
 
     /// The coherence, from 0 to 1, that noise alone reaches about once in 1,000 windows.
     pub fn threshold(self) -> f64 {
-        2.5 / (self.acquisition_window() as f64).sqrt()
+        THRESHOLD / (self.acquisition_window() as f64).sqrt()
     }
 
     /// Samples from the start of the sync word or flag, at the input, to the decision on its last bit.
     pub fn header_lag(self) -> usize {
-        let bits = if let Framing::Sync { bits, .. } = self.framing { bits } else { 8 };
+        let bits = self.framing.opening_bits();
         self.look_ahead() + self.samples_per_bit() * (2 * bits - 1) / 2 + self.half_window()
     }
 }

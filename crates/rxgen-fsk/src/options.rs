@@ -1,10 +1,20 @@
 //! The settings of `fsk` and of `fsk-estimator`.
 
 use anyhow::{Result, ensure};
+use rxgen_link::Framing;
+use rxgen_link::sync::SyncFormat;
+use rxgen_receiver::{Kind, Setting, Settings};
+use strum::{EnumString, VariantNames};
 
 use crate::estimator::EstimatorShape;
-use crate::method::{Framing, Method};
-use rxgen_receiver::{Kind, Setting, Settings};
+use crate::method::Method;
+
+#[derive(EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum FramingName {
+    Sync,
+    G3ruh,
+}
 
 const BITRATE: Setting = Setting {
     key: "bitrate",
@@ -21,7 +31,7 @@ const DEVIATION: Setting = Setting {
 const FRAMING: Setting = Setting {
     key: "framing",
     help: "sync: an alternating preamble, `sync`, then `length` bytes. g3ruh: scrambled NRZI and HDLC.",
-    kind: Kind::Word { choices: &["sync", "g3ruh"], default: "sync" },
+    kind: Kind::Word { choices: FramingName::VARIANTS, default: "sync" },
 };
 
 const SYNC: Setting = Setting {
@@ -79,6 +89,8 @@ const AVERAGE: Setting = Setting {
 };
 
 const LONGEST_LAG: usize = 1024;
+/// Bits of flags before a G3RUH test frame.
+const USUAL_FLAG_BITS: usize = 128;
 
 pub const RECEIVER: &[Setting] =
     &[BITRATE, DEVIATION, FRAMING, SYNC, LENGTH, TEST_PREAMBLE, TEST_BT];
@@ -92,9 +104,13 @@ pub fn method(settings: &Settings) -> Method {
     Method {
         bitrate: settings.number(BITRATE),
         deviation: settings.number(DEVIATION),
-        framing: match settings.text(FRAMING).as_str() {
-            "g3ruh" => Framing::G3ruh,
-            _ => Framing::Sync { word, bits: 4 * digits.len(), length: settings.count(LENGTH) },
+        framing: match settings.choice(FRAMING) {
+            FramingName::Sync => Framing::Sync(SyncFormat {
+                word,
+                bits: 4 * digits.len(),
+                length: settings.count(LENGTH),
+            }),
+            FramingName::G3ruh => Framing::G3ruh,
         },
         preamble_bits: settings.count(TEST_PREAMBLE),
         bt: Some(settings.number(TEST_BT)).filter(|&bt| bt > 0.0),
@@ -118,16 +134,14 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
         bitrate * 4.0
     );
     ensure!(method.bt.is_none_or(|bt| bt >= 0.25), "`test_bt` must be 0, or 0.25 to 2");
-    match method.framing {
-        Framing::G3ruh => settings.suggest(TEST_PREAMBLE, 128),
-        Framing::Sync { word, bits, .. } => {
-            let changes = ((word ^ word >> 1) << (65 - bits)).count_ones() as usize;
-            ensure!(
-                changes < bits - 1,
-                "`sync` is {}, which the alternating preamble also matches; add the bits that follow it",
-                settings.text(SYNC)
-            );
-        }
+    if let Framing::Sync(format) = method.framing {
+        ensure!(
+            !format.is_like_preamble(),
+            "`sync` is {}, which the alternating preamble also matches; add the bits that follow it",
+            settings.text(SYNC)
+        );
+    } else {
+        settings.suggest(TEST_PREAMBLE, USUAL_FLAG_BITS);
     }
     Ok(())
 }

@@ -1,9 +1,8 @@
 //! What is particular to the ports of `fsk_rx`.
 
+use rxgen_link::Framing;
 use rxgen_receiver::shell::{Following, Plan};
 use rxgen_receiver::{FurtherPorts, MonitorView};
-
-use crate::method::Framing;
 
 const HEADING: &str = "\
 FSK receiver, for packets after a sync word and for G3RUH frames.

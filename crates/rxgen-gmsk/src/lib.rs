@@ -3,22 +3,32 @@
 mod air;
 mod method;
 mod model;
-mod nmea;
 mod options;
 mod ports;
 mod pulse;
 pub mod rtl;
-pub mod standard;
 
-use rxgen_dsp::{HdlcDeframer, LoopFilter, Rotator};
+use rxgen_dsp::{LoopFilter, Rotator};
+use rxgen_link::ccsds::CcsdsDeframer;
+use rxgen_link::hdlc::HdlcDeframer;
+use rxgen_link::{Framing, ais};
+use rxgen_receiver::shell::{ChainPorts, Shell};
+use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
 
-pub use self::method::{Framing, Method};
+pub use self::method::Method;
 use self::options::{BLOCK, BT, PASSES, SAMPLES_PER_BIT, complete, method};
 pub use self::pulse::Pulse;
-use rxgen_receiver::Entry;
-use rxgen_receiver::shell::Shell;
-use rxgen_receiver::{Core, Model, Product};
-use rxgen_receiver::{FurtherPorts, MetaScales, Receiver};
+
+/// In bit rates: the lowest sample rate of a recording that holds the signal.
+const LOWEST_RATE: f64 = 1.25;
+/// In bit rates. 99 % of the power lies within 0.52, and the rest is room for the offset.
+const HALF_BANDWIDTH: f64 = 0.7;
+/// Bits that the filters hold.
+const FILTER_BITS: usize = 4;
+/// Bits in which the noise after a burst turns into an HDLC abort.
+const ABORT_BITS: usize = 64;
+/// Bits in which the loops open after a signal has ended, which cuts a frame short.
+const UNLOCK_BITS: usize = 4096;
 
 pub const ENTRIES: &[Entry] = &[
     Entry::core("gmsk", options::ALL, |s| Box::new(method(s))).completed_by(complete),
@@ -48,9 +58,9 @@ pub const ENTRIES: &[Entry] = &[
     .completed_by(complete),
     Entry::block("gmsk-lock-detector", &[BT], |s| Box::new(rtl::LockDetector::new(method(s)))),
     Entry::block("gmsk-ccsds-deframer", &[options::LENGTH, options::DERANDOMISE], |s| {
-        Box::new(rtl::CcsdsDeframer::new(s.count(options::LENGTH), s.flag(options::DERANDOMISE)))
+        Box::new(CcsdsDeframer::new(options::ccsds(s)))
     }),
-    Entry::block("gmsk-hdlc-deframer", &[], |_| Box::new(HdlcDeframer::new(standard::LONGEST_AIS))),
+    Entry::block("gmsk-hdlc-deframer", &[], |_| Box::new(HdlcDeframer::new(ais::LONGEST))),
 ];
 
 impl Core for Method {
@@ -59,31 +69,30 @@ impl Core for Method {
     }
 
     fn lowest_rate(&self) -> f64 {
-        1.25 * self.bitrate
+        LOWEST_RATE * self.bitrate
     }
 
     fn clocks_per_sample(&self) -> usize {
-        rtl::clocks_per_bit(*self) / self.samples_per_bit
+        rtl::clocks_per_sample(*self)
     }
 
-    /// 99 % of the power lies within 0.52 of the bit rate.
     fn half_bandwidth_hz(&self) -> f64 {
-        0.7 * self.bitrate
+        HALF_BANDWIDTH * self.bitrate
     }
 
     /// The filters; for frames also the look-ahead, and the time it takes to notice a cut.
     fn flush_samples(&self) -> usize {
         let bits = match self.framing {
-            Framing::None => 4,
-            Framing::Ais => 2 * self.block + 64,
-            Framing::Ccsds { .. } => 4096,
+            None => FILTER_BITS,
+            Some(Framing::Ais) => 2 * self.block + ABORT_BITS,
+            Some(_) => UNLOCK_BITS,
         };
         self.look_ahead() + bits * self.samples_per_bit
     }
 
     fn meta_scales(&self) -> MetaScales {
         let held_power = rtl::ChannelFilter::held_amplitude(*self).powi(2);
-        MetaScales::new(self.bitrate / f64::from(1 << 17), held_power)
+        MetaScales::new(self.bitrate / f64::from(1 << rtl::CFO_FRACTION_BITS), held_power)
     }
 
     fn further_ports(&self) -> FurtherPorts {
@@ -91,7 +100,8 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(Shell::new(self, ports::plan(self.framing), rtl::Chain::new(*self)))
+        let chain = rtl::Chain::new(*self, ChainPorts::of(self));
+        Box::new(Shell::new(self, ports::plan(self.framing), chain))
     }
 
     fn model(&self) -> Box<dyn Model> {
@@ -101,8 +111,8 @@ impl Core for Method {
     fn product(&self) -> Product {
         let link = air::link(*self);
         match self.framing {
-            Framing::None => Product::SoftBits { link, ambiguous: self.precoded },
-            _ => Product::Frames(link),
+            None => Product::SoftBits { link, ambiguous: self.precoded },
+            Some(_) => Product::Frames(link),
         }
     }
 }

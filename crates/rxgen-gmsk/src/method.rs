@@ -1,13 +1,25 @@
 //! The settings of the modified Costas loop, and what follows from them.
 
+use rxgen_link::Framing;
+use rxgen_receiver::tones::Tones;
+
 use crate::pulse::Pulse;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Framing {
-    None,
-    Ccsds { length: usize, derandomise: bool },
-    Ais,
-}
+/// The modulation index.
+pub const INDEX: f64 = 0.5;
+/// The length of the matched filter.
+pub const MATCHED_BITS: usize = 3;
+/// A loop's proportional gain of 1, on the scale of its bandwidth input.
+pub const UNIT_GAIN: f64 = 4096.0;
+/// Bits in each window of the frequency search.
+const STREAM_WINDOW: usize = 256;
+const BURST_WINDOW: usize = 128;
+/// Samples of the all-pass delay's RAM within which the delay moves.
+const DELAY_ROOM: usize = 32;
+/// In bits. The windows that set the loops then lie around the middle of a one-slot burst.
+const BURST_LOOK_AHEAD: usize = 228;
+/// Noise at an Eb/N0 of 4 dB makes it best to cancel only the overlap over this.
+const NOISE_ALLOWANCE: f64 = 1.2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
@@ -16,7 +28,8 @@ pub struct Method {
     /// 2, 4 or 8.
     pub samples_per_bit: usize,
     pub precoded: bool,
-    pub framing: Framing,
+    /// None for soft bits.
+    pub framing: Option<Framing>,
     /// Bits in each measurement: a power of two.
     pub block: usize,
     pub passes: usize,
@@ -29,14 +42,29 @@ impl Method {
         Pulse { bt: self.bt }
     }
 
+    /// The base-2 logarithm of `samples_per_bit`.
+    pub fn sample_bits(self) -> usize {
+        self.samples_per_bit.ilog2() as usize
+    }
+
+    /// The signal for these bits, with the precoding and no framing.
+    pub fn modulated(self, bits: impl IntoIterator<Item = bool>) -> Tones {
+        let mut previous = false;
+        let is_upper = |(k, bit): (usize, bool)| {
+            let before = std::mem::replace(&mut previous, bit);
+            if self.precoded { (bit == before) == (k % 2 == 0) } else { bit }
+        };
+        Tones::new(self.bitrate, INDEX, Some(self.bt), bits.into_iter().enumerate().map(is_upper))
+    }
+
     /// Bursts are acquired from short windows and decided from the iterated measurement.
     pub fn is_bursty(self) -> bool {
-        self.framing == Framing::Ais
+        self.framing == Some(Framing::Ais)
     }
 
     /// Bits in each window of the frequency search. Its 128 candidates span +-16 cycles a window.
     pub fn window(self) -> usize {
-        if self.is_bursty() { 128 } else { 256 }
+        if self.is_bursty() { BURST_WINDOW } else { STREAM_WINDOW }
     }
 
     /// The channel filter's weights for the last three half bits. A burst has a larger offset and
@@ -54,11 +82,10 @@ impl Method {
     /// Samples by which the loops run behind the search, so that they are set before a burst starts.
     pub fn look_ahead(self) -> usize {
         match self.framing {
-            Framing::None => 0,
-            // A whole window, less room for the delay to move within a RAM of 256 bits.
-            Framing::Ccsds { .. } => 256 * self.samples_per_bit - 32,
-            // The windows that set the loops then lie around the middle of a one-slot burst.
-            Framing::Ais => 228 * self.samples_per_bit,
+            None => 0,
+            Some(Framing::Ais) => BURST_LOOK_AHEAD * self.samples_per_bit,
+            // As much as fits a RAM of one window.
+            Some(_) => STREAM_WINDOW * self.samples_per_bit - DELAY_ROOM,
         }
     }
 
@@ -69,21 +96,28 @@ impl Method {
         if self.is_bursty() { 16 } else { 2 }
     }
 
+    /// The proportional gain squared, over the integral gain for each sample.
+    pub fn integral_divisor(self) -> usize {
+        self.damping_ratio() * self.block * self.samples_per_bit
+    }
+
     /// A narrow loop's one-sided noise bandwidth, over its proportional gain.
     pub fn hz_per_gain(self) -> f64 {
         self.bitrate / self.block as f64 * (1.0 + 1.0 / self.damping_ratio() as f64) / 4.0
     }
 
-    /// The matched filter, over 3 bits.
+    /// The matched filter: the main pulse at each sample.
     pub fn matched_taps(self) -> Vec<f64> {
-        let offset = |tap: usize| tap as f64 / self.samples_per_bit as f64 - 1.5;
-        (0..=3 * self.samples_per_bit).map(|tap| self.pulse().main(offset(tap))).collect()
+        let offset =
+            |tap: usize| tap as f64 / self.samples_per_bit as f64 - MATCHED_BITS as f64 / 2.0;
+        (0..=MATCHED_BITS * self.samples_per_bit)
+            .map(|tap| self.pulse().main(offset(tap)))
+            .collect()
     }
 
     /// c in U - c (U two bits before + U two bits after), which cancels the real-axis overlap.
     pub fn level_coefficient(self) -> f64 {
-        // Noise at an Eb/N0 of 4 dB makes less than full cancellation best.
-        self.pulse().overlap(2.0) / 1.2
+        self.pulse().overlap(2.0) / NOISE_ALLOWANCE
     }
 
     /// c in V - c (V a bit before + V a bit after), which gives V the tones of BT 0.5.

@@ -1,9 +1,28 @@
 //! The settings of `gmsk`.
 
 use anyhow::{Result, ensure};
-
-use crate::method::{Framing, Method};
+use rxgen_link::Framing;
+use rxgen_link::ais::TRAINING_BITS;
+use rxgen_link::ccsds::CcsdsFormat;
 use rxgen_receiver::{Kind, Setting, Settings};
+use strum::{EnumString, IntoStaticStr, VariantNames};
+
+use crate::method::Method;
+
+#[derive(PartialEq, EnumString, IntoStaticStr, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Precoding {
+    Ccsds,
+    None,
+}
+
+#[derive(EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum FramingName {
+    None,
+    Ccsds,
+    Ais,
+}
 
 const BITRATE: Setting = Setting {
     key: "bitrate",
@@ -26,13 +45,13 @@ pub const SAMPLES_PER_BIT: Setting = Setting {
 const PRECODING: Setting = Setting {
     key: "precoding",
     help: "ccsds: bits come straight off the I and Q rails. none: 1 is the upper tone; AIS implies it.",
-    kind: Kind::Word { choices: &["ccsds", "none"], default: "ccsds" },
+    kind: Kind::Word { choices: Precoding::VARIANTS, default: "ccsds" },
 };
 
 const FRAMING: Setting = Setting {
     key: "framing",
     help: "none: soft bits. ccsds: frames after the marker 1acffc1d. ais: bursts with NRZI and HDLC.",
-    kind: Kind::Word { choices: &["none", "ccsds", "ais"], default: "none" },
+    kind: Kind::Word { choices: FramingName::VARIANTS, default: "none" },
 };
 
 pub const LENGTH: Setting = Setting {
@@ -89,18 +108,26 @@ pub const TIMING: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, BLOCK, TIMING_BANDWID
 
 /// The proportional gains that a loop can have. Above them it rings; below, its integrator stalls.
 const GAINS: [f64; 2] = [0.02, 0.8];
+/// The usual bandwidths of the carrier and the timing loop, as shares of the bit rate.
+const USUAL_SHARES: [f64; 2] = [0.005, 0.002];
+const AIS_SHARES: [f64; 2] = [0.025, 0.003];
+/// The share of the highest bandwidth that a default may have, to keep away from ringing.
+const DEFAULT_MARGIN: f64 = 0.6;
+
+pub fn ccsds(settings: &Settings) -> CcsdsFormat {
+    CcsdsFormat { length: settings.count(LENGTH), randomised: settings.flag(DERANDOMISE) }
+}
 
 pub fn method(settings: &Settings) -> Method {
-    let (length, derandomise) = (settings.count(LENGTH), settings.flag(DERANDOMISE));
     Method {
         bitrate: settings.number(BITRATE),
         bt: settings.number(BT),
         samples_per_bit: settings.count(SAMPLES_PER_BIT),
-        precoded: settings.text(PRECODING) == "ccsds",
-        framing: match settings.text(FRAMING).as_str() {
-            "ccsds" => Framing::Ccsds { length, derandomise },
-            "ais" => Framing::Ais,
-            _ => Framing::None,
+        precoded: settings.choice::<Precoding>(PRECODING) == Precoding::Ccsds,
+        framing: match settings.choice(FRAMING) {
+            FramingName::None => None,
+            FramingName::Ccsds => Some(Framing::Ccsds(ccsds(settings))),
+            FramingName::Ais => Some(Framing::Ais),
         },
         block: settings.count(BLOCK),
         passes: settings.count(PASSES),
@@ -116,23 +143,22 @@ impl Default for Method {
 }
 
 pub fn complete(settings: &mut Settings) -> Result<()> {
-    let is_ais = method(settings).framing == Framing::Ais;
+    let is_ais = method(settings).framing == Some(Framing::Ais);
     if is_ais {
-        settings.imply(PRECODING, "none");
+        settings.imply(PRECODING, <&str>::from(Precoding::None));
         settings.suggest(BT, 0.4);
         settings.suggest(BLOCK, 8);
         settings.suggest(PASSES, 3);
         let block = settings.count(BLOCK);
         ensure!(
-            block <= 16,
-            "`block` is {block}, but AIS has only 24 training bits: choose 8 or 16"
+            block < TRAINING_BITS,
+            "`block` is {block}, but AIS has only {TRAINING_BITS} training bits: choose 8 or 16"
         );
     }
     let method = method(settings);
     let [lowest, highest] = GAINS.map(|gain| four_digits(gain * method.hz_per_gain()));
-    let shares = if is_ais { [0.025, 0.003] } else { [0.005, 0.002] };
-    // A default keeps away from the limits, whatever the block.
-    let widest = if is_ais { highest } else { 0.6 * highest };
+    let shares = if is_ais { AIS_SHARES } else { USUAL_SHARES };
+    let widest = if is_ais { highest } else { DEFAULT_MARGIN * highest };
     for (setting, share) in [CARRIER_BANDWIDTH, TIMING_BANDWIDTH].into_iter().zip(shares) {
         settings.suggest(setting, four_digits((share * method.bitrate).clamp(lowest, widest)));
         let hz = settings.number(setting);

@@ -1,15 +1,14 @@
 //! What is particular to the ports of `gmsk_rx`.
 
+use rxgen_link::Framing;
 use rxgen_receiver::shell::{Following, Plan};
 use rxgen_receiver::{FurtherPorts, MonitorView, Quantity, Scale};
 
-use crate::method::{Framing, Method};
+use crate::method::{Method, UNIT_GAIN};
 
 /// The places of the bandwidth inputs among the further ones.
 pub const CARRIER_BANDWIDTH: usize = 0;
 pub const TIMING_BANDWIDTH: usize = 1;
-/// A bandwidth input is its loop's proportional gain, on this scale.
-pub const UNIT_GAIN: f64 = 4096.0;
 /// A gain of 0.8, which is the most that the settings allow too.
 const LARGEST_GAIN: u32 = 3276;
 
@@ -40,11 +39,11 @@ const CCSDS: [(&str, &str); 2] = [
 const AIS: [(&str, &str); 1] =
     [("meta_timestamp", "Start of the training sequence, in samples since reset. It wraps.")];
 
-pub fn plan(framing: Framing) -> Plan {
+pub fn plan(framing: Option<Framing>) -> Plan {
     let own = match framing {
-        Framing::None => &SOFT_BITS[..],
-        Framing::Ccsds { .. } => &CCSDS,
-        Framing::Ais => &AIS,
+        None => &SOFT_BITS[..],
+        Some(Framing::Ais) => &AIS,
+        Some(_) => &CCSDS,
     };
     Plan {
         heading: HEADING,

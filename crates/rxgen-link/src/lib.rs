@@ -1,6 +1,24 @@
 //! From bits to checked frames, as RTL and as models. Internal to rxgen: not a stable interface.
+//!
+//! A receiver chooses a [`Framing`]. That gives it the RTL, a [`Deframer`]; the model, a [`Reader`];
+//! and an encoder for test signals. Each framing has a folder with those three, as `rtl`, `model` and
+//! `format`.
 
+pub mod ais;
 pub mod bits;
+pub mod ccsds;
 pub mod crc;
+mod deframer;
+mod frame;
+mod framing;
+pub mod g3ruh;
 pub mod hdlc;
+pub mod nrzi;
+mod reader;
+pub mod sync;
 pub mod viterbi;
+
+pub use self::deframer::Deframer;
+pub use self::frame::{FrameOut, FrameThrough};
+pub use self::framing::{Encoded, Framing};
+pub use self::reader::{Reader, Received, Signal};

@@ -3,7 +3,6 @@
 mod arguments;
 mod arithmetic;
 mod flow;
-mod hdlc;
 mod level;
 mod loops;
 mod polar;

@@ -4,8 +4,13 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::History;
+use super::history::History;
 use crate::method::{Method, Rung};
+
+/// Under this strength, the half-beat rung's angle means nothing.
+const WEAKEST_HALF_BEAT: f64 = 0.125;
+/// In turns: how far the longest lag may be from what the others gave.
+const LARGEST_SURPRISE: f64 = 0.25;
 
 #[derive(Clone, Copy, Default)]
 pub struct Estimate {
@@ -60,10 +65,10 @@ impl Acquisition {
             let nearest = |period: f64| (surprise - period * (surprise / period).round()) / samples;
             match rung {
                 Rung::Short => (turns, coherence) = (nearest(1.0), size),
-                Rung::HalfBeat if size > 0.125 => turns += nearest(0.5),
+                Rung::HalfBeat if size > WEAKEST_HALF_BEAT => turns += nearest(0.5),
                 Rung::HalfBeat => {}
                 Rung::Bit => over_bit = size,
-                Rung::Period if nearest(1.0).abs() * samples > 0.25 => coherence = 0.0,
+                Rung::Period if nearest(1.0).abs() * samples > LARGEST_SURPRISE => coherence = 0.0,
                 Rung::Period => {
                     let departure = over_bit - size * self.method.bit_rung_eighths() as f64 / 8.0;
                     coherence =

@@ -2,6 +2,9 @@
 
 use crate::method::Method;
 
+/// How far the bit rate may be off, as a share of it.
+const LARGEST_RATE: f64 = 0.031;
+
 pub struct BitClock {
     step: f64,
     phase: f64,
@@ -50,8 +53,11 @@ impl BitClock {
             16..64 => (0.125, 1.0 / 128.0),
             _ => (0.125, 1.0 / 512.0),
         };
-        self.rate =
-            if engaged { (self.rate + rate_gain * error).clamp(-0.031, 0.031) } else { 0.0 };
+        self.rate = if engaged {
+            (self.rate + rate_gain * error).clamp(-LARGEST_RATE, LARGEST_RATE)
+        } else {
+            0.0
+        };
         self.age = if engaged { self.age.saturating_add(1) } else { 0 };
         self.phase += gain * error + self.rate - 1.0;
         Some(tone)

@@ -4,8 +4,13 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::History;
+use super::history::History;
 use crate::method::{FAINT_SHARE, Method};
+
+/// The discriminator's part in a decision, beside a tone's energy of 1.
+const SWING_SHARE: f64 = 0.267;
+/// A smaller swing shows no tone.
+const FAINT_SWING: f64 = 0.27;
 
 struct Tone {
     phase: f64,
@@ -46,7 +51,7 @@ impl Detector {
             self.swing = self.swings.sum().im / self.method.samples_per_bit() as f64;
         }
         let [lower, upper] = self.energies();
-        upper - lower + self.swing * 0.267
+        upper - lower + self.swing * SWING_SHARE
     }
 
     pub fn energies(&self) -> [f64; 2] {
@@ -54,7 +59,7 @@ impl Detector {
     }
 
     pub fn is_faint(&self) -> bool {
-        self.energies().iter().all(|&energy| energy < FAINT_SHARE) && self.swing.abs() < 0.27
+        self.energies().iter().all(|&energy| energy < FAINT_SHARE) && self.swing.abs() < FAINT_SWING
     }
 
     /// How far the signal lies above this tone's filter, in turns a sample.

@@ -2,39 +2,34 @@
 
 mod acquisition;
 mod bit_clock;
-mod deframer;
 mod detector;
+mod history;
 
-use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use rxgen_link::{Reader, Received, Signal};
+use rxgen_receiver::{Event, Frame, Model, Track};
 
 use self::acquisition::{Acquisition, Estimate};
 use self::bit_clock::BitClock;
-use self::deframer::Deframer;
 use self::detector::Detector;
-use super::method::{FADE_BITS, Framing, Method};
-use rxgen_receiver::{Core, Event, Frame, Model, Track};
+use self::history::History;
+use crate::method::{FADE_BITS, Method};
 
-/// The last values of a stream, which is zero before it starts.
-struct History(VecDeque<Complex64>);
-
-impl History {
-    fn new(length: usize) -> Self {
-        Self(vec![Complex64::ZERO; length].into())
-    }
-
-    /// Returns the value that leaves.
-    fn push(&mut self, value: Complex64) -> Complex64 {
-        self.0.push_back(value);
-        self.0.pop_front().unwrap_or_default()
-    }
-
-    fn sum(&self) -> Complex64 {
-        self.0.iter().sum()
-    }
-}
+/// The coherence by which an estimate must beat the kept one, once a preamble is recognised.
+const MARGIN: f64 = 0.125;
+/// Bits over which the kept coherence fades until then.
+const AGEING_BITS: f64 = 32.0;
+/// Bits within which the mean level follows: between packets, and during one.
+const FAST_LEVEL_BITS: usize = 2;
+const SLOW_LEVEL_BITS: usize = 16;
+/// Bits within which a filter follows its tone.
+const TRIM_BITS: f64 = 24.0;
+/// The input's amplitude at 0 dBFS.
+const FULL_SCALE: f64 = 32768.0;
+/// The usual energy of a tone, on the monitor's scale.
+const MONITOR_ENERGY: f64 = 64.0;
 
 pub struct FskModel {
     method: Method,
@@ -48,7 +43,8 @@ pub struct FskModel {
     level: f64,
     detector: Detector,
     clock: BitClock,
-    deframer: Deframer,
+    /// Its header is the frame as known at its start, with no bytes.
+    reader: Box<dyn Reader<Frame>>,
     faint_bits: usize,
 }
 
@@ -64,29 +60,32 @@ impl FskModel {
             level: 0.0,
             detector: Detector::new(method),
             clock: BitClock::new(method),
-            deframer: Deframer::new(method.framing),
+            reader: method.framing.reader(),
             faint_bits: 0,
         }
     }
 
+    /// A preamble or a packet is being received.
+    fn is_engaged(&self) -> bool {
+        self.reader.is_hunting() || self.reader.is_locked()
+    }
+
     /// Keeps the estimate from the window that held the most preamble.
     fn consider(&mut self, estimate: Estimate) {
-        if self.deframer.is_tracking() {
+        if self.reader.is_locked() {
             return;
         }
-        let margin = if self.deframer.is_engaged() { 0.125 } else { 0.0 };
-        if estimate.coherence >= self.best.coherence + margin
-            || self.method.framing == Framing::G3ruh
-        {
+        let margin = if self.is_engaged() { MARGIN } else { 0.0 };
+        if estimate.coherence >= self.best.coherence + margin || !self.method.has_preamble() {
             self.best = estimate;
-        } else if !self.deframer.is_engaged() {
-            self.best.coherence *= 1.0 - 1.0 / 32.0;
+        } else if !self.is_engaged() {
+            self.best.coherence *= 1.0 - 1.0 / AGEING_BITS;
         }
     }
 
     /// The sample over the usual amplitude, limited to twice that.
     fn weighed(&mut self, sample: Complex64) -> Complex64 {
-        let bits = if self.deframer.is_tracking() { 16 } else { 2 };
+        let bits = if self.reader.is_locked() { SLOW_LEVEL_BITS } else { FAST_LEVEL_BITS };
         let excess = sample.norm().max(1.0).log2() - self.level;
         self.level += excess / (bits * self.method.samples_per_bit()) as f64;
         sample / sample.norm().max(1.0) * excess.min(1.0).exp2()
@@ -94,9 +93,9 @@ impl FskModel {
 
     fn follow(&mut self, tone: bool) {
         let limit = 1.0 / self.method.samples_per_bit() as f64;
-        let step = self.detector.frequency_error(tone) / 24.0;
+        let step = self.detector.frequency_error(tone) / TRIM_BITS;
         for (each, trim) in [false, true].into_iter().zip(&mut self.trims) {
-            if !self.deframer.is_tracking() {
+            if !self.reader.is_locked() {
                 *trim = 0.0;
             } else if each == tone || !self.method.is_wide() {
                 *trim = (*trim + step).clamp(-limit, limit);
@@ -106,40 +105,45 @@ impl FskModel {
 
     fn take_bit(&mut self, tone: bool, events: &mut Vec<Event>) {
         self.follow(tone);
-        let (was_tracking, was_engaged) = (self.deframer.is_tracking(), self.deframer.is_engaged());
+        let (was_tracking, was_engaged) = (self.reader.is_locked(), self.is_engaged());
         self.faint_bits = match (was_tracking, self.detector.is_faint()) {
             (false, _) => 0,
             (true, true) => self.faint_bits + 1,
             (true, false) => self.faint_bits.saturating_sub(1),
         };
-        let rate = self.method.sample_rate();
+        let rate = self.method.samples_per_second();
         let tracked_hz = rate * (self.best.turns + (self.trims[0] + self.trims[1]) / 2.0);
         let header = Frame {
             bytes: Vec::new(),
             ok: true,
             sample: self.count - self.method.header_lag() as i64,
             cfo_hz: tracked_hz,
-            rssi_dbfs: 20.0 * (self.level.exp2() / 32768.0).log10(),
-            lqi: (255.0 * self.best.coherence) as u8,
+            rssi_dbfs: 20.0 * (self.level.exp2() / FULL_SCALE).log10(),
+            lqi: (f64::from(u8::MAX) * self.best.coherence) as u8,
         };
         let found = self.best.coherence > self.method.threshold();
-        let frame = self.deframer.push(tone, found, self.faint_bits >= FADE_BITS, header);
-        if self.deframer.is_engaged() && !was_engaged {
+        let ended =
+            self.reader.push(tone, Signal { found, faded: self.faint_bits >= FADE_BITS }, header);
+        if self.is_engaged() && !was_engaged {
             events.push(Event::Preamble);
         }
-        if self.deframer.is_renewed() {
+        if self.reader.is_renewed() {
             self.clock.restart();
         }
         let [lower, upper] = self.detector.energies();
         events.push(Event::Track(Track {
-            point: 64.0 * Complex64::new(upper, lower),
-            phase_turns: (self.behind.0[0].arg() / TAU).rem_euclid(1.0),
+            point: MONITOR_ENERGY * Complex64::new(upper, lower),
+            phase_turns: (self.behind.oldest().arg() / TAU).rem_euclid(1.0),
             cfo_hz: tracked_hz,
             timing_bits: self.clock.instant(self.count),
-            locked: self.deframer.is_tracking(),
+            locked: self.reader.is_locked(),
         }));
-        events.extend(frame.map(Event::Frame));
-        if was_tracking && !self.deframer.is_tracking() {
+        if let Some(Received { header, bytes, ok }) = ended {
+            // Without a preamble, the offset is best known at the end.
+            let cfo_hz = if self.method.has_preamble() { header.cfo_hz } else { tracked_hz };
+            events.push(Event::Frame(Frame { bytes, ok, cfo_hz, ..header }));
+        }
+        if was_tracking && !self.reader.is_locked() {
             self.best.coherence = 0.0;
         }
     }
@@ -154,7 +158,7 @@ impl Model for FskModel {
         let late = self.behind.push(sample);
         let weighed = self.weighed(late);
         let soft = self.detector.push(weighed, self.best.turns, self.trims);
-        if let Some(tone) = self.clock.push(soft, self.deframer.is_engaged()) {
+        if let Some(tone) = self.clock.push(soft, self.is_engaged()) {
             self.take_bit(tone, events);
         }
     }

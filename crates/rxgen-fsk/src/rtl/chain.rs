@@ -1,5 +1,15 @@
+//! The signal path inside the shell.
+//!
+//! ```text
+//! samples - polar, logarithm -+- acquisition ------ AFC <--------+
+//!                             |                      |           |
+//!                             +- delay - weigher - detector - bit clock - deframer - bytes
+//!                                                    +---- fade detector ----^
+//! ```
+
 use rxgen_dsp::{Cordic, Delay, Logarithm};
 use rxgen_hdl::prelude::*;
+use rxgen_link::Deframer;
 use rxgen_receiver::deref_to_ports;
 use rxgen_receiver::shell::ChainPorts;
 
@@ -7,76 +17,97 @@ use super::acquisition::Acquisition;
 use super::afc::Afc;
 use super::bit_clock::BitClock;
 use super::detector::ToneDetector;
-use super::g3ruh::G3ruhDeframer;
-use super::sync_framer::SyncFramer;
+use super::fade::FadeDetector;
+use super::formats::{CLOCKS_PER_SAMPLE, COHERENCE, FREQUENCY, LEVEL, PHASE};
 use super::weigher::Weigher;
-use super::{CLOCKS_PER_SAMPLE, FREQUENCY, PHASE};
-use crate::method::{FADE_BITS, Framing, Method};
+use crate::method::Method;
+
+/// As many as fit between two samples.
+const CORDIC_STEPS: usize = CLOCKS_PER_SAMPLE - 1;
+/// A sample in polar form: its level in the high bits, and its phase in the low ones.
+const POLAR: Format = unsigned(LEVEL.bits() + PHASE.bits());
+/// The monitor's phase and timing are in 1/2^12 of a turn and of a bit.
+const MONITOR_BITS: usize = 12;
 
 /// The FSK signal path, for a sample on every eighth clock.
 #[derive(Module)]
 pub struct Chain {
     #[flatten]
     ports: ChainPorts,
-    /// With start: where the sync word or the flag began.
-    clock: Reg,
-    /// A preamble or a packet is being received.
-    engaged: Wire<bool>,
     polar: Cordic,
     logarithm: Logarithm,
+    /// The sample's phase, as late as its level.
     phase: Reg,
     acquisition: Acquisition,
-    /// The level above the phase.
+    afc: Afc,
+    /// Holds samples back until the acquisition has seen them. Each is a level, then a phase.
     behind: Delay,
+    /// The sample that has just left it.
     late: Reg,
     late_valid: Reg<bool>,
     weigher: Weigher,
     detector: ToneDetector,
     bit_clock: BitClock,
-    afc: Afc,
+    fade: FadeDetector,
+    deframer: Deframer,
+    /// The frequency midway between the two tones' filters.
     tracked: Reg,
-    faint_bits: Reg,
-    tracking: Wire<bool>,
-    /// One or the other.
-    framer: Vec<SyncFramer>,
-    deframer: Vec<G3ruhDeframer>,
-    fade_bits: Const,
+    /// With start: the sample at which the sync word or the flag began.
+    clock: Reg,
+    /// The offset of a packet is the one measured on its preamble.
+    has_preamble: Const<bool>,
+    phase_bits: Const,
+    /// To the scales of the ports: from the coherence, a phase, a count of samples, and the bit
+    /// clock's phase.
+    lqi_shift: Const,
+    phase_shift: Const,
     sample_shift: Const,
+    timing_shift: Const,
 }
 
 impl Chain {
-    pub fn new(method: Method) -> Self {
-        let clocks = CLOCKS_PER_SAMPLE + 3 + ToneDetector::LATENCY + BitClock::LATENCY + 2;
-        // A frame starts with its first byte, which HDLC holds for another.
-        let held = method.samples_per_bit() * if method.framing == Framing::G3ruh { 16 } else { 8 };
-        let lag = (method.header_lag() + held + clocks / CLOCKS_PER_SAMPLE) as i64;
-        let framer = match method.framing {
-            Framing::Sync { word, bits, length } => vec![SyncFramer::new(word, bits, length)],
-            Framing::G3ruh => Vec::new(),
-        };
+    /// Clocks from a sample to the tone that it brings out. The 1 is `late`.
+    const TONE_LATENCY: usize = Cordic::latency_for(CORDIC_STEPS)
+        + Logarithm::LATENCY
+        + 1
+        + Weigher::LATENCY
+        + ToneDetector::LATENCY
+        + BitClock::LATENCY;
+
+    pub fn new(method: Method, ports: ChainPorts) -> Self {
+        let polar = Cordic::new(ports.samples[0].data.format(), PHASE.bits(), CORDIC_STEPS);
         Self {
-            ports: ChainPorts::of(&method),
-            clock: Reg::new(unsigned(32)).reset_to(-lag),
-            engaged: Wire::default(),
-            polar: Cordic::new(signed(16), PHASE.bits(), CLOCKS_PER_SAMPLE - 1),
-            logarithm: Logarithm::new(17),
+            logarithm: Logarithm::new(polar.magnitude.format().bits()),
+            polar,
             phase: Reg::data(PHASE),
             acquisition: Acquisition::new(method),
-            behind: Delay::new(unsigned(16), method.look_ahead()),
-            late: Reg::new(unsigned(16)),
+            afc: Afc::new(method),
+            behind: Delay::new(POLAR, method.look_ahead()),
+            late: Reg::new(POLAR),
             late_valid: Reg::default(),
             weigher: Weigher::new(method),
             detector: ToneDetector::new(method),
             bit_clock: BitClock::new(method),
-            afc: Afc::new(method),
+            fade: FadeDetector::default(),
+            deframer: Deframer::new(method.framing),
             tracked: Reg::new(FREQUENCY),
-            faint_bits: Reg::new(Format::up_to(FADE_BITS)),
-            tracking: Wire::default(),
-            deframer: several(framer.is_empty().into(), G3ruhDeframer::default),
-            framer,
-            fade_bits: Const::count(FADE_BITS),
-            sample_shift: Const::count(12 - method.samples_per_bit().ilog2() as usize),
+            clock: Reg::new(ports.timestamp.format()).reset_to(-(Self::start_lag(method) as i64)),
+            has_preamble: Const::new(method.has_preamble()),
+            phase_bits: Const::count(PHASE.bits()),
+            lqi_shift: Const::count(COHERENCE.bits() - ports.lqi.format().bits()),
+            phase_shift: Const::count(MONITOR_BITS - PHASE.bits()),
+            sample_shift: Const::count(MONITOR_BITS - method.sample_bits()),
+            timing_shift: Const::count(BitClock::FRACTION_BITS - MONITOR_BITS),
+            ports,
         }
+    }
+
+    /// Samples from the start of the sync word or the flag to the frame's `start`.
+    fn start_lag(method: Method) -> usize {
+        let clocks = Self::TONE_LATENCY + Deframer::start_latency(method.framing);
+        method.header_lag()
+            + Deframer::start_lag_bits(method.framing) * method.samples_per_bit()
+            + clocks / CLOCKS_PER_SAMPLE
     }
 }
 
@@ -85,94 +116,91 @@ deref_to_ports!(Chain, ChainPorts);
 impl Logic for Chain {
     #[hdl_gen]
     fn update(&mut self) {
-        for n in 0..self.framer.len() {
-            Stream::join(&mut self.bit_clock.tones, &mut self.framer[n].tones);
-            self.framer[n].found.next = self.afc.found.val();
-            self.framer[n].faded.next = self.faint_bits.val() == self.fade_bits.val();
-            self.tracking.next = self.framer[n].open.val();
-            self.engaged.next = self.framer[n].open.val() || self.framer[n].hunting.val();
-            self.bit_clock.engaged.next = self.engaged.val() && !self.framer[n].renewed.val();
-            self.ports.start.next = self.framer[n].start.val();
-            Stream::join(&mut self.framer[n].bytes, &mut self.ports.bytes);
-            self.ports.last.next = self.framer[n].last.val();
-            self.ports.failed.next = self.framer[n].failed.val();
-            self.ports.cfo.next = self.afc.centre.val();
-        }
-        for n in 0..self.deframer.len() {
-            Stream::join(&mut self.bit_clock.tones, &mut self.deframer[n].tones);
-            self.deframer[n].found.next = self.afc.found.val();
-            self.deframer[n].faded.next = self.faint_bits.val() == self.fade_bits.val();
-            self.tracking.next = self.deframer[n].flagged.val();
-            self.engaged.next = self.deframer[n].flagged.val();
-            self.bit_clock.engaged.next = self.engaged.val();
-            self.ports.start.next = self.deframer[n].start.val();
-            Stream::join(&mut self.deframer[n].bytes, &mut self.ports.bytes);
-            self.ports.last.next = self.deframer[n].last.val();
-            self.ports.failed.next = self.deframer[n].failed.val();
-            self.ports.cfo.next = self.tracked.val();
-        }
+        let ports = &mut self.ports;
+        let afc = &mut self.afc;
+        let detector = &mut self.detector;
+        let bit_clock = &mut self.bit_clock;
+        let deframer = &mut self.deframer;
+        // The link layer tells the loops how far a packet has come.
+        let tracking = deframer.locked.val();
+        let engaged = tracking || deframer.hunting.val();
 
-        if self.ports.samples[0].valid.val() {
-            self.clock.next = self.clock.val() + 1;
-        }
-        Stream::join(&mut self.ports.samples[0], &mut self.polar.values);
+        // Polar form, and the acquisition on the phases alone.
+        Stream::join(&mut ports.samples[0], &mut self.polar.values);
         self.logarithm.values.valid.next = self.polar.done.val();
         self.logarithm.values.data.next = self.polar.magnitude.val();
         self.phase.next = self.polar.angle.val();
-        self.acquisition.phases.valid.next = self.logarithm.eighths.valid.val();
+        let (is_new, level) =
+            (self.logarithm.eighths.valid.val(), self.logarithm.eighths.data.val());
+        self.acquisition.phases.valid.next = is_new;
         self.acquisition.phases.data.next = self.phase.val();
 
-        self.behind.values.valid.next = self.logarithm.eighths.valid.val();
-        self.behind.values.data.next = (self.logarithm.eighths.data.val() << 8) | self.phase.val();
-        self.late_valid.next = self.logarithm.eighths.valid.val();
-        if self.logarithm.eighths.valid.val() {
+        // The delay, and the weights.
+        self.behind.values.valid.next = is_new;
+        self.behind.values.data.next = (level << self.phase_bits.val()) | self.phase.val();
+        self.late_valid.next = is_new;
+        if is_new {
             self.late.next = self.behind.oldest.val();
         }
         self.weigher.levels.valid.next = self.late_valid.val();
-        self.weigher.levels.data.next = self.late.val() >> 8;
-        self.weigher.tracking.next = self.tracking.val();
-        self.detector.phases.valid.next = self.weigher.weights.valid.val();
-        self.detector.phases.data.next = self.late.val();
-        self.detector.weight.next = self.weigher.weights.data.val();
-        self.detector.centre.next = self.afc.centre.val();
-        Stream::join(&mut self.detector.soft, &mut self.bit_clock.soft);
+        self.weigher.levels.data.next = self.late.val() >> self.phase_bits.val();
+        self.weigher.tracking.next = tracking;
 
-        Stream::join(&mut self.acquisition.offsets, &mut self.afc.offsets);
-        self.afc.coherence.next = self.acquisition.coherence.val();
-        self.afc.engaged.next = self.engaged.val();
-        self.afc.tracking.next = self.tracking.val();
-        Stream::join(&mut self.bit_clock.tones, &mut self.afc.tones);
+        // Tones.
+        detector.phases.valid.next = self.weigher.weights.valid.val();
+        detector.phases.data.next = self.late.val();
+        detector.weight.next = self.weigher.weights.data.val();
+        Stream::join(&mut detector.soft, &mut bit_clock.soft);
+        bit_clock.engaged.next = engaged && !deframer.renewed.val();
+
+        // The frequency control.
+        Stream::join(&mut self.acquisition.offsets, &mut afc.offsets);
+        Stream::join(&mut bit_clock.tones, &mut afc.tones);
+        afc.coherence.next = self.acquisition.coherence.val();
+        afc.engaged.next = engaged;
+        afc.tracking.next = tracking;
+        detector.centre.next = afc.centre.val();
         for n in 0..2 {
-            self.afc.skews[n].next = self.detector.skews[n].val();
-            self.detector.trims[n].next = self.afc.trims[n].val();
+            afc.skews[n].next = detector.skews[n].val();
+            detector.trims[n].next = afc.trims[n].val();
         }
-        self.tracked.next =
-            self.afc.centre.val() + ((self.afc.trims[0].val() + self.afc.trims[1].val()) >> 1);
+        self.tracked.next = afc.centre.val() + ((afc.trims[0].val() + afc.trims[1].val()) >> 1);
 
-        if !self.tracking.val() {
-            self.faint_bits.next = 0;
-        } else if self.bit_clock.tones.valid.val() && self.detector.faint.val() {
-            self.faint_bits.next = self.faint_bits.val() + 1;
-        } else if self.bit_clock.tones.valid.val() && self.faint_bits.val() != 0 {
-            self.faint_bits.next = self.faint_bits.val() - 1;
+        // Frames.
+        self.fade.faint.valid.next = bit_clock.tones.valid.val();
+        self.fade.faint.data.next = detector.faint.val();
+        self.fade.tracking.next = tracking;
+        Stream::join(&mut bit_clock.tones, &mut deframer.bits);
+        deframer.found.next = afc.found.val();
+        deframer.faded.next = self.fade.faded.val();
+        Stream::join(&mut deframer.frame.bytes, &mut ports.bytes);
+        ports.start.next = deframer.frame.start.val();
+        ports.last.next = deframer.frame.last.val();
+        ports.failed.next = deframer.frame.failed.val();
+
+        // Metadata.
+        if ports.samples[0].valid.val() {
+            self.clock.next = self.clock.val() + 1;
         }
+        ports.cfo.next =
+            if self.has_preamble.val() { afc.centre.val() } else { self.tracked.val() };
+        ports.rssi.next = self.weigher.level.val();
+        ports.lqi.next = afc.best.val() >> self.lqi_shift.val();
+        ports.timestamp.next = self.clock.val();
+        ports.settled.next = tracking;
 
-        self.ports.rssi.next = self.weigher.level.val();
-        self.ports.lqi.next = self.afc.best.val() >> 1;
-        self.ports.timestamp.next = self.clock.val();
-        self.ports.settled.next = self.tracking.val();
-        self.ports.in_preamble.next = self.engaged.val() && !self.ports.filling.val();
-        self.ports.in_frame.next = self.ports.filling.val();
-        self.ports.busy.next = self.afc.found.val() || self.engaged.val();
-        if let Some(monitor) = &mut self.ports.monitor {
-            monitor.valid.next = self.bit_clock.tones.valid.val();
-            monitor.point.next =
-                self.detector.energies[1].val() + J * self.detector.energies[0].val();
-            monitor.phase.next = self.late.val() << 4;
+        // Status and monitor.
+        ports.in_preamble.next = engaged && !ports.filling.val();
+        ports.in_frame.next = ports.filling.val();
+        ports.busy.next = afc.found.val() || engaged;
+        if let Some(monitor) = &mut ports.monitor {
+            monitor.valid.next = bit_clock.tones.valid.val();
+            monitor.point.next = detector.energies[1].val() + J * detector.energies[0].val();
+            monitor.phase.next = self.late.val() << self.phase_shift.val();
             monitor.cfo.next = self.tracked.val();
-            monitor.timing.next =
-                (self.clock.val() << self.sample_shift.val()) - (self.bit_clock.phase.val() >> 4);
-            monitor.locked.next = self.tracking.val();
+            monitor.timing.next = (self.clock.val() << self.sample_shift.val())
+                - (bit_clock.phase.val() >> self.timing_shift.val());
+            monitor.locked.next = tracking;
         }
     }
 }

@@ -1,14 +1,27 @@
 use rxgen_hdl::prelude::*;
 
 use super::discriminator::Discriminator;
+use super::formats::{
+    ENERGY, FREQUENCY, PHASE, UNIT_FREQUENCY, USUAL_AMPLITUDE, WEIGHT, scaled_half_window,
+};
 use super::tone_filter::ToneFilter;
-use super::{ENERGY, FREQUENCY, PHASE, USUAL_AMPLITUDE, WEIGHT};
 use crate::method::{FAINT_SHARE, Method};
+
+/// The energies that are shown, and the least that the usual energy is among them.
+const SHOWN: Format = unsigned(7);
+const LEAST_SHOWN: f64 = 56.0;
+/// A full swing times 2^5 is about a quarter of the usual energy.
+const SWING_GAIN_BITS: usize = 5;
+/// A swing that fits this many bits and a sign, about a quarter of a full one, shows no tone.
+const FAINT_SWING_BITS: usize = 5;
+/// Low bits of an energy that do not count in judging it faint.
+const FINE_ENERGY_BITS: usize = 8;
 
 /// Matched detection of two tones, without a phase reference.
 ///
 /// Above an index of 1.1, a discriminator adds a quarter as much as a tone's filter, which sharpens
-/// the zero crossings, and decides when a strong signal misses both filters. Frequencies are signed, in 1/65536 of the sample rate.
+/// the zero crossings, and decides when a strong signal misses both filters. Frequencies are
+/// signed, in 1/65536 of the sample rate.
 ///
 /// Phases come at least 8 clocks apart. Latency: 10 clocks.
 #[derive(Module)]
@@ -31,36 +44,46 @@ pub struct ToneDetector {
     pub faint: OutputReg<bool>,
     frequencies: Vec<Reg>,
     filters: Vec<ToneFilter>,
-    discriminator: Vec<Discriminator>,
+    discriminator: Option<Discriminator>,
     swing: Reg,
     shown: Vec<Narrow>,
-    sides: Vec<Const>,
+    /// From the carrier to each tone.
+    sides: Table,
     faint_energy: Const,
+    fine_energy_bits: Const,
+    swing_gain_bits: Const,
+    faint_swing_bits: Const,
 }
 
 impl ToneDetector {
+    /// Clocks from a phase to its soft value, and to `faint`.
     pub const LATENCY: usize = ToneFilter::LATENCY + 1;
 
     pub fn new(method: Method) -> Self {
-        let taps = (16 * method.half_window() / method.samples_per_bit()) as f64;
+        let taps = 2.0 * scaled_half_window(method);
         let usual_energy = (USUAL_AMPLITUDE * taps).powi(2);
-        let tone = (65536.0 * method.tone_turns()).round() as i64;
+        let tone = (UNIT_FREQUENCY * method.tone_turns()).round() as i64;
         Self {
             phases: StreamIn::new(PHASE),
             weight: Input::new(WEIGHT),
             centre: Input::new(FREQUENCY),
             trims: several(2, || Input::new(FREQUENCY)),
             soft: StreamOut::new(ENERGY),
-            energies: several(2, || Output::new(unsigned(7))),
+            energies: several(2, || Output::new(SHOWN)),
             skews: several(2, || Output::new(ENERGY)),
             faint: OutputReg::default(),
             frequencies: several(2, || Reg::new(FREQUENCY)),
             filters: several(2, || ToneFilter::new(method)),
-            discriminator: several((!method.is_narrow()).into(), || Discriminator::new(method)),
-            swing: Reg::new(signed(9)),
-            shown: several(2, || Narrow::new((usual_energy / 56.0).log2() as usize, unsigned(7))),
-            sides: vec![Const::new(-tone), Const::new(tone)],
-            faint_energy: Const::new((FAINT_SHARE * usual_energy / 256.0).round() as i64),
+            discriminator: (!method.is_narrow()).then(|| Discriminator::new(method)),
+            swing: Reg::new(Discriminator::SWING),
+            shown: several(2, || Narrow::new((usual_energy / LEAST_SHOWN).log2() as usize, SHOWN)),
+            sides: Table::new([-tone, tone]),
+            faint_energy: Const::new(
+                (FAINT_SHARE * usual_energy / f64::from(1 << FINE_ENERGY_BITS)).round() as i64,
+            ),
+            fine_energy_bits: Const::count(FINE_ENERGY_BITS),
+            swing_gain_bits: Const::count(SWING_GAIN_BITS),
+            faint_swing_bits: Const::count(FAINT_SWING_BITS),
         }
     }
 }
@@ -69,27 +92,31 @@ impl Logic for ToneDetector {
     #[hdl_gen]
     fn update(&mut self) {
         for n in 0..2 {
+            let filter = &mut self.filters[n];
             self.frequencies[n].next =
-                self.centre.val() + self.sides[n].val() + self.trims[n].val();
-            Stream::join(&mut self.phases, &mut self.filters[n].phases);
-            self.filters[n].weight.next = self.weight.val();
-            self.filters[n].frequency.next = self.frequencies[n].val();
-            self.shown[n].next = self.filters[n].energy.data.val();
+                self.centre.val() + self.sides.at(n as i64) + self.trims[n].val();
+            Stream::join(&mut self.phases, &mut filter.phases);
+            filter.weight.next = self.weight.val();
+            filter.frequency.next = self.frequencies[n].val();
+            self.shown[n].next = filter.energy.data.val();
             self.energies[n].next = self.shown[n].val();
-            self.skews[n].next = self.filters[n].skew.val();
+            self.skews[n].next = filter.skew.val();
         }
-        self.swing.next = 0;
-        for n in 0..self.discriminator.len() {
-            Stream::join(&mut self.phases, &mut self.discriminator[n].phases);
-            self.discriminator[n].weight.next = self.weight.val();
-            self.discriminator[n].centre.next = self.centre.val();
-            self.swing.next = self.discriminator[n].swing.val();
+        if let Some(discriminator) = &mut self.discriminator {
+            Stream::join(&mut self.phases, &mut discriminator.phases);
+            discriminator.weight.next = self.weight.val();
+            discriminator.centre.next = self.centre.val();
+            self.swing.next = discriminator.swing.val();
+        } else {
+            self.swing.next = 0;
         }
+
+        let (lower, upper) = (self.filters[0].energy.data.val(), self.filters[1].energy.data.val());
         self.soft.valid.next = self.filters[0].energy.valid.val();
-        self.soft.data.next = self.filters[1].energy.data.val() - self.filters[0].energy.data.val()
-            + (self.swing.val() << 5);
-        self.faint.next = (self.filters[0].energy.data.val() >> 8) < self.faint_energy.val()
-            && (self.filters[1].energy.data.val() >> 8) < self.faint_energy.val()
-            && ((self.swing.val() >> 5) == 0 || (self.swing.val() >> 5) == -1);
+        self.soft.data.next = upper - lower + (self.swing.val() << self.swing_gain_bits.val());
+        let coarse_swing = self.swing.val() >> self.faint_swing_bits.val();
+        self.faint.next = (lower >> self.fine_energy_bits.val()) < self.faint_energy.val()
+            && (upper >> self.fine_energy_bits.val()) < self.faint_energy.val()
+            && (coarse_swing == 0 || coarse_swing == -1);
     }
 }

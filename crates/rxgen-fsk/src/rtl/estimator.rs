@@ -4,9 +4,18 @@ use rxgen_hdl::prelude::*;
 use super::lag_sum::LagSum;
 use crate::estimator::EstimatorShape;
 
+/// Of a sample's phase, and of the averaged difference. The whole range is one turn.
 const PHASE_BITS: usize = 8;
 const ANGLE_BITS: usize = 12;
+const PHASE_STEPS: usize = 10;
+/// Of each difference's phasor.
 const AMPLITUDE: f64 = 63.0;
+/// The share of a clean signal's average under which an estimate is not trusted.
+const WEAKEST_SHARE: f64 = 0.25;
+/// The whole range is the sample rate.
+const OFFSET: Format = signed(24);
+/// The factor from a measure to the offset gets fraction bits until it has this many in all.
+const SCALE_BITS: usize = 14;
 
 /// FSK frequency estimator that FM clicks do not disturb.
 ///
@@ -27,56 +36,67 @@ pub struct Estimator {
     filter: MovingSum<Iq>,
     arctangent: Cordic,
     /// For a long lag.
-    lagged: Vec<LagSum>,
-    resultant: Vec<Cordic>,
+    lagged: Option<LagSum>,
+    resultant: Option<Cordic>,
     /// For lag 1.
-    previous: Vec<Delay>,
-    advances: Vec<MovingSum>,
+    previous: Option<Delay>,
+    advances: Option<MovingSum>,
     measured: Reg<bool>,
+    /// The angle of the average, or at lag 1 the sum of the differences.
     measure: Reg,
+    /// The average is strong enough to trust.
     steady: Reg<bool>,
     /// Estimates that still reach back before reset.
     unfilled: Reg,
+    /// From a measure to the offset, with `scale_bits` fraction bits.
     scale: Const,
     scale_bits: Const,
     weakest: Const,
 }
 
 impl Estimator {
-    pub const SPACING: usize = ANGLE_BITS + 1;
+    /// The fewest clocks from one sample to the next.
+    pub const SPACING: usize = Cordic::latency_for(ANGLE_BITS);
+
+    /// Clocks from a sample to its estimate. The 2 are `measure` and `offset`.
+    pub fn latency(shape: EstimatorShape) -> usize {
+        let averaging = match shape.lag {
+            1 => MovingSum::<i64>::LATENCY,
+            _ => LagSum::LATENCY + Cordic::latency_for(ANGLE_BITS),
+        };
+        MovingSum::<Iq>::LATENCY + Cordic::latency_for(PHASE_STEPS) + averaging + 2
+    }
 
     pub fn new(shape: EstimatorShape) -> Self {
         let EstimatorShape { input_bits, lag, average, .. } = shape;
         let filter = MovingSum::new(signed(input_bits), shape.filter_taps());
         let is_usual = lag == 1;
-        let lagged =
-            several((!is_usual).into(), || LagSum::new(PHASE_BITS, AMPLITUDE, lag, average));
-        let advances = several(is_usual.into(), || MovingSum::new(signed(PHASE_BITS), average));
+        let lagged = (!is_usual).then(|| LagSum::new(PHASE_BITS, AMPLITUDE, lag, average));
+        let advances = is_usual.then(|| MovingSum::new(signed(PHASE_BITS), average));
         // The measure's unit, as a part of a turn in each sample.
         let parts = if is_usual { average << PHASE_BITS } else { lag << ANGLE_BITS };
-        let scale_bits = parts.ilog2().saturating_sub(10) as usize;
+        let scale_bits = (parts.ilog2() as usize + SCALE_BITS).saturating_sub(OFFSET.bits());
         Self {
             samples: StreamIn::new(signed(input_bits)),
-            offset: StreamOut::new(signed(24)),
+            offset: StreamOut::new(OFFSET),
             trusted: OutputReg::default(),
-            arctangent: Cordic::new(filter.sum.data.format(), PHASE_BITS, 10),
+            arctangent: Cordic::new(filter.sum.data.format(), PHASE_BITS, PHASE_STEPS),
             filter,
             resultant: lagged
-                .iter()
-                .map(|sum| Cordic::new(sum.sum.data.format(), ANGLE_BITS, ANGLE_BITS))
-                .collect(),
+                .as_ref()
+                .map(|sum| Cordic::new(sum.sum.data.format(), ANGLE_BITS, ANGLE_BITS)),
             lagged,
-            previous: several(is_usual.into(), || Delay::new(signed(PHASE_BITS), 1)),
+            previous: is_usual.then(|| Delay::new(signed(PHASE_BITS), 1)),
             measured: Reg::default(),
             measure: Reg::data(
-                advances.first().map_or(signed(ANGLE_BITS), |a| a.sum.data.format()),
+                advances.as_ref().map_or(signed(ANGLE_BITS), |a| a.sum.data.format()),
             ),
             advances,
             steady: Reg::default().without_reset(),
             unfilled: Reg::new(Format::up_to(shape.span())).reset_to(shape.span() as i64 - 1),
-            scale: Const::count(((1 << (24 + scale_bits)) + parts / 2) / parts),
+            scale: Const::count(((1 << (OFFSET.bits() + scale_bits)) + parts / 2) / parts),
             scale_bits: Const::count(scale_bits),
-            weakest: Const::new((Cordic::GAIN * AMPLITUDE * average as f64 / 4.0) as i64),
+            weakest: Const::new((Cordic::GAIN * AMPLITUDE * average as f64 * WEAKEST_SHARE) as i64),
         }
     }
 }
@@ -86,24 +106,29 @@ impl Logic for Estimator {
     fn update(&mut self) {
         Stream::join(&mut self.samples, &mut self.filter.values);
         Stream::join(&mut self.filter.sum, &mut self.arctangent.values);
-        for n in 0..self.lagged.len() {
-            self.lagged[n].phases.valid.next = self.arctangent.done.val();
-            self.lagged[n].phases.data.next = self.arctangent.angle.val();
-            Stream::join(&mut self.lagged[n].sum, &mut self.resultant[n].values);
-            self.measured.next = self.resultant[n].done.val();
-            self.measure.next = self.resultant[n].angle.val();
-            self.steady.next = self.resultant[n].magnitude.val() > self.weakest.val();
+        let (has_phase, phase) = (self.arctangent.done.val(), self.arctangent.angle.val());
+        if let Some(lagged) = &mut self.lagged
+            && let Some(resultant) = &mut self.resultant
+        {
+            lagged.phases.valid.next = has_phase;
+            lagged.phases.data.next = phase;
+            Stream::join(&mut lagged.sum, &mut resultant.values);
+            self.measured.next = resultant.done.val();
+            self.measure.next = resultant.angle.val();
+            self.steady.next = resultant.magnitude.val() > self.weakest.val();
         }
-        for n in 0..self.advances.len() {
-            self.previous[n].values.valid.next = self.arctangent.done.val();
-            self.previous[n].values.data.next = self.arctangent.angle.val();
-            self.advances[n].values.valid.next = self.arctangent.done.val();
-            self.advances[n].values.data.next =
-                self.arctangent.angle.val() - self.previous[n].oldest.val();
-            self.measured.next = self.advances[n].sum.valid.val();
-            self.measure.next = self.advances[n].sum.data.val();
+        if let Some(previous) = &mut self.previous
+            && let Some(advances) = &mut self.advances
+        {
+            previous.values.valid.next = has_phase;
+            previous.values.data.next = phase;
+            advances.values.valid.next = has_phase;
+            advances.values.data.next = phase - previous.oldest.val();
+            self.measured.next = advances.sum.valid.val();
+            self.measure.next = advances.sum.data.val();
             self.steady.next = true;
         }
+
         self.offset.valid.next = self.measured.val();
         if self.measured.val() {
             self.offset.data.next =

@@ -20,6 +20,10 @@ pub struct LagSum {
 }
 
 impl LagSum {
+    /// Clocks from a phase to the sum that includes it.
+    pub const LATENCY: usize = PhasorTable::LATENCY + MovingSum::<Iq>::LATENCY;
+
+    /// `lag` and `window` are in phases. `amplitude` is that of each phasor.
     pub fn new(phase_bits: usize, amplitude: f64, lag: usize, window: usize) -> Self {
         let phasors = PhasorTable::new(phase_bits, &[amplitude], 0.0);
         let average = MovingSum::new(phasors.phasor.format(), window);

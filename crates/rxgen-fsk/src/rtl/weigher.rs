@@ -1,38 +1,61 @@
 use rxgen_hdl::prelude::*;
 
-use super::WEIGHT;
+use super::formats::{LEVEL, USUAL_WEIGHT, WEIGHT};
 use crate::method::Method;
+
+/// The base-2 logarithms of the bits within which the mean follows: between packets, and during one.
+const FAST_BITS: usize = 1;
+const SLOW_BITS: usize = 4;
+/// Enough for the slow mean at 32 samples a bit.
+const FRACTION_BITS: usize = SLOW_BITS + 5;
+/// A step of the weight is half an octave, which is 2^2 steps of the level.
+const STEP_BITS: usize = 2;
 
 /// Weighs each sample against the mean level, in place of a gain control.
 ///
-/// The mean follows within 2 bits, or 16 during a packet, whose end then stands out. Latency: 1
-/// clock.
+/// The mean follows within 2 bits, or 16 during a packet, whose end then stands out.
+///
+/// Levels come at least 2 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct Weigher {
     /// In eighths of an octave; 0 is silence.
     pub levels: StreamIn,
+    /// A packet is being received.
     pub tracking: Input<bool>,
+    /// In steps of 3 dB, rounded and saturated. 5 is the mean level, and 0 is silence.
     pub weights: StreamOut,
-    /// On the scale of the levels, rounded down.
+    /// The mean, on the scale of the levels, rounded down.
     pub level: Output,
     /// With 9 fraction bits.
     mean: Reg,
+    /// The last level less the mean.
     excess: Reg,
     weight: Narrow,
+    fraction_bits: Const,
+    /// The usual weight, in steps of the level.
+    usual: Const,
+    /// From an excess to its part in the mean.
+    fast_shift: Const,
     slow_shift: Const,
 }
 
 impl Weigher {
+    /// Clocks from a level to its weight.
+    pub const LATENCY: usize = 1;
+
     pub fn new(method: Method) -> Self {
         Self {
-            levels: StreamIn::new(unsigned(8)),
+            levels: StreamIn::new(LEVEL),
             tracking: Input::default(),
             weights: StreamOut::new(WEIGHT),
-            level: Output::new(unsigned(8)),
-            mean: Reg::new(unsigned(17)),
-            excess: Reg::data(signed(9)),
-            weight: Narrow::new(2, WEIGHT),
-            slow_shift: Const::count(5 - method.samples_per_bit().ilog2() as usize),
+            level: Output::new(LEVEL),
+            mean: Reg::new(LEVEL.widened(FRACTION_BITS)),
+            excess: Reg::data(signed(LEVEL.bits() + 1)),
+            weight: Narrow::new(STEP_BITS, WEIGHT),
+            fraction_bits: Const::count(FRACTION_BITS),
+            usual: Const::new(USUAL_WEIGHT << STEP_BITS),
+            fast_shift: Const::count(FRACTION_BITS - FAST_BITS - method.sample_bits()),
+            slow_shift: Const::count(FRACTION_BITS - SLOW_BITS - method.sample_bits()),
         }
     }
 }
@@ -40,19 +63,19 @@ impl Weigher {
 impl Logic for Weigher {
     #[hdl_gen]
     fn update(&mut self) {
-        self.level.next = self.mean.val() >> 9;
-        self.excess.next = self.levels.data.val() - self.level.val();
-        self.weight.next = self.levels.data.val() - self.level.val() + 20;
+        let (mean, level) = (self.mean.val(), self.levels.data.val());
+        self.level.next = mean >> self.fraction_bits.val();
+        let excess = level - self.level.val();
+        self.excess.next = excess;
+        self.weight.next = excess + self.usual.val();
         self.weights.valid.next = self.levels.valid.val();
-        self.weights.data.next = self.weight.val();
-        if self.levels.data.val() == 0 {
-            self.weights.data.next = 0;
-        }
+        self.weights.data.next = if level == 0 { 0 } else { self.weight.val() };
         if self.weights.valid.val() {
-            self.mean.next = self.mean.val() + (self.excess.val() << (self.slow_shift.val() + 3));
-            if self.tracking.val() {
-                self.mean.next = self.mean.val() + (self.excess.val() << self.slow_shift.val());
-            }
+            self.mean.next = if self.tracking.val() {
+                mean + (self.excess.val() << self.slow_shift.val())
+            } else {
+                mean + (self.excess.val() << self.fast_shift.val())
+            };
         }
     }
 }

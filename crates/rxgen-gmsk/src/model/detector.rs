@@ -6,6 +6,10 @@ use num_complex::Complex64;
 
 /// The phase of the upper tone's states less the lower's, in turns, for each bit of late sampling.
 const TIMING_SLOPE: f64 = 0.25;
+/// An integrator with less than about half a clean point is empty, and has no error.
+const EMPTY_SIZE: f64 = 0.55;
+/// Keeps noise from moving a phase that is right.
+const ORIGIN_FAVOUR: f64 = 1.25;
 
 pub struct Measurement {
     /// The signal's phase.
@@ -22,7 +26,7 @@ pub fn scout(points: &[Complex64], origin: f64) -> f64 {
         let turn = Complex64::cis(-TAU * (origin + offset));
         let total: f64 =
             points.iter().step_by(2).skip(1).map(|point| (point * turn).re.abs()).sum();
-        if *offset == 0.0 { 1.25 * total } else { total }
+        if *offset == 0.0 { ORIGIN_FAVOUR * total } else { total }
     };
     origin
         + [-0.25, -0.125, 0.125, 0.0]
@@ -49,9 +53,8 @@ pub fn measure(points: &[Complex64], start: f64, passes: usize) -> Measurement {
             };
             sums[state] += turned(2 * n + 1) * Complex64::I.powi(-(state as i32));
         }
-        // An integrator with less than about half a clean point is empty, and has no error.
         let [e0, e1, e2, e3] =
-            sums.map(|sum| if sum.norm() < 0.55 { 0.0 } else { sum.arg() / TAU });
+            sums.map(|sum| if sum.norm() < EMPTY_SIZE { 0.0 } else { sum.arg() / TAU });
         measurement = Measurement {
             carrier: measurement.carrier + (e0 + e1 + e2 + e3) / 4.0,
             timing: (e0 - e1 + e2 - e3) / 2.0 / TIMING_SLOPE,

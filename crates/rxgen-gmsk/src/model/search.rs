@@ -10,6 +10,19 @@ use crate::method::Method;
 const TARGET: f64 = 4.0 / PI * 0.93;
 /// The smaller line, or for bursts the mean of both, must be this large against the RMS of a candidate in noise.
 const THRESHOLD: f64 = 2.2;
+/// For bursts, a window must also reach this share of the last one's merit.
+const BAR_SHARE: f64 = 0.625;
+/// On each side of zero, a quarter of a cycle a window apart.
+const CANDIDATES: i32 = 64;
+/// The amplitude at which levelled samples are limited.
+const LIMIT: f64 = 10.0;
+/// The gain's step for each half bit, at an error of the whole target. Bursts double it.
+const STEP_DB: f64 = 0.15;
+/// An error below this is an overload, which cuts the gain at once.
+const OVERLOAD_ERROR: f64 = -2.0;
+const OVERLOAD_STEP_DB: f64 = -2.4;
+/// The input's amplitude at 0 dBFS.
+const FULL_SCALE: f64 = 32768.0;
 
 #[derive(Clone, Copy)]
 pub struct Estimate {
@@ -46,13 +59,13 @@ impl Search {
     }
 
     pub fn rssi_dbfs(&self) -> f64 {
-        -self.gain_db - 20.0 * 32768_f64.log10()
+        -self.gain_db - 20.0 * FULL_SCALE.log10()
     }
 
     /// Returns the sample at unit level, and an estimate at the end of a window that holds a signal.
     pub fn step(&mut self, sample: Complex64) -> (Complex64, Option<Estimate>) {
         let scaled = sample * 10_f64.powf(self.gain_db / 20.0);
-        let levelled = scaled / (scaled.norm() / 10.0).max(1.0);
+        let levelled = scaled / (scaled.norm() / LIMIT).max(1.0);
         let half_bit = self.method.samples_per_bit / 2;
         self.halves[0] += levelled / half_bit as f64;
         self.summed += 1;
@@ -67,10 +80,10 @@ impl Search {
             .map(|(z, weight)| z * weight)
             .sum::<Complex64>();
         let error = 1.0 - filtered.l1_norm() / TARGET;
-        let step_db = if error < -2.0 {
-            -2.4
+        let step_db = if error < OVERLOAD_ERROR {
+            OVERLOAD_STEP_DB
         } else {
-            0.15 * error * if self.method.is_bursty() { 2.0 } else { 1.0 }
+            STEP_DB * error * if self.method.is_bursty() { 2.0 } else { 1.0 }
         };
         self.gain_db = (self.gain_db + step_db).min(0.0);
 
@@ -101,12 +114,12 @@ impl Search {
             (merit, frequency, (upper * lower.conj()).arg() / TAU)
         };
         let (size, frequency, turns) =
-            (-64..64).map(candidate).max_by(|a, b| a.0.total_cmp(&b.0))?;
+            (-CANDIDATES..CANDIDATES).map(candidate).max_by(|a, b| a.0.total_cmp(&b.0))?;
         let first_time = self.method.first_filtered_time();
         let estimate =
             Estimate { frequency, boundary: first_time - turns, rssi_dbfs: self.middle_dbfs };
         // Noise after a short burst must not replace its estimate.
-        let bar = 0.625
+        let bar = BAR_SHARE
             * std::mem::replace(&mut self.last_size, size)
             * f64::from(self.method.is_bursty());
         (size > bar.max(THRESHOLD * (2.0 * window).sqrt())).then_some(estimate)

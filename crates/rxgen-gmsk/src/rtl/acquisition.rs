@@ -2,13 +2,20 @@ use num_complex::Complex64;
 use rxgen_dsp::{Nco, TangentSearch};
 use rxgen_hdl::prelude::*;
 
-use super::ChannelFilter;
-use super::line_bank::LineBank;
+use super::channel_filter::ChannelFilter;
+use super::line_bank::{DROPPED_BITS, INDEX, LineBank, SQUARE};
 use crate::method::Method;
 
 /// Against the RMS of a candidate in noise: what the smaller line must exceed, and for bursts what
 /// the mean of the two must. Noise passes in about one window of 20.
 const THRESHOLDS: [f64; 2] = [2.05, 2.1];
+/// Also the inputs of the line banks in a window. An input is one bit or two of the signal.
+const CANDIDATES: usize = 1 << INDEX.bits();
+const SQUARE_SIZE: f64 = SQUARE.max() as f64;
+/// The tangent search's angles: the whole range is one turn.
+const LINE_ANGLE: Format = signed(10);
+/// The all-pass filter's own delay, in samples.
+const ALL_PASS_DELAY: f64 = 1.5;
 
 /// Finds a GMSK signal's frequency and bit timing, with no help from its data or its level.
 ///
@@ -34,9 +41,11 @@ pub struct Acquisition {
     /// exp(2j angle), by a table of both parts side by side.
     squarer: Rom,
     squared: Reg<bool>,
-    /// Squares since reset, and inputs since the window began.
+    /// Squares since reset. Each turns the two lines by a quarter turn, in opposite ways.
     tick: Reg,
+    /// An input of the banks, which sums one bit or two, is complete.
     taking: Reg<bool>,
+    /// That input's place in its window.
     inputs: Reg,
     stepping: Reg<bool>,
     candidate: Reg,
@@ -44,134 +53,172 @@ pub struct Acquisition {
     phase: Reg,
     /// Bit n: a candidate of a window's last input was stepped n + 1 clocks ago.
     judging: Reg,
+    /// The candidate whose merit is ready. Signed, in quarters of a cycle a window.
     judged: Reg,
+    /// For the upper line, and the lower.
     banks: Vec<LineBank>,
+    /// The size of the smaller line, or for bursts the mean size.
     merit: Reg,
+    /// The lines behind that merit.
     contenders: Vec<Reg<Iq>>,
     best: Reg,
     best_candidate: Reg,
     best_lines: Vec<Reg<Iq>>,
     /// 5/8 of the last window's best. Noise after a short burst must not replace its estimate.
     bar: Reg,
-    passed: Wire<bool>,
+    /// The window's last candidate has been judged.
     closing: Reg<bool>,
+    /// The search is for the lower line's angle, and `first_angle` has the upper's.
     measuring_second: Reg<bool>,
     first_angle: Reg,
     angle: TangentSearch,
     bursts: Const<bool>,
+    /// The squares in an input, less one.
     last_tick: Const,
     threshold: Const,
+    /// From a candidate to `rate`.
     rate_bits: Const,
     /// The advance when the two lines are in phase, in 1/1024 of a bit.
     aligned: Const,
+    /// From that scale to the one of `timing`.
+    timing_bits: Const,
+    /// Of the candidates, and of a window's inputs.
+    last_index: Const,
+    square_bits: Const,
+    /// The bits of `phase` below its quarter turns.
+    quarter_bits: Const,
+    bank_latency: Const,
 }
 
 impl Acquisition {
-    pub const LATENCY: usize = 205;
+    /// Clocks from a window's last sample to its last candidate: the table, `taking`, and the steps.
+    const STEPPING_LATENCY: usize = 2 + CANDIDATES;
+    /// Clocks from a window's last sample to `found`. The 3 are `merit`, `closing` and `found`.
+    pub const LATENCY: usize =
+        Self::STEPPING_LATENCY + LineBank::LATENCY + 3 + 2 * TangentSearch::LATENCY;
+    /// The fewest clocks in a window: one for each candidate at each input.
+    pub const WINDOW_CLOCKS: usize = CANDIDATES * CANDIDATES;
 
     pub fn new(method: Method) -> Self {
-        let square = |address: i64| {
-            // A sample loses its low bit on the way in.
-            let part = |bits: i64| signed(4).wrap(bits) as f64 + 0.25;
-            let phasor = Complex64::from_polar(
-                7.0,
-                2.0 * Complex64::new(part(address >> 4), part(address)).arg(),
-            );
-            (phasor.re.round() as i64 & 15) << 4 | phasor.im.round() as i64 & 15
-        };
         let (window, samples) = (method.window(), method.samples_per_bit);
-        let noise_rms = 7.0 * (2.0 * window as f64).sqrt() / 8.0;
-        // The all-pass filter delays by a sample and a half.
-        let aligned =
-            (1024.0 * (method.first_filtered_time() + 1.5 / samples as f64)).round() as i64;
+        let noise_rms = SQUARE_SIZE * (2.0 * window as f64).sqrt() / f64::from(1 << DROPPED_BITS);
+        let aligned_bits = method.first_filtered_time() + ALL_PASS_DELAY / samples as f64;
+        let offset = signed(INDEX.bits());
         Self {
             samples: StreamIn::new(ChannelFilter::FILTERED),
             found: OutputReg::default(),
             rate: OutputReg::data(signed(Nco::BITS)),
             timing: OutputReg::data(unsigned(Nco::BITS)),
             halfway: OutputReg::default(),
-            squarer: Rom::new((0..256).map(square)),
+            squarer: Rom::new((0..1 << (2 * SQUARE.bits())).map(square)),
             squared: Reg::default(),
             tick: Reg::new(unsigned(2)),
             taking: Reg::default(),
-            inputs: Reg::new(unsigned(7)).reset_to(127),
+            inputs: Reg::new(INDEX).reset_to(INDEX.max()),
             stepping: Reg::default(),
-            candidate: Reg::new(unsigned(7)),
-            phase: Reg::data(unsigned(8)),
+            candidate: Reg::new(INDEX),
+            phase: Reg::data(INDEX.widened(1)),
             judging: Reg::new(unsigned(LineBank::LATENCY + 1)),
-            judged: Reg::new(signed(7)).reset_to(-64),
-            banks: several(2, LineBank::new),
-            merit: Reg::data(unsigned(10)),
+            judged: Reg::new(offset).reset_to(offset.min()),
+            banks: several(2, LineBank::default),
+            merit: Reg::data(LineBank::SIZE),
             contenders: several(2, || Reg::data(LineBank::LINE)),
-            best: Reg::new(unsigned(10)),
-            best_candidate: Reg::data(signed(7)),
+            best: Reg::new(LineBank::SIZE),
+            best_candidate: Reg::data(offset),
             best_lines: several(2, || Reg::data(LineBank::LINE)),
-            bar: Reg::new(unsigned(10)),
-            passed: Wire::default(),
+            bar: Reg::new(LineBank::SIZE),
             closing: Reg::default(),
             measuring_second: Reg::default(),
-            first_angle: Reg::data(signed(10)),
+            first_angle: Reg::data(LINE_ANGLE),
             angle: TangentSearch::new(LineBank::LINE),
             bursts: Const::new(method.is_bursty()),
-            last_tick: Const::count(window / 64 - 1),
+            last_tick: Const::count(2 * window / CANDIDATES - 1),
             threshold: Const::new(
                 (THRESHOLDS[usize::from(method.is_bursty())] * noise_rms).round() as i64,
             ),
             rate_bits: Const::count(Nco::BITS - (4 * window * samples).ilog2() as usize),
-            aligned: Const::new(aligned),
+            aligned: Const::new((TangentSearch::STEPS_PER_TURN * aligned_bits).round() as i64),
+            timing_bits: Const::count(Nco::BITS - LINE_ANGLE.bits()),
+            last_index: Const::new(INDEX.max()),
+            square_bits: Const::count(SQUARE.bits()),
+            quarter_bits: Const::count(INDEX.bits() - 1),
+            bank_latency: Const::count(LineBank::LATENCY),
         }
     }
+}
+
+/// An entry of the squarer. Address and entry each hold I above Q.
+fn square(address: i64) -> i64 {
+    let bits = SQUARE.bits();
+    // A sample loses its low bit on the way in, which lowers it by a quarter on average.
+    let part = |field: i64| SQUARE.wrap(field) as f64 + 0.25;
+    let angle = Complex64::new(part(address >> bits), part(address)).arg();
+    let phasor = Complex64::from_polar(SQUARE_SIZE, 2.0 * angle);
+    let field = |part: f64| unsigned(bits).wrap(part.round() as i64);
+    field(phasor.re) << bits | field(phasor.im)
 }
 
 impl Logic for Acquisition {
     #[hdl_gen]
     fn update(&mut self) {
+        let (tick, inputs, last_index) =
+            (self.tick.val(), self.inputs.val(), self.last_index.val());
+        let (square_bits, quarter_bits) = (self.square_bits.val(), self.quarter_bits.val());
+
+        // Squaring, and the banks.
+        let sample = self.samples.data.val() >> 1;
         self.squarer.address.next =
-            ((self.samples.data.iq().re >> 1) << 4) | ((self.samples.data.iq().im >> 1) & 15);
+            (sample.re << square_bits) | (sample.im & ((1 << square_bits) - 1));
         self.squared.next = self.samples.valid.val();
-        self.tick.next = self.tick.val() + self.squared.val().to_bits();
-        self.taking.next =
-            self.squared.val() && (self.tick.val() & self.last_tick.val()) == self.last_tick.val();
-        self.banks[0].line_turns.next = self.tick.val();
-        self.banks[1].line_turns.next = -self.tick.val();
+        self.tick.next = tick + self.squared.val().to_bits();
+        let (square, place) = (self.squarer.data.val(), tick & self.last_tick.val());
+        self.taking.next = self.squared.val() && place == self.last_tick.val();
+        self.banks[0].line_turns.next = tick;
+        self.banks[1].line_turns.next = -tick;
         for line in 0..2 {
-            self.banks[line].squares.valid.next = self.squared.val();
-            self.banks[line].squares.data.next =
-                (self.squarer.data.val() >> 4) + J * self.squarer.data.val();
-            self.banks[line].opening.next = (self.tick.val() & self.last_tick.val()) == 0;
-            self.banks[line].taking.next = self.taking.val();
-            self.banks[line].stepping.next = self.stepping.val();
-            self.banks[line].candidate.next = self.candidate.val();
-            self.banks[line].candidate_turns.next = self.phase.val() >> 6;
-            self.banks[line].first.next = self.inputs.val() == 0;
-            self.contenders[line].next = self.banks[line].line.val();
+            let bank = &mut self.banks[line];
+            bank.squares.valid.next = self.squared.val();
+            bank.squares.data.next = (square >> square_bits) + J * square;
+            bank.opening.next = place == 0;
+            bank.taking.next = self.taking.val();
+            bank.stepping.next = self.stepping.val();
+            bank.candidate.next = self.candidate.val();
+            bank.candidate_turns.next = self.phase.val() >> quarter_bits;
+            bank.first.next = inputs == 0;
+            self.contenders[line].next = bank.line.val();
         }
 
+        // Stepping through the candidates after each input.
         if self.stepping.val() {
             self.candidate.next = self.candidate.val() + 1;
-            self.phase.next = self.phase.val() + self.inputs.val();
-            self.stepping.next = self.candidate.val() != 127;
+            self.phase.next = self.phase.val() + inputs;
+            self.stepping.next = self.candidate.val() != last_index;
         }
-        self.halfway.next = self.taking.val() && self.inputs.val() == 63;
+        self.halfway.next = self.taking.val() && inputs == (last_index >> 1);
         if self.taking.val() {
-            self.inputs.next = self.inputs.val() + 1;
-            // The first candidate is -64 / 256 of a turn for each input; 32 rounds to quarter turns.
-            self.phase.next = (!self.inputs.val() << 6) | 32;
+            self.inputs.next = inputs + 1;
+            // The first candidate goes back a quarter turn for each input. An eighth makes it round.
+            self.phase.next = (!inputs << quarter_bits) | (1 << (quarter_bits - 1));
             self.stepping.next = true;
         }
 
-        self.judging.next =
-            (self.judging.val() << 1) | (self.stepping.val() && self.inputs.val() == 127).to_bits();
-        self.merit.next = self.banks[0].size.val();
-        if self.bursts.val() {
-            self.merit.next = (self.banks[0].size.val() + self.banks[1].size.val()) >> 1;
-        } else if self.banks[1].size.val() < self.banks[0].size.val() {
-            self.merit.next = self.banks[1].size.val();
-        }
-        self.closing.next = self.judging.val().get_bit(4) && self.judged.val() == 63;
-        if self.judging.val().get_bit(4) {
+        // Keeping the best candidate, at a window's last input.
+        let is_final = self.stepping.val() && inputs == last_index;
+        self.judging.next = (self.judging.val() << 1) | is_final.to_bits();
+        let (upper, lower) = (self.banks[0].size.val(), self.banks[1].size.val());
+        self.merit.next = if self.bursts.val() {
+            (upper + lower) >> 1
+        } else if lower < upper {
+            lower
+        } else {
+            upper
+        };
+        let (best, has_merit) =
+            (self.best.val(), self.judging.val().get_bit(self.bank_latency.val()));
+        self.closing.next = has_merit && self.judged.val() == (last_index >> 1);
+        if has_merit {
             self.judged.next = self.judged.val() + 1;
-            if self.merit.val() > self.best.val() {
+            if self.merit.val() > best {
                 self.best.next = self.merit.val();
                 self.best_candidate.next = self.judged.val();
                 for line in 0..2 {
@@ -179,28 +226,27 @@ impl Logic for Acquisition {
                 }
             }
         }
-        if self.closing.val() {
+        let closing = self.closing.val();
+        if closing {
             self.best.next = 0;
-            self.bar.next = (self.best.val() >> 1) + (self.best.val() >> 3);
+            self.bar.next = (best >> 1) + (best >> 3);
         }
-        self.passed.next = self.best.val() > self.threshold.val()
-            && (!self.bursts.val() || self.best.val() > self.bar.val());
+        let passed = best > self.threshold.val() && (!self.bursts.val() || best > self.bar.val());
 
-        self.angle.vectors.valid.next = self.closing.val() && self.passed.val()
-            || self.angle.angles.valid.val() && !self.measuring_second.val();
-        self.angle.vectors.data.next = self.best_lines[1].val();
-        if self.closing.val() {
-            self.angle.vectors.data.next = self.best_lines[0].val();
-        }
-        self.found.next = self.angle.angles.valid.val() && self.measuring_second.val();
-        if self.angle.angles.valid.val() {
-            self.measuring_second.next = !self.measuring_second.val();
-            self.first_angle.next = self.angle.angles.data.val();
-            if self.measuring_second.val() {
+        // The angles of its two lines.
+        let (measured, is_second) = (self.angle.angles.valid.val(), self.measuring_second.val());
+        self.angle.vectors.valid.next = closing && passed || measured && !is_second;
+        self.angle.vectors.data.next =
+            if closing { self.best_lines[0].val() } else { self.best_lines[1].val() };
+        self.found.next = measured && is_second;
+        if measured {
+            let angle = self.angle.angles.data.val();
+            self.measuring_second.next = !is_second;
+            self.first_angle.next = angle;
+            if is_second {
                 self.rate.next = self.best_candidate.val() << self.rate_bits.val();
-                self.timing.next = (self.aligned.val() + self.angle.angles.data.val()
-                    - self.first_angle.val())
-                    << 14;
+                self.timing.next =
+                    (self.aligned.val() + angle - self.first_angle.val()) << self.timing_bits.val();
             }
         }
     }

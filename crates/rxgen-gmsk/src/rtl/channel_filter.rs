@@ -2,12 +2,18 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use rxgen_hdl::prelude::*;
-
-use super::LEVELLED;
-use crate::method::Method;
-use crate::standard::randomiser;
 use rxgen_link::bits::top_bit_first;
+use rxgen_link::ccsds::randomiser;
 use rxgen_receiver::Transmission;
+
+use super::formats::LEVELLED;
+use crate::method::Method;
+
+/// The weights are in eighths.
+const WEIGHT_BITS: usize = 3;
+/// Pseudo-random bits over which the filter's gain is averaged, and the bytes that hold them.
+const PROBE_BITS: usize = 250;
+const PROBE_BYTES: usize = 32;
 
 /// A low-pass filter for the level control and the frequency search, at 2 samples a bit.
 ///
@@ -21,11 +27,13 @@ pub struct ChannelFilter {
     pub samples: StreamIn<Iq>,
     /// Signed, 5 bits, rounded and saturated.
     pub filtered: StreamOut<Iq>,
+    /// Samples into the half bit, and their sum.
     place: Reg,
     half: Reg<Iq>,
     /// Bit n: a half bit ended n + 1 clocks ago.
     stage: Reg,
     earlier_half: Reg<Iq>,
+    /// The sum of the last two half bits, and that sum half a bit ago.
     pair: Reg<Iq>,
     earlier_pair: Reg<Iq>,
     rounded: Narrow<Iq>,
@@ -34,6 +42,7 @@ pub struct ChannelFilter {
 }
 
 impl ChannelFilter {
+    /// Clocks from the last sample of a half bit to its result.
     pub const LATENCY: usize = 3;
     pub const FILTERED: Format = signed(5);
 
@@ -45,11 +54,11 @@ impl ChannelFilter {
             filtered: StreamOut::new(Self::FILTERED),
             place: Reg::new(Format::up_to(half_bit - 1)),
             half: Reg::data(half),
-            stage: Reg::new(unsigned(2)),
+            stage: Reg::new(unsigned(Self::LATENCY - 1)),
             earlier_half: Reg::new(half),
             pair: Reg::new(half.widened(1)),
             earlier_pair: Reg::data(half.widened(1)),
-            rounded: Narrow::new(3 + half_bit.ilog2() as usize, Self::FILTERED),
+            rounded: Narrow::new(WEIGHT_BITS + half_bit.ilog2() as usize, Self::FILTERED),
             last_place: Const::count(half_bit - 1),
             wide: Const::new(method.is_bursty()),
         }
@@ -57,7 +66,7 @@ impl ChannelFilter {
 
     /// The amplitude of a clean input whose filtered |I| + |Q| is 8 on average.
     pub fn held_amplitude(method: Method) -> f64 {
-        let signal = method.modulated(top_bit_first(randomiser().take(32)));
+        let signal = method.modulated(top_bit_first(randomiser().take(PROBE_BYTES)));
         let (samples, half_bit) = (method.samples_per_bit, method.samples_per_bit / 2);
         let filtered = |start: usize| -> Complex64 {
             let weight = |n: usize| method.channel_weights()[n / half_bit] / (2 * half_bit) as f64;
@@ -67,8 +76,10 @@ impl ChannelFilter {
                 })
                 .sum()
         };
-        let mean = (samples..251 * samples).map(|start| filtered(start).norm()).sum::<f64>()
-            / (250 * samples) as f64;
+        let mean =
+            (samples..(PROBE_BITS + 1) * samples).map(|start| filtered(start).norm()).sum::<f64>()
+                / (PROBE_BITS * samples) as f64;
+        // The mean of |I| + |Q| is 4 / pi of the amplitude.
         TAU / mean
     }
 }
@@ -76,24 +87,21 @@ impl ChannelFilter {
 impl Logic for ChannelFilter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.stage.next = (self.stage.val() << 1)
-            | (self.samples.valid.val() && self.place.val() == self.last_place.val()).to_bits();
+        let (sample, place) = (self.samples.data.val(), self.place.val());
+        let is_ending = self.samples.valid.val() && place == self.last_place.val();
+        self.stage.next = (self.stage.val() << 1) | is_ending.to_bits();
         if self.samples.valid.val() {
-            self.place.next = (self.place.val() + 1) & self.last_place.val();
-            self.half.next = self.half.val() + self.samples.data.val();
-            if self.place.val() == 0 {
-                self.half.next = self.samples.data.val();
-            }
+            self.place.next = (place + 1) & self.last_place.val();
+            self.half.next = if place == 0 { sample } else { self.half.val() + sample };
         }
+        let pair = self.pair.val();
         if self.stage.val().get_bit(0) {
             self.earlier_half.next = self.half.val();
             self.pair.next = self.half.val() + self.earlier_half.val();
-            self.earlier_pair.next = self.pair.val();
+            self.earlier_pair.next = pair;
         }
-        self.rounded.next = self.pair.val() + self.earlier_pair.val();
-        if self.wide.val() {
-            self.rounded.next = self.pair.val() << 1;
-        }
+        self.rounded.next =
+            if self.wide.val() { pair << 1 } else { pair + self.earlier_pair.val() };
         self.filtered.valid.next = self.stage.val().get_bit(1);
         self.filtered.data.next = self.rounded.val();
     }

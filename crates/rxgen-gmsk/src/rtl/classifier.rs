@@ -1,8 +1,23 @@
 use rxgen_dsp::cosine_table;
 use rxgen_hdl::prelude::*;
 
-use super::POINT;
+use super::formats::POINT;
 use crate::method::Method;
+
+pub const STATES: usize = 4;
+/// The RAM has room for this many blocks: the one that arrives, the one that is sorted, and the U
+/// before that, rounded up to a power of two.
+const STORED_BLOCKS: usize = 4;
+/// The whole range is one turn.
+const COARSE_ANGLE: Format = unsigned(8);
+const COSINE: Format = signed(8);
+const PRODUCT: Format = signed(POINT.bits() + COSINE.bits() - 1);
+/// Steps from reading a U to its projection's register: RAM, operand, and a product for each part.
+const PROJECTION_STEPS: usize = 4;
+/// The step that projects the block's first U, which is read second.
+const FIRST_PROJECTION: usize = 2 + PROJECTION_STEPS;
+/// An integrator is empty if its parts fit this many bits and a sign: half of a clean point.
+const EMPTY_BITS: usize = 4;
 
 /// Phase-state classifier: sorts a block's V into four integrators, by the signs of U around each.
 ///
@@ -34,6 +49,7 @@ pub struct PhaseClassifier {
     /// A clock later: both parts of that sum are from -16 to 15. The state did not occur, or only in
     /// the silence after a burst, so its angle means nothing.
     pub empty: OutputReg<bool>,
+    /// The address of the bit that is arriving.
     head: Reg,
     /// The address of the block's first bit.
     base: Wire,
@@ -43,55 +59,66 @@ pub struct PhaseClassifier {
     operand: Reg,
     cosine: Reg,
     product: Reg,
+    /// The product before: a projection is Re U cos + Im U sin, with one multiplier.
     previous: Reg,
     rounded: Narrow,
+    /// The sign of the projection before.
     was_negative: Reg<bool>,
     sorted_state: Reg,
     adding: Reg<bool>,
-    shown: Wire,
     integrators: Vec<Reg<Iq>>,
     increased: Wire<Iq>,
+    /// U, and the V before it at the same address.
     decisions: Ram<Iq>,
     midpoints: Ram<Iq>,
     cosines: Rom,
-    states: Vec<Const>,
     block: Const,
+    first_projection: Const,
+    last_step: Const,
+    quarter_turn: Const,
+    empty_bits: Const,
 }
 
 impl PhaseClassifier {
+    /// Clocks from a block's last U to `block_ready`.
+    pub const READY_LATENCY: usize = 1;
+
     pub fn new(method: Method) -> Self {
-        let (address, sum) = (Format::up_to(4 * method.block - 1), Self::sum_format(method));
+        let (address, sum) =
+            (Format::up_to(STORED_BLOCKS * method.block - 1), Self::sum_format(method));
         Self {
             points: StreamIn::new(POINT),
             boundary: Input::default(),
             block_ready: OutputReg::default(),
             start: Input::default(),
-            angle: Input::new(unsigned(8)),
+            angle: Input::new(COARSE_ANGLE),
             projections: StreamOut::new(POINT),
             done: OutputReg::default(),
-            state: Input::new(unsigned(2)),
+            state: Input::new(Format::up_to(STATES - 1)),
             sum: Output::new(sum),
             empty: OutputReg::default().without_reset(),
             head: Reg::new(address),
             base: Wire::new(address),
             running: Reg::default(),
-            step: Reg::data(Format::up_to(2 * method.block + 6)),
+            step: Reg::data(Format::up_to(Self::last_step(method))),
             operand: Reg::data(POINT),
-            cosine: Reg::data(signed(8)),
-            product: Reg::data(signed(15)),
-            previous: Reg::data(signed(15)),
-            rounded: Narrow::new(7, POINT),
+            cosine: Reg::data(COSINE),
+            product: Reg::data(PRODUCT),
+            previous: Reg::data(PRODUCT),
+            rounded: Narrow::new(COSINE.bits() - 1, POINT),
             was_negative: Reg::default().without_reset(),
-            sorted_state: Reg::data(unsigned(2)),
+            sorted_state: Reg::data(Format::up_to(STATES - 1)),
             adding: Reg::default(),
-            shown: Wire::new(unsigned(2)),
-            integrators: several(4, || Reg::data(sum)),
+            integrators: several(STATES, || Reg::data(sum)),
             increased: Wire::new(sum),
             decisions: Ram::new(address.bits(), POINT),
             midpoints: Ram::new(address.bits(), POINT),
-            cosines: cosine_table(8, 8),
-            states: (0..4).map(Const::count).collect(),
+            cosines: cosine_table(COARSE_ANGLE.bits(), COSINE.bits()),
             block: Const::count(method.block),
+            first_projection: Const::count(FIRST_PROJECTION),
+            last_step: Const::count(Self::last_step(method)),
+            quarter_turn: Const::count((1 << COARSE_ANGLE.bits()) / 4),
+            empty_bits: Const::count(EMPTY_BITS),
         }
     }
 
@@ -99,79 +126,90 @@ impl PhaseClassifier {
         POINT.widened(method.block.ilog2() as usize)
     }
 
+    /// Clocks from `start` to `done`: one to take the start, and the steps from 0.
     pub fn latency(method: Method) -> usize {
-        2 * method.block + 8
+        1 + Self::last_step(method) + 1
+    }
+
+    /// The step that adds the last V, two after the last projection.
+    fn last_step(method: Method) -> usize {
+        FIRST_PROJECTION + 2 * method.block
     }
 }
 
 impl Logic for PhaseClassifier {
     #[hdl_gen]
     fn update(&mut self) {
-        self.decisions.write_enable.next = self.points.valid.val() && self.boundary.val();
-        self.decisions.write_address.next = self.head.val();
+        let (head, step, block) = (self.head.val(), self.step.val(), self.block.val());
+        let (running, is_odd) = (self.running.val(), step.get_bit(0));
+
+        // Storing.
+        let is_u = self.points.valid.val() && self.boundary.val();
+        self.decisions.write_enable.next = is_u;
+        self.decisions.write_address.next = head;
         self.decisions.write_data.next = self.points.data.val();
         self.midpoints.write_enable.next = self.points.valid.val() && !self.boundary.val();
-        self.midpoints.write_address.next = self.head.val();
+        self.midpoints.write_address.next = head;
         self.midpoints.write_data.next = self.points.data.val();
-        self.block_ready.next = false;
-        if self.points.valid.val() && self.boundary.val() {
-            self.head.next = self.head.val() + 1;
-            self.block_ready.next = (!self.head.val() & (self.block.val() - 1)) == 0;
+        self.block_ready.next = is_u && (!head & (block - 1)) == 0;
+        if is_u {
+            self.head.next = head + 1;
         }
 
-        self.base.next = (self.head.val() & -self.block.val()) - self.block.val();
-        self.decisions.read_enable.next = self.running.val()
-            && !self.step.val().get_bit(0)
-            && self.step.val() <= 2 * self.block.val();
-        self.decisions.read_address.next = self.base.val() + (self.step.val() >> 1) - 1;
-        self.cosines.address.next = self.angle.val() - (self.step.val().get_bit(0).to_bits() << 6);
-        self.operand.next = self.decisions.read_data.iq().im;
-        if self.step.val().get_bit(0) {
-            self.operand.next = self.decisions.read_data.iq().re;
-        }
+        // Projecting each U.
+        self.base.next = (head & -block) - block;
+        self.decisions.read_enable.next = running && !is_odd && step <= 2 * block;
+        self.decisions.read_address.next = self.base.val() + (step >> 1) - 1;
+        self.cosines.address.next = self.angle.val() - is_odd.to_bits() * self.quarter_turn.val();
+        let decision = self.decisions.read_data.val();
+        self.operand.next = if is_odd { decision.re } else { decision.im };
         self.cosine.next = self.cosines.data.val();
         self.product.next = self.operand.val() * self.cosine.val();
         self.previous.next = self.product.val();
         self.rounded.next = self.product.val() + self.previous.val();
         self.projections.data.next = self.rounded.val();
-        self.projections.valid.next = self.running.val()
-            && !self.step.val().get_bit(0)
-            && self.step.val() >= 6
-            && self.step.val() <= 2 * self.block.val() + 4;
+        self.projections.valid.next = running
+            && !is_odd
+            && step >= self.first_projection.val()
+            && step <= self.last_step.val() - 2;
 
         // The V that lies before this projection's U is added on the next clock.
         self.midpoints.read_enable.next = self.projections.valid.val();
-        self.midpoints.read_address.next = self.base.val() + (self.step.val() >> 1) - 3;
-        if self.step.val().get_bit(0) {
-            self.was_negative.next = self.projections.data.val() < 0;
+        self.midpoints.read_address.next =
+            self.base.val() + (step >> 1) - (self.first_projection.val() >> 1);
+        let (was_negative, is_negative) =
+            (self.was_negative.val(), self.projections.data.val() < 0);
+        if is_odd {
+            self.was_negative.next = is_negative;
         }
-        self.sorted_state.next = (self.was_negative.val().to_bits() << 1)
-            | (self.was_negative.val() ^ (self.projections.data.val() < 0)).to_bits();
-        self.shown.next = self.state.val();
-        if self.running.val() {
-            self.shown.next = self.sorted_state.val();
-        }
+        self.sorted_state.next =
+            (was_negative.to_bits() << 1) | (was_negative ^ is_negative).to_bits();
+        self.adding.next = self.projections.valid.val();
+
+        // The integrators share one adder, whose operand is also the output.
+        let shown = if running { self.sorted_state.val() } else { self.state.val() };
         self.sum.next = self.integrators[0].val();
-        for n in 1..4 {
-            if self.shown.val() == self.states[n].val() {
+        for n in 1..self.integrators.len() {
+            if shown == n as i64 {
                 self.sum.next = self.integrators[n].val();
             }
         }
-        self.empty.next = ((self.sum.iq().re >> 4) == 0 || (self.sum.iq().re >> 4) == -1)
-            && ((self.sum.iq().im >> 4) == 0 || (self.sum.iq().im >> 4) == -1);
+        let coarse = self.sum.val() >> self.empty_bits.val();
+        self.empty.next =
+            (coarse.re == 0 || coarse.re == -1) && (coarse.im == 0 || coarse.im == -1);
         self.increased.next = self.sum.val() + self.midpoints.read_data.val();
-        for n in 0..4 {
+        for n in 0..self.integrators.len() {
             if self.start.val() {
                 self.integrators[n].next = ZERO;
-            } else if self.adding.val() && self.sorted_state.val() == self.states[n].val() {
+            } else if self.adding.val() && self.sorted_state.val() == n as i64 {
                 self.integrators[n].next = self.increased.val();
             }
         }
-        self.adding.next = self.projections.valid.val();
 
-        self.step.next = self.step.val() + 1;
-        self.done.next = self.running.val() && self.step.val() == 2 * self.block.val() + 6;
-        if self.step.val() == 2 * self.block.val() + 6 {
+        let is_last_step = step == self.last_step.val();
+        self.step.next = step + 1;
+        self.done.next = running && is_last_step;
+        if is_last_step {
             self.running.next = false;
         }
         if self.start.val() {

@@ -1,9 +1,15 @@
 use rxgen_dsp::{LoopFilter, TangentSearch};
 use rxgen_hdl::prelude::*;
 
+use super::classifier::{PhaseClassifier, STATES};
+use super::formats::{ANGLE, POINT};
 use super::scout::PhaseScout;
-use super::{POINT, PhaseClassifier};
 use crate::method::Method;
+
+/// The tangent search's angles: the whole range is one turn.
+const ERROR: Format = signed(10);
+/// The timing error saturates at half a bit.
+const LIMITED: Format = signed(ERROR.bits() - 1);
 
 /// Joint carrier and timing detector, with iteration.
 ///
@@ -34,22 +40,32 @@ pub struct JointDetector {
     pub projections: StreamOut,
     classifier: PhaseClassifier,
     angle: TangentSearch,
-    /// One for bursts, otherwise none.
-    scout: Vec<PhaseScout>,
-    trying: Wire<bool>,
+    /// For bursts.
+    scout: Option<PhaseScout>,
+    /// The scout has just judged a phase.
     tried: Reg<bool>,
+    /// What this pass takes out of the points, in 1/4096 of a turn.
     phase: Wire,
+    /// Each is high for one clock: a pass begins; the search for an angle begins; a pass ends.
     sorting: Reg<bool>,
     measuring: Reg<bool>,
     closing: Reg<bool>,
     pass: Reg,
+    /// The state whose integrator is being measured.
     state: Reg,
-    /// In 1/1024 of a turn.
+    /// The integrator's angle less its state's, in 1/1024 of a turn.
     error: Wire,
+    /// The sum of all errors, which is their mean in 1/4096 of a turn.
     total: Reg,
+    /// This pass's errors of the lower tone's states, less the upper's.
     difference: Reg,
     limited: Narrow,
     last_pass: Const,
+    last_state: Const,
+    /// An eighth of a turn, on the scale of `error`.
+    error_eighth: Const,
+    /// The base-2 logarithm of that, on the scale of `carrier`.
+    carrier_eighth_bits: Const,
 }
 
 impl JointDetector {
@@ -57,90 +73,100 @@ impl JointDetector {
         Self {
             points: StreamIn::new(POINT),
             boundary: Input::default(),
-            origin: Input::new(unsigned(12)),
+            origin: Input::new(ANGLE),
             scouting: Input::default(),
             valid: OutputReg::default(),
-            carrier: OutputReg::data(signed(12)),
+            carrier: OutputReg::data(signed(ANGLE.bits())),
             timing: OutputReg::data(LoopFilter::ERROR),
             projections: StreamOut::new(POINT),
             classifier: PhaseClassifier::new(method),
             angle: TangentSearch::new(PhaseClassifier::sum_format(method)),
-            scout: several(method.is_bursty().into(), || PhaseScout::new(method)),
-            trying: Wire::default(),
+            scout: method.is_bursty().then(|| PhaseScout::new(method)),
             tried: Reg::default(),
-            phase: Wire::new(unsigned(12)),
+            phase: Wire::new(ANGLE),
             sorting: Reg::default(),
             measuring: Reg::default(),
             closing: Reg::default(),
             pass: Reg::data(Format::up_to(method.passes - 1)),
-            state: Reg::new(unsigned(2)),
-            error: Wire::new(signed(10)),
-            total: Reg::data(signed(12)),
-            difference: Reg::data(signed(13)),
-            limited: Narrow::new(0, signed(9)),
+            state: Reg::new(Format::up_to(STATES - 1)),
+            error: Wire::new(ERROR),
+            total: Reg::data(signed(ANGLE.bits())),
+            difference: Reg::data(signed(ANGLE.bits() + 1)),
+            limited: Narrow::new(0, LIMITED),
             last_pass: Const::count(method.passes - 1),
+            last_state: Const::count(STATES - 1),
+            error_eighth: Const::count((1 << ERROR.bits()) / 8),
+            carrier_eighth_bits: Const::count(ANGLE.bits() - 3),
         }
     }
 
+    /// Clocks from a block's last U to `valid`. For bursts, with scouting.
     pub fn latency(method: Method) -> usize {
-        let scouting = PhaseScout::PHASES * (PhaseClassifier::latency(method) + 2);
-        usize::from(method.is_bursty()) * scouting
-            + method.passes
-                * (PhaseClassifier::latency(method) + 4 * (TangentSearch::LATENCY + 1) + 2)
-            + 2
+        // Each 1 is a register here: `sorting`, `tried`, `measuring` and `closing`.
+        let sorting = 1 + PhaseClassifier::latency(method);
+        let scouting = if method.is_bursty() { PhaseScout::PHASES * (sorting + 1) } else { 0 };
+        let pass = sorting + STATES * (1 + TangentSearch::LATENCY) + 1;
+        // `valid` takes the place of one more `sorting`.
+        PhaseClassifier::READY_LATENCY + scouting + method.passes * pass + 1
     }
 }
 
 impl Logic for JointDetector {
     #[hdl_gen]
     fn update(&mut self) {
-        Stream::join(&mut self.points, &mut self.classifier.points);
-        self.classifier.boundary.next = self.boundary.val();
-        self.classifier.start.next = self.sorting.val();
+        let classifier = &mut self.classifier;
+        let (state, is_last_pass) = (self.state.val(), self.pass.val() == self.last_pass.val());
+
+        // Sorting. The classifier takes the top 8 bits of the phase.
+        Stream::join(&mut self.points, &mut classifier.points);
+        classifier.boundary.next = self.boundary.val();
+        classifier.start.next = self.sorting.val();
         self.phase.next = self.origin.val() + self.carrier.val();
-        self.classifier.angle.next = self.phase.val() >> 4;
-        self.trying.next = false;
-        for n in 0..self.scout.len() {
-            self.scout[n].start.next = self.classifier.block_ready.val() && self.scouting.val();
-            Stream::join(&mut self.classifier.projections, &mut self.scout[n].projections);
-            self.scout[n].sorted.next = self.classifier.done.val();
-            self.trying.next = self.scout[n].busy.val();
+        classifier.angle.next = self.phase.val() >> 4;
+        classifier.state.next = state;
+
+        // Scouting: sorts that come before the first pass, and only choose its phase.
+        let trying = if let Some(scout) = &self.scout { scout.busy.val() } else { false };
+        if let Some(scout) = &mut self.scout {
+            scout.start.next = classifier.block_ready.val() && self.scouting.val();
+            Stream::join(&mut classifier.projections, &mut scout.projections);
+            scout.sorted.next = classifier.done.val();
             if self.tried.val() {
-                self.carrier.next = self.scout[n].offset.val() << 9;
-                self.total.next = self.scout[n].offset.val() << 9;
+                let offset = scout.offset.val() << self.carrier_eighth_bits.val();
+                self.carrier.next = offset;
+                self.total.next = offset;
             }
         }
-        self.tried.next = self.classifier.done.val() && self.trying.val();
-        self.classifier.state.next = self.state.val();
-        self.projections.valid.next = self.classifier.projections.valid.val()
-            && !self.trying.val()
-            && self.pass.val() == self.last_pass.val();
-        self.projections.data.next = self.classifier.projections.data.val();
+        self.tried.next = classifier.done.val() && trying;
+        self.projections.valid.next = classifier.projections.valid.val() && !trying && is_last_pass;
+        self.projections.data.next = classifier.projections.data.val();
 
+        // The four angles, one after another. State n lies at 2n + 1 eighths of a turn.
         self.angle.vectors.valid.next = self.measuring.val();
-        self.angle.vectors.data.next = self.classifier.sum.val();
-        self.error.next = self.angle.angles.data.val()
-            - ((self.state.val() << 8) | 128)
-            - (self.phase.val() >> 2);
-        self.measuring.next = self.classifier.done.val() && !self.trying.val()
-            || self.angle.angles.valid.val() && self.state.val() != 3;
-        self.closing.next = self.angle.angles.valid.val() && self.state.val() == 3;
-        if self.angle.angles.valid.val() {
-            self.state.next = self.state.val() + 1;
-            if !self.classifier.empty.val() {
+        self.angle.vectors.data.next = classifier.sum.val();
+        let expected = ((state << 1) | 1) * self.error_eighth.val();
+        self.error.next = self.angle.angles.data.val() - expected - (self.phase.val() >> 2);
+        let (measured, is_last_state) =
+            (self.angle.angles.valid.val(), state == self.last_state.val());
+        self.measuring.next = classifier.done.val() && !trying || measured && !is_last_state;
+        self.closing.next = measured && is_last_state;
+        if measured {
+            self.state.next = state + 1;
+            if !classifier.empty.val() {
                 self.total.next = self.total.val() + self.error.val();
-                self.difference.next = self.difference.val() + self.error.val();
-                if self.state.val().get_bit(0) {
-                    self.difference.next = self.difference.val() - self.error.val();
-                }
+                self.difference.next = if state.get_bit(0) {
+                    self.difference.val() - self.error.val()
+                } else {
+                    self.difference.val() + self.error.val()
+                };
             }
         }
 
-        // One bit of timing error turns the two tones about a quarter turn apart.
+        // One bit of timing error turns the two tones about a quarter turn apart. Each has two states,
+        // so that is a difference of 512, and 8 times the difference is in 1/4096 of a bit.
         self.limited.next = self.difference.val();
-        self.valid.next = self.closing.val() && self.pass.val() == self.last_pass.val();
-        self.sorting.next =
-            self.tried.val() || self.closing.val() && self.pass.val() != self.last_pass.val();
+        self.valid.next = self.closing.val() && is_last_pass;
+        self.sorting.next = self.tried.val() || self.closing.val() && !is_last_pass;
         if self.closing.val() {
             self.pass.next = self.pass.val() + 1;
             self.carrier.next = self.total.val();
@@ -149,7 +175,7 @@ impl Logic for JointDetector {
         if self.sorting.val() {
             self.difference.next = 0;
         }
-        if self.classifier.block_ready.val() {
+        if classifier.block_ready.val() {
             self.sorting.next = true;
             self.pass.next = 0;
             self.carrier.next = 0;

@@ -1,5 +1,16 @@
 use rxgen_hdl::prelude::*;
 
+/// Numbers the candidates, and as many inputs in a window.
+pub const INDEX: Format = unsigned(7);
+/// The squared signal.
+pub const SQUARE: Format = signed(4);
+/// An input is the sum of up to 4 squares.
+const INPUT: Format = signed(SQUARE.bits() + 2);
+const SUM: Format = signed(INPUT.bits() + INDEX.bits());
+/// Low bits of a sum that its line lacks.
+pub const DROPPED_BITS: usize = 3;
+const QUARTER_TURNS: Format = unsigned(2);
+
 /// The spectrum of one line of the squared signal: 128 candidates, over windows of 128 inputs.
 ///
 /// It is a Fourier transform whose phasors are rounded to quarter turns. That costs 0.9 dB, and
@@ -15,6 +26,7 @@ pub struct LineBank {
     pub opening: Input<bool>,
     /// The sum of squares is complete, and becomes the input.
     pub taking: Input<bool>,
+    /// A candidate is given. They come in order from 0, and all of them each time.
     pub stepping: Input<bool>,
     pub candidate: Input,
     /// The quarter turns to take out of the input for this candidate.
@@ -25,50 +37,60 @@ pub struct LineBank {
     pub line: OutputReg<Iq>,
     /// Its magnitude, as max + 1/2 min of its parts.
     pub size: OutputReg,
+    /// The squares of the next input, summed.
     gathered: Reg<Iq>,
     turned_square: Wire<Iq>,
+    /// The input, and the input turned for a candidate.
     held: Reg<Iq>,
     term: Reg<Iq>,
     was_first: Reg<bool>,
     /// Bit n: `stepping`, n + 1 clocks ago.
     stage: Reg,
+    /// The candidate whose new sum is being written.
     address: Reg,
     sum: Reg<Iq>,
     coarse: Reg<Iq>,
+    /// |Re| and |Im| of the line. Inverting the bits negates to within one, with no adder.
     across: Reg,
     upward: Reg,
     sums: Ram<Iq>,
+    dropped_bits: Const,
 }
 
 impl LineBank {
+    /// Clocks from a candidate to its line and size.
     pub const LATENCY: usize = 4;
-    pub const LINE: Format = signed(10);
+    pub const LINE: Format = signed(SUM.bits() - DROPPED_BITS);
+    pub const SIZE: Format = unsigned(Self::LINE.bits());
+}
 
-    pub fn new() -> Self {
-        let (input, sum) = (signed(6), signed(13));
+impl Default for LineBank {
+    fn default() -> Self {
+        let part = unsigned(Self::LINE.bits() - 1);
         Self {
-            squares: StreamIn::new(signed(4)),
-            line_turns: Input::new(unsigned(2)),
+            squares: StreamIn::new(SQUARE),
+            line_turns: Input::new(QUARTER_TURNS),
             opening: Input::default(),
             taking: Input::default(),
             stepping: Input::default(),
-            candidate: Input::new(unsigned(7)),
-            candidate_turns: Input::new(unsigned(2)),
+            candidate: Input::new(INDEX),
+            candidate_turns: Input::new(QUARTER_TURNS),
             first: Input::default(),
             line: OutputReg::data(Self::LINE),
-            size: OutputReg::data(unsigned(10)),
-            gathered: Reg::data(input),
-            turned_square: Wire::new(signed(4)),
-            held: Reg::data(input),
-            term: Reg::data(input),
+            size: OutputReg::data(Self::SIZE),
+            gathered: Reg::data(INPUT),
+            turned_square: Wire::new(SQUARE),
+            held: Reg::data(INPUT),
+            term: Reg::data(INPUT),
             was_first: Reg::default().without_reset(),
             stage: Reg::new(unsigned(2)),
-            address: Reg::new(unsigned(7)),
-            sum: Reg::data(sum),
+            address: Reg::new(INDEX),
+            sum: Reg::data(SUM),
             coarse: Reg::data(Self::LINE),
-            across: Reg::data(unsigned(9)),
-            upward: Reg::data(unsigned(9)),
-            sums: Ram::new(7, sum),
+            across: Reg::data(part),
+            upward: Reg::data(part),
+            sums: Ram::new(INDEX.bits(), SUM),
+            dropped_bits: Const::count(DROPPED_BITS),
         }
     }
 }
@@ -76,55 +98,51 @@ impl LineBank {
 impl Logic for LineBank {
     #[hdl_gen]
     fn update(&mut self) {
-        match self.line_turns.val() {
-            0 => self.turned_square.next = self.squares.data.val(),
-            1 => self.turned_square.next = -J * self.squares.data.val(),
-            2 => self.turned_square.next = -self.squares.data.val(),
-            _ => self.turned_square.next = J * self.squares.data.val(),
-        }
+        // Gathering an input.
+        let square = self.squares.data.val();
+        self.turned_square.next = match self.line_turns.val() {
+            0 => square,
+            1 => -J * square,
+            2 => -square,
+            _ => J * square,
+        };
         if self.squares.valid.val() {
-            self.gathered.next = self.gathered.val() + self.turned_square.val();
-            if self.opening.val() {
-                self.gathered.next = self.turned_square.val();
-            }
+            let turned = self.turned_square.val();
+            self.gathered.next =
+                if self.opening.val() { turned } else { self.gathered.val() + turned };
         }
         if self.taking.val() {
             self.held.next = self.gathered.val();
         }
 
-        match self.candidate_turns.val() {
-            0 => self.term.next = self.held.val(),
-            1 => self.term.next = -J * self.held.val(),
-            2 => self.term.next = -self.held.val(),
-            _ => self.term.next = J * self.held.val(),
-        }
+        // Adding it to each candidate's sum.
+        let held = self.held.val();
+        self.term.next = match self.candidate_turns.val() {
+            0 => held,
+            1 => -J * held,
+            2 => -held,
+            _ => J * held,
+        };
         self.stage.next = (self.stage.val() << 1) | self.stepping.val().to_bits();
         self.was_first.next = self.first.val();
         self.sums.read_enable.next = self.stepping.val();
         self.sums.read_address.next = self.candidate.val();
-        self.sum.next = self.sums.read_data.val() + self.term.val();
-        if self.was_first.val() {
-            self.sum.next = self.term.val();
-        }
-        // Candidates come in order from 0, and all of them each time.
-        self.address.next = self.address.val() + self.stage.val().get_bit(1).to_bits();
-        self.sums.write_enable.next = self.stage.val().get_bit(1);
+        let term = self.term.val();
+        self.sum.next = if self.was_first.val() { term } else { self.sums.read_data.val() + term };
+        let is_summed = self.stage.val().get_bit(1);
+        self.address.next = self.address.val() + is_summed.to_bits();
+        self.sums.write_enable.next = is_summed;
         self.sums.write_address.next = self.address.val();
         self.sums.write_data.next = self.sum.val();
 
-        self.coarse.next = self.sum.val() >> 3;
-        self.across.next = self.sum.iq().re >> 3;
-        if self.sum.iq().re < 0 {
-            self.across.next = !(self.sum.iq().re >> 3);
-        }
-        self.upward.next = self.sum.iq().im >> 3;
-        if self.sum.iq().im < 0 {
-            self.upward.next = !(self.sum.iq().im >> 3);
-        }
+        // The size of that sum.
+        let line = self.sum.val() >> self.dropped_bits.val();
+        self.coarse.next = line;
+        self.across.next = if line.re < 0 { !line.re } else { line.re };
+        self.upward.next = if line.im < 0 { !line.im } else { line.im };
+        let (across, upward) = (self.across.val(), self.upward.val());
         self.line.next = self.coarse.val();
-        self.size.next = self.upward.val() + (self.across.val() >> 1);
-        if self.across.val() > self.upward.val() {
-            self.size.next = self.across.val() + (self.upward.val() >> 1);
-        }
+        self.size.next =
+            if across > upward { across + (upward >> 1) } else { upward + (across >> 1) };
     }
 }

@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use super::POINT;
+use super::formats::POINT;
 
 /// Turns the signal by a quarter turn each bit, which makes the lower tone the carrier.
 ///
@@ -14,8 +14,13 @@ pub struct Tilt {
     pub tilted: StreamOut<Iq>,
     /// With a tilted point: it is a U.
     pub boundary: OutputReg<bool>,
-    /// Points since reset.
+    /// Points since reset. The top two bits are the quarter turns.
     count: Reg,
+}
+
+impl Tilt {
+    /// Clocks from a point to the tilted one.
+    pub const LATENCY: usize = 1;
 }
 
 impl Default for Tilt {
@@ -32,16 +37,17 @@ impl Default for Tilt {
 impl Logic for Tilt {
     #[hdl_gen]
     fn update(&mut self) {
+        let point = self.points.data.val();
         self.tilted.valid.next = self.points.valid.val();
         if self.points.valid.val() {
             self.count.next = self.count.val() + 1;
             self.boundary.next = self.count.val().get_bit(0);
-            match self.count.val() >> 1 {
-                0 => self.tilted.data.next = self.points.data.val(),
-                1 => self.tilted.data.next = J * self.points.data.val(),
-                2 => self.tilted.data.next = -self.points.data.val(),
-                _ => self.tilted.data.next = -J * self.points.data.val(),
-            }
+            self.tilted.data.next = match self.count.val() >> 1 {
+                0 => point,
+                1 => J * point,
+                2 => -point,
+                _ => -J * point,
+            };
         }
     }
 }

@@ -1,7 +1,7 @@
 use rxgen_dsp::{LoopFilter, Nco};
 use rxgen_hdl::prelude::*;
 
-use super::timing_shape;
+use super::loop_shapes::timing_shape;
 use crate::method::Method;
 
 /// The timing loop: a proportional-integral filter, and the sampling instant that it steers.
@@ -26,6 +26,9 @@ pub struct TimingLoop {
 }
 
 impl TimingLoop {
+    /// Clocks from an error to the step of the instant.
+    pub const LATENCY: usize = LoopFilter::NUDGE_LATENCY + Nco::LATENCY;
+
     pub fn new(method: Method) -> Self {
         Self {
             errors: StreamIn::new(LoopFilter::ERROR),

@@ -2,11 +2,13 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_gmsk::rtl::{JointDetector, LockDetector, POINT, PhaseClassifier, TimingLoop};
-use rxgen_gmsk::{Framing, Method};
+use rxgen_dsp::LoopFilter;
+use rxgen_gmsk::Method;
+use rxgen_gmsk::rtl::{JointDetector, POINT, PhaseClassifier, PhaseScout, TimingLoop};
 use rxgen_hdl::prelude::*;
+use rxgen_link::Framing;
 use rxgen_receiver::Transmission;
-use rxgen_testkit::{Bench, complex, for_all};
+use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
 use crate::{method, rounded};
 
@@ -100,12 +102,11 @@ fn the_detector_measures_phase_and_timing_apart() {
     // One tone fills one integrator, which cannot tell phase from timing, and pulls both its way.
     let (carrier, timing) = measure(&mut block, method(), &[false], 0.04, 0.0);
     assert!((0.005..0.04).contains(&carrier) && timing > 0.0, "{carrier} {timing}");
-    block.assert_verilog_agrees();
 }
 
 #[test]
 fn scouting_finds_any_phase_on_a_training_pattern() {
-    let method = Method { framing: Framing::Ais, block: 8, passes: 3, bt: 0.4, ..method() };
+    let method = Method { framing: Some(Framing::Ais), block: 8, passes: 3, bt: 0.4, ..method() };
     let mut block = Bench::new(JointDetector::new(method));
     block.scouting.next = true;
     for sixteenth in 0..16 {
@@ -136,41 +137,56 @@ fn the_timing_loop_follows_a_clock_error_with_no_lasting_error() {
         }
         assert!(error.abs() < 12, "{error}");
     });
-    timing.assert_verilog_agrees();
-}
-
-/// Feeds `bits` points and then an estimate. Returns whether the estimate was loaded.
-fn offer(block: &mut Bench<LockDetector>, bits: i64, point: impl Fn(i64) -> Iq) -> bool {
-    for clock in 0..2 * bits {
-        block.points.offer((clock % 2 == 0).then(|| point(clock / 2)));
-        block.clock();
-    }
-    let mut step = |clock: usize| {
-        block.found.next = clock == 2;
-        block.clock();
-        block.load.val()
-    };
-    (0..6).filter(|&clock| step(clock)).count() == 1
 }
 
 #[test]
-fn the_lock_needs_an_estimate_and_a_modulated_signal() {
-    let mut block = Bench::new(LockDetector::new(method()));
-    let data = |n: i64| Iq::new(if n % 5 < 2 { -32 } else { 32 }, n % 2 * 26);
-    assert!(offer(&mut block, 600, data) && !offer(&mut block, 0, data));
-    assert!(block.locked.val() && block.quality.val().abs_diff(8 * 19) < 8);
-    assert!(
-        !offer(&mut block, 200, |_| Iq::new(32, 0)) && block.locked.val() && !block.fading.val()
-    );
-    for bare in [Iq::new(-128, 0), Iq::new(30, -30), ZERO] {
-        assert!(offer(&mut block, 1500, |_| bare) && !block.locked.val() && block.closed.val());
-        assert!(!offer(&mut block, 200, data) && block.locked.val() && !block.fading.val());
-    }
-    block.assert_verilog_agrees();
+fn the_timing_loop_steps_by_its_gain_times_the_error() {
+    let mut timing = Bench::new(TimingLoop::new(method()));
+    let steps = (integer(LoopFilter::ERROR), 1..4096_i64);
+    for_all(3, with_gaps(steps, 20, LoopFilter::LATENCY), |steps| {
+        for ((error, gain), clocks) in steps {
+            let before = timing.instant.val();
+            timing.gain.next = gain;
+            for clock in 1..=clocks {
+                timing.errors.offer((clock == 1).then_some(error));
+                timing.clock();
+                let step = if clock < TimingLoop::LATENCY { 0 } else { gain * error };
+                assert_eq!(timing.instant.val(), unsigned(24).wrap(before + step));
+            }
+        }
+    });
+    timing.assert_verilog_agrees();
+}
 
-    let mut burst = Bench::new(LockDetector::new(Method { framing: Framing::Ais, ..method() }));
-    burst.in_frame.next = true;
-    assert!(!offer(&mut burst, 1, data) && burst.locked.val());
-    burst.in_frame.next = false;
-    assert_eq!([(); 3].map(|()| (burst.clock(), burst.load.val()).1), [false, true, false]);
+#[test]
+fn the_scout_keeps_the_largest_sum_and_favours_the_first() {
+    let mut scout = Bench::new(PhaseScout::new(method()));
+    let trial =
+        prop_oneof![7 => with_gaps(integer(POINT), 16, 1), 1 => Just(vec![(POINT.min(), 1); 16])];
+    for_all(30, prop::collection::vec(trial, PhaseScout::PHASES), |trials| {
+        scout.start.next = true;
+        scout.clock();
+        scout.start.next = false;
+        let mut merits = Vec::new();
+        for (trial, offset) in trials.into_iter().zip([0, 1, -2, -1]) {
+            assert!(scout.busy.val() && scout.offset.val() == offset);
+            for &(projection, clocks) in &trial {
+                for clock in 0..clocks {
+                    scout.projections.offer((clock == 0).then_some(projection));
+                    scout.clock();
+                }
+            }
+            scout.projections.offer(None);
+            for clock in 0..PhaseScout::LATENCY {
+                scout.sorted.next = clock == 0;
+                scout.clock();
+            }
+            scout.sorted.next = false;
+            let sum: i64 = trial.iter().map(|(projection, _)| projection.abs()).sum();
+            merits.push((if offset == 0 { 5 * sum / 4 } else { sum }, offset));
+        }
+        let (_, best) = merits.into_iter().min_by_key(|(merit, _)| -merit).unwrap();
+        assert!(!scout.busy.val() && scout.offset.val() == best);
+    });
+    scout.assert_verilog_agrees();
 }

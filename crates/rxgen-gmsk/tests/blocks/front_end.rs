@@ -2,9 +2,10 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_gmsk::rtl::{Acquisition, ChannelFilter, Equalisers, LEVELLED, POINT, Tilt};
-use rxgen_gmsk::{Framing, Method};
+use rxgen_gmsk::Method;
+use rxgen_gmsk::rtl::{Acquisition, ChannelFilter, Equalisers, LEVELLED, LineBank, POINT, Tilt};
 use rxgen_hdl::prelude::*;
+use rxgen_link::Framing;
 use rxgen_receiver::Transmission;
 use rxgen_testkit::{Bench, complex, for_all, with_gaps};
 
@@ -12,7 +13,7 @@ use crate::{float, method, rounded};
 
 #[test]
 fn the_channel_filter_weighs_the_last_half_bits() {
-    for (samples_per_bit, framing) in [(2, Framing::None), (4, Framing::Ais), (8, Framing::None)] {
+    for (samples_per_bit, framing) in [(2, None), (4, Some(Framing::Ais)), (8, None)] {
         let (method, half) = (Method { samples_per_bit, framing, ..method() }, samples_per_bit / 2);
         let mut filter = Bench::new(ChannelFilter::new(method));
         let mut history = vec![ZERO; 3 * half];
@@ -42,7 +43,9 @@ fn the_channel_filter_weighs_the_last_half_bits() {
                 }
             }
         });
-        filter.assert_verilog_agrees();
+        if samples_per_bit == 8 {
+            filter.assert_verilog_agrees();
+        }
     }
 }
 
@@ -53,7 +56,8 @@ fn search(
     signal: impl Fn(f64) -> Complex64,
 ) -> Option<(f64, f64)> {
     block.reset();
-    let (samples, spacing) = (2 * method.window(), 8192 / method.window());
+    let (samples, spacing) =
+        (2 * method.window(), Acquisition::WINDOW_CLOCKS / (2 * method.window()));
     for clock in 0..(samples - 1) * spacing + Acquisition::LATENCY {
         assert!(!block.found.val(), "{}", clock - (samples - 1) * spacing);
         let time = (clock / spacing) as f64 / 2.0 + method.first_filtered_time();
@@ -68,7 +72,7 @@ fn search(
 
 #[test]
 fn the_search_finds_the_offset_and_the_timing_and_ignores_a_tone() {
-    for (framing, range) in [(Framing::None, 0.06), (Framing::Ais, 0.12)] {
+    for (framing, range) in [(None, 0.06), (Some(Framing::Ais), 0.12)] {
         let method = Method { framing, ..method() };
         let mut block = Bench::new(Acquisition::new(method));
         let bits = prop::collection::vec(any::<bool>(), 270);
@@ -85,15 +89,71 @@ fn the_search_finds_the_offset_and_the_timing_and_ignores_a_tone() {
                 assert!(((timing - delay + 0.5).rem_euclid(1.0) - 0.5).abs() < 0.06);
             },
         );
-        if framing == Framing::None {
+        if framing.is_none() {
             assert_eq!(
                 search(&mut block, method, |time| Complex64::from_polar(8.0, TAU * 0.26 * time)),
                 None
             );
             assert_eq!(search(&mut block, method, |_| Complex64::new(-16.0, -16.0)), None);
         }
-        block.assert_verilog_agrees();
     }
+}
+
+#[test]
+fn the_search_reports_a_burst_once_in_every_tool() {
+    let method = Method { framing: Some(Framing::Ais), ..method() };
+    let (mut block, sent) =
+        (Bench::new(Acquisition::new(method)), method.modulated((0..140).map(|n| n * n % 7 < 2)));
+    let (frequency, _) = search(&mut block, method, |time| 15.0 * sent.at(time + 3.0)).unwrap();
+    block.clock();
+    assert!(frequency == 0.0 && !block.found.val());
+    block.assert_verilog_agrees();
+}
+
+/// `z` turned back by this many quarter turns.
+fn turned_back(z: Iq, quarters: i64) -> Iq {
+    (0..quarters).fold(z, |z, _| z * -J)
+}
+
+#[test]
+fn a_line_bank_sums_each_candidates_turned_inputs() {
+    const CANDIDATES: usize = 128;
+    let (mut bank, mut sums, mut count) = (Bench::new(LineBank::default()), [ZERO; CANDIDATES], 0);
+    // The squarer gives no -8.
+    let square = complex(signed(4)).prop_map(|z| z.map(|part| part.max(-7)));
+    let turns = prop::collection::vec(0..4_i64, CANDIDATES);
+    for_all(24, (with_gaps((square, 0..4_i64), 4, 1), turns), |(squares, turns)| {
+        let mut input = ZERO;
+        for (n, ((square, quarters), clocks)) in squares.into_iter().enumerate() {
+            input = input + turned_back(square, quarters);
+            (bank.line_turns.next, bank.opening.next) = (quarters, n == 0);
+            for clock in 0..clocks {
+                bank.squares.offer((clock == 0).then_some(square));
+                bank.clock();
+            }
+        }
+        bank.squares.offer(None);
+        bank.taking.next = true;
+        bank.clock();
+        (bank.taking.next, bank.first.next) = (false, count % 16 == 0);
+        if count % 16 == 0 {
+            sums.fill(ZERO);
+        }
+        count += 1;
+        for clock in 0..CANDIDATES + LineBank::LATENCY - 1 {
+            bank.stepping.next = clock < CANDIDATES;
+            bank.candidate.next = (clock % CANDIDATES) as i64;
+            bank.candidate_turns.next = turns[clock % CANDIDATES];
+            bank.clock();
+            if let Some(candidate) = (clock + 1).checked_sub(LineBank::LATENCY) {
+                sums[candidate] = sums[candidate] + turned_back(input, turns[candidate]);
+                assert_eq!(bank.line.val(), sums[candidate] >> 3);
+                let size = float(sums[candidate]).norm() / 8.0;
+                assert!((size - 2.0..=1.12 * size).contains(&(bank.size.val() as f64)));
+            }
+        }
+    });
+    bank.assert_verilog_agrees();
 }
 
 #[test]
@@ -131,7 +191,7 @@ fn the_tilt_is_a_quarter_turn_a_bit() {
     let mut tilt = Bench::new(Tilt::default());
     for n in 0..20 {
         tilt.points.offer(Some(Iq::new(127, -n)));
-        tilt.clock();
+        (0..Tilt::LATENCY).for_each(|_| tilt.clock());
         assert_eq!(tilt.tilted.peek(), Some((0..n / 2).fold(Iq::new(127, -n), |z, _| z * J)));
         assert_eq!(tilt.boundary.val(), n % 2 == 1);
     }

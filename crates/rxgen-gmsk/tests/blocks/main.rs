@@ -3,9 +3,11 @@
 mod bits;
 mod detector;
 mod front_end;
+mod lock;
+mod tracker;
 
 use num_complex::Complex64;
-use rxgen_gmsk::{Framing, Method};
+use rxgen_gmsk::Method;
 use rxgen_hdl::prelude::Iq;
 
 fn method() -> Method {
@@ -14,7 +16,7 @@ fn method() -> Method {
         bt: 0.5,
         samples_per_bit: 4,
         precoded: false,
-        framing: Framing::None,
+        framing: None,
         block: 16,
         passes: 2,
         carrier_bandwidth_hz: 0.005,

@@ -1,3 +1,11 @@
 //! Each block of the link layer against its mathematics, and then against its own Verilog.
 
+mod ais;
+mod ccsds;
 mod crc;
+mod deframer;
+mod g3ruh;
+mod hdlc;
+mod line_codes;
+mod rig;
+mod sync;

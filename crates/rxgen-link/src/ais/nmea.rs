@@ -1,9 +1,17 @@
 //! AIS messages as `!AIVDM` sentences.
 
-use rxgen_link::bits::top_bit_first;
+use crate::bits::top_bit_first;
 
 /// Payload characters in a sentence, which keeps it within NMEA's 82.
 const LONGEST_PAYLOAD: usize = 60;
+const CHANNEL_B_HZ: f64 = 162.025e6;
+const CHANNEL_WIDTH_HZ: f64 = 25e3;
+
+/// The letter of the channel at this frequency. Any other than B, or an unknown one, counts as A.
+pub fn channel(frequency_hz: Option<f64>) -> char {
+    let is_b = frequency_hz.is_some_and(|hz| (hz - CHANNEL_B_HZ).abs() < CHANNEL_WIDTH_HZ / 2.0);
+    if is_b { 'B' } else { 'A' }
+}
 
 /// `message` is without its FCS. A long one takes several sentences, a line each.
 pub fn sentences(message: &[u8], channel: char) -> String {

@@ -1,0 +1,11 @@
+//! G3RUH packet radio: HDLC frames among flags, in NRZI, and then scrambled.
+
+mod format;
+mod model;
+mod rtl;
+mod scrambler;
+
+pub use self::format::{LONGEST, encode};
+pub use self::model::G3ruhReader;
+pub use self::rtl::G3ruhDeframer;
+pub use self::scrambler::{Descrambler, scrambled};
