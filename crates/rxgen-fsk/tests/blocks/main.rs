@@ -1,0 +1,7 @@
+//! Each FSK block against its mathematics, and then against its own Verilog.
+
+mod lags;
+mod levels;
+mod loops;
+mod rig;
+mod tones;
