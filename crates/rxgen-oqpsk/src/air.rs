@@ -1,15 +1,14 @@
 //! The test transmitter, and the error rate of an ideal receiver.
 
-use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
-use num_complex::Complex64;
-
-use crate::capture;
-use crate::standard::{self, CHIP_RATE, CHIPS, chip, chip_point};
 use rxgen_receiver::link::{
     Air, Check, Exports, FrameFormat, Link, Modulator, Theory, Transmission, any_wrong,
 };
+
+use crate::capture;
+use crate::standard::{self, CHIP_RATE, CHIPS, SYMBOLS, chip};
+use crate::waveform::Chips;
 
 /// The 2.4 GHz O-QPSK air interface.
 pub fn link() -> Link {
@@ -27,7 +26,7 @@ pub fn link() -> Link {
             false_starts: "preambles without SFD",
             octets: standard::SHORTEST_PSDU..=standard::LONGEST_PSDU,
             usual_octets: 20,
-            check: Some(Check { octets: 2, seal }),
+            check: Some(Check { octets: standard::FCS_OCTETS, seal }),
             may_end_early: false,
         },
         modulator: Arc::new(Ideal),
@@ -37,7 +36,7 @@ pub fn link() -> Link {
 }
 
 fn seal(bytes: &mut [u8]) {
-    let (body, fcs) = bytes.split_at_mut(bytes.len() - 2);
+    let (body, fcs) = bytes.split_at_mut(bytes.len() - standard::FCS_OCTETS);
     fcs.copy_from_slice(&standard::FCS.checksum(body).to_le_bytes());
 }
 
@@ -58,34 +57,8 @@ impl Theory for Ideal {
             let distance = (0..CHIPS).filter(|&i| chip(0, i) != chip(other, i)).count();
             libm::erfc((distance as f64 * chip_snr).sqrt()) / 2.0
         };
-        let symbol_error = (1..16).map(confusion).sum::<f64>().min(1.0);
+        let symbol_error = (1..SYMBOLS).map(confusion).sum::<f64>().min(1.0);
         any_wrong(2 * (octets + 1), symbol_error)
-    }
-}
-
-/// Half-sine pulses two chips long, starting one chip apart.
-pub struct Chips(Vec<Complex64>);
-
-impl Chips {
-    pub fn of(symbols: &[usize]) -> Self {
-        let points = |&symbol: &usize| (0..CHIPS).map(move |index| chip_point(symbol, index));
-        Self(symbols.iter().flat_map(points).collect())
-    }
-}
-
-impl Transmission for Chips {
-    fn seconds(&self) -> f64 {
-        (self.0.len() + 1) as f64 / CHIP_RATE
-    }
-
-    fn at(&self, seconds: f64) -> Complex64 {
-        let chips = seconds * CHIP_RATE;
-        if chips < 0.0 {
-            return Complex64::ZERO;
-        }
-        let (rising, falling) = (FRAC_PI_2 * chips.fract()).sin_cos();
-        let point = |index: usize| self.0.get(index).copied().unwrap_or_default();
-        point(chips as usize) * rising + point((chips as usize).wrapping_sub(1)) * falling
     }
 }
 

@@ -8,21 +8,23 @@ mod options;
 mod ports;
 pub mod rtl;
 pub mod standard;
+mod waveform;
 
 use rxgen_dsp::{DcBlocker, LevelControl};
+use rxgen_receiver::shell::{ChainPorts, Shell};
+use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
 
 pub use self::air::link;
 pub use self::method::{Method, Profile};
 use self::options::{
     CCA_THRESHOLD, CHIP_TRACKING, CORRELATORS, PROFILE, THRESHOLD, complete, method,
 };
-use self::rtl::coherent::CoherentDemodulator;
-use self::rtl::{ChipClock, ChipFilter, Despreader, Framer, OffsetCorrection};
-use self::rtl::{PartialCorrelators, PreambleSearch};
-use rxgen_receiver::Entry;
-use rxgen_receiver::shell::Shell;
-use rxgen_receiver::{Core, Model, Product};
-use rxgen_receiver::{FurtherPorts, MetaScales, Receiver};
+use self::rtl::coherent::{CoherentChain, CoherentDemodulator};
+use self::rtl::partial::{ChipClock, Despreader, OffsetCorrection, PartialChain};
+use self::rtl::{ChipFilter, Framer, PartialCorrelators, PreambleSearch};
+
+/// The rest of a header, the weak symbols that end a cut frame, and the pipeline.
+const FLUSH_SYMBOLS: usize = 16;
 
 const RECEIVER: Entry =
     Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD], |s| {
@@ -51,11 +53,16 @@ pub const ENTRIES: &[Entry] = &[
         Box::new(OffsetCorrection::new(method(s)))
     }),
     Entry::block("oqpsk-chip-clock", &[CHIP_TRACKING], |s| Box::new(ChipClock::new(method(s)))),
-    Entry::block("oqpsk-despreader", &[], |_| Box::new(Despreader::new(1))),
+    Entry::block("oqpsk-despreader", &[], |_| Box::new(Despreader::new(Despreader::LEAST_LAG))),
     Entry::block("oqpsk-coherent-demodulator", &[CORRELATORS], |s| {
-        Box::new(CoherentDemodulator::new(method(s), 125))
+        Box::new(CoherentDemodulator::new(method(s), CoherentDemodulator::LEAST_LAG))
     }),
-    Entry::block("oqpsk-framer", &[PROFILE], |s| Box::new(Framer::new(method(s).profile))),
+    Entry::block("oqpsk-framer", &[PROFILE], |s| {
+        Box::new(Framer::new(match method(s).profile {
+            Profile::Coherent => CoherentDemodulator::WEAK_BELOW,
+            Profile::Partial => Despreader::WEAK_BELOW,
+        }))
+    }),
 ];
 
 impl Core for Method {
@@ -68,7 +75,7 @@ impl Core for Method {
     }
 
     fn clocks_per_sample(&self) -> usize {
-        rtl::CLOCKS_PER_SAMPLE
+        rtl::formats::CLOCKS_PER_SAMPLE
     }
 
     /// The main lobe ends at 1.5 MHz, and 99 % of the power lies within 1.2 MHz.
@@ -76,9 +83,8 @@ impl Core for Method {
         1.4e6
     }
 
-    /// The rest of a header, the weak symbols that end a cut frame, and the pipeline.
     fn flush_samples(&self) -> usize {
-        16 * standard::SAMPLES_PER_SYMBOL
+        FLUSH_SYMBOLS * standard::SAMPLES_PER_SYMBOL
     }
 
     fn meta_scales(&self) -> MetaScales {
@@ -90,7 +96,11 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        Box::new(Shell::new(self, ports::plan(), rtl::Chain::new(*self)))
+        let (plan, ports) = (ports::plan(), ChainPorts::of(self));
+        match self.profile {
+            Profile::Coherent => Box::new(Shell::new(self, plan, CoherentChain::new(*self, ports))),
+            Profile::Partial => Box::new(Shell::new(self, plan, PartialChain::new(*self, ports))),
+        }
     }
 
     fn model(&self) -> Box<dyn Model> {

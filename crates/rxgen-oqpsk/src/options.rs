@@ -2,13 +2,14 @@
 
 use anyhow::{Result, ensure};
 use rxgen_receiver::{Kind, Setting, Settings};
+use strum::VariantNames;
 
 use crate::method::{Method, Profile};
 
 pub const PROFILE: Setting = Setting {
     key: "profile",
     help: "coherent: the most sensitive. partial: non-coherent, and smaller.",
-    kind: Kind::Word { choices: &["coherent", "partial"], default: "coherent" },
+    kind: Kind::Word { choices: Profile::VARIANTS, default: "coherent" },
 };
 
 pub const CORRELATORS: Setting = Setting {
@@ -50,11 +51,7 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
 
 pub fn method(settings: &Settings) -> Method {
     Method {
-        profile: if settings.text(PROFILE) == "partial" {
-            Profile::Partial
-        } else {
-            Profile::Coherent
-        },
+        profile: settings.choice(PROFILE),
         correlators: settings.count(CORRELATORS),
         threshold: settings.number(THRESHOLD),
         chip_tracking: settings.flag(CHIP_TRACKING),

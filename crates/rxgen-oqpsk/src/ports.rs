@@ -20,7 +20,7 @@ pub fn plan() -> Plan {
 
 /// `level` is the scale of `meta_rssi`.
 pub fn further(level: Scale) -> FurtherPorts {
-    let port = |name, comment| Quantity { name, comment, largest: 255, scale: level };
+    let port = |name, comment| Quantity { name, comment, largest: u8::MAX.into(), scale: level };
     FurtherPorts {
         readings: vec![port(
             "energy",

@@ -5,22 +5,33 @@ use num_complex::Complex64;
 
 pub const CHIP_RATE: f64 = 2e6;
 pub const BIT_RATE: f64 = 250e3;
+/// Each carries 4 bits. Symbols 1 to 7 are symbol 0 rotated by 4 chips at a time. Each of those 8
+/// has a twin, 8 higher, whose odd chips are inverted.
+pub const SYMBOLS: usize = 16;
+/// In a symbol.
 pub const CHIPS: usize = 32;
-pub const SAMPLE_RATE: f64 = 2.0 * CHIP_RATE;
-pub const SAMPLES_PER_SYMBOL: usize = 2 * CHIPS;
+pub const SAMPLES_PER_CHIP: usize = 2;
+pub const SAMPLE_RATE: f64 = SAMPLES_PER_CHIP as f64 * CHIP_RATE;
+pub const SAMPLES_PER_SYMBOL: usize = SAMPLES_PER_CHIP * CHIPS;
 pub const PREAMBLE_SYMBOLS: usize = 8;
+/// The start-of-frame delimiter.
 pub const SFD: u8 = 0xa7;
 /// Preamble, start-of-frame delimiter and length.
 pub const HEADER_SYMBOLS: usize = PREAMBLE_SYMBOLS + 4;
-/// One octet and the check. Anything shorter would pass the check on silence, or have none.
+/// The PSDU is what follows the header. The shortest is one octet and the check: anything less
+/// would pass the check on silence, or have none.
 pub const SHORTEST_PSDU: usize = 3;
 pub const LONGEST_PSDU: usize = 127;
+/// Energy detection takes the mean over this many symbols.
+pub const ENERGY_SYMBOLS: usize = 8;
 /// The middle of the band. No channel is more than 1.6 % from it.
 pub const MID_BAND_HZ: f64 = 2.4425e9;
 
 /// The first chip is the top bit.
 const SYMBOL_ZERO: u32 = 0b1101_1001_1100_0011_0101_0010_0010_1110;
 
+pub const FCS_OCTETS: usize = 2;
+/// The frame check sequence, which ends the PSDU.
 pub const FCS: Crc<u16> = Crc::<u16>::new(&CRC_16_KERMIT);
 
 /// Whether chip `index` of `symbol` is a one.

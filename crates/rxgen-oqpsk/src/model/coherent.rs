@@ -8,8 +8,8 @@ use super::dc::DcBlocker;
 use super::deframer::Deframer;
 use super::level::{Level, Reading};
 use super::search::Search;
-use crate::method::{DOMINANT, Method, REPLAYED_SYMBOLS, TRAINING_SYMBOLS};
-use crate::standard::{CHIP_RATE, CHIPS, HEADER_SYMBOLS, SAMPLES_PER_SYMBOL, chip_point};
+use crate::method::{DOMINANT, LOOP_STEPS, Method, REPLAYED_SYMBOLS, TRAINING_SYMBOLS};
+use crate::standard::{CHIP_RATE, CHIPS, HEADER_SYMBOLS, SAMPLES_PER_SYMBOL, SYMBOLS, chip_point};
 use rxgen_receiver::{Event, Frame, Model};
 
 /// Half samples that are kept, and those in a symbol.
@@ -17,7 +17,9 @@ const HISTORY: usize = 1024;
 const SYMBOL: f64 = 2.0 * SAMPLES_PER_SYMBOL as f64;
 /// Samples that a peak must stay the best before its symbols are replayed. The hardware takes about
 /// as long for the training, and ends within the history.
-const PATIENCE: usize = SAMPLES_PER_SYMBOL + 32;
+const PATIENCE: usize = SAMPLES_PER_SYMBOL * 3 / 2;
+/// Samples from the start of a chip's pulse to its peak after the filter.
+const PULSE_TO_PEAK: f64 = 3.5;
 /// Late minus early correlation, for each half sample of timing error.
 const TIMING_SLOPE: f64 = 0.34;
 /// Correlations that are more than noise, that can start the loops, and that are not weak.
@@ -42,8 +44,8 @@ struct Attempt {
 
 pub struct CoherentModel {
     threshold: f64,
-    gains: [[f64; 3]; 16],
-    references: [[Complex64; CHIPS]; 16],
+    gains: [[f64; 3]; LOOP_STEPS],
+    references: [[Complex64; CHIPS]; SYMBOLS],
     blocker: DcBlocker,
     level: Level,
     search: Search,
@@ -97,7 +99,7 @@ impl CoherentModel {
                 .map(|(chip, reference)| chip * reference)
                 .sum()
         };
-        let candidates = (0..if attempt.training > 0 { 1 } else { 16 })
+        let candidates = (0..if attempt.training > 0 { 1 } else { SYMBOLS })
             .rev()
             .map(|s| (s, correlate(&on_time, s).re));
         let (symbol, strength) = candidates.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
@@ -111,7 +113,7 @@ impl CoherentModel {
         attempt.rate += rate_gain * error / CHIPS as f64;
         attempt.place += SYMBOL + timing_gain * (lateness - (attempt.place.fract() - 0.5));
         if attempt.step > 0 || correlation.norm() > FAINT {
-            attempt.step = (attempt.step + 1).min(15);
+            attempt.step = (attempt.step + 1).min(LOOP_STEPS - 1);
         }
         (symbol, strength)
     }
@@ -123,8 +125,7 @@ impl CoherentModel {
         let finished = self.deframer.push(symbol as u8, strength < WEAK, strength > PRESENT);
         events.extend((self.deframer.in_preamble() && !had_preamble).then_some(Event::Preamble));
         if self.deframer.in_frame() && !had_frame {
-            // A chip leaves the filter 3.5 samples after its pulse begins.
-            let sample = (attempt.place - HISTORY as f64 - 0.5) / 2.0 - 3.5;
+            let sample = (attempt.place - HISTORY as f64 - 0.5) / 2.0 - PULSE_TO_PEAK;
             self.frame_start = sample.round() as i64 - (HEADER_SYMBOLS * SAMPLES_PER_SYMBOL) as i64;
         }
         self.report(finished, attempt.rate, events);

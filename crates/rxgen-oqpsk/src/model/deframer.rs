@@ -1,11 +1,13 @@
 //! The model's way from symbols to frames.
 
-use crate::standard::{FCS, SFD, SHORTEST_PSDU};
+use crate::standard::{FCS, HEADER_SYMBOLS, PREAMBLE_SYMBOLS, SFD, SHORTEST_PSDU};
 
 /// Preamble symbols that must come right before the start-of-frame delimiter.
 const ZEROS_NEEDED: usize = 2;
 /// A frame ends early once weak symbols have outnumbered the others by this many.
 const DOUBT_LIMIT: usize = 6;
+/// The length's top bit is reserved.
+const LENGTH_MASK: u8 = 0x7f;
 
 #[derive(Default)]
 pub struct Deframer {
@@ -26,7 +28,7 @@ impl Deframer {
     }
 
     pub fn in_frame(&self) -> bool {
-        self.symbols.len() >= 4
+        self.symbols.len() >= HEADER_SYMBOLS - PREAMBLE_SYMBOLS
     }
 
     /// Forgets everything. Returns what there is of a frame in progress.
@@ -40,7 +42,7 @@ impl Deframer {
     pub fn push(&mut self, symbol: u8, weak: bool, strong: bool) -> Option<(Vec<u8>, bool)> {
         let doubt = if weak { self.doubt + 1 } else { self.doubt.saturating_sub(1) };
         self.doubt = if self.in_frame() { doubt.min(DOUBT_LIMIT) } else { 0 };
-        if self.locked() || self.in_preamble() && symbol == SFD & 15 {
+        if self.locked() || self.in_preamble() && symbol == SFD & 0xf {
             self.symbols.push(symbol);
         }
         self.zeros = if symbol == 0 && strong && !self.locked() { self.zeros + 1 } else { 0 };
@@ -52,9 +54,9 @@ impl Deframer {
         let mut finished = None;
         match &octets[..] {
             [] | [SFD] => return None,
-            [SFD, length] if usize::from(length & 127) >= SHORTEST_PSDU => return None,
+            [SFD, length] if usize::from(length & LENGTH_MASK) >= SHORTEST_PSDU => return None,
             [SFD, length, psdu @ ..] if !psdu.is_empty() => {
-                if psdu.len() < usize::from(length & 127) && !faded {
+                if psdu.len() < usize::from(length & LENGTH_MASK) && !faded {
                     return None;
                 }
                 finished = Some((psdu.to_vec(), !faded && FCS.checksum(psdu) == 0));

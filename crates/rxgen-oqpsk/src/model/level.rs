@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use num_complex::Complex64;
 
-use crate::method::half_sine;
+use crate::waveform::half_sine;
 
 /// The mean of |I| + |Q| on the unit circle.
 const TARGET: f64 = 4.0 / PI;
@@ -16,6 +16,16 @@ const OVERLOAD: f64 = 14.0;
 const LIMIT: f64 = 2.5;
 /// The chip filter's amplitude gain for an O-QPSK signal, with the taps of `half_sine`.
 const SIGNAL_GAIN: f64 = 2.184;
+/// The gain's factor when the input clips (-2.4 dB), and when the level is over three times too
+/// high (-1.2 dB).
+const OVERLOAD_CUT: f64 = 0.76;
+const LOUD_CUT: f64 = 0.87;
+/// The spread's time constant in samples, and its value in noise.
+const SPREAD_MEMORY: f64 = 512.0;
+const NOISE_SPREAD: f64 = 0.4;
+/// The LQI falls along this line as the spread grows, and is limited to 0 to 255.
+const LQI_AT_NO_SPREAD: f64 = 392.0;
+const LQI_PER_SPREAD: f64 = 1024.0;
 const FULL_SCALE: f64 = 32768.0;
 
 /// Gives filtered samples of unit power, whatever the input's level.
@@ -30,7 +40,7 @@ pub struct Level {
 impl Default for Level {
     fn default() -> Self {
         let taps = half_sine().map(|tap| tap / SIGNAL_GAIN);
-        Self { gain: 1.0, taps, recent: [Complex64::ZERO; 3], spread: 0.4 }
+        Self { gain: 1.0, taps, recent: [Complex64::ZERO; 3], spread: NOISE_SPREAD }
     }
 }
 
@@ -48,12 +58,12 @@ impl Level {
         let filtered = clipped((a + b) * inner + c * outer + self.recent[0] * outer, LIMIT);
         let error = 1.0 - filtered.l1_norm() * TARGET.recip();
         let factor = match error {
-            _ if self.recent[0] != scaled => 0.76,
-            ..-2.0 => 0.87,
+            _ if self.recent[0] != scaled => OVERLOAD_CUT,
+            ..-2.0 => LOUD_CUT,
             _ => 1.0 + LOOP_GAIN * error,
         };
         self.gain = (self.gain * factor).min(1.0);
-        self.spread += (error.abs() - self.spread) / 512.0;
+        self.spread += (error.abs() - self.spread) / SPREAD_MEMORY;
         filtered
     }
 
@@ -81,6 +91,6 @@ impl Reading {
     }
 
     pub fn lqi(self) -> u8 {
-        (392.0 - 1024.0 * self.spread) as u8
+        (LQI_AT_NO_SPREAD - LQI_PER_SPREAD * self.spread) as u8
     }
 }

@@ -10,7 +10,7 @@ use super::level::{Level, Reading};
 use super::search::Search;
 use crate::method::{CORRECTION_STEP_HZ, Method};
 use crate::standard::{
-    CHIPS, HEADER_SYMBOLS, MID_BAND_HZ, SAMPLE_RATE, SAMPLES_PER_SYMBOL, chip_point,
+    CHIPS, HEADER_SYMBOLS, MID_BAND_HZ, SAMPLE_RATE, SAMPLES_PER_SYMBOL, SYMBOLS, chip_point,
 };
 use rxgen_receiver::{Event, Frame, Model};
 
@@ -22,13 +22,17 @@ const WAIT: usize = 3;
 const TIMING_GAIN: f64 = 0.1;
 /// Late minus early energy, as a fraction of a clean symbol's, for each sample of timing error.
 const TIMING_SLOPE: f64 = 0.85;
+/// The largest timing error that is believed, in samples.
+const TIMING_LIMIT: f64 = 1.3;
+/// Chips in each of the four correlations of a symbol.
+const RUN: usize = CHIPS / 4;
 /// Under this fraction of a clean symbol's energy, a symbol is taken for noise.
 const WEAK: f64 = 0.42;
 
 pub struct PartialModel {
     method: Method,
     /// The conjugate chips of each symbol.
-    references: [[Complex64; CHIPS]; 16],
+    references: [[Complex64; CHIPS]; SYMBOLS],
     level: Level,
     /// The chip filter's output, newest first.
     history: VecDeque<Complex64>,
@@ -71,7 +75,8 @@ impl PartialModel {
         let partial = |(chips, reference): (&[Complex64], &[Complex64])| {
             chips.iter().zip(reference).map(|(a, b)| a * b).sum::<Complex64>().norm_sqr()
         };
-        chips.chunks(8).zip(self.references[symbol].chunks(8)).map(partial).sum::<f64>() / 256.0
+        chips.chunks(RUN).zip(self.references[symbol].chunks(RUN)).map(partial).sum::<f64>()
+            / (CHIPS * RUN) as f64
     }
 
     fn despread(&mut self, events: &mut Vec<Event>) {
@@ -85,13 +90,14 @@ impl PartialModel {
                 chip * phasor
             })
         });
-        let candidates = (0..16).map(|symbol| (symbol, self.energy(&on_time, symbol)));
+        let candidates = (0..SYMBOLS).map(|symbol| (symbol, self.energy(&on_time, symbol)));
         let (symbol, energy) = candidates.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
 
         if self.method.chip_tracking {
             let measured =
                 (self.energy(&late, symbol) - self.energy(&early, symbol)) / TIMING_SLOPE;
-            self.timing_error += TIMING_GAIN * (measured.clamp(-1.3, 1.3) - self.timing_error);
+            self.timing_error +=
+                TIMING_GAIN * (measured.clamp(-TIMING_LIMIT, TIMING_LIMIT) - self.timing_error);
         }
         self.timing_error -= SAMPLES_PER_SYMBOL as f64 * self.search.offset_hz() / MID_BAND_HZ;
         let slip = self.timing_error.round();

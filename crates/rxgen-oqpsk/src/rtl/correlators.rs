@@ -1,6 +1,7 @@
 use rxgen_hdl::prelude::*;
 
-use super::{TAP, mac_shape};
+use super::beats::mac_shape;
+use super::formats::TAP;
 use crate::method::Method;
 use crate::standard::{CHIPS, chip};
 
@@ -27,6 +28,7 @@ pub struct PartialCorrelators {
     terms: Vec<Reg<Iq>>,
     terms_valid: Reg<bool>,
     terms_beat: Reg,
+    /// For each term: its sum with the earlier terms of its correlation.
     running_sums: Vec<Wire<Iq>>,
     /// For each tap of a beat: 1 if its chips are even, -j if they are odd.
     axis: Vec<Const<Iq>>,
@@ -38,6 +40,7 @@ pub struct PartialCorrelators {
 }
 
 impl PartialCorrelators {
+    /// In clocks: one for the terms, and one for their sums.
     pub const LATENCY: usize = 2;
 
     pub fn new(method: Method) -> Self {
@@ -47,10 +50,11 @@ impl PartialCorrelators {
             let mask = |lane: usize| {
                 let chip_on = |beat: usize| (CHIPS - 1).checked_sub(beat * taps + lane);
                 let set = (0..shape.beats).filter(|&beat| chip_on(beat).is_some_and(bit));
-                Const::count(set.map(|beat| 1 << beat).sum())
+                Const::hex(set.map(|beat| 1 << beat).sum())
             };
             (0..taps).map(mask).collect()
         };
+        // The newest tap is the last chip, which is odd.
         let axis = |lane: usize| Const::new(if lane % 2 == 1 { Iq::new(1, 0) } else { -J });
         Self {
             taps_valid: Input::default(),
@@ -74,26 +78,28 @@ impl PartialCorrelators {
 impl Logic for PartialCorrelators {
     #[hdl_gen]
     fn update(&mut self) {
+        let beat = self.taps_beat.val();
         for lane in 0..self.taps.len() {
-            if !self.used[lane].val().get_bit(self.taps_beat.val()) {
-                self.terms[lane].next = ZERO;
-            } else if self.ones[lane].val().get_bit(self.taps_beat.val()) {
-                self.terms[lane].next = self.taps[lane].val() * self.axis[lane].val();
+            let turned = self.taps[lane].val() * self.axis[lane].val();
+            self.terms[lane].next = if !self.used[lane].val().get_bit(beat) {
+                ZERO
+            } else if self.ones[lane].val().get_bit(beat) {
+                turned
             } else {
-                self.terms[lane].next = -(self.taps[lane].val() * self.axis[lane].val());
-            }
+                -turned
+            };
         }
         self.terms_valid.next = self.taps_valid.val();
-        self.terms_beat.next = self.taps_beat.val();
+        self.terms_beat.next = beat;
 
         for k in 0..self.partials.len() {
-            self.running_sums[k * self.run.index()].next = self.terms[k * self.run.index()].val();
+            let first = k * self.run.index();
+            self.running_sums[first].next = self.terms[first].val();
             for n in 1..self.run.index() {
-                self.running_sums[k * self.run.index() + n].next =
-                    self.running_sums[k * self.run.index() + n - 1].val()
-                        + self.terms[k * self.run.index() + n].val();
+                self.running_sums[first + n].next =
+                    self.running_sums[first + n - 1].val() + self.terms[first + n].val();
             }
-            self.partials[k].next = self.running_sums[(k + 1) * self.run.index() - 1].val();
+            self.partials[k].next = self.running_sums[first + self.run.index() - 1].val();
         }
         self.valid.next = self.terms_valid.val();
         self.beat.next = self.terms_beat.val();

@@ -1,8 +1,12 @@
 use rxgen_hdl::prelude::*;
+use rxgen_link::crc::CrcRegister;
+use rxgen_receiver::shell::ChainPorts;
 
-use super::ENERGY;
-use crate::method::Profile;
-use crate::standard::SHORTEST_PSDU;
+use super::formats::{ENERGY, LENGTH, OCTET, SYMBOL};
+use crate::standard::{FCS, SFD, SHORTEST_PSDU};
+
+/// A frame has faded once weak symbols have outnumbered the others by this many.
+const DOUBT_LIMIT: usize = 6;
 
 #[derive(Clone, Copy, PartialEq, State)]
 enum Field {
@@ -44,30 +48,39 @@ pub struct Framer {
     /// High from the length to the end of the frame.
     pub in_frame: Output<bool>,
     field: Reg<Field>,
+    /// The last symbol could be preamble.
     after_zero: Reg<bool>,
     /// The next symbol is the upper half of an octet.
     upper: Reg<bool>,
     octet_ready: Reg<bool>,
     /// Rises with each weak symbol and falls with each other one, between 0 and 6.
     doubt: Reg,
-    faded: Wire<bool>,
+    /// Octets of the PSDU that are still to come.
     remaining: Reg,
-    /// CRC-16/KERMIT of the PSDU so far: zero after a good FCS.
-    crc: Reg,
-    feedback: Wire,
+    fcs: CrcRegister,
     weak_below: Const,
+    doubt_limit: Const,
+    /// The delimiter's two symbols, in the order sent.
+    delimiter_first: Const,
+    delimiter_second: Const,
+    length_mask: Const,
     shortest: Const,
+    symbol_bits: Const,
 }
 
 impl Framer {
-    pub fn new(profile: Profile) -> Self {
+    /// Clocks from an octet's second symbol to its byte, or to `start`: to gather it, and to judge it.
+    pub const LATENCY: usize = 2;
+
+    /// A symbol whose energy is under `weak_below` is weak.
+    pub fn new(weak_below: i64) -> Self {
         Self {
-            symbols: StreamIn::new(unsigned(4)),
+            symbols: StreamIn::new(SYMBOL),
             energy: Input::new(ENERGY),
             detected: Input::default(),
             cut_short: Input::default(),
             start: OutputReg::default(),
-            bytes: StreamOut::new(unsigned(8)),
+            bytes: StreamOut::new(OCTET),
             last: OutputReg::default().without_reset(),
             failed: OutputReg::default().without_reset(),
             in_preamble: OutputReg::default(),
@@ -77,72 +90,90 @@ impl Framer {
             after_zero: Reg::default(),
             upper: Reg::default().without_reset(),
             octet_ready: Reg::default(),
-            doubt: Reg::new(unsigned(3)),
-            faded: Wire::default(),
-            remaining: Reg::data(unsigned(7)),
-            crc: Reg::data(unsigned(16)),
-            feedback: Wire::new(unsigned(4)),
-            // Between the weakest usable symbol and the best of 16 in noise, at the held level.
-            weak_below: Const::new(if profile == Profile::Coherent { 160 } else { 224 }),
+            doubt: Reg::new(Format::up_to(DOUBT_LIMIT)),
+            remaining: Reg::data(LENGTH),
+            fcs: CrcRegister::new(FCS.algorithm, SYMBOL.bits()),
+            weak_below: Const::new(weak_below),
+            doubt_limit: Const::count(DOUBT_LIMIT),
+            delimiter_first: Const::hex(SYMBOL.wrap(SFD.into())),
+            delimiter_second: Const::hex(i64::from(SFD) >> SYMBOL.bits()),
+            length_mask: Const::hex(LENGTH.max()),
             shortest: Const::count(SHORTEST_PSDU),
+            symbol_bits: Const::count(SYMBOL.bits()),
         }
+    }
+
+    /// Gives a chain's ports the frames.
+    #[hdl_gen]
+    pub fn join(framer: &mut Self, ports: &mut ChainPorts) {
+        ports.start.next = framer.start.val();
+        Stream::join(&mut framer.bytes, &mut ports.bytes);
+        ports.last.next = framer.last.val();
+        ports.failed.next = framer.failed.val();
+        ports.in_frame.next = framer.in_frame.val();
     }
 }
 
 impl Logic for Framer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.locked.next = self.field.val() != Field::Preamble;
-        self.in_frame.next = self.field.val() == Field::Psdu;
-        self.faded.next = self.doubt.val() == 6;
-        self.feedback.next = self.crc.val() ^ self.symbols.data.val();
+        let (symbol, octet) = (self.symbols.data.val(), self.bytes.data.val());
+        let (locked, in_frame) =
+            (self.field.val() != Field::Preamble, self.field.val() == Field::Psdu);
+        let faded = self.doubt.val() == self.doubt_limit.val();
+        let newer_symbol = octet >> self.symbol_bits.val();
+        self.locked.next = locked;
+        self.in_frame.next = in_frame;
 
-        self.octet_ready.next = self.symbols.valid.val() && self.upper.val() && self.locked.val();
+        // The check covers what follows the length.
+        Stream::join(&mut self.symbols, &mut self.fcs.words);
+        self.fcs.restart.next = self.octet_ready.val() && self.field.val() == Field::Length;
+
+        // Each symbol. An octet gathers in the data of `bytes`, low half first.
+        let ends_octet = self.upper.val() && locked;
+        self.octet_ready.next = self.symbols.valid.val() && ends_octet;
         if self.symbols.valid.val() {
-            self.bytes.data.next = (self.symbols.data.val() << 4) | (self.bytes.data.val() >> 4);
+            self.bytes.data.next = (symbol << self.symbol_bits.val()) | newer_symbol;
+            self.upper.next = !ends_octet;
             if self.energy.val() < self.weak_below.val() {
-                self.doubt.next = self.doubt.val() + (!self.faded.val()).to_bits();
+                self.doubt.next = self.doubt.val() + (!faded).to_bits();
             } else if self.doubt.val() != 0 {
                 self.doubt.next = self.doubt.val() - 1;
             }
-            self.crc.next = (self.crc.val() >> 4)
-                ^ self.feedback.val()
-                ^ (self.feedback.val() << 7)
-                ^ (self.feedback.val() << 12);
-            self.upper.next = !(self.upper.val() && self.locked.val());
-            self.after_zero.next =
-                self.symbols.data.val() == 0 && self.detected.val() && !self.locked.val();
-            self.in_preamble.next =
-                self.symbols.data.val() == 0 && self.detected.val() && self.after_zero.val();
-            if self.in_preamble.val() && self.symbols.data.val() == 7 {
+            let is_preamble = symbol == 0 && self.detected.val();
+            self.after_zero.next = is_preamble && !locked;
+            self.in_preamble.next = is_preamble && self.after_zero.val();
+            if self.in_preamble.val() && symbol == self.delimiter_first.val() {
                 self.field.next = Field::Delimiter;
             }
         }
 
+        // Each octet. One that does not lead on ends the frame.
+        let is_last = self.remaining.val() == 1 || faded;
         self.start.next = false;
-        self.bytes.valid.next = self.octet_ready.val() && self.in_frame.val();
-        self.last.next = self.remaining.val() == 1 || self.faded.val();
-        self.failed.next = self.crc.val() != 0 || self.faded.val();
+        self.bytes.valid.next = self.octet_ready.val() && in_frame;
+        self.last.next = is_last;
+        self.failed.next = !self.fcs.passed.val() || faded;
         if self.octet_ready.val() {
             self.field.next = Field::Preamble;
             match self.field.val() {
                 Field::Delimiter => {
-                    if (self.bytes.data.val() >> 4) == 10 {
+                    if newer_symbol == self.delimiter_second.val() {
                         self.field.next = Field::Length;
                     }
                 }
                 Field::Length => {
-                    self.remaining.next = self.bytes.data.val();
-                    self.crc.next = 0;
+                    let length = octet & self.length_mask.val();
+                    self.remaining.next = length;
                     self.doubt.next = 0;
-                    if (self.bytes.data.val() & 127) >= self.shortest.val() {
+                    if length >= self.shortest.val() {
                         self.field.next = Field::Psdu;
                         self.start.next = true;
                     }
                 }
                 _ => {
                     self.remaining.next = self.remaining.val() - 1;
-                    if self.remaining.val() != 1 && !self.faded.val() {
+                    if !is_last {
                         self.field.next = Field::Psdu;
                     }
                 }
@@ -150,7 +181,7 @@ impl Logic for Framer {
         }
 
         if self.cut_short.val() {
-            self.bytes.valid.next = self.in_frame.val();
+            self.bytes.valid.next = in_frame;
             self.last.next = true;
             self.failed.next = true;
             self.start.next = false;

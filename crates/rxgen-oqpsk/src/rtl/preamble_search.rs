@@ -1,15 +1,21 @@
+use rxgen_dsp::EnvelopeMeter;
 use rxgen_hdl::prelude::*;
 
-use super::{AVERAGE, EnvelopeMeter, conjugate_mac, mac_shape};
+use super::beats::{conjugate_mac, mac_shape};
+use super::formats::{AVERAGE, FILTERED, TAP};
 use crate::method::{DOMINANT, Method};
+use crate::standard::SAMPLES_PER_SYMBOL;
 
-/// Finds where in a symbol the preamble's correlation peaks.
+/// A sample's position in a symbol.
+const POSITION: Format = Format::up_to(SAMPLES_PER_SYMBOL - 1);
+
+/// Finds where in a symbol the preamble's correlation S peaks.
 ///
-/// For each of the 64 positions it keeps R = 3/4 R + S, or 7/8 for the coherent profile.
-/// It reports every R that is larger than the
-/// best so far, and the best loses an eighth with each `symbol_end`. So in a preamble the true peak is
-/// reported once a symbol, and in the delimiter nothing is. Sizes are max + 3/8 min of the parts.
-/// The first 64 sums after reset only clear the averages.
+/// For each of the 64 positions it keeps the average R = (1 - 2^-MEMORY_BITS) R + S. It reports
+/// every R that is larger than the best so far, and the best loses an eighth with each `symbol_end`.
+/// So in a preamble the true peak is reported once a symbol, and in the delimiter nothing is. The
+/// size of an R is its larger part plus 3/8 of the smaller. The first 64 sums after reset only clear
+/// the averages.
 ///
 /// Sums come at least 4 clocks apart. Latency: 4 clocks.
 #[derive(Module)]
@@ -26,9 +32,10 @@ pub struct PreambleSearch {
     pub peaks: StreamOut<Iq>,
     /// The best peak is above the threshold.
     pub detected: OutputReg<bool>,
-    /// It is above what a frame's data reaches.
+    /// The best peak is above what a frame's data reaches.
     pub dominant: OutputReg<bool>,
     position: Reg,
+    /// Every average has been cleared since reset.
     primed: Reg<bool>,
     updated: Narrow<Iq>,
     /// Bit n: a sum came n + 1 clocks ago.
@@ -41,20 +48,24 @@ pub struct PreambleSearch {
     size: Reg,
     best: Reg,
     averages: Ram<Iq>,
+    /// The sizes above which the best peak is detected, and dominant.
     threshold: Const,
     dominance: Const,
     memory_bits: Const,
+    last_position: Const,
 }
 
 impl PreambleSearch {
+    /// In clocks: to average, to sort the parts, to take the size, and to compare it.
     pub const LATENCY: usize = 4;
 
     pub fn new(method: Method) -> Self {
-        // A tap is half a filtered sample, and S is a product of two.
-        let scale =
-            EnvelopeMeter::HELD_POWER / f64::from(1 << (2 + 2 * mac_shape(method).dropped_bits));
+        // S is a sum of products, and each factor has lost these bits since the chip filter.
+        let lost_bits = FILTERED.bits() - TAP.bits() + mac_shape(method).dropped_bits;
+        let scale = EnvelopeMeter::HELD_POWER / f64::from(1 << (2 * lost_bits));
         let clean_average =
             f64::from(1 << method.memory_bits()) * scale * method.clean_peak(0.0).norm();
+        let share_of_clean = |share: f64| Const::new((share * clean_average).round() as i64);
         let (part, size) = (unsigned(AVERAGE.bits() - 1), unsigned(AVERAGE.bits()));
         Self {
             sums: StreamIn::new(conjugate_mac(method).sums.data.format()),
@@ -64,20 +75,21 @@ impl PreambleSearch {
             peaks: StreamOut::new(AVERAGE),
             detected: OutputReg::default(),
             dominant: OutputReg::default(),
-            position: Reg::new(unsigned(6)),
+            position: Reg::new(POSITION),
             primed: Reg::default(),
             updated: Narrow::new(0, AVERAGE),
-            stage: Reg::new(unsigned(3)),
+            stage: Reg::new(unsigned(Self::LATENCY - 1)),
             across: Wire::new(part),
             upward: Wire::new(part),
             larger: Reg::data(part),
             smaller: Reg::data(part),
             size: Reg::data(size),
             best: Reg::new(size),
-            averages: Ram::new(6, AVERAGE),
-            dominance: Const::new((DOMINANT.max(method.threshold) * clean_average).round() as i64),
+            averages: Ram::new(POSITION.bits(), AVERAGE),
+            threshold: share_of_clean(method.threshold),
+            dominance: share_of_clean(DOMINANT.max(method.threshold)),
             memory_bits: Const::count(method.memory_bits()),
-            threshold: Const::new((method.threshold * clean_average).round() as i64),
+            last_position: Const::new(POSITION.max()),
         }
     }
 }
@@ -85,34 +97,29 @@ impl PreambleSearch {
 impl Logic for PreambleSearch {
     #[hdl_gen]
     fn update(&mut self) {
+        let (storing, comparing) = (self.stage.val().get_bit(0), self.stage.val().get_bit(2));
         self.stage.next = (self.stage.val() << 1) | self.sums.valid.val().to_bits();
-        self.averages.read_enable.next = !self.stage.val().get_bit(0);
+
+        // The new average waits in the data of `peaks`.
+        let (old, average) = (self.averages.read_data.val(), self.peaks.data.val());
+        self.averages.read_enable.next = !storing;
         self.averages.read_address.next = self.position.val();
-        self.updated.next = self.averages.read_data.val()
-            - (self.averages.read_data.val() >> self.memory_bits.val())
-            + self.sums.data.val();
+        self.updated.next = old - (old >> self.memory_bits.val()) + self.sums.data.val();
         if self.sums.valid.val() {
-            self.peaks.data.next = self.updated.val();
-            if self.hold.val() || !self.primed.val() {
-                self.peaks.data.next = ZERO;
-            }
+            let clearing = self.hold.val() || !self.primed.val();
+            self.peaks.data.next = if clearing { ZERO } else { self.updated.val() };
         }
-        self.averages.write_enable.next = self.stage.val().get_bit(0);
+        self.averages.write_enable.next = storing;
         self.averages.write_address.next = self.position.val();
-        self.averages.write_data.next = self.peaks.data.val();
-        if self.stage.val().get_bit(0) {
+        self.averages.write_data.next = average;
+        if storing {
             self.position.next = self.position.val() + 1;
-            self.primed.next = self.primed.val() || self.position.val() == 63;
+            self.primed.next = self.primed.val() || self.position.val() == self.last_position.val();
         }
 
-        self.across.next = self.peaks.data.iq().re;
-        if self.peaks.data.iq().re < 0 {
-            self.across.next = !self.peaks.data.iq().re;
-        }
-        self.upward.next = self.peaks.data.iq().im;
-        if self.peaks.data.iq().im < 0 {
-            self.upward.next = !self.peaks.data.iq().im;
-        }
+        // Its size. Inverting the bits negates to within one, with no adder.
+        self.across.next = if average.re < 0 { !average.re } else { average.re };
+        self.upward.next = if average.im < 0 { !average.im } else { average.im };
         if self.across.val() > self.upward.val() {
             self.larger.next = self.across.val();
             self.smaller.next = self.upward.val();
@@ -122,16 +129,19 @@ impl Logic for PreambleSearch {
         }
         self.size.next = self.larger.val() + (self.smaller.val() >> 2) + (self.smaller.val() >> 3);
 
+        // The best so far.
+        let best = self.best.val();
         self.peaks.valid.next = false;
         if self.hold.val() || self.forget.val() {
             self.best.next = 0;
-        } else if self.stage.val().get_bit(2) && self.size.val() > self.best.val() {
+        } else if comparing && self.size.val() > best {
             self.best.next = self.size.val();
             self.peaks.valid.next = true;
         } else if self.symbol_end.val() {
-            self.best.next = self.best.val() - (self.best.val() >> 3);
+            let eighth = best >> 3;
+            self.best.next = best - eighth;
         }
-        self.detected.next = self.best.val() > self.threshold.val();
-        self.dominant.next = self.best.val() > self.dominance.val();
+        self.detected.next = best > self.threshold.val();
+        self.dominant.next = best > self.dominance.val();
     }
 }

@@ -1,11 +1,20 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use rxgen_hdl::prelude::*;
-
-use crate::standard::{LONGEST_PSDU, SFD, symbol_zero_bits};
 use rxgen_receiver::{Transmitter, TransmitterPorts, deref_to_ports};
 
-const AMPLITUDE: f64 = 32767.0;
+use super::formats::{CHIP_INDEX, LENGTH, OCTET, SYMBOL};
+use crate::standard::{HEADER_SYMBOLS, LONGEST_PSDU, PREAMBLE_SYMBOLS};
+use crate::standard::{SAMPLES_PER_SYMBOL, SFD, symbol_zero_bits};
+
+/// Full scale.
+const AMPLITUDE: f64 = i16::MAX as f64;
+/// Clocks from a new place to its chip: one to read the octet, and one to pick the symbol.
+const SETTLING_CLOCKS: usize = 2;
+/// I or Q, as the bits of a half of m_axis_tdata.
+const PART: Format = unsigned(16);
+const HEADER_OCTETS: usize = HEADER_SYMBOLS / 2;
+const SAMPLES_PER_OCTET: usize = 2 * SAMPLES_PER_SYMBOL;
 
 /// IEEE 802.15.4 O-QPSK transmitter for 2.4 GHz, with half-sine pulses at 4 MS/s and full scale.
 ///
@@ -18,44 +27,59 @@ pub struct OqpskTransmitter {
     psdu: Ram,
     length: Reg,
     sending: Reg<bool>,
-    /// From the top: the octet (8 bits), its symbol (1), the chip (5) and the sample within it (1).
+    /// Samples since the frame began. From the top: the octet (8 bits), its symbol (1), the chip (5)
+    /// and the sample within that (1).
     place: Reg,
     /// Bit n: `place` has held for n + 1 clocks.
     settled: Reg,
-    octet: Wire,
     symbol: Reg,
-    chip: Wire<bool>,
     previous_chip: Reg<bool>,
-    ended: Wire<bool>,
-    /// The pulse of this chip, and of the one before.
+    /// The pulse of this chip, and of the one before, as the bits of a 16-bit part.
     rising: Wire,
     falling: Wire,
-    chips: Const,
+    /// Bit n is chip n of symbol 0.
+    sequence: Const,
+    chip_mask: Const,
     delimiter: Const,
     longest: Const,
+    preamble_octets: Const,
+    header_octets: Const,
+    /// The bits of `place` below the octet.
+    octet_bits: Const,
+    all_settled: Const,
+    /// A pulse's samples are 0, shoulder, peak and shoulder.
     peak: Const,
     shoulder: Const,
 }
 
+impl OqpskTransmitter {
+    pub const CLOCKS_PER_SAMPLE: usize = SETTLING_CLOCKS + 1;
+    /// Clocks from the offer of the last byte to that of the first sample.
+    pub const LATENCY: usize = 1 + Self::CLOCKS_PER_SAMPLE;
+}
+
 impl Default for OqpskTransmitter {
     fn default() -> Self {
+        let settled = unsigned(SETTLING_CLOCKS);
         Self {
             ports: TransmitterPorts::default(),
-            psdu: Ram::new(7, unsigned(8)),
-            length: Reg::new(unsigned(7)),
+            psdu: Ram::new(LENGTH.bits(), OCTET),
+            length: Reg::new(LENGTH),
             sending: Reg::default(),
-            place: Reg::new(unsigned(15)),
-            settled: Reg::new(unsigned(2)),
-            octet: Wire::new(unsigned(8)),
-            symbol: Reg::data(unsigned(4)),
-            chip: Wire::default(),
+            place: Reg::new(Format::up_to((HEADER_OCTETS + LONGEST_PSDU) * SAMPLES_PER_OCTET + 1)),
+            settled: Reg::new(settled),
+            symbol: Reg::data(SYMBOL),
             previous_chip: Reg::default(),
-            ended: Wire::default(),
-            rising: Wire::new(unsigned(16)),
-            falling: Wire::new(unsigned(16)),
-            chips: Const::new(symbol_zero_bits()),
-            delimiter: Const::new(SFD.into()),
+            rising: Wire::new(PART),
+            falling: Wire::new(PART),
+            sequence: Const::hex(symbol_zero_bits()),
+            chip_mask: Const::hex(CHIP_INDEX.max()),
+            delimiter: Const::hex(SFD.into()),
             longest: Const::count(LONGEST_PSDU),
+            preamble_octets: Const::count(PREAMBLE_SYMBOLS / 2),
+            header_octets: Const::count(HEADER_OCTETS),
+            octet_bits: Const::count(SAMPLES_PER_OCTET.ilog2() as usize),
+            all_settled: Const::hex(settled.max()),
             peak: Const::new(AMPLITUDE as i64),
             shoulder: Const::new((AMPLITUDE * FRAC_1_SQRT_2).round() as i64),
         }
@@ -66,7 +90,7 @@ deref_to_ports!(OqpskTransmitter, TransmitterPorts);
 
 impl Transmitter for OqpskTransmitter {
     fn clocks_per_sample(&self) -> usize {
-        3
+        Self::CLOCKS_PER_SAMPLE
     }
 
     fn lead_samples(&self) -> usize {
@@ -81,66 +105,73 @@ impl Transmitter for OqpskTransmitter {
 impl Logic for OqpskTransmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.s_axis_tready.next = !self.sending.val();
-        self.psdu.write_enable.next = self.s_axis_tvalid.val() && !self.sending.val();
-        self.psdu.write_address.next = self.length.val();
+        // Take the PSDU.
+        let (sending, length) = (self.sending.val(), self.length.val());
+        let taking = self.s_axis_tvalid.val() && !sending;
+        self.s_axis_tready.next = !sending;
+        self.psdu.write_enable.next = taking;
+        self.psdu.write_address.next = length;
         self.psdu.write_data.next = self.s_axis_tdata.val();
-        if self.s_axis_tvalid.val() && !self.sending.val() {
-            self.length.next =
-                self.length.val() + (self.length.val() != self.longest.val()).to_bits();
+        if taking {
+            self.length.next = length + (length != self.longest.val()).to_bits();
             self.sending.next = self.s_axis_tlast.val();
         }
 
-        self.psdu.read_enable.next = self.sending.val();
-        self.psdu.read_address.next = (self.place.val() >> 7) - 6;
-        self.octet.next = self.psdu.read_data.val();
-        if (self.place.val() >> 7) < 4 {
-            self.octet.next = 0;
-        } else if (self.place.val() >> 7) == 4 {
-            self.octet.next = self.delimiter.val();
-        } else if (self.place.val() >> 7) == 5 {
-            self.octet.next = self.length.val();
-        }
-        self.symbol.next = self.octet.val() >> ((self.place.val() >> 4) & 4);
-        // Symbols are rotations of one sequence; from 8 on, the odd chips are inverted.
-        self.chip.next =
-            self.chips.val().get_bit(((self.place.val() >> 1) - (self.symbol.val() << 2)) & 31)
-                ^ (self.symbol.val().get_bit(3) && self.place.val().get_bit(1));
-        self.ended.next = (self.place.val() >> 7) == self.length.val() + 6;
+        // From the place to its octet, symbol and chip.
+        let place = self.place.val();
+        let (octet_count, chip_count) = (place >> self.octet_bits.val(), place >> 1);
+        let upper_symbol = place.get_bit(self.octet_bits.val() - 1);
+        let (odd_chip, second_sample) = (chip_count.get_bit(0), place.get_bit(0));
+        self.psdu.read_enable.next = sending;
+        self.psdu.read_address.next = octet_count - self.header_octets.val();
+        let octet = if octet_count < self.preamble_octets.val() {
+            0
+        } else if octet_count == self.preamble_octets.val() {
+            self.delimiter.val()
+        } else if octet_count == self.header_octets.val() - 1 {
+            length
+        } else {
+            self.psdu.read_data.val()
+        };
+        self.symbol.next = if upper_symbol { octet >> 4 } else { octet };
+        // Symbols rotate one sequence by 4 chips at a time; from 8 on, the odd chips are inverted.
+        let rotated = (chip_count - (self.symbol.val() << 2)) & self.chip_mask.val();
+        let inverted = self.symbol.val().get_bit(3) && odd_chip;
+        let chip = self.sequence.val().get_bit(rotated) ^ inverted;
+        // After the last chip, only its pulse is left to fall.
+        let ended = octet_count == length + self.header_octets.val();
 
+        // The two pulses that overlap here.
+        let (peak, shoulder) = (self.peak.val(), self.shoulder.val());
         self.rising.next = 0;
-        if self.place.val().get_bit(0) && !self.ended.val() {
-            self.rising.next = -self.shoulder.val();
-            if self.chip.val() {
-                self.rising.next = self.shoulder.val();
-            }
+        if second_sample && !ended {
+            self.rising.next = if chip { shoulder } else { -shoulder };
         }
-        match ((self.place.val() & 1) << 1) | self.previous_chip.val().to_bits() {
-            0 => self.falling.next = -self.peak.val(),
-            1 => self.falling.next = self.peak.val(),
-            2 => self.falling.next = -self.shoulder.val(),
-            _ => self.falling.next = self.shoulder.val(),
-        }
-        if self.place.val() < 2 {
+        if chip_count == 0 {
             self.falling.next = 0;
+        } else if second_sample {
+            self.falling.next = if self.previous_chip.val() { shoulder } else { -shoulder };
+        } else {
+            self.falling.next = if self.previous_chip.val() { peak } else { -peak };
         }
 
-        self.settled.next = (self.settled.val() << 1) | self.sending.val().to_bits();
+        // Offer the sample. Even chips are on I, in the low half, and odd ones on Q.
+        let (rising, falling) = (self.rising.val(), self.falling.val());
+        let has_room = self.m_axis_tready.val() || !self.m_axis_tvalid.val();
+        self.settled.next = (self.settled.val() << 1) | sending.to_bits();
         if self.m_axis_tready.val() {
             self.m_axis_tvalid.next = false;
         }
-        if self.settled.val() == 3 && (self.m_axis_tready.val() || !self.m_axis_tvalid.val()) {
+        if self.settled.val() == self.all_settled.val() && has_room {
             self.m_axis_tvalid.next = true;
             self.m_axis_tlast.next = false;
-            self.m_axis_tdata.next = (self.falling.val() << 16) | self.rising.val();
-            if self.place.val().get_bit(1) {
-                self.m_axis_tdata.next = (self.rising.val() << 16) | self.falling.val();
-            }
+            self.m_axis_tdata.next =
+                if odd_chip { (rising << 16) | falling } else { (falling << 16) | rising };
             self.settled.next = 0;
-            self.place.next = self.place.val() + 1;
-            if self.place.val().get_bit(0) {
-                self.previous_chip.next = self.chip.val();
-                if self.ended.val() {
+            self.place.next = place + 1;
+            if second_sample {
+                self.previous_chip.next = chip;
+                if ended {
                     self.m_axis_tlast.next = true;
                     self.sending.next = false;
                     self.length.next = 0;

@@ -1,13 +1,19 @@
 use rxgen_hdl::prelude::*;
 
-use super::{CHIP, CORRELATION};
-use crate::standard::symbol_zero_bits;
+use super::formats::{CHIP, CORRELATION};
+use crate::rtl::formats::{CHIP_INDEX, SYMBOL};
+use crate::standard::{CHIPS, SYMBOLS, symbol_zero_bits};
+
+/// The real sums that run side by side.
+const LANES: usize = 2;
 
 /// Correlates passes of 32 derotated chips: with all 16 symbols, or with the best of them.
 ///
-/// A search is 4 passes. Each takes the real correlation with two symbols; keeping even and odd chips
-/// apart gives their twins, 8 higher, for free. Any other pass gives the complex correlation with
-/// the winner. The chips of a pass come on successive clocks. The sums are exact.
+/// It has two lanes, each of which takes one real sum. A search is 4 passes, and in pass p the lanes
+/// take the real correlations with symbols p and p + 4. A symbol's twin, 8 higher, has its odd chips
+/// inverted; so keeping the even and the odd chips' sums apart gives the twins for free. In any other
+/// pass the lanes take the real and the imaginary part of the correlation with the winner. The chips
+/// of a pass come on successive clocks. The sums are exact.
 ///
 /// Latency from a pass's last chip: 3 clocks to a correlation, 5 to a decision.
 #[derive(Module)]
@@ -20,35 +26,44 @@ pub struct SymbolCorrelator {
     pub searching: Input<bool>,
     /// High for one clock after the fourth pass of a search.
     pub decided: OutputReg<bool>,
+    /// The symbol with the largest real correlation.
     pub winner: OutputReg,
     /// After each pass that is no search.
     pub correlations: StreamOut<Iq>,
-    /// The pass of a search, and the chip.
+    /// The pass of a search, and below it the chip.
     count: Reg,
-    odd: Wire<bool>,
-    /// For each of the two lanes.
-    rotations: Vec<Wire>,
-    negate: Vec<Wire<bool>>,
-    /// The real lane is a search's first symbol, and the imaginary lane its second.
-    parts: Wire<Iq>,
+    /// For each lane: a part of the chip. To negate it, its bits are inverted and a carry is added.
     terms: Vec<Reg>,
     carries: Vec<Reg<bool>>,
+    /// The terms are the first even or the first odd ones of their pass.
     opening: Reg<bool>,
     /// The even and the odd chips' sums take turns in these two.
     newer: Vec<Reg>,
     older: Vec<Reg>,
+    /// After the last chip: the lane's correlation, and whether it is that of the twin.
     totals: Vec<Wire>,
     twins: Vec<Reg<bool>>,
     /// Bit n: a pass's last chip came n + 1 clocks ago.
     stage: Reg,
-    contender: Wire,
+    /// The winner's real correlation.
     best: Reg,
+    /// Bit n is chip n of symbol 0.
     sequence: Const,
+    chip_bits: Const,
+    last_chip: Const,
+    /// A symbol's bits are, from the top: twin, lane, and pass.
+    twin_bit: Const,
+    lane_bit: Const,
+    last_pass: Const,
 }
 
 impl SymbolCorrelator {
+    /// Each lane serves a symbol and its twin.
+    pub const SEARCH_PASSES: usize = SYMBOLS / (2 * LANES);
+    /// Clocks from a pass's last chip to its correlation: the term, its sum, and the total.
     pub const LATENCY: usize = 3;
-    pub const DECISION_LATENCY: usize = 5;
+    /// Clocks from a search's last chip to `decided`. The lanes' totals are compared in turn.
+    pub const DECISION_LATENCY: usize = Self::LATENCY + LANES;
 }
 
 impl Default for SymbolCorrelator {
@@ -59,24 +74,24 @@ impl Default for SymbolCorrelator {
             clear: Input::default(),
             searching: Input::default(),
             decided: OutputReg::default(),
-            winner: OutputReg::new(unsigned(4)),
+            winner: OutputReg::new(SYMBOL),
             correlations: StreamOut::new(CORRELATION),
-            count: Reg::new(unsigned(7)),
-            odd: Wire::default(),
-            rotations: several(2, || Wire::new(unsigned(3))),
-            negate: several(2, Wire::default),
-            parts: Wire::new(CHIP),
-            terms: several(2, || Reg::data(CHIP)),
-            carries: several(2, flag),
+            count: Reg::new(Format::up_to(Self::SEARCH_PASSES * CHIPS - 1)),
+            terms: several(LANES, || Reg::data(CHIP)),
+            carries: several(LANES, flag),
             opening: flag(),
-            newer: several(2, || Reg::data(half)),
-            older: several(2, || Reg::data(half)),
-            totals: several(2, || Wire::new(CORRELATION)),
-            twins: several(2, flag),
-            stage: Reg::new(unsigned(4)),
-            contender: Wire::new(CORRELATION),
+            newer: several(LANES, || Reg::data(half)),
+            older: several(LANES, || Reg::data(half)),
+            totals: several(LANES, || Wire::new(CORRELATION)),
+            twins: several(LANES, flag),
+            stage: Reg::new(unsigned(Self::DECISION_LATENCY - 1)),
             best: Reg::data(CORRELATION),
-            sequence: Const::new(symbol_zero_bits()),
+            sequence: Const::hex(symbol_zero_bits()),
+            chip_bits: Const::count(CHIP_INDEX.bits()),
+            last_chip: Const::count(CHIPS - 1),
+            twin_bit: Const::count(SYMBOL.bits() - 1),
+            lane_bit: Const::count(Self::SEARCH_PASSES.ilog2() as usize),
+            last_pass: Const::count(Self::SEARCH_PASSES - 1),
         }
     }
 }
@@ -84,72 +99,66 @@ impl Default for SymbolCorrelator {
 impl Logic for SymbolCorrelator {
     #[hdl_gen]
     fn update(&mut self) {
+        let (searching, winner, stage) =
+            (self.searching.val(), self.winner.val(), self.stage.val());
+        let pass = self.count.val() >> self.chip_bits.val();
+        let index = self.count.val() & self.last_chip.val();
+        let pass_ends = self.chips.valid.val() && index == self.last_chip.val();
         self.count.next = self.count.val() + self.chips.valid.val().to_bits();
-        self.odd.next = self.count.val().get_bit(0);
-        self.rotations[0].next = self.winner.val();
-        self.rotations[1].next = self.winner.val();
-        self.parts.next = self.chips.data.val();
-        if self.searching.val() {
-            self.rotations[0].next = self.count.val() >> 5;
-            self.rotations[1].next = (self.count.val() >> 5) | 4;
-            self.parts.next = self.chips.data.iq().re + J * self.chips.data.iq().re;
-            if self.odd.val() {
-                self.parts.next = self.chips.data.iq().im + J * self.chips.data.iq().im;
-            }
-        } else if self.odd.val() {
-            self.parts.next = self.chips.data.iq().im + J * self.chips.data.iq().re;
-        }
-        // An odd chip is multiplied by -j, and is inverted in a twin.
-        self.negate[0].next =
-            !self.sequence.val().get_bit((self.count.val() - (self.rotations[0].val() << 2)) & 31)
-                ^ (self.odd.val() && !self.searching.val() && self.winner.val().get_bit(3));
-        self.negate[1].next =
-            !self.sequence.val().get_bit((self.count.val() - (self.rotations[1].val() << 2)) & 31)
-                ^ (self.odd.val() && !self.searching.val() && !self.winner.val().get_bit(3));
-        self.terms[0].next = self.parts.iq().re ^ -self.negate[0].val().to_bits();
-        self.terms[1].next = self.parts.iq().im ^ -self.negate[1].val().to_bits();
-        self.opening.next = (self.count.val() & 30) == 0;
-        self.stage.next = (self.stage.val() << 1)
-            | (self.chips.valid.val() && (self.count.val() & 31) == 31).to_bits();
+        self.stage.next = (stage << 1) | pass_ends.to_bits();
+        let (summed, judging_first, judging_second) =
+            (stage.get_bit(1), stage.get_bit(2), stage.get_bit(3));
 
-        for lane in 0..2 {
-            self.carries[lane].next = self.negate[lane].val();
-            self.newer[lane].next = (self.older[lane].val() & (self.opening.val().to_bits() - 1))
-                + self.terms[lane].val()
-                + self.carries[lane].val().to_bits();
-            self.older[lane].next = self.newer[lane].val();
-            self.totals[lane].next = self.older[lane].val()
-                + (self.newer[lane].val()
-                    ^ -(self.searching.val() && self.newer[lane].val() < 0).to_bits())
-                + (self.searching.val() && self.newer[lane].val() < 0).to_bits();
-            if self.stage.val().get_bit(1) {
-                self.twins[lane].next = self.newer[lane].val() < 0;
+        // The terms. An even chip lies along the real axis, and an odd one along the imaginary.
+        let (chip, is_odd) = (self.chips.data.val(), index.get_bit(0));
+        let along = if is_odd { chip.im } else { chip.re };
+        let across = if is_odd { chip.re } else { chip.im };
+        let is_twin = winner.get_bit(self.twin_bit.val());
+        for lane in 0..self.terms.len() {
+            let symbol =
+                if searching { ((lane as i64) << self.lane_bit.val()) | pass } else { winner };
+            // Each symbol rotates the sequence by 4 more chips.
+            let is_one =
+                self.sequence.val().get_bit((index - (symbol << 2)) & self.last_chip.val());
+            // A twin inverts an odd chip, and turning that by -j inverts its imaginary part.
+            let inverted = is_odd && !searching && (is_twin ^ (lane == 1));
+            let negated = !is_one ^ inverted;
+            let part = if lane == 0 || searching { along } else { across };
+            self.terms[lane].next = part ^ -negated.to_bits();
+            self.carries[lane].next = negated;
+        }
+        self.opening.next = (index >> 1) == 0;
+
+        // The sums. After the last chip, `older` is that of the even chips and `newer` of the odd.
+        for lane in 0..self.terms.len() {
+            let (older, newer) = (self.older[lane].val(), self.newer[lane].val());
+            let so_far = older & (self.opening.val().to_bits() - 1);
+            self.newer[lane].next =
+                so_far + self.terms[lane].val() + self.carries[lane].val().to_bits();
+            self.older[lane].next = newer;
+            // If the odd chips' sum is negative, the twin is the better of the two.
+            let takes_twin = (searching && newer < 0).to_bits();
+            self.totals[lane].next = older + (newer ^ -takes_twin) + takes_twin;
+            if summed {
+                self.twins[lane].next = newer < 0;
             }
         }
-        if self.stage.val().get_bit(1) {
+        if summed {
             self.correlations.data.next = self.totals[0].val() + J * self.totals[1].val();
         }
-        self.correlations.valid.next = self.stage.val().get_bit(1) && !self.searching.val();
+        self.correlations.valid.next = summed && !searching;
 
-        // By now the count has moved on to the next pass.
-        self.contender.next = self.correlations.data.iq().re;
-        if self.stage.val().get_bit(3) {
-            self.contender.next = self.correlations.data.iq().im;
+        // The winner. By this time the count has moved on to the next pass.
+        let finished = self.correlations.data.val();
+        let contender = if judging_second { finished.im } else { finished.re };
+        let by_twin = if judging_second { self.twins[1].val() } else { self.twins[0].val() };
+        if searching && (judging_first || judging_second) && contender > self.best.val() {
+            self.best.next = contender;
+            self.winner.next = (by_twin.to_bits() << self.twin_bit.val())
+                | (judging_second.to_bits() << self.lane_bit.val())
+                | ((pass - 1) & self.last_pass.val());
         }
-        if self.searching.val()
-            && (self.stage.val() >> 2) != 0
-            && self.contender.val() > self.best.val()
-        {
-            self.best.next = self.contender.val();
-            self.winner.next =
-                (self.twins[0].val().to_bits() << 3) | (((self.count.val() >> 5) - 1) & 3);
-            if self.stage.val().get_bit(3) {
-                self.winner.next =
-                    (self.twins[1].val().to_bits() << 3) | 4 | (((self.count.val() >> 5) - 1) & 3);
-            }
-        }
-        self.decided.next =
-            self.searching.val() && self.stage.val().get_bit(3) && (self.count.val() >> 5) == 0;
+        self.decided.next = searching && judging_second && pass == 0;
 
         if self.clear.val() {
             self.count.next = 0;

@@ -1,0 +1,156 @@
+//! The top level of the coherent profile.
+//!
+//! ```text
+//! samples - DC blocker - leveller -+- acquisition - attempts
+//!                           |      |                   | restart, give up
+//!                           |      +------------+- demodulator - framer - bytes
+//!                           +- midpoint filter -+
+//!                           +- energy detector
+//! ```
+
+use rxgen_dsp::DcBlocker;
+use rxgen_hdl::prelude::*;
+use rxgen_receiver::deref_to_ports;
+use rxgen_receiver::shell::ChainPorts;
+
+use super::attempts::Attempts;
+use super::demodulator::CoherentDemodulator;
+use super::formats::HALF_SAMPLES_PER_SAMPLE;
+use super::midpoint_filter::MidpointFilter;
+use super::reader::ChipReader;
+use crate::method::Method;
+use crate::rtl::acquisition::Acquisition;
+use crate::rtl::chip_filter::ChipFilter;
+use crate::rtl::energy_detector::EnergyDetector;
+use crate::rtl::formats::{CLOCKS_PER_SAMPLE, TIMESTAMP};
+use crate::rtl::framer::Framer;
+use crate::rtl::leveller::Leveller;
+use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
+
+/// The coherent signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
+#[derive(Module)]
+pub struct CoherentChain {
+    #[flatten]
+    ports: ChainPorts,
+    blocker: DcBlocker,
+    leveller: Leveller,
+    acquisition: Acquisition,
+    attempts: Attempts,
+    midpoints: MidpointFilter,
+    demodulator: CoherentDemodulator,
+    framer: Framer,
+    detector: EnergyDetector,
+    /// Samples since reset, less a frame's age at the framer's `start` if there were no backlog.
+    frame_time: Reg,
+}
+
+/// Half samples that the demodulator has stored, from a symbol's first chip, inclusive, to the
+/// restart that the symbol's peak causes.
+fn demodulator_lag(method: Method) -> usize {
+    // Clocks count from when the sample that causes the peak leaves the chip filter.
+    let restart = Acquisition::latency(method) + Attempts::LATENCY;
+    let first_half = ChipReader::STORE_LATENCY;
+    let second_half = first_half + MidpointFilter::LATENCY - ChipFilter::LATENCY;
+    let stored_by_restart = |first: usize| 1 + (restart - first) / CLOCKS_PER_SAMPLE;
+    CoherentDemodulator::FIRST_TO_LAST_CHIP
+        + HALF_SAMPLES_PER_SAMPLE * Acquisition::SAMPLES_LATE
+        + stored_by_restart(first_half)
+        + stored_by_restart(second_half)
+}
+
+/// Samples from the start of a frame to the framer's `start`, apart from the demodulator's backlog.
+/// That counts from the first chip of the header's last symbol, as it leaves the chip filter.
+fn header_age() -> usize {
+    let first_chip = (HEADER_SYMBOLS - 1) * SAMPLES_PER_SYMBOL;
+    let clocks_to_backlog =
+        DcBlocker::LATENCY + Leveller::LATENCY + CoherentDemodulator::BACKLOG_LATENCY;
+    first_chip
+        + ChipFilter::PULSE_TO_PEAK.ceil() as usize
+        + clocks_to_backlog.div_ceil(CLOCKS_PER_SAMPLE)
+}
+
+impl CoherentChain {
+    pub fn new(method: Method, ports: ChainPorts) -> Self {
+        Self {
+            ports,
+            blocker: DcBlocker::default(),
+            leveller: Leveller::default(),
+            acquisition: Acquisition::new(method),
+            attempts: Attempts::default(),
+            midpoints: MidpointFilter::default(),
+            demodulator: CoherentDemodulator::new(method, demodulator_lag(method)),
+            framer: Framer::new(CoherentDemodulator::WEAK_BELOW),
+            detector: EnergyDetector::new(method),
+            frame_time: Reg::new(TIMESTAMP).reset_to(-(header_age() as i64)),
+        }
+    }
+}
+
+deref_to_ports!(CoherentChain, ChainPorts);
+
+impl Logic for CoherentChain {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let (ports, leveller) = (&mut self.ports, &mut self.leveller);
+        let (acquisition, attempts) = (&mut self.acquisition, &mut self.attempts);
+        let (demodulator, framer) = (&mut self.demodulator, &mut self.framer);
+        let (sample_valid, locked) = (ports.samples[0].valid.val(), framer.locked.val());
+
+        // The level.
+        Stream::join(&mut ports.samples[0], &mut self.blocker.samples);
+        Stream::join(&mut self.blocker.centred, &mut leveller.samples);
+
+        // The preamble. Its best peak never fades: it is forgotten when an attempt ends.
+        Stream::join(&mut leveller.filtered, &mut acquisition.samples);
+        acquisition.symbol_end.next = false;
+        acquisition.hold.next = attempts.hold_search.val();
+        acquisition.forget.next = attempts.give_up.val();
+
+        // Attempts at a frame.
+        attempts.peak.next = acquisition.peaks.valid.val();
+        attempts.detected.next = acquisition.detected.val();
+        attempts.dominant.next = acquisition.dominant.val();
+        Stream::join(&mut demodulator.symbols, &mut attempts.symbols);
+        attempts.strength.next = demodulator.strength.val();
+        attempts.assumed.next = demodulator.assumed.val();
+        attempts.locked.next = locked;
+        attempts.gain.next = leveller.gain.val();
+
+        // Symbols. The two filters take turns, a clock apart.
+        Stream::join(&mut leveller.scaled, &mut self.midpoints.samples);
+        if self.midpoints.filtered.valid.val() {
+            Stream::join(&mut self.midpoints.filtered, &mut demodulator.samples);
+        } else {
+            Stream::join(&mut leveller.filtered, &mut demodulator.samples);
+        }
+        demodulator.peaks.valid.next = attempts.restart.val();
+        demodulator.peaks.data.next = acquisition.peaks.data.val();
+        demodulator.stop.next = attempts.give_up.val();
+
+        // Frames.
+        Stream::join(&mut demodulator.symbols, &mut framer.symbols);
+        framer.energy.next = demodulator.strength.val();
+        framer.detected.next = attempts.present.val();
+        framer.cut_short.next = attempts.restart.val();
+        Framer::join(framer, ports);
+
+        // Metadata. The backlog is in half samples.
+        self.frame_time.next = self.frame_time.val() + sample_valid.to_bits();
+        ports.timestamp.next = self.frame_time.val() - (demodulator.backlog.val() >> 1);
+        ports.cfo.next = demodulator.offset.val();
+        ports.rssi.next = leveller.rssi.val();
+        ports.lqi.next = leveller.lqi.val();
+        ports.settled.next = true;
+
+        // Status, and the ports cca_threshold, energy, cca_energy and cca_carrier.
+        let carrier = framer.in_preamble.val() || locked || acquisition.dominant.val();
+        ports.in_preamble.next = carrier && !locked;
+        ports.busy.next = false;
+        self.detector.levels.valid.next = sample_valid;
+        self.detector.levels.data.next = leveller.rssi.val();
+        self.detector.threshold.next = ports.controls[0].val();
+        ports.readings[0].next = self.detector.energy.val();
+        ports.assessments[0].next = self.detector.busy.val();
+        ports.assessments[1].next = carrier;
+    }
+}
