@@ -10,6 +10,8 @@ pub const BIT_RATE: f64 = 250e3;
 pub const SYMBOLS: usize = 16;
 /// In a symbol.
 pub const CHIPS: usize = 32;
+/// From one symbol to the next.
+pub const ROTATION_CHIPS: usize = 4;
 pub const SAMPLES_PER_CHIP: usize = 2;
 pub const SAMPLE_RATE: f64 = SAMPLES_PER_CHIP as f64 * CHIP_RATE;
 pub const SAMPLES_PER_SYMBOL: usize = SAMPLES_PER_CHIP * CHIPS;
@@ -36,7 +38,7 @@ pub const FCS: Crc<u16> = Crc::<u16>::new(&CRC_16_KERMIT);
 
 /// Whether chip `index` of `symbol` is a one.
 pub fn chip(symbol: usize, index: usize) -> bool {
-    let rotated = SYMBOL_ZERO.rotate_right(4 * (symbol % 8) as u32);
+    let rotated = SYMBOL_ZERO.rotate_right((ROTATION_CHIPS * (symbol % 8)) as u32);
     (rotated >> (CHIPS - 1 - index) & 1 == 1) ^ (symbol >= 8 && index % 2 == 1)
 }
 

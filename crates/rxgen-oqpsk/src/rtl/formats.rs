@@ -4,7 +4,7 @@ use rxgen_dsp::{LevelControl, TangentSearch};
 use rxgen_hdl::prelude::{Format, signed, unsigned};
 
 use crate::method::CORRECTION_STEP_HZ;
-use crate::standard::{CHIPS, LONGEST_PSDU, SYMBOLS};
+use crate::standard::{CHIPS, LONGEST_PSDU, ROTATION_CHIPS, SYMBOLS};
 
 /// The fewest clocks between samples, which makes 24 MHz enough.
 pub const CLOCKS_PER_SAMPLE: usize = 6;
@@ -43,6 +43,8 @@ pub const TIMESTAMP: Format = unsigned(32);
 pub const CHIP_INDEX: Format = Format::up_to(CHIPS - 1);
 /// A symbol. The top bit marks a twin, and the others count rotations by 4 chips.
 pub const SYMBOL: Format = Format::up_to(SYMBOLS - 1);
+/// A symbol, shifted up by this many bits, is its rotation in chips.
+pub const ROTATION_BITS: usize = ROTATION_CHIPS.ilog2() as usize;
 /// The energy of a symbol's four partial correlations, or its coherent correlation.
 pub const ENERGY: Format = unsigned(13);
 pub const OCTET: Format = unsigned(8);

@@ -9,7 +9,7 @@ use crate::standard::SAMPLES_PER_SYMBOL;
 /// A sample's position in a symbol.
 const POSITION: Format = Format::up_to(SAMPLES_PER_SYMBOL - 1);
 
-/// Finds where in a symbol the preamble's correlation S peaks.
+/// Finds where in a symbol S peaks: the correlation with the preamble that ignores carrier offset.
 ///
 /// For each of the 64 positions it keeps the average R = (1 - 2^-MEMORY_BITS) R + S. It reports
 /// every R that is larger than the best so far, and the best loses an eighth with each `symbol_end`.

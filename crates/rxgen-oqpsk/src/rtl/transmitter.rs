@@ -3,7 +3,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::{Transmitter, TransmitterPorts, deref_to_ports};
 
-use super::formats::{CHIP_INDEX, LENGTH, OCTET, SYMBOL};
+use super::formats::{CHIP_INDEX, LENGTH, OCTET, ROTATION_BITS, SYMBOL};
 use crate::standard::{HEADER_SYMBOLS, LONGEST_PSDU, PREAMBLE_SYMBOLS};
 use crate::standard::{SAMPLES_PER_SYMBOL, SFD, symbol_zero_bits};
 
@@ -39,6 +39,8 @@ pub struct OqpskTransmitter {
     falling: Wire,
     /// Bit n is chip n of symbol 0.
     sequence: Const,
+    /// Each symbol rotates it by 2^ROTATION_BITS more chips.
+    rotation_bits: Const,
     chip_mask: Const,
     delimiter: Const,
     longest: Const,
@@ -46,6 +48,8 @@ pub struct OqpskTransmitter {
     header_octets: Const,
     /// The bits of `place` below the octet.
     octet_bits: Const,
+    symbol_bits: Const,
+    part_bits: Const,
     all_settled: Const,
     /// A pulse's samples are 0, shoulder, peak and shoulder.
     peak: Const,
@@ -73,12 +77,15 @@ impl Default for OqpskTransmitter {
             rising: Wire::new(PART),
             falling: Wire::new(PART),
             sequence: Const::hex(symbol_zero_bits()),
+            rotation_bits: Const::count(ROTATION_BITS),
             chip_mask: Const::hex(CHIP_INDEX.max()),
             delimiter: Const::hex(SFD.into()),
             longest: Const::count(LONGEST_PSDU),
             preamble_octets: Const::count(PREAMBLE_SYMBOLS / 2),
             header_octets: Const::count(HEADER_OCTETS),
             octet_bits: Const::count(SAMPLES_PER_OCTET.ilog2() as usize),
+            symbol_bits: Const::count(SYMBOL.bits()),
+            part_bits: Const::count(PART.bits()),
             all_settled: Const::hex(settled.max()),
             peak: Const::new(AMPLITUDE as i64),
             shoulder: Const::new((AMPLITUDE * FRAC_1_SQRT_2).round() as i64),
@@ -133,10 +140,11 @@ impl Logic for OqpskTransmitter {
         } else {
             self.psdu.read_data.val()
         };
-        self.symbol.next = if upper_symbol { octet >> 4 } else { octet };
+        self.symbol.next = if upper_symbol { octet >> self.symbol_bits.val() } else { octet };
         // Symbols rotate one sequence by 4 chips at a time; from 8 on, the odd chips are inverted.
-        let rotated = (chip_count - (self.symbol.val() << 2)) & self.chip_mask.val();
-        let inverted = self.symbol.val().get_bit(3) && odd_chip;
+        let symbol = self.symbol.val();
+        let rotated = (chip_count - (symbol << self.rotation_bits.val())) & self.chip_mask.val();
+        let inverted = symbol.get_bit(self.symbol_bits.val() - 1) && odd_chip;
         let chip = self.sequence.val().get_bit(rotated) ^ inverted;
         // After the last chip, only its pulse is left to fall.
         let ended = octet_count == length + self.header_octets.val();
@@ -165,8 +173,9 @@ impl Logic for OqpskTransmitter {
         if self.settled.val() == self.all_settled.val() && has_room {
             self.m_axis_tvalid.next = true;
             self.m_axis_tlast.next = false;
-            self.m_axis_tdata.next =
-                if odd_chip { (rising << 16) | falling } else { (falling << 16) | rising };
+            let in_phase = if odd_chip { falling } else { rising };
+            let quadrature = if odd_chip { rising } else { falling };
+            self.m_axis_tdata.next = (quadrature << self.part_bits.val()) | in_phase;
             self.settled.next = 0;
             self.place.next = place + 1;
             if second_sample {

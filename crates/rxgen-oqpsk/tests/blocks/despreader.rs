@@ -38,9 +38,9 @@ fn one_pass_gives_the_energies_of_a_symbol_and_its_twin() {
         let (offers, mut energies) =
             (offers(&chips, PartialEnergy::TWIN_LATENCY), energies.into_iter());
         for (clock, &offer) in offers.iter().enumerate() {
-            let (index, value, reference) = offer.unwrap_or_default();
+            let (index, value, is_one) = offer.unwrap_or_default();
             block.chips.offer(offer.map(|_| value));
-            (block.index.next, block.reference.next) = (index as i64, reference);
+            (block.index.next, block.is_one.next) = (index as i64, is_one);
             block.clock();
             let [own, twin] = [PartialEnergy::LATENCY, PartialEnergy::TWIN_LATENCY]
                 .map(|latency| matches!(due(&offers, clock, latency), Some((31, ..))));

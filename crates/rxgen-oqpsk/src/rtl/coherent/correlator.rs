@@ -1,7 +1,7 @@
 use rxgen_hdl::prelude::*;
 
 use super::formats::{CHIP, CORRELATION};
-use crate::rtl::formats::{CHIP_INDEX, SYMBOL};
+use crate::rtl::formats::{CHIP_INDEX, ROTATION_BITS, SYMBOL};
 use crate::standard::{CHIPS, SYMBOLS, symbol_zero_bits};
 
 /// The real sums that run side by side.
@@ -49,6 +49,8 @@ pub struct SymbolCorrelator {
     best: Reg,
     /// Bit n is chip n of symbol 0.
     sequence: Const,
+    /// Each symbol rotates it by 2^ROTATION_BITS more chips.
+    rotation_bits: Const,
     chip_bits: Const,
     last_chip: Const,
     /// A symbol's bits are, from the top: twin, lane, and pass.
@@ -87,6 +89,7 @@ impl Default for SymbolCorrelator {
             stage: Reg::new(unsigned(Self::DECISION_LATENCY - 1)),
             best: Reg::data(CORRELATION),
             sequence: Const::hex(symbol_zero_bits()),
+            rotation_bits: Const::count(ROTATION_BITS),
             chip_bits: Const::count(CHIP_INDEX.bits()),
             last_chip: Const::count(CHIPS - 1),
             twin_bit: Const::count(SYMBOL.bits() - 1),
@@ -117,9 +120,8 @@ impl Logic for SymbolCorrelator {
         for lane in 0..self.terms.len() {
             let symbol =
                 if searching { ((lane as i64) << self.lane_bit.val()) | pass } else { winner };
-            // Each symbol rotates the sequence by 4 more chips.
-            let is_one =
-                self.sequence.val().get_bit((index - (symbol << 2)) & self.last_chip.val());
+            let rotated = (index - (symbol << self.rotation_bits.val())) & self.last_chip.val();
+            let is_one = self.sequence.val().get_bit(rotated);
             // A twin inverts an odd chip, and turning that by -j inverts its imaginary part.
             let inverted = is_odd && !searching && (is_twin ^ (lane == 1));
             let negated = !is_one ^ inverted;

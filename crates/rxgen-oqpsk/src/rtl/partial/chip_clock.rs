@@ -9,7 +9,7 @@ use crate::standard::SAMPLES_PER_SYMBOL;
 const DRIFT_FRACTION_BITS: usize = 16;
 /// At the held level, a lateness of about 384 is a timing error of one sample. This limits it to 1.3.
 const LIMITED_LATENESS: Format = signed(10);
-/// Each measurement has a weight of 3/32, and 3/32 x 2^16 / 384 is 2^4.
+/// From lateness to drift: the weight of a measurement, 3/32, times 2^16 / 384 is 2^4.
 const LATENESS_GAIN_BITS: usize = 4;
 
 /// Marks the end of each symbol, and corrects for the transmitter's chip clock.

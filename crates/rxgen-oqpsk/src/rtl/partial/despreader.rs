@@ -2,7 +2,7 @@ use rxgen_hdl::prelude::*;
 
 use super::energy::PartialEnergy;
 use super::formats::{CORRECTED, LATENESS};
-use crate::rtl::formats::{CHIP_INDEX, ENERGY, SYMBOL};
+use crate::rtl::formats::{CHIP_INDEX, ENERGY, ROTATION_BITS, SYMBOL};
 use crate::standard::{CHIPS, SAMPLES_PER_CHIP, SAMPLES_PER_SYMBOL, SYMBOLS, symbol_zero_bits};
 
 /// Each serves a symbol and its twin.
@@ -54,6 +54,8 @@ pub struct Despreader {
     meter: PartialEnergy,
     /// Bit n is chip n of symbol 0.
     sequence: Const,
+    /// Each symbol rotates it by 2^ROTATION_BITS more chips.
+    rotation_bits: Const,
     /// Samples from a symbol's first chip, inclusive, to its start.
     rewind: Const,
     last_chip: Const,
@@ -102,6 +104,7 @@ impl Despreader {
             history: Ram::new(ADDRESS.bits(), CORRECTED),
             meter: PartialEnergy::new(),
             sequence: Const::hex(symbol_zero_bits()),
+            rotation_bits: Const::count(ROTATION_BITS),
             rewind: Const::count(first_to_last_chip + 1 + lag),
             last_chip: Const::count(CHIPS - 1),
             last_candidate_pass: Const::count(CANDIDATE_PASSES - 1),
@@ -129,7 +132,8 @@ impl Logic for Despreader {
 
         // Give the meter every second sample, and the sequence rotated by 4 chips for each symbol.
         self.rotation.next = if pass.get_bit(top_bit) { winner } else { pass };
-        let rotated = (index - (self.rotation.val() << 2)) & self.last_chip.val();
+        let rotation_chips = self.rotation.val() << self.rotation_bits.val();
+        let rotated = (index - rotation_chips) & self.last_chip.val();
         self.history.read_enable.next = self.running.val();
         self.history.read_address.next = self.first.val() + (index << 1);
         self.reference.next = self.sequence.val().get_bit(rotated);
@@ -138,7 +142,7 @@ impl Logic for Despreader {
         self.meter.chips.valid.next = self.fetched.val();
         self.meter.chips.data.next = self.history.read_data.val();
         self.meter.index.next = self.fetched_index.val();
-        self.meter.reference.next = self.reference.val();
+        self.meter.is_one.next = self.reference.val();
 
         // Step through the chips and the passes.
         if self.running.val() {

@@ -9,6 +9,8 @@ const QUARTERS: usize = 4;
 const RUN: usize = CHIPS / QUARTERS;
 /// The squares of a quarter: of both parts, for the symbol and for its twin.
 const SQUARES: usize = 4;
+/// With the halving of each part, this makes an energy 1/64 of the sum of squares.
+const SQUARE_DIVISOR: f64 = 16.0;
 
 /// The energy in four 8-chip correlations with a symbol, and with its twin.
 ///
@@ -23,13 +25,13 @@ pub struct PartialEnergy {
     pub chips: StreamIn<Iq>,
     /// The chip's place in the symbol.
     pub index: Input,
-    /// The symbol's chip in this place.
-    pub reference: Input<bool>,
+    /// The symbol's chip in this place is a one.
+    pub is_one: Input<bool>,
     /// The sum of the squared correlations, over 64.
     pub energies: StreamOut,
     /// With an energy: it is the twin's.
     pub twin: OutputReg<bool>,
-    /// The chip times the conjugate reference.
+    /// The chip times the conjugate of the symbol's own.
     term: Reg<Iq>,
     term_index: Reg,
     sum: Reg<Iq>,
@@ -64,12 +66,12 @@ impl PartialEnergy {
         let square = |bits: i64| {
             // Halving rounds down, by a quarter on average.
             let unbiased = halved.wrap(bits) as f64 + 0.25;
-            ((unbiased * unbiased / 16.0).round() as i64).min(largest)
+            ((unbiased * unbiased / SQUARE_DIVISOR).round() as i64).min(largest)
         };
         Self {
             chips: StreamIn::new(CORRECTED),
             index: Input::new(CHIP_INDEX),
-            reference: Input::default(),
+            is_one: Input::default(),
             energies: StreamOut::new(ENERGY),
             twin: OutputReg::default().without_reset(),
             term: Reg::data(CORRECTED),
@@ -109,7 +111,7 @@ impl Logic for PartialEnergy {
         // Correlate. An odd chip lies on the imaginary axis.
         let chip = self.chips.data.val();
         let turned = if index.get_bit(0) { -J * chip } else { chip };
-        self.term.next = if self.reference.val() { turned } else { -turned };
+        self.term.next = if self.is_one.val() { turned } else { -turned };
         self.term_index.next = index;
 
         let (term, sum, twin_sum) = (self.term.val(), self.sum.val(), self.twin_sum.val());
