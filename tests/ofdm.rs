@@ -93,8 +93,10 @@ fn downlink_cells_of_every_kind_are_found_and_measured() {
     workspace.refuses("decode ofdm-cfo noise.cf32 --rate 500k", 1, "takes rates from");
 }
 
-#[test]
-fn every_whole_block_gives_one_line_and_a_useless_one_is_flagged() {
+const DECODE_BLOCKS: &str = "decode ofdm-cfo a.cf32 --set front_end=none --json --engine";
+
+/// `a.cf32` holds an empty block, a good one, two noisy ones, and all but one symbol of a fifth.
+fn workspace_with_blocks() -> Workspace {
     let workspace = Workspace::new();
     let mut bytes = vec![0; 8 * 144];
     for snr in [15, -3, -20] {
@@ -104,11 +106,14 @@ fn every_whole_block_gives_one_line_and_a_useless_one_is_flagged() {
         bytes.extend(workspace.read("a.cf32"));
     }
     fs::write(workspace.path("a.cf32"), [&bytes[..], &bytes[..8 * 143]].concat()).unwrap();
-    let decode = |engine: &str| {
-        workspace
-            .run(&format!("decode ofdm-cfo a.cf32 --set front_end=none --json --engine {engine}"))
-    };
-    for run in ["verilog", "model"].map(decode) {
+    workspace
+}
+
+#[test]
+fn every_whole_block_gives_one_line_and_a_useless_one_is_flagged() {
+    let workspace = workspace_with_blocks();
+    for engine in ["rtl", "model"] {
+        let run = workspace.run(&format!("{DECODE_BLOCKS} {engine}"));
         let lines = run.lines();
         assert_eq!(
             lines.iter().map(|line| &line["flagged"]).collect::<Vec<_>>(),
@@ -120,7 +125,6 @@ fn every_whole_block_gives_one_line_and_a_useless_one_is_flagged() {
                 && run.stderr.contains("last 143")
         );
     }
-    assert_eq!(decode("rtl").stdout, decode("verilog").stdout);
 }
 
 /// Every run-time mode, on a core with every option and on a plain one.
@@ -233,5 +237,18 @@ fn settings_that_cannot_work_are_refused_with_the_reason() {
     ] {
         let error = rxgen_cores::design("ofdm-cfo", settings).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
+    }
+}
+
+mod with_tools {
+    use super::{DECODE_BLOCKS, workspace_with_blocks};
+
+    #[test]
+    fn the_verilog_gives_the_same_lines_as_the_rtl() {
+        let workspace = workspace_with_blocks();
+        let [rtl, verilog] =
+            ["rtl", "verilog"].map(|engine| workspace.run(&format!("{DECODE_BLOCKS} {engine}")));
+        assert_eq!(verilog.lines().len(), 4);
+        assert_eq!(rtl.stdout, verilog.stdout);
     }
 }
