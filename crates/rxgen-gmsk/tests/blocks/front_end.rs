@@ -80,7 +80,7 @@ fn the_search_finds_the_offset_and_the_timing_and_ignores_a_tone() {
             4,
             (bits, -range..range, 0.0..1.0, 3.0..15.0),
             |(bits, offset, delay, size): (_, f64, f64, f64)| {
-                let sent = method.modulated(bits.into_iter());
+                let sent = method.modulated(bits);
                 let signal = |time: f64| {
                     sent.at(time + 3.0 - delay) * Complex64::from_polar(size, TAU * offset * time)
                 };
