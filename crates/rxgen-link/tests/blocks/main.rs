@@ -9,3 +9,4 @@ mod hdlc;
 mod line_codes;
 mod rig;
 mod sync;
+mod viterbi;
