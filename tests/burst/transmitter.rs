@@ -1,9 +1,9 @@
-//! The transmitter and the decoder block.
+//! The transmitter.
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_burst::format::{coded_pair, pulse, symbols};
-use rxgen_burst::rtl::{BurstTransmitter, Viterbi};
+use rxgen_burst::format::{pulse, symbols};
+use rxgen_burst::rtl::BurstTransmitter;
 use rxgen_lab::transmit::samples;
 use rxgen_testkit::{Bench, for_all};
 
@@ -51,32 +51,4 @@ fn bursts_follow_each_other_whatever_the_two_sides_do() {
     let padded = [&bytes[..5], &[0; 8]].concat();
     assert!(got == [alone(&padded), alone(&bytes[5..18]), alone(&bytes[18..])].concat());
     core.replay_in_icarus(&core.verilog()).unwrap();
-}
-
-#[test]
-fn the_decoder_finds_the_cheapest_of_all_messages() {
-    let mut decoder = Bench::new(Viterbi::new(9));
-    let soft = prop_oneof![-15..=15_i64, Just(15), Just(-15)];
-    for_all(12, prop::collection::vec(soft, 30), |soft| {
-        let cost = |message: usize| -> i64 {
-            let coded = (0..15).flat_map(|n| coded_pair(message << 6 >> n & 127));
-            coded.zip(&soft).map(|(is_one, soft)| (if is_one { *soft } else { -soft }).max(0)).sum()
-        };
-        for (place, &value) in soft.iter().enumerate().rev() {
-            decoder.place.next = place as i64;
-            decoder.soft_bits.offer(Some(value));
-            decoder.clock();
-        }
-        decoder.soft_bits.offer(None);
-        let mut bits = Vec::new();
-        for clock in 0..520 {
-            decoder.start.next = clock == 0;
-            decoder.clock();
-            bits.extend(decoder.bits.peek());
-        }
-        let message = bits.iter().rev().fold(0, |word, &bit| word << 1 | usize::from(bit));
-        let cheapest = (0..512).map(cost).min().unwrap();
-        assert_eq!((bits.len(), cost(message), decoder.cost.val()), (9, cheapest, cheapest));
-    });
-    decoder.assert_verilog_agrees();
 }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
+use rxgen_receiver::link::{Air, Exports, FrameFormat, Link, Modulator, Theory, Transmission};
 
 use crate::format::{self, DATA_BITS, PAYLOAD_BYTES, SYMBOL_RATE, SYMBOLS};
 use crate::method::Method;
-use rxgen_receiver::link::{Air, Exports, FrameFormat, Link, Modulator, Theory, Transmission};
 
 /// Symbols on each side of a pulse's centre.
 const PULSE_REACH: usize = 5;

@@ -1,9 +1,13 @@
 //! The settings of `burst`.
 
 use anyhow::{Result, ensure};
-
-use crate::method::{ALIAS_HZ, Choice, Estimator, Method};
 use rxgen_receiver::{Kind, Setting, Settings};
+use strum::VariantNames;
+
+use crate::method::{Choice, Estimation, MOST_CANDIDATES, Method, WIDEST_WINDOW};
+
+/// The usual `max_offset_hz` with a strobe.
+const SLOTTED_OFFSET_HZ: f64 = 400.0;
 
 const BRANCHES: Setting = Setting {
     key: "branches",
@@ -20,7 +24,7 @@ const STROBE: Setting = Setting {
 const WINDOW: Setting = Setting {
     key: "window",
     help: "Symbols that are searched around a strobe.",
-    kind: Kind::Whole { min: 3, max: 9, default: 5 },
+    kind: Kind::Whole { min: 3, max: WIDEST_WINDOW, default: 5 },
 };
 
 const MAX_OFFSET: Setting = Setting {
@@ -32,19 +36,19 @@ const MAX_OFFSET: Setting = Setting {
 const CANDIDATES: Setting = Setting {
     key: "candidates",
     help: "Offsets, 267 Hz apart, among which to choose.",
-    kind: Kind::Whole { min: 3, max: 15, default: 7 },
+    kind: Kind::Whole { min: 3, max: MOST_CANDIDATES, default: 7 },
 };
 
 const CHOICE: Setting = Setting {
     key: "choice",
     help: "How a candidate wins. crc: the first to pass, in order of distance, with retries. likelihood: the likeliest that passes.",
-    kind: Kind::Word { choices: &["crc", "likelihood", "distance", "variance"], default: "crc" },
+    kind: Kind::Word { choices: Choice::VARIANTS, default: "crc" },
 };
 
 const CHANNEL: Setting = Setting {
     key: "channel",
     help: "The channel between pilots. fit: a line through all five, and in retries a parabola or interpolation.",
-    kind: Kind::Word { choices: &["fit", "interpolate", "average2", "average3"], default: "fit" },
+    kind: Kind::Word { choices: Estimation::VARIANTS, default: "fit" },
 };
 
 pub const RECEIVER: &[Setting] =
@@ -56,34 +60,22 @@ pub fn method(settings: &Settings) -> Method {
         branches: settings.count(BRANCHES),
         max_offset_hz: settings.number(MAX_OFFSET),
         candidates: settings.count(CANDIDATES),
-        choice: match settings.text(CHOICE).as_str() {
-            "distance" => Choice::Distance,
-            "variance" => Choice::Variance,
-            "likelihood" => Choice::Likelihood,
-            _ => Choice::Crc,
-        },
-        estimator: match settings.text(CHANNEL).as_str() {
-            "interpolate" => Some(Estimator::Interpolation),
-            "average2" => Some(Estimator::Average(2)),
-            "average3" => Some(Estimator::Average(3)),
-            _ => None,
-        },
+        choice: settings.choice(CHOICE),
+        estimation: settings.choice(CHANNEL),
         window: settings.flag(STROBE).then(|| settings.count(WINDOW)),
     }
 }
 
 pub fn complete(settings: &mut Settings) -> Result<()> {
     if settings.flag(STROBE) {
-        settings.suggest(MAX_OFFSET, 400.0);
+        settings.suggest(MAX_OFFSET, SLOTTED_OFFSET_HZ);
     }
     let usual = Settings::defaults(&[]).count(WINDOW);
     ensure!(
         settings.flag(STROBE) || settings.count(WINDOW) == usual,
         "`window` is the search around a slot strobe; add strobe=true"
     );
-    // The search tells only which third of the range a burst is in.
-    let hz = settings.number(MAX_OFFSET);
-    let fewest = 2 * ((hz / 3.0 + 201.0) / ALIAS_HZ) as usize + 1;
+    let (hz, fewest) = (settings.number(MAX_OFFSET), method(settings).fewest_candidates());
     ensure!(
         settings.count(CANDIDATES) >= fewest,
         "a `max_offset_hz` of {hz} needs at least {fewest} `candidates`"

@@ -15,9 +15,10 @@ const STROBE: (&str, &str) = (
     "Slot strobe: 1 with the sample at which a burst's first symbol is due. Until the first, bursts are found anywhere.",
 );
 
-const COMMENTS: [(&str, &str); 12] = [
+const COMMENTS: [(&str, &str); 13] = [
     ("m_axis_tuser", "With tlast: the burst failed its CRC, which is not among the bytes."),
     ("meta_timestamp", "The burst's first symbol, in samples since reset. It wraps."),
+    ("meta_lqi", "0 to 255: the decoder's evidence for the message, in half bits above 128 bits."),
     ("status_preamble", "High while a peak of the pilot search is being worked on."),
     ("status_frame", "High while a payload enters the output buffer."),
     ("status_busy", "The same as status_preamble."),

@@ -3,16 +3,18 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-
-use super::viterbi;
-use crate::format::{
-    self, CHECK, CODED_BITS, PAYLOAD_BYTES, PILOT_LENGTH, PILOT_SPACING, PILOTS, SYMBOL_RATE,
-    SYMBOLS, pilot_sign, pilot_symbols,
-};
-use crate::method::{
-    Choice, Estimator, LARGEST_SOFT, LEAST_EVIDENCE, Method, USUAL_SOFT, evidence,
-};
 use rxgen_link::bits::byte;
+use rxgen_link::viterbi;
+
+use crate::estimator::Estimator;
+use crate::format::{
+    self, CHECK, CODE, CODED_BITS, PAYLOAD_BYTES, PILOT_LENGTH, PILOT_SPACING, PILOT_SYMBOLS,
+    PILOTS, SYMBOL_RATE, SYMBOLS, TERMINATED_BITS, pilot_sign, pilot_symbols,
+};
+use crate::method::{Choice, LARGEST_SOFT, LEAST_EVIDENCE, Method, USUAL_SOFT, evidence};
+
+/// In counts. It keeps the logarithm of silence finite.
+const LEAST_SIZE: f64 = 1e-3;
 
 pub struct Demodulated {
     /// The antennas combined, as soft bits, with the pilots' signs removed.
@@ -31,9 +33,11 @@ pub struct Decoded {
 impl Demodulated {
     pub fn new(antennas: Vec<Vec<Complex64>>, hz: f64, estimator: Estimator) -> Self {
         let outer = pilot_symbols().filter(|(place, _)| place / PILOT_SPACING != PILOTS / 2);
-        let strongest =
-            |place: usize| antennas.iter().map(|each| each[place].norm()).fold(1e-3, f64::max);
-        let level = (outer.map(|(place, _)| strongest(place).ln()).sum::<f64>() / 16.0).exp();
+        let strongest = |place: usize| {
+            antennas.iter().map(|each| each[place].norm()).fold(LEAST_SIZE, f64::max)
+        };
+        let logarithms: f64 = outer.map(|(place, _)| strongest(place).ln()).sum();
+        let level = (logarithms / (PILOT_SYMBOLS - PILOT_LENGTH) as f64).exp();
 
         let mut points = vec![Complex64::ZERO; SYMBOLS];
         for mut symbols in antennas {
@@ -73,7 +77,7 @@ impl Demodulated {
         let sent: Vec<f64> = data.flat_map(|(_, z)| [z.re, z.im]).collect();
         let coded: Vec<f64> =
             (0..CODED_BITS).map(|place| sent[format::interleaved(place)]).collect();
-        let (bits, cost) = viterbi::decode(&coded);
+        let (bits, cost) = viterbi::decode(CODE, &coded[..TERMINATED_BITS]);
         let bits: Vec<bool> = format::whitened(bits.into_iter()).collect();
         let bytes: Vec<u8> = bits.chunks(8).map(byte).collect();
         let evidence = coded.iter().map(|soft| evidence(soft.abs())).sum::<f64>() - cost;

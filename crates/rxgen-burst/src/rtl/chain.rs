@@ -1,18 +1,29 @@
+//! The receiver's block diagram.
+//!
+//! ```text
+//! samples - front ends -+- search - peak picker - sequencer <------------------------+
+//!                       |                             | time, offset, estimator      | score, verdict
+//!                       +---------------------- demodulator - slicer - decoder - checker - bytes
+//! ```
+
 use rxgen_hdl::prelude::*;
+use rxgen_link::viterbi::Viterbi;
 use rxgen_receiver::deref_to_ports;
 use rxgen_receiver::shell::ChainPorts;
 
-use super::POSITION;
 use super::checker::Checker;
+use super::decoder::decoder;
 use super::demodulator::Demodulator;
+use super::formats::{COARSE_PHASE, EVIDENCE, PHASE, POSITION};
 use super::front_end::FrontEnd;
 use super::peak_picker::PeakPicker;
 use super::search::PilotSearch;
 use super::sequencer::Sequencer;
-use super::slicer::Slicer;
-use super::viterbi::Viterbi;
-use crate::format::DATA_BITS;
-use crate::method::Method;
+use super::slicer::{EVIDENCE_FRACTION_BITS, Slicer};
+use super::timing::{CLOCKS_PER_SAMPLE, DECODING_CLOCKS, DEMODULATION_CLOCKS};
+use crate::method::{
+    Choice, FILTER_REACH, MONITOR_SHIFT, Method, PEAK_HOLD, ZERO_QUALITY_EVIDENCE,
+};
 
 /// The burst signal path, for a sample on every 256th clock.
 #[derive(Module)]
@@ -27,26 +38,48 @@ pub struct Chain {
     slicer: Slicer,
     decoder: Viterbi,
     verifier: Checker,
+    /// For the decoded message, in bits.
     evidence: Reg,
-    margin: Narrow,
+    quality: Narrow,
+    /// Samples from the burst's start to that of the burst under search.
     age: Wire,
+    /// The low bits of a phase that the search does without.
+    fine_phase_bits: Const,
+    evidence_fraction_bits: Const,
+    zero_quality_evidence: Const,
+    monitor_shift: Const,
 }
 
 impl Chain {
-    pub fn new(method: Method) -> Self {
+    /// Clocks from the sample at which the search puts a burst's last symbol to `start`, if it comes
+    /// unannounced to an idle receiver and passes at the first attempt.
+    pub fn latency(method: Method) -> usize {
+        let to_last_search = (FILTER_REACH + PEAK_HOLD) * CLOCKS_PER_SAMPLE + FrontEnd::LATENCY;
+        let to_peak = to_last_search + PilotSearch::LATENCY + PeakPicker::LATENCY;
+        let decodes = method.choice == Choice::Likelihood;
+        let ranking =
+            method.candidates * if decodes { DECODING_CLOCKS } else { DEMODULATION_CLOCKS };
+        to_peak + ranking + DECODING_CLOCKS + Sequencer::PULSE_LATENCY
+    }
+
+    pub fn new(method: Method, ports: ChainPorts) -> Self {
         Self {
-            ports: ChainPorts::of(&method),
             front_ends: several(method.branches, FrontEnd::default),
             search: PilotSearch::new(method),
             picker: PeakPicker::new(method),
             sequencer: Sequencer::new(method),
             demodulator: Demodulator::new(method),
             slicer: Slicer::new(method),
-            decoder: Viterbi::new(DATA_BITS),
+            decoder: decoder(),
             verifier: Checker::default(),
-            evidence: Reg::data(signed(13)),
-            margin: Narrow::new(0, unsigned(8)),
+            evidence: Reg::data(EVIDENCE),
+            quality: Narrow::new(0, ports.lqi.format()),
             age: Wire::new(POSITION),
+            fine_phase_bits: Const::count(PHASE.bits() - COARSE_PHASE.bits()),
+            evidence_fraction_bits: Const::count(EVIDENCE_FRACTION_BITS),
+            zero_quality_evidence: Const::count(ZERO_QUALITY_EVIDENCE),
+            monitor_shift: Const::count(MONITOR_SHIFT),
+            ports,
         }
     }
 }
@@ -56,72 +89,83 @@ deref_to_ports!(Chain, ChainPorts);
 impl Logic for Chain {
     #[hdl_gen]
     fn update(&mut self) {
-        let sample_valid = self.ports.samples[0].valid.val();
+        let (ports, search, picker) = (&mut self.ports, &mut self.search, &mut self.picker);
+        let (sequencer, demodulator) = (&mut self.sequencer, &mut self.demodulator);
+        let (slicer, decoder, verifier) = (&mut self.slicer, &mut self.decoder, &mut self.verifier);
+
+        // Every sample is filtered, searched and stored.
+        let has_sample = ports.samples[0].valid.val();
         for n in 0..self.front_ends.len() {
-            self.front_ends[n].samples.valid.next = sample_valid;
-            self.front_ends[n].samples.data.next = self.ports.samples[n].data.val();
-            self.search.phases[n].next = self.front_ends[n].polar.data.val() >> 4;
-            self.demodulator.polar[n].next = self.front_ends[n].polar.data.val();
+            let front_end = &mut self.front_ends[n];
+            front_end.samples.valid.next = has_sample;
+            front_end.samples.data.next = ports.samples[n].data.val();
+            search.phases[n].next = front_end.polar.data.val() >> self.fine_phase_bits.val();
+            demodulator.polar[n].next = front_end.polar.data.val();
         }
-        self.search.valid.next = self.front_ends[0].polar.valid.val();
-        self.demodulator.valid.next = self.front_ends[0].polar.valid.val();
-        self.picker.strobes.valid.next = sample_valid;
-        self.picker.strobes.data.next =
-            if let Some(strobe) = &self.ports.side { strobe.val() } else { 0 };
-        Stream::join(&mut self.search.strengths, &mut self.picker.strengths);
-        self.picker.offset.next = self.search.offset.val();
-        self.picker.take.next = self.sequencer.take.val();
-        self.sequencer.waiting.next = self.picker.waiting.val();
-        self.sequencer.peak_position.next = self.picker.peak_position.val();
-        self.sequencer.peak_offset.next = self.picker.peak_offset.val();
-        self.sequencer.peak_strength.next = self.picker.peak_strength.val();
+        search.valid.next = self.front_ends[0].polar.valid.val();
+        demodulator.valid.next = self.front_ends[0].polar.valid.val();
 
-        self.demodulator.start.next = self.sequencer.demodulate.val();
-        self.demodulator.position.next = self.sequencer.position.val();
-        self.demodulator.offset.next = self.sequencer.offset.val();
-        self.demodulator.estimator.next = self.sequencer.estimator.val();
-        self.slicer.start.next = self.sequencer.demodulate.val();
-        Stream::join(&mut self.demodulator.points, &mut self.slicer.points);
-        self.slicer.is_pilot.next = self.demodulator.is_pilot.val();
-        self.slicer.last.next = self.demodulator.last.val();
-        self.sequencer.demodulated.next = self.slicer.done.val();
-        self.sequencer.score.next = self.slicer.score.val();
+        // A peak of the search waits for the sequencer.
+        picker.strobes.valid.next = has_sample;
+        picker.strobes.data.next = if let Some(strobe) = &ports.side { strobe.val() } else { 0 };
+        Stream::join(&mut search.strengths, &mut picker.strengths);
+        picker.offset.next = search.offset.val();
+        picker.take.next = sequencer.take.val();
+        sequencer.waiting.next = picker.waiting.val();
+        sequencer.peak_position.next = picker.peak_position.val();
+        sequencer.peak_offset.next = picker.peak_offset.val();
+        sequencer.peak_strength.next = picker.peak_strength.val();
 
-        Stream::join(&mut self.slicer.soft_bits, &mut self.decoder.soft_bits);
-        self.decoder.place.next = self.slicer.place.val();
-        self.decoder.start.next = self.sequencer.decode.val();
-        self.decoder.retrace.next = self.sequencer.report.val();
-        Stream::join(&mut self.decoder.bits, &mut self.verifier.bits);
-        self.verifier.last.next = self.decoder.last.val();
-        self.evidence.next = (self.slicer.evidence.val() >> 3) - self.decoder.cost.val();
-        self.sequencer.decoded.next = self.verifier.done.val();
-        self.sequencer.crc_holds.next = self.verifier.passed.val();
-        self.sequencer.evidence.next = self.evidence.val();
+        // Each candidate is demodulated and scored.
+        demodulator.start.next = sequencer.demodulate.val();
+        demodulator.position.next = sequencer.position.val();
+        demodulator.offset.next = sequencer.offset.val();
+        demodulator.estimator.next = sequencer.estimator.val();
+        slicer.start.next = sequencer.demodulate.val();
+        Stream::join(&mut demodulator.points, &mut slicer.points);
+        slicer.is_pilot.next = demodulator.is_pilot.val();
+        slicer.last.next = demodulator.last.val();
+        sequencer.demodulated.next = slicer.done.val();
+        sequencer.score.next = slicer.score.val();
 
-        self.ports.start.next = self.sequencer.report.val();
-        self.age.next = self.picker.now.val() - self.sequencer.position.val();
-        self.ports.timestamp.next = self.picker.now.val() - self.age.val();
-        self.ports.cfo.next = self.sequencer.offset.val();
-        self.ports.rssi.next = self.demodulator.level.val();
-        self.margin.next = (self.evidence.val() - 128) << 1;
-        self.ports.lqi.next = self.margin.val();
-        self.ports.bytes.valid.next =
-            self.verifier.bytes.valid.val() && self.sequencer.reporting.val();
-        self.ports.bytes.data.next = self.verifier.bytes.data.val();
-        self.ports.last.next = self.verifier.last_byte.val();
-        self.ports.failed.next = self.sequencer.failed.val();
-        if let Some(monitor) = &mut self.ports.monitor {
-            monitor.valid.next =
-                self.demodulator.points.valid.val() && self.sequencer.reporting.val();
-            monitor.point.next = self.demodulator.points.data.val() << 3;
+        // Each attempt is also decoded and checked.
+        Stream::join(&mut slicer.soft_bits, &mut decoder.soft_bits);
+        decoder.place.next = slicer.place.val();
+        decoder.start.next = sequencer.decode.val();
+        decoder.retrace.next = sequencer.report.val();
+        Stream::join(&mut decoder.bits, &mut verifier.bits);
+        verifier.last.next = decoder.last.val();
+        self.evidence.next =
+            (slicer.evidence.val() >> self.evidence_fraction_bits.val()) - decoder.cost.val();
+        sequencer.decoded.next = verifier.done.val();
+        sequencer.crc_holds.next = verifier.passed.val();
+        sequencer.evidence.next = self.evidence.val();
+
+        // The report repeats the last attempt's bits and symbols. Its age makes its position a
+        // whole timestamp.
+        let reporting = sequencer.reporting.val();
+        self.age.next = picker.now.val() - sequencer.position.val();
+        self.quality.next = (self.evidence.val() - self.zero_quality_evidence.val()) << 1;
+        ports.start.next = sequencer.report.val();
+        ports.timestamp.next = picker.now.val() - self.age.val();
+        ports.cfo.next = sequencer.offset.val();
+        ports.rssi.next = demodulator.level.val();
+        ports.lqi.next = self.quality.val();
+        ports.bytes.valid.next = verifier.bytes.valid.val() && reporting;
+        ports.bytes.data.next = verifier.bytes.data.val();
+        ports.last.next = verifier.last_byte.val();
+        ports.failed.next = sequencer.failed.val();
+        if let Some(monitor) = &mut ports.monitor {
+            monitor.valid.next = demodulator.points.valid.val() && reporting;
+            monitor.point.next = demodulator.points.data.val() << self.monitor_shift.val();
             monitor.phase.next = 0;
-            monitor.cfo.next = self.sequencer.offset.val();
+            monitor.cfo.next = sequencer.offset.val();
             monitor.timing.next = 0;
-            monitor.locked.next = !self.sequencer.failed.val();
+            monitor.locked.next = !sequencer.failed.val();
         }
-        self.ports.settled.next = true;
-        self.ports.in_preamble.next = self.sequencer.busy.val();
-        self.ports.in_frame.next = self.ports.filling.val();
-        self.ports.busy.next = self.sequencer.busy.val();
+        ports.settled.next = true;
+        ports.in_preamble.next = sequencer.busy.val();
+        ports.in_frame.next = ports.filling.val();
+        ports.busy.next = sequencer.busy.val();
     }
 }

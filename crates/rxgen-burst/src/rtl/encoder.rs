@@ -1,64 +1,79 @@
 use rxgen_hdl::prelude::*;
 
-use super::checker::BitCoder;
-use crate::format::{DATA_BITS, GENERATORS, PAYLOAD_BYTES};
+use super::bit_coder::{BitCoder, INPUT_PLACE};
+use crate::format::{CODE, DATA_BITS, INPUT_BITS, PAYLOAD_BITS};
+
+/// Two coded bits, the first in bit 0.
+pub const PAIR: Format = unsigned(2);
 
 /// Adds the CRC to a payload, whitens it and encodes it, one input bit a clock.
+///
+/// A byte's 8 pairs follow it at once. Those of the CRC and the tail follow the payload's, so the
+/// burst's last pair comes 32 clocks after its 13th byte.
 #[derive(Module)]
 pub struct Encoder {
     /// There is room for a burst.
     pub enable: Input<bool>,
+    /// The payload's bytes. After an early tlast, zeros fill the rest.
     pub tdata: Input,
     pub tvalid: Input<bool>,
     pub tlast: Input<bool>,
     pub tready: Output<bool>,
-    /// The bit of generator 133 above that of 171.
+    /// Bit 0 from generator 171, and bit 1 from generator 133.
     pub pairs: StreamThrough,
     /// With a pair: the number of its input bit, up to 127.
     pub place: Output,
+    /// With a pair: it is the burst's last.
+    pub last: Output<bool>,
     coder: BitCoder,
+    /// The bits of a byte that are still to go, the next on top.
     octet: Reg,
     loaded: Reg<bool>,
     /// tlast has come, so zeros fill the rest of the payload.
     padding: Reg<bool>,
-    in_payload: Wire<bool>,
-    plain: Wire<bool>,
+    /// The inputs before this one, the newest on top.
     earlier: Reg,
-    /// The last seven inputs, newest on top, under each generator.
-    inputs: Wire,
-    tapped: Vec<Wire>,
-    folded: Vec<Wire>,
-    generators: Vec<Const>,
+    /// Entry n: the coded pair of the oldest n inputs alone.
+    parities: Vec<Wire>,
+    /// What a one adds to the pair, at each place from the oldest input to the newest.
+    taps: Table,
+    constraint_length: Const,
     payload_bits: Const,
     data_bits: Const,
-    /// Bit n: n has an odd number of ones.
-    parities: Const,
+    last_place: Const,
+}
+
+impl Encoder {
+    /// Clocks from taking the payload's last byte to the last pair.
+    pub const LATENCY: usize = 8 + INPUT_BITS - PAYLOAD_BITS;
 }
 
 impl Default for Encoder {
     fn default() -> Self {
+        let tap = |place: usize| {
+            let [first, second] = CODE.pair(1 << place).map(i64::from);
+            second << 1 | first
+        };
         Self {
             enable: Input::default(),
             tdata: Input::new(unsigned(8)),
             tvalid: Input::default(),
             tlast: Input::default(),
             tready: Output::default(),
-            pairs: StreamThrough::new(unsigned(2)),
-            place: Output::new(unsigned(7)),
+            pairs: StreamThrough::new(PAIR),
+            place: Output::new(INPUT_PLACE),
+            last: Output::default(),
             coder: BitCoder::default(),
             octet: Reg::new(unsigned(8)),
             loaded: Reg::default(),
             padding: Reg::default(),
-            in_payload: Wire::default(),
-            plain: Wire::default(),
-            earlier: Reg::new(unsigned(6)),
-            inputs: Wire::new(unsigned(7)),
-            tapped: several(2, || Wire::new(unsigned(7))),
-            folded: several(2, || Wire::new(unsigned(4))),
-            generators: GENERATORS.map(Const::count).into(),
-            payload_bits: Const::count(8 * PAYLOAD_BYTES),
+            earlier: Reg::new(unsigned(CODE.tail_bits())),
+            parities: several(CODE.constraint_length + 1, || Wire::new(PAIR)),
+            taps: Table::new((0..CODE.constraint_length).map(tap)),
+            constraint_length: Const::count(CODE.constraint_length),
+            payload_bits: Const::count(PAYLOAD_BITS),
             data_bits: Const::count(DATA_BITS),
-            parities: Const::new(0x6996),
+            last_place: Const::count(INPUT_BITS - 1),
         }
     }
 }
@@ -66,36 +81,36 @@ impl Default for Encoder {
 impl Logic for Encoder {
     #[hdl_gen]
     fn update(&mut self) {
-        self.place.next = self.coder.count.val();
-        self.in_payload.next = self.place.val() < self.payload_bits.val();
-        self.pairs.valid.next = self.loaded.val() || self.padding.val() || !self.in_payload.val();
-        self.tready.next = self.enable.val() && !self.pairs.valid.val();
+        let place = self.coder.count.val();
+        let in_payload = place < self.payload_bits.val();
+        let has_bit = self.loaded.val() || self.padding.val() || !in_payload;
+        self.tready.next = self.enable.val() && !has_bit;
+        self.pairs.valid.next = has_bit;
+        self.place.next = place;
+        self.last.next = place == self.last_place.val();
 
-        // The CRC register, fed with its own top bit, shifts itself out.
-        self.plain.next = self.coder.crc.val().get_bit(15);
-        if self.in_payload.val() {
-            self.plain.next = self.octet.val().get_bit(7);
-        }
-        self.coder.plain.valid.next = self.pairs.valid.val();
-        self.coder.plain.data.next = self.plain.val();
-        self.coder.restart.next = self.place.val() == 127;
-        self.inputs.next = self.earlier.val();
-        if self.place.val() < self.data_bits.val() {
-            self.inputs.next =
-                ((self.plain.val() ^ self.coder.mask.val()).to_bits() << 6) | self.earlier.val();
-        }
-        for n in 0..2 {
-            self.tapped[n].next = self.inputs.val() & self.generators[n].val();
-            self.folded[n].next = self.tapped[n].val() ^ (self.tapped[n].val() >> 4);
-        }
-        self.pairs.data.next = self.parities.val().get_bit(self.folded[0].val()).to_bits()
-            | (self.parities.val().get_bit(self.folded[1].val()).to_bits() << 1);
+        // The payload and then its CRC are whitened. Zeros follow.
+        let plain =
+            if in_payload { self.octet.val().get_bit(7) } else { self.coder.check_bit.val() };
+        self.coder.plain.valid.next = has_bit;
+        self.coder.plain.data.next = plain;
+        self.coder.restart.next = self.last.val();
+        let newest = place < self.data_bits.val() && (plain ^ self.coder.mask.val());
 
-        if self.pairs.valid.val() {
-            self.earlier.next = self.inputs.val() >> 1;
+        let inputs = (newest.to_bits() << (self.constraint_length.val() - 1)) | self.earlier.val();
+        self.parities[0].next = 0;
+        for n in 0..self.constraint_length.index() {
+            let term = if inputs.get_bit(n as i64) { self.taps.at(n as i64) } else { 0 };
+            self.parities[n + 1].next = self.parities[n].val() ^ term;
+        }
+        self.pairs.data.next = self.parities[self.constraint_length.index()].val();
+
+        if has_bit {
+            let ends_byte = (place & 7) == 7;
+            self.earlier.next = inputs >> 1;
             self.octet.next = self.octet.val() << 1;
-            self.loaded.next = self.loaded.val() && (self.place.val() & 7) != 7;
-            self.padding.next = self.padding.val() && self.in_payload.val();
+            self.loaded.next = self.loaded.val() && !ends_byte;
+            self.padding.next = self.padding.val() && in_payload;
         } else if self.tvalid.val() && self.tready.val() {
             self.octet.next = self.tdata.val();
             self.loaded.next = true;

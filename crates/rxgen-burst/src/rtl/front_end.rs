@@ -1,31 +1,52 @@
 use rxgen_dsp::{Cordic, Logarithm, StridedFir};
 use rxgen_hdl::prelude::*;
 
-use super::{FILTER_GAIN, POLAR};
-use crate::method::matched_taps;
+use super::formats::{FILTER_GAIN, PHASE, POLAR, SAMPLE};
+use crate::method::{FILTER_TAPS, matched_taps};
+
+const TAP_FRACTION_BITS: usize = 8;
+/// A bit for the filter's gain, and one for its overshoot, so that it never clips.
+const FILTERED: Format = signed(SAMPLE.bits() + 2);
+/// They bring the angle within one step of a phase.
+const CORDIC_STEPS: usize = PHASE.bits() - 1;
 
 /// One antenna's matched filter, with its output in polar form.
 ///
 /// Nothing after it depends on the level, so there is no gain control for a strong burst to upset.
+/// Samples come at least 25 clocks apart, one for each tap. Latency: 39 clocks.
 #[derive(Module)]
 pub struct FrontEnd {
     pub samples: StreamIn<Iq>,
+    /// High byte: log2 of the magnitude, in eighths. Low byte: the phase, in 1/256 of a turn.
     pub polar: StreamThrough,
     filter: StridedFir,
     cordic: Cordic,
     logarithm: Logarithm,
+    phase_bits: Const,
+    phase_mask: Const,
+}
+
+impl FrontEnd {
+    /// Clocks from a sample to its polar form.
+    pub const LATENCY: usize = StridedFir::latency_for(FILTER_TAPS)
+        + Cordic::latency_for(CORDIC_STEPS)
+        + Logarithm::LATENCY;
 }
 
 impl Default for FrontEnd {
     fn default() -> Self {
-        let scaled = |tap: &f64| (256.0 * FILTER_GAIN * tap).round() as i64;
-        let taps: Vec<i64> = matched_taps().iter().map(scaled).collect();
+        let scale = f64::from(1 << TAP_FRACTION_BITS) * FILTER_GAIN;
+        let taps: Vec<i64> =
+            matched_taps().iter().map(|tap| (scale * tap).round() as i64).collect();
+        let cordic = Cordic::new(FILTERED, PHASE.bits(), CORDIC_STEPS);
         Self {
-            samples: StreamIn::new(signed(16)),
+            samples: StreamIn::new(SAMPLE),
             polar: StreamThrough::new(POLAR),
-            filter: StridedFir::new(signed(16), &taps, 1, 8, signed(18)),
-            cordic: Cordic::new(signed(18), 8, 7),
-            logarithm: Logarithm::new(19),
+            filter: StridedFir::new(SAMPLE, &taps, 1, TAP_FRACTION_BITS, FILTERED),
+            logarithm: Logarithm::new(cordic.magnitude.format().bits()),
+            cordic,
+            phase_bits: Const::count(PHASE.bits()),
+            phase_mask: Const::hex(PHASE.max()),
         }
     }
 }
@@ -37,8 +58,9 @@ impl Logic for FrontEnd {
         Stream::join(&mut self.filter.filtered, &mut self.cordic.values);
         self.logarithm.values.valid.next = self.cordic.done.val();
         self.logarithm.values.data.next = self.cordic.magnitude.val();
-        self.polar.valid.next = self.logarithm.eighths.valid.val();
-        self.polar.data.next =
-            (self.logarithm.eighths.data.val() << 8) | (self.cordic.angle.val() & 255);
+        let level = &self.logarithm.eighths;
+        let phase = self.cordic.angle.val() & self.phase_mask.val();
+        self.polar.valid.next = level.valid.val();
+        self.polar.data.next = (level.data.val() << self.phase_bits.val()) | phase;
     }
 }

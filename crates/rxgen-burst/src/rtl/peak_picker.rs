@@ -1,54 +1,72 @@
 use rxgen_dsp::Delay;
 use rxgen_hdl::prelude::*;
 
-use super::{FREQUENCY, POSITION, STRENGTH, strength};
-use crate::format::SAMPLES_PER_SYMBOL;
-use crate::method::{BURST_SPAN, FILTER_REACH, Method, PEAK_HOLD};
+use super::formats::{FREQUENCY, POSITION, STRENGTH, TIMESTAMP};
+use super::search::PilotSearch;
+use crate::method::{FIRST_POSITION, Method, PEAK_HOLD, SEARCH_LAG};
+
+/// The low bits of `now` that tell apart all of its negative values.
+const EARLY: Format = Format::up_to(SEARCH_LAG);
 
 /// Finds the search's peaks, or with slot strobes the best of each window, and keeps the strongest
 /// that has not been taken.
+///
+/// A peak is a strength that none of the next 10 exceeds. Latency: 2 clocks from the last of those, or
+/// from the window's last. Each sample's strength comes after the following sample has entered.
 #[derive(Module)]
 pub struct PeakPicker {
     /// With each sample that enters the receiver: 1 for a slot strobe.
     pub strobes: StreamIn,
+    /// From the search, one for each sample.
     pub strengths: StreamIn,
-    /// With a strength.
+    /// With a strength: its carrier offset.
     pub offset: Input,
-    /// The sample at which the burst under test would start. It is negative at first.
+    /// The sample at which the burst of the next strength would start. It is negative at first.
     pub now: OutputReg,
-    /// A peak is waiting.
+    /// A peak is waiting, with the three values below.
     pub waiting: OutputReg<bool>,
+    /// High for one clock: the waiting peak has been taken.
     pub take: Input<bool>,
     pub peak_position: OutputReg,
     pub peak_offset: OutputReg,
     pub peak_strength: OutputReg,
     /// The memories hold nothing from before the reset.
     primed: Reg<bool>,
+    /// A strobe has come, so only windows are searched.
     announced: Reg<bool>,
-    strobe_delay: Vec<Delay>,
+    /// Holds each strobe back until the search reaches the start of its window.
+    strobe_delay: Option<Delay>,
     best_position: Reg,
     best_offset: Reg,
     best_strength: Reg,
     /// Samples until the best is final.
     remaining: Reg,
+    /// High for one clock: it is.
     closing: Reg<bool>,
-    least: Wire,
-    hold: Const,
-    window: Const,
-    thresholds: Vec<Const>,
+    /// The low bits of `now`, and their value on the last sample before bursts are looked for.
+    early_mask: Const,
+    last_unprimed: Const,
+    hold_samples: Const,
+    /// Both ends of the window count.
+    window_samples: Const,
+    /// The strength that a peak must exceed, without strobes and with them.
+    threshold: Const,
+    window_threshold: Const,
 }
 
 impl PeakPicker {
+    /// Clocks from the strength that makes a peak final to `waiting`, by way of `closing`.
+    pub const LATENCY: usize = 2;
+
     pub fn new(method: Method) -> Self {
-        let (lag, window) =
-            (FILTER_REACH + BURST_SPAN, SAMPLES_PER_SYMBOL * method.window.unwrap_or(0));
+        let window = method.window_samples();
         // A window's first strength comes just after the following sample has entered.
-        let delay = || Delay::new(unsigned(1), lag - window / 2 + 1);
+        let delay = |_| Delay::new(unsigned(1), SEARCH_LAG - window / 2 + 1);
         Self {
             strobes: StreamIn::new(unsigned(1)),
             strengths: StreamIn::new(STRENGTH),
             offset: Input::new(FREQUENCY),
-            now: OutputReg::new(unsigned(32)).reset_to(-(lag as i64)),
+            now: OutputReg::new(TIMESTAMP).reset_to(-(SEARCH_LAG as i64)),
             waiting: OutputReg::default(),
             take: Input::default(),
             peak_position: OutputReg::data(POSITION),
@@ -56,16 +74,18 @@ impl PeakPicker {
             peak_strength: OutputReg::data(STRENGTH),
             primed: Reg::default(),
             announced: Reg::default(),
-            strobe_delay: several(method.window.is_some().into(), delay),
+            strobe_delay: method.window.map(delay),
             best_position: Reg::data(POSITION),
             best_offset: Reg::data(FREQUENCY),
             best_strength: Reg::new(STRENGTH),
             remaining: Reg::new(Format::up_to(PEAK_HOLD.max(window + 1))),
             closing: Reg::default(),
-            least: Wire::new(STRENGTH),
-            hold: Const::count(PEAK_HOLD),
-            window: Const::count(window + 1),
-            thresholds: [false, true].map(|announced| strength(method.threshold(announced))).into(),
+            early_mask: Const::hex(EARLY.max()),
+            last_unprimed: Const::hex(EARLY.wrap(FIRST_POSITION - 1)),
+            hold_samples: Const::count(PEAK_HOLD),
+            window_samples: Const::count(window + 1),
+            threshold: Const::new(PilotSearch::strength(method.threshold(false))),
+            window_threshold: Const::new(PilotSearch::strength(method.threshold(true))),
         }
     }
 }
@@ -73,50 +93,50 @@ impl PeakPicker {
 impl Logic for PeakPicker {
     #[hdl_gen]
     fn update(&mut self) {
+        let (now, remaining) = (self.now.val(), self.remaining.val());
+        let (strength, announced) = (self.strengths.data.val(), self.announced.val());
+
+        // Follow the best strength until it is final.
         self.closing.next = false;
         if self.strengths.valid.val() {
-            self.now.next = self.now.val() + 1;
-            self.primed.next = self.primed.val() || (self.now.val() & 1023) == 1022;
-            if self.remaining.val() != 0 {
-                self.remaining.next = self.remaining.val() - 1;
-                self.closing.next = self.remaining.val() == 1;
+            self.now.next = now + 1;
+            self.primed.next =
+                self.primed.val() || (now & self.early_mask.val()) == self.last_unprimed.val();
+            if remaining != 0 {
+                self.remaining.next = remaining - 1;
+                self.closing.next = remaining == 1;
             }
-            if self.primed.val()
-                && self.strengths.data.val() > self.best_strength.val()
-                && (!self.announced.val() || self.remaining.val() != 0)
-            {
-                self.best_position.next = self.now.val();
+            let is_searched = self.primed.val() && (!announced || remaining != 0);
+            if is_searched && strength > self.best_strength.val() {
+                self.best_position.next = now;
                 self.best_offset.next = self.offset.val();
-                self.best_strength.next = self.strengths.data.val();
-                if !self.announced.val() {
-                    self.remaining.next = self.hold.val();
+                self.best_strength.next = strength;
+                if !announced {
+                    self.remaining.next = self.hold_samples.val();
                     self.closing.next = false;
                 }
             }
         }
-        for n in 0..self.strobe_delay.len() {
-            Stream::join(&mut self.strobes, &mut self.strobe_delay[n].values);
+        if let Some(delay) = &mut self.strobe_delay {
+            Stream::join(&mut self.strobes, &mut delay.values);
             if self.strobes.valid.val() && self.strobes.data.val() == 1 {
                 self.announced.next = true;
             }
-            if self.strobes.valid.val() && self.strobe_delay[n].oldest.val() == 1 {
-                self.remaining.next = self.window.val();
+            if self.strobes.valid.val() && delay.oldest.val() == 1 {
+                self.remaining.next = self.window_samples.val();
                 self.best_strength.next = 0;
             }
         }
 
-        self.least.next = self.thresholds[0].val();
-        if self.waiting.val() {
-            self.least.next = self.peak_strength.val();
-        } else if self.announced.val() {
-            self.least.next = self.thresholds[1].val();
-        }
+        // It then waits, if it beats the threshold and any peak that is waiting already.
+        let threshold = if announced { self.window_threshold.val() } else { self.threshold.val() };
+        let to_beat = if self.waiting.val() { self.peak_strength.val() } else { threshold };
         if self.take.val() {
             self.waiting.next = false;
         }
         if self.closing.val() {
             self.best_strength.next = 0;
-            if self.best_strength.val() > self.least.val() {
+            if self.best_strength.val() > to_beat {
                 self.waiting.next = true;
                 self.peak_position.next = self.best_position.val();
                 self.peak_offset.next = self.best_offset.val();

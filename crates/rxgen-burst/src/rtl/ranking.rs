@@ -1,22 +1,32 @@
 use rxgen_hdl::prelude::*;
 
-use super::SCORE;
-use crate::method::RANKS;
+use super::formats::{CANDIDATE, SCORE};
+use crate::attempts::RANKS;
+
+pub const RANK: Format = Format::up_to(RANKS - 1);
 
 /// Keeps the candidates with the highest scores, in order. The earlier wins a tie.
+///
+/// Scores may come on every clock. The most negative one is never kept. Latency: 1 clock.
 #[derive(Module)]
 pub struct Ranking {
+    /// High for one clock: forgets all scores.
     pub clear: Input<bool>,
     pub scores: StreamIn,
-    /// With a score.
+    /// With a score: whose it is.
     pub candidate: Input,
+    /// From 0 for the best.
     pub rank: Input,
-    /// The candidate of that rank.
+    /// The candidate of that rank, on the same clock.
     pub ranked: Output,
     best_scores: Vec<Reg>,
     best: Vec<Reg>,
-    ranks: Vec<Const>,
-    lowest: Const,
+    lowest_score: Const,
+}
+
+impl Ranking {
+    /// Clocks from a score to its effect on `ranked`.
+    pub const LATENCY: usize = 1;
 }
 
 impl Default for Ranking {
@@ -24,13 +34,12 @@ impl Default for Ranking {
         Self {
             clear: Input::default(),
             scores: StreamIn::new(SCORE),
-            candidate: Input::new(unsigned(4)),
-            rank: Input::new(Format::up_to(RANKS - 1)),
-            ranked: Output::new(unsigned(4)),
+            candidate: Input::new(CANDIDATE),
+            rank: Input::new(RANK),
+            ranked: Output::new(CANDIDATE),
             best_scores: several(RANKS, || Reg::data(SCORE)),
-            best: several(RANKS, || Reg::data(unsigned(4))),
-            ranks: (0..RANKS).map(Const::count).collect(),
-            lowest: Const::new(SCORE.min()),
+            best: several(RANKS, || Reg::data(CANDIDATE)),
+            lowest_score: Const::new(SCORE.min()),
         }
     }
 }
@@ -38,25 +47,28 @@ impl Default for Ranking {
 impl Logic for Ranking {
     #[hdl_gen]
     fn update(&mut self) {
-        self.ranked.next = 0;
+        let (is_scored, score) = (self.scores.valid.val(), self.scores.data.val());
+        // A score takes every place that it beats, but all after the first go to those that move down.
         for n in 0..self.best.len() {
-            if self.scores.valid.val() && self.scores.data.val() > self.best_scores[n].val() {
-                self.best_scores[n].next = self.scores.data.val();
+            if is_scored && score > self.best_scores[n].val() {
+                self.best_scores[n].next = score;
                 self.best[n].next = self.candidate.val();
-            }
-            if self.rank.val() == self.ranks[n].val() {
-                self.ranked.next = self.best[n].val();
             }
         }
         for n in 1..self.best.len() {
-            if self.scores.valid.val() && self.scores.data.val() > self.best_scores[n - 1].val() {
+            if is_scored && score > self.best_scores[n - 1].val() {
                 self.best_scores[n].next = self.best_scores[n - 1].val();
                 self.best[n].next = self.best[n - 1].val();
             }
         }
+
+        self.ranked.next = 0;
         for n in 0..self.best.len() {
+            if self.rank.val() == n as i64 {
+                self.ranked.next = self.best[n].val();
+            }
             if self.clear.val() {
-                self.best_scores[n].next = self.lowest.val();
+                self.best_scores[n].next = self.lowest_score.val();
             }
         }
     }

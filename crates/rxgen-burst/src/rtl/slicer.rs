@@ -1,15 +1,25 @@
 use rxgen_hdl::prelude::*;
 
-use super::{SCORE, SOFT};
+use super::formats::{CODED_PLACE, SCORE, SOFT};
+use crate::format::{CODED_BITS, INTERLEAVER_SIDE};
 use crate::method::{Choice, Method, evidence};
+
+/// The size of a soft bit.
+const SIZE: Format = unsigned(SOFT.bits() - 1);
+const SCORE_FRACTION_BITS: usize = 2;
+pub const EVIDENCE_FRACTION_BITS: usize = 3;
 
 /// Deinterleaves a candidate's soft bits, and sums its score and its evidence.
 ///
-/// Points come at least 4 clocks apart, and hold until the next.
+/// Points come at least 2 clocks apart, and hold until the next. Each data point gives its I after one
+/// clock, and its Q after two. Latency: 2 clocks from the last point, which is a pilot's, to `done`.
 #[derive(Module)]
 pub struct Slicer {
+    /// High for one clock, before a candidate's first point.
     pub start: Input<bool>,
+    /// Two soft bits, each from -15 to 15.
     pub points: StreamIn<Iq>,
+    /// With a point: it belongs to a pilot, or it is the burst's last.
     pub is_pilot: Input<bool>,
     pub last: Input<bool>,
     pub soft_bits: StreamOut,
@@ -17,45 +27,59 @@ pub struct Slicer {
     pub place: Output,
     /// High for one clock when the sums are complete.
     pub done: OutputReg<bool>,
-    /// In quarters of a soft bit's unit.
+    /// How well the points fit QPSK, in quarters of a soft bit's unit.
     pub score: OutputReg,
     /// In eighths of a bit: what the soft bits would say for a message that agrees with them all.
     pub evidence: OutputReg,
+    /// This is the clock after a point.
     second: Reg<bool>,
+    /// Soft bits so far.
     count: Reg,
+    /// Of the point's I and Q.
     sizes: Vec<Wire>,
+    /// A point's score, by those two sizes.
     scores: Rom,
     soft_size: Reg,
-    evidences: Vec<Const>,
-    credit: Wire,
-    all_sizes: Vec<Const>,
+    /// A soft bit's evidence, by its size.
+    evidences: Table,
+    /// A pilot scores by its agreement with the symbol that was sent.
     pilots_are_known: Const<bool>,
+    size_bits: Const,
+    score_fraction_bits: Const,
+    /// The bits of the interleaver's row, and of its column.
+    side_bits: Const,
 }
 
 impl Slicer {
+    /// Clocks from the last point to `done`: one to look up its score, and one to add it.
+    pub const LATENCY: usize = 2;
+
     pub fn new(method: Method) -> Self {
-        let score =
-            |n: i32| (4.0 * method.symbol_score((n / 16).into(), (n % 16).into())).round() as i64;
-        let eighths = |size: i32| Const::new((8.0 * evidence(size.into())).round() as i64);
+        let fixed = |value: f64, bits: usize| (f64::from(1 << bits) * value).round() as i64;
+        let sizes = || (0..=SIZE.max()).map(|size| size as f64);
+        let scores = sizes().flat_map(|re| sizes().map(move |im| method.symbol_score(re, im)));
         Self {
             start: Input::default(),
             points: StreamIn::new(SOFT),
             is_pilot: Input::default(),
             last: Input::default(),
             soft_bits: StreamOut::new(SOFT),
-            place: Output::new(unsigned(8)),
+            place: Output::new(CODED_PLACE),
             done: OutputReg::default(),
             score: OutputReg::data(SCORE),
-            evidence: OutputReg::data(unsigned(12)),
+            evidence: OutputReg::data(Format::up_to(CODED_BITS << EVIDENCE_FRACTION_BITS)),
             second: Reg::default(),
-            count: Reg::data(unsigned(8)),
-            sizes: several(2, || Wire::new(unsigned(4))),
-            scores: Rom::new((0..256).map(score)),
-            soft_size: Reg::data(unsigned(4)),
-            evidences: (0..5).map(eighths).collect(),
-            credit: Wire::new(unsigned(4)),
-            all_sizes: (0..5).map(Const::count).collect(),
+            count: Reg::data(CODED_PLACE),
+            sizes: several(2, || Wire::new(SIZE)),
+            scores: Rom::new(scores.map(|score| fixed(score, SCORE_FRACTION_BITS))),
+            soft_size: Reg::data(SIZE),
+            evidences: Table::new(
+                sizes().map(|size| fixed(evidence(size), EVIDENCE_FRACTION_BITS)),
+            ),
             pilots_are_known: Const::new(method.choice != Choice::Variance),
+            size_bits: Const::count(SIZE.bits()),
+            score_fraction_bits: Const::count(SCORE_FRACTION_BITS),
+            side_bits: Const::count(INTERLEAVER_SIDE.ilog2() as usize),
         }
     }
 }
@@ -63,42 +87,29 @@ impl Slicer {
 impl Logic for Slicer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.sizes[0].next = self.points.data.iq().re;
-        if self.points.data.iq().re < 0 {
-            self.sizes[0].next = -self.points.data.iq().re;
-        }
-        self.sizes[1].next = self.points.data.iq().im;
-        if self.points.data.iq().im < 0 {
-            self.sizes[1].next = -self.points.data.iq().im;
-        }
-        self.scores.address.next = (self.sizes[0].val() << 4) | self.sizes[1].val();
+        let (point, second, count) = (self.points.data.val(), self.second.val(), self.count.val());
+        self.sizes[0].next = if point.re < 0 { -point.re } else { point.re };
+        self.sizes[1].next = if point.im < 0 { -point.im } else { point.im };
         self.second.next = self.points.valid.val();
-        self.done.next = self.second.val() && self.last.val();
-        if self.second.val() && self.is_pilot.val() && self.pilots_are_known.val() {
-            self.score.next =
-                self.score.val() + ((self.points.data.iq().re + self.points.data.iq().im) << 2);
-        } else if self.second.val() {
+        self.done.next = second && self.last.val();
+
+        self.scores.address.next =
+            (self.sizes[0].val() << self.size_bits.val()) | self.sizes[1].val();
+        if second && self.is_pilot.val() && self.pilots_are_known.val() {
+            let agreement = (point.re + point.im) << self.score_fraction_bits.val();
+            self.score.next = self.score.val() + agreement;
+        } else if second {
             self.score.next = self.score.val() + self.scores.data.val();
         }
 
-        self.soft_bits.valid.next =
-            (self.points.valid.val() || self.second.val()) && !self.is_pilot.val();
-        self.soft_bits.data.next = self.points.data.iq().re;
-        self.soft_size.next = self.sizes[0].val();
-        if self.second.val() {
-            self.soft_bits.data.next = self.points.data.iq().im;
-            self.soft_size.next = self.sizes[1].val();
-        }
-        self.place.next = (self.count.val() << 4) | (self.count.val() >> 4);
-        self.credit.next = 8;
-        for n in 0..self.evidences.len() {
-            if self.soft_size.val() == self.all_sizes[n].val() {
-                self.credit.next = self.evidences[n].val();
-            }
-        }
+        self.soft_bits.valid.next = (self.points.valid.val() || second) && !self.is_pilot.val();
+        self.soft_bits.data.next = if second { point.im } else { point.re };
+        self.soft_size.next = if second { self.sizes[1].val() } else { self.sizes[0].val() };
+        // Row and column change places.
+        self.place.next = (count << self.side_bits.val()) | (count >> self.side_bits.val());
         if self.soft_bits.valid.val() {
-            self.count.next = self.count.val() + 1;
-            self.evidence.next = self.evidence.val() + self.credit.val();
+            self.count.next = count + 1;
+            self.evidence.next = self.evidence.val() + self.evidences.at(self.soft_size.val());
         }
         if self.start.val() {
             self.count.next = 0;

@@ -1,15 +1,33 @@
+//! The top module of `burst-tx`.
+//!
+//! ```text
+//! s_axis - encoder - memory of coded bits -+- last 9 symbols - pulse filter - m_axis
+//!                           pilots' signs -+
+//! ```
+
 use std::f64::consts::SQRT_2;
 
 use rxgen_hdl::prelude::*;
-
-use super::encoder::Encoder;
-use crate::format::{PILOT_SIGNS, SAMPLES_PER_SYMBOL, SYMBOLS, pulse};
 use rxgen_receiver::{Transmitter, TransmitterPorts, deref_to_ports};
+
+use super::bit_coder::INPUT_PLACE;
+use super::encoder::{Encoder, PAIR};
+use super::formats::{CODED_PLACE, SAMPLE};
+use crate::format::{
+    INTERLEAVER_SIDE, PILOT_LENGTH, PILOT_SIGNS, PILOT_SPACING, PILOT_SYMBOLS, SAMPLES_PER_SYMBOL,
+    SYMBOLS, pulse,
+};
 
 /// The symbols that the pulse filter spans.
 const SPAN: usize = 9;
-/// Of I and of Q, for a pulse of unit energy. No sum of pulses reaches full scale.
-const AMPLITUDE: f64 = 16384.0;
+const TAPS: usize = SAMPLES_PER_SYMBOL * SPAN;
+/// Of I and of Q, for a pulse of unit energy: half of full scale, which no sum of pulses reaches.
+const AMPLITUDE: f64 = -SAMPLE.min() as f64 / 2.0;
+/// Empty symbols follow the burst's, until the last of those has reached the end of the filter.
+const FETCHED_SYMBOLS: usize = SYMBOLS + SPAN - 1;
+/// The most that a sample takes. Fetching two bits and filtering each take a clock more than they
+/// make reads, and offering takes one.
+const SAMPLE_CLOCKS: usize = (2 + 1) + (SPAN + 1) + 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, State)]
 enum Step {
@@ -24,62 +42,85 @@ enum Step {
 ///
 /// Each 13 bytes become 624 samples, four a symbol, at -3 dBFS RMS. The first symbol peaks at sample
 /// 18. An early tlast fills the payload with zeros; without tlast, 13 bytes still make a burst.
+/// Latency: 47 clocks from the 13th byte to the first sample.
 #[derive(Module)]
 pub struct BurstTransmitter {
     #[flatten]
     ports: TransmitterPorts,
     step: Reg<Step>,
     encoder: Encoder,
+    /// The coded pair of each input bit.
     coded: Ram,
+    /// Clocks spent in this step.
     tick: Reg,
     /// The sample within the symbol.
     quarter: Reg,
+    /// The next symbol to fetch.
     symbol: Reg,
     /// That symbol's distance from the start of a pilot, and the pilot symbols and data bits before it.
     column: Reg,
     pilot_symbol: Reg,
     sent: Reg,
-    was_odd: Reg<bool>,
-    sign: Wire,
+    /// The coded bit that is being read is the second of its pair.
+    was_second: Reg<bool>,
     /// Bit n, for the symbol n before the newest: it exists, and its I or Q is negative.
     present: Reg,
     negative: Vec<Reg>,
     taps: Rom,
+    /// Which of those symbols the tap is for.
     age: Wire,
+    /// The tap, with the sign of that symbol's I, and of its Q.
     terms: Vec<Wire>,
     sum: Reg<Iq>,
+    /// Bit n: pilot symbol n is negative.
     signs: Const,
+    pilot_length: Const,
+    last_column: Const,
     symbols: Const,
+    fetched_symbols: Const,
     span: Const,
+    /// The bits of the interleaver's row, and of its column.
+    side_bits: Const,
+    quarter_bits: Const,
+    last_quarter: Const,
+}
+
+impl BurstTransmitter {
+    /// Clocks from taking the payload's last byte to the offer of the first sample.
+    pub const LATENCY: usize = Encoder::LATENCY + 1 + SAMPLE_CLOCKS;
 }
 
 impl Default for BurstTransmitter {
     fn default() -> Self {
-        let tap = |n: usize| pulse((n as f64 - (2 * SPAN) as f64) / SAMPLES_PER_SYMBOL as f64);
+        let tap = |n: usize| pulse((n as f64 - (TAPS / 2) as f64) / SAMPLES_PER_SYMBOL as f64);
+        let quarter = Format::up_to(SAMPLES_PER_SYMBOL - 1);
         Self {
             ports: TransmitterPorts::default(),
             step: Reg::default(),
             encoder: Encoder::default(),
-            coded: Ram::new(7, unsigned(2)),
-            tick: Reg::new(unsigned(4)),
-            quarter: Reg::new(unsigned(2)),
-            symbol: Reg::data(unsigned(8)),
-            column: Reg::data(unsigned(6)),
-            pilot_symbol: Reg::data(unsigned(5)),
-            sent: Reg::data(unsigned(8)),
-            was_odd: Reg::default(),
-            sign: Wire::new(unsigned(1)),
+            coded: Ram::new(INPUT_PLACE.bits(), PAIR),
+            tick: Reg::new(Format::up_to(SPAN + 1)),
+            quarter: Reg::new(quarter),
+            symbol: Reg::data(Format::up_to(FETCHED_SYMBOLS)),
+            column: Reg::data(Format::up_to(PILOT_SPACING - 1)),
+            pilot_symbol: Reg::data(Format::up_to(PILOT_SYMBOLS)),
+            sent: Reg::data(CODED_PLACE),
+            was_second: Reg::default(),
             present: Reg::new(unsigned(SPAN)),
             negative: several(2, || Reg::data(unsigned(SPAN))),
-            taps: Rom::new(
-                (0..SAMPLES_PER_SYMBOL * SPAN).map(|n| (AMPLITUDE * tap(n)).round() as i64),
-            ),
-            age: Wire::new(unsigned(4)),
-            terms: several(2, || Wire::new(signed(16))),
-            sum: Reg::data(signed(16)),
-            signs: Const::new(PILOT_SIGNS),
+            taps: Rom::new((0..TAPS).map(|n| (AMPLITUDE * tap(n)).round() as i64)),
+            age: Wire::new(Format::up_to(SPAN)),
+            terms: several(2, || Wire::new(SAMPLE)),
+            sum: Reg::data(SAMPLE),
+            signs: Const::hex(PILOT_SIGNS),
+            pilot_length: Const::count(PILOT_LENGTH),
+            last_column: Const::count(PILOT_SPACING - 1),
             symbols: Const::count(SYMBOLS),
+            fetched_symbols: Const::count(FETCHED_SYMBOLS),
             span: Const::count(SPAN),
+            side_bits: Const::count(INTERLEAVER_SIDE.ilog2() as usize),
+            quarter_bits: Const::count(quarter.bits()),
+            last_quarter: Const::count(SAMPLES_PER_SYMBOL - 1),
         }
     }
 }
@@ -88,11 +129,11 @@ deref_to_ports!(BurstTransmitter, TransmitterPorts);
 
 impl Transmitter for BurstTransmitter {
     fn clocks_per_sample(&self) -> usize {
-        16
+        SAMPLE_CLOCKS.next_power_of_two()
     }
 
     fn lead_samples(&self) -> usize {
-        2 * SPAN
+        TAPS / 2
     }
 
     fn level(&self) -> f64 {
@@ -103,34 +144,42 @@ impl Transmitter for BurstTransmitter {
 impl Logic for BurstTransmitter {
     #[hdl_gen]
     fn update(&mut self) {
-        self.encoder.enable.next = self.step.val() == Step::Encoding;
-        self.encoder.tdata.next = self.s_axis_tdata.val();
-        self.encoder.tvalid.next = self.s_axis_tvalid.val();
-        self.encoder.tlast.next = self.s_axis_tlast.val();
-        self.s_axis_tready.next = self.encoder.tready.val();
-        self.coded.write_enable.next = self.encoder.pairs.valid.val();
-        self.coded.write_address.next = self.encoder.place.val();
-        self.coded.write_data.next = self.encoder.pairs.data.val();
+        let (ports, encoder) = (&mut self.ports, &mut self.encoder);
+        let (tick, sent, column) = (self.tick.val(), self.sent.val(), self.column.val());
 
-        // Sent bit 16 r + c is coded bit 16 c + r.
+        // The encoder fills the memory.
+        encoder.enable.next = self.step.val() == Step::Encoding;
+        encoder.tdata.next = ports.s_axis_tdata.val();
+        encoder.tvalid.next = ports.s_axis_tvalid.val();
+        encoder.tlast.next = ports.s_axis_tlast.val();
+        ports.s_axis_tready.next = encoder.tready.val();
+        self.coded.write_enable.next = encoder.pairs.valid.val();
+        self.coded.write_address.next = encoder.place.val();
+        self.coded.write_data.next = encoder.pairs.data.val();
+
+        // The next sign is a pilot's, or the coded bit with the sent bit's row and column exchanged.
+        let coded_place = (sent << self.side_bits.val()) | (sent >> self.side_bits.val());
         self.coded.read_enable.next = self.step.val() == Step::Fetching;
-        self.coded.read_address.next = (self.sent.val() << 3) | (self.sent.val() >> 5);
-        self.was_odd.next = self.sent.val().get_bit(4);
-        self.sign.next = self.coded.read_data.val() >> self.was_odd.val().to_bits();
-        if self.column.val() < 4 {
-            self.sign.next = self.signs.val() >> self.pilot_symbol.val();
+        self.coded.read_address.next = coded_place >> 1;
+        self.was_second.next = coded_place.get_bit(0);
+        let in_pilot = column < self.pilot_length.val();
+        let is_negative = if in_pilot {
+            self.signs.val().get_bit(self.pilot_symbol.val())
+        } else {
+            self.coded.read_data.val().get_bit(self.was_second.val().to_bits())
+        };
+
+        // The filter takes one symbol a clock.
+        let tap = self.taps.data.val();
+        self.taps.address.next = (tick << self.quarter_bits.val()) | self.quarter.val();
+        self.age.next = tick - 1;
+        for n in 0..2 {
+            self.terms[n].next =
+                if self.negative[n].val().get_bit(self.age.val()) { -tap } else { tap };
         }
 
-        self.taps.address.next = (self.tick.val() << 2) | self.quarter.val();
-        self.age.next = self.tick.val() - 1;
-        for n in 0..2 {
-            self.terms[n].next = self.taps.data.val();
-            if self.negative[n].val().get_bit(self.age.val()) {
-                self.terms[n].next = -self.taps.data.val();
-            }
-        }
-        if self.m_axis_tready.val() {
-            self.m_axis_tvalid.next = false;
+        if ports.m_axis_tready.val() {
+            ports.m_axis_tvalid.next = false;
         }
         self.tick.next = 0;
         match self.step.val() {
@@ -140,55 +189,54 @@ impl Logic for BurstTransmitter {
                 self.pilot_symbol.next = 0;
                 self.sent.next = 0;
                 self.present.next = 0;
-                if self.encoder.place.val() == 127 {
+                if encoder.last.val() {
                     self.step.next = Step::Fetching;
                 }
             }
             Step::Fetching => {
-                if self.tick.val() != 2 {
-                    self.tick.next = self.tick.val() + 1;
-                    self.sent.next = self.sent.val() + (self.column.val() >= 4).to_bits();
+                // Ticks 0 and 1 address the bits of I and Q, which come one tick later.
+                if tick != 2 {
+                    self.tick.next = tick + 1;
+                    self.sent.next = sent + (!in_pilot).to_bits();
                 }
-                if self.tick.val() == 1 {
-                    self.negative[0].next = (self.negative[0].val() << 1) | self.sign.val();
-                } else if self.tick.val() == 2 {
-                    self.negative[1].next = (self.negative[1].val() << 1) | self.sign.val();
-                    self.present.next = (self.present.val() << 1)
-                        | (self.symbol.val() < self.symbols.val()).to_bits();
+                if tick == 1 {
+                    self.negative[0].next = (self.negative[0].val() << 1) | is_negative.to_bits();
+                } else if tick == 2 {
+                    let exists = self.symbol.val() < self.symbols.val();
+                    self.negative[1].next = (self.negative[1].val() << 1) | is_negative.to_bits();
+                    self.present.next = (self.present.val() << 1) | exists.to_bits();
                     self.symbol.next = self.symbol.val() + 1;
-                    self.pilot_symbol.next =
-                        self.pilot_symbol.val() + (self.column.val() < 4).to_bits();
-                    self.column.next = self.column.val() + 1;
-                    if self.column.val() == 35 {
-                        self.column.next = 0;
-                    }
+                    self.pilot_symbol.next = self.pilot_symbol.val() + in_pilot.to_bits();
+                    self.column.next =
+                        if column == self.last_column.val() { 0 } else { column + 1 };
                     self.step.next = Step::Filtering;
                 }
             }
             Step::Filtering => {
-                self.tick.next = self.tick.val() + 1;
-                if self.tick.val() == 0 {
+                self.tick.next = tick + 1;
+                if tick == 0 {
                     self.sum.next = ZERO;
                 } else if self.present.val().get_bit(self.age.val()) {
                     self.sum.next =
                         self.sum.val() + (self.terms[0].val() + J * self.terms[1].val());
                 }
-                if self.tick.val() == self.span.val() {
+                if tick == self.span.val() {
                     self.step.next = Step::Offering;
                 }
             }
             Step::Offering => {
-                if !self.m_axis_tvalid.val() || self.m_axis_tready.val() {
-                    self.m_axis_tdata.next = (self.sum.iq().im << 16) | (self.sum.iq().re & 65535);
-                    self.m_axis_tvalid.next = true;
-                    self.m_axis_tlast.next = false;
+                if !ports.m_axis_tvalid.val() || ports.m_axis_tready.val() {
+                    let sample = self.sum.val();
+                    ports.m_axis_tdata.next = (sample.im << 16) | (sample.re & 0xFFFF);
+                    ports.m_axis_tvalid.next = true;
+                    ports.m_axis_tlast.next = false;
                     self.quarter.next = self.quarter.val() + 1;
-                    if self.quarter.val() != 3 {
+                    if self.quarter.val() != self.last_quarter.val() {
                         self.step.next = Step::Filtering;
-                    } else if self.symbol.val() != self.symbols.val() + self.span.val() - 1 {
+                    } else if self.symbol.val() != self.fetched_symbols.val() {
                         self.step.next = Step::Fetching;
                     } else {
-                        self.m_axis_tlast.next = true;
+                        ports.m_axis_tlast.next = true;
                         self.step.next = Step::Encoding;
                     }
                 }
