@@ -45,6 +45,41 @@ fn every_published_choice_receives_alike_in_the_rtl_and_the_model() {
     }
 }
 
+/// The link quality with which the one burst in `a.wav` is received, if it is.
+fn quality(workspace: &Workspace, engine: &str, setting: &str) -> Option<f64> {
+    let got = workspace.json(&format!("decode burst a.wav --engine {engine} --set {setting}"));
+    got.iter().find(|frame| frame["fcs_ok"] == true).map(|frame| number(&frame["lqi"]))
+}
+
+#[test]
+fn each_choice_receives_a_weak_burst_that_the_next_one_loses() {
+    let workspace = Workspace::new();
+    // Most bursts fare alike under two choices. These seeds give ones that do not.
+    for (seed, choices) in [
+        (7, ["crc", "likelihood"]),
+        (97, ["likelihood", "distance"]),
+        (14, ["distance", "variance"]),
+    ] {
+        workspace.run(&format!("signal burst --out a.wav --frames 1 --cnr 2.5 --seed {seed}"));
+        for engine in ["rtl", "model"] {
+            let got =
+                choices.map(|choice| quality(&workspace, engine, &format!("choice={choice}")));
+            assert!(matches!(got, [Some(_), None]), "{engine}, {choices:?}: {got:?}");
+        }
+    }
+}
+
+#[test]
+fn in_fast_fading_the_more_local_channel_estimates_give_more_evidence() {
+    let workspace = Workspace::new();
+    workspace.run("signal burst --out a.wav --frames 1 --cnr 20 --doppler 60 --seed 6");
+    for engine in ["rtl", "model"] {
+        let got = ["fit", "average3", "average2", "interpolate"]
+            .map(|channel| quality(&workspace, engine, &format!("channel={channel}")).unwrap());
+        assert!(got.is_sorted_by(|worse, better| worse < better), "{engine}: {got:?}");
+    }
+}
+
 #[test]
 fn strobes_limit_the_search_and_antennas_must_match() {
     let workspace = Workspace::new();
