@@ -4,6 +4,7 @@
 //
 // Each 13 bytes become 624 samples, four a symbol, at -3 dBFS RMS. The first symbol peaks at sample
 // 18. An early tlast fills the payload with zeros; without tlast, 13 bytes still make a burst.
+// Latency: 47 clocks from the 13th byte to the first sample.
 //
 // Ports:
 //   in   1  clk            Clock, rising edge.
@@ -26,11 +27,13 @@
 //   DECLFILENAME: one file holds all the modules.
 //   TIMESCALEMOD: there are no delays, so any timescale or none will do.
 //   UNUSED: shared blocks have ports and bits that some instances do not need.
+//   VARHIDDEN: a function's arguments are named after the signals that they stand for.
 //   WIDTH: each expression is checked to be exact; assignments drop top bits on purpose.
 
 /* verilator lint_off DECLFILENAME */
 /* verilator lint_off TIMESCALEMOD */
 /* verilator lint_off UNUSED */
+/* verilator lint_off VARHIDDEN */
 /* verilator lint_off WIDTH */
 `default_nettype none
 
@@ -58,36 +61,59 @@ module burst_tx (
     localparam [1:0] STEP_FETCHING = 1;
     localparam [1:0] STEP_FILTERING = 2;
     localparam [1:0] STEP_OFFERING = 3;
-    localparam signed [20:0] SIGNS = 704682;
+    // Bit n: pilot symbol n is negative.
+    localparam signed [20:0] SIGNS = 20'hAC0AA;
+    localparam signed [3:0] PILOT_LENGTH = 4;
+    localparam signed [6:0] LAST_COLUMN = 35;
     localparam signed [8:0] SYMBOLS = 148;
+    localparam signed [8:0] FETCHED_SYMBOLS = 156;
     localparam signed [4:0] SPAN = 9;
+    // The bits of the interleaver's row, and of its column.
+    localparam signed [3:0] SIDE_BITS = 4;
+    localparam signed [2:0] QUARTER_BITS = 2;
+    localparam signed [2:0] LAST_QUARTER = 3;
 
     reg [1:0] step = 0;
+    // Clocks spent in this step.
     reg [3:0] tick = 0;
     // The sample within the symbol.
     reg [1:0] quarter = 0;
+    // The next symbol to fetch.
     reg [7:0] symbol = 0;
     // That symbol's distance from the start of a pilot, and the pilot symbols and data bits before it.
     reg [5:0] column = 0;
     reg [4:0] pilot_symbol = 0;
     reg [7:0] sent = 0;
-    reg was_odd = 0;
-    wire sign;
+    // The coded bit that is being read is the second of its pair.
+    reg was_second = 0;
     // Bit n, for the symbol n before the newest: it exists, and its I or Q is negative.
     reg [8:0] present = 0;
     reg [8:0] negative_0 = 0;
     reg [8:0] negative_1 = 0;
+    // Which of those symbols the tap is for.
     wire [3:0] age;
+    // The tap, with the sign of that symbol's I, and of its Q.
     wire signed [15:0] terms_0;
     wire signed [15:0] terms_1;
     reg signed [15:0] sum_re = 0;
     reg signed [15:0] sum_im = 0;
+    wire [3:0] tick_2;
+    wire [7:0] sent_2;
+    wire [5:0] column_2;
+    wire [11:0] coded_place;
+    wire in_pilot;
+    wire is_negative;
+    wire signed [15:0] tap;
+    wire exists;
+    wire signed [15:0] sample_re;
+    wire signed [15:0] sample_im;
 
     wire encoder_enable;
     wire encoder_tready;
     wire encoder_pairs_valid;
     wire [1:0] encoder_pairs_data;
     wire [6:0] encoder_place;
+    wire encoder_last;
     wire coded_read_enable;
     wire [6:0] coded_read_address;
     wire [1:0] coded_read_data;
@@ -104,10 +130,11 @@ module burst_tx (
         .tready(encoder_tready),
         .pairs_valid(encoder_pairs_valid),
         .pairs_data(encoder_pairs_data),
-        .place(encoder_place)
+        .place(encoder_place),
+        .last(encoder_last)
     );
 
-    burst_tx_ram coded (
+    burst_tx_coded coded (
         .clk(clk),
         .rst(rst),
         .write_enable(encoder_pairs_valid),
@@ -118,25 +145,34 @@ module burst_tx (
         .read_data(coded_read_data)
     );
 
-    burst_tx_rom taps (
+    burst_tx_taps taps (
         .clk(clk),
         .rst(rst),
         .address(taps_address),
         .data(taps_data)
     );
 
+    assign tick_2 = tick;
+    assign sent_2 = sent;
+    assign column_2 = column;
     assign encoder_enable = step == STEP_ENCODING;
     assign s_axis_tready = encoder_tready;
+    assign coded_place = (sent_2 << SIDE_BITS) | (sent_2 >> SIDE_BITS);
     assign coded_read_enable = step == STEP_FETCHING;
-    assign coded_read_address = (sent << 3) | (sent >> 5);
-    assign sign = (column < 4) ? (SIGNS >> pilot_symbol) : (coded_read_data >> was_odd);
-    assign taps_address = (tick << 2) | quarter;
-    assign age = tick - 1;
-    assign terms_0 = (((negative_0 >> age) & 1) != 0) ? -taps_data : taps_data;
-    assign terms_1 = (((negative_1 >> age) & 1) != 0) ? -taps_data : taps_data;
+    assign coded_read_address = coded_place >> 1;
+    assign in_pilot = column_2 < PILOT_LENGTH;
+    assign is_negative = in_pilot ? (((SIGNS >> pilot_symbol) & 1) != 0) : (((coded_read_data >> was_second) & 1) != 0);
+    assign tap = taps_data;
+    assign taps_address = (tick_2 << QUARTER_BITS) | quarter;
+    assign age = tick_2 - 1;
+    assign terms_0 = (((negative_0 >> age) & 1) != 0) ? -tap : tap;
+    assign terms_1 = (((negative_1 >> age) & 1) != 0) ? -tap : tap;
+    assign exists = symbol < SYMBOLS;
+    assign sample_re = sum_re;
+    assign sample_im = sum_im;
 
     always @(posedge clk) begin
-        was_odd <= sent[4];
+        was_second <= coded_place[0];
         if (m_axis_tready) begin
             m_axis_tvalid <= 1'b0;
         end
@@ -148,51 +184,48 @@ module burst_tx (
                 pilot_symbol <= 0;
                 sent <= 0;
                 present <= 0;
-                if (encoder_place == 127) begin
+                if (encoder_last) begin
                     step <= STEP_FETCHING;
                 end
             end
             STEP_FETCHING: begin
-                if (tick != 2) begin
-                    tick <= tick + 1;
-                    sent <= sent + (column >= 4);
+                if (tick_2 != 2) begin
+                    tick <= tick_2 + 1;
+                    sent <= sent_2 + !in_pilot;
                 end
-                if (tick == 1) begin
-                    negative_0 <= (negative_0 << 1) | sign;
-                end else if (tick == 2) begin
-                    negative_1 <= (negative_1 << 1) | sign;
-                    present <= (present << 1) | (symbol < SYMBOLS);
+                if (tick_2 == 1) begin
+                    negative_0 <= (negative_0 << 1) | is_negative;
+                end else if (tick_2 == 2) begin
+                    negative_1 <= (negative_1 << 1) | is_negative;
+                    present <= (present << 1) | exists;
                     symbol <= symbol + 1;
-                    pilot_symbol <= pilot_symbol + (column < 4);
-                    column <= column + 1;
-                    if (column == 35) begin
-                        column <= 0;
-                    end
+                    pilot_symbol <= pilot_symbol + in_pilot;
+                    column <= (column_2 == LAST_COLUMN) ? 0 : (column_2 + 1);
                     step <= STEP_FILTERING;
                 end
             end
             STEP_FILTERING: begin
-                tick <= tick + 1;
-                if (tick == 0) begin
+                tick <= tick_2 + 1;
+                if (tick_2 == 0) begin
                     sum_re <= 0;
                     sum_im <= 0;
                 end else if (((present >> age) & 1) != 0) begin
                     sum_re <= sum_re + terms_0;
                     sum_im <= sum_im + terms_1;
                 end
-                if (tick == SPAN) begin
+                if (tick_2 == SPAN) begin
                     step <= STEP_OFFERING;
                 end
             end
             default: begin
                 if (!m_axis_tvalid || m_axis_tready) begin
-                    m_axis_tdata <= (sum_im << 16) | (sum_re & 65535);
+                    m_axis_tdata <= (sample_im << 16) | (sample_re & 17'shFFFF);
                     m_axis_tvalid <= 1'b1;
                     m_axis_tlast <= 1'b0;
                     quarter <= quarter + 1;
-                    if (quarter != 3) begin
+                    if (quarter != LAST_QUARTER) begin
                         step <= STEP_FILTERING;
-                    end else if (symbol != (SYMBOLS + SPAN - 1)) begin
+                    end else if (symbol != FETCHED_SYMBOLS) begin
                         step <= STEP_FETCHING;
                     end else begin
                         m_axis_tlast <= 1'b1;
@@ -208,14 +241,14 @@ module burst_tx (
             step <= 0;
             tick <= 0;
             quarter <= 0;
-            was_odd <= 0;
+            was_second <= 0;
             present <= 0;
         end
     end
 endmodule
 
 // A table computed by the generator.
-module burst_tx_rom (
+module burst_tx_taps (
     input  wire clk,
     input  wire rst,
     input  wire [5:0] address,
@@ -251,7 +284,7 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
-module burst_tx_ram (
+module burst_tx_coded (
     input  wire clk,
     input  wire rst,
     input  wire write_enable,
@@ -265,7 +298,9 @@ module burst_tx_ram (
     (* no_rw_check *)
     reg [1:0] memory [0:127];
     integer i;
-    initial for (i = 0; i <= 127; i = i + 1) memory[i] = 0;
+    initial begin
+        for (i = 0; i <= 127; i = i + 1) memory[i] = 0;
+    end
     `ifndef SYNTHESIS
     initial read_data = 0;
     `endif
@@ -277,77 +312,112 @@ module burst_tx_ram (
 endmodule
 
 // Adds the CRC to a payload, whitens it and encodes it, one input bit a clock.
+//
+// A byte's 8 pairs follow it at once. Those of the CRC and the tail follow the payload's, so the
+// burst's last pair comes 32 clocks after its 13th byte.
 module burst_tx_encoder (
     input  wire clk,
     input  wire rst,
     // There is room for a burst.
     input  wire enable,
+    // The payload's bytes. After an early tlast, zeros fill the rest.
     input  wire [7:0] tdata,
     input  wire tvalid,
     input  wire tlast,
     output wire tready,
     // High for one clock with each value.
     output wire pairs_valid,
-    // The bit of generator 133 above that of 171.
+    // Bit 0 from generator 171, and bit 1 from generator 133.
     output wire [1:0] pairs_data,
     // With a pair: the number of its input bit, up to 127.
-    output wire [6:0] place
+    output wire [6:0] place,
+    // With a pair: it is the burst's last.
+    output wire last
 );
-    localparam signed [7:0] GENERATORS_0 = 121;
-    localparam signed [7:0] GENERATORS_1 = 91;
+    localparam signed [3:0] CONSTRAINT_LENGTH = 7;
     localparam signed [7:0] PAYLOAD_BITS = 104;
     localparam signed [7:0] DATA_BITS = 120;
-    // Bit n: n has an odd number of ones.
-    localparam signed [15:0] PARITIES = 27030;
+    localparam signed [7:0] LAST_PLACE = 127;
 
+    // The bits of a byte that are still to go, the next on top.
     reg [7:0] octet = 0;
     reg loaded = 0;
     // tlast has come, so zeros fill the rest of the payload.
     reg padding = 0;
-    wire in_payload;
-    wire plain;
+    // The inputs before this one, the newest on top.
     reg [5:0] earlier = 0;
-    // The last seven inputs, newest on top, under each generator.
+    // Entry n: the coded pair of the oldest n inputs alone.
+    wire [1:0] parities_0;
+    wire [1:0] parities_1;
+    wire [1:0] parities_2;
+    wire [1:0] parities_3;
+    wire [1:0] parities_4;
+    wire [1:0] parities_5;
+    wire [1:0] parities_6;
+    wire [1:0] parities_7;
+    wire [6:0] place_2;
+    wire in_payload;
+    wire has_bit;
+    wire plain;
+    wire newest;
     wire [6:0] inputs;
-    wire [6:0] tapped_0;
-    wire [6:0] tapped_1;
-    wire [3:0] folded_0;
-    wire [3:0] folded_1;
+    wire [1:0] term_0;
+    wire [1:0] term_1;
+    wire [1:0] term_3;
+    wire [1:0] term_4;
+    wire term_5;
+    wire [1:0] term_6;
+    wire ends_byte;
 
-    wire coder_restart;
     wire coder_mask;
-    wire [15:0] coder_crc;
+    wire coder_check_bit;
+    wire coder_passed;
     wire [6:0] coder_count;
 
     burst_tx_bit_coder coder (
         .clk(clk),
         .rst(rst),
-        .restart(coder_restart),
-        .plain_valid(pairs_valid),
+        .restart(last),
+        .plain_valid(has_bit),
         .plain_data(plain),
         .mask(coder_mask),
-        .crc(coder_crc),
+        .check_bit(coder_check_bit),
+        .passed(coder_passed),
         .count(coder_count)
     );
 
-    assign place = coder_count;
-    assign in_payload = place < PAYLOAD_BITS;
-    assign pairs_valid = loaded || padding || !in_payload;
-    assign tready = enable && !pairs_valid;
-    assign plain = in_payload ? octet[7] : coder_crc[15];
-    assign coder_restart = place == 127;
-    assign inputs = (place < DATA_BITS) ? (((plain ^ coder_mask) << 6) | earlier) : earlier;
-    assign tapped_0 = inputs & GENERATORS_0;
-    assign folded_0 = tapped_0 ^ (tapped_0 >> 4);
-    assign tapped_1 = inputs & GENERATORS_1;
-    assign folded_1 = tapped_1 ^ (tapped_1 >> 4);
-    assign pairs_data = (((PARITIES >> folded_0) & 1) != 0) | ((((PARITIES >> folded_1) & 1) != 0) << 1);
+    assign place_2 = coder_count;
+    assign in_payload = place_2 < PAYLOAD_BITS;
+    assign has_bit = loaded || padding || !in_payload;
+    assign tready = enable && !has_bit;
+    assign pairs_valid = has_bit;
+    assign place = place_2;
+    assign last = place_2 == LAST_PLACE;
+    assign plain = in_payload ? octet[7] : coder_check_bit;
+    assign newest = place_2 < DATA_BITS && (plain ^ coder_mask);
+    assign inputs = (newest << (CONSTRAINT_LENGTH - 1)) | earlier;
+    assign parities_0 = 0;
+    assign term_0 = inputs[0] ? 3 : 0;
+    assign parities_1 = parities_0 ^ term_0;
+    assign term_1 = inputs[1] ? 2 : 0;
+    assign parities_2 = parities_1 ^ term_1;
+    assign parities_3 = parities_2 ^ 0;
+    assign term_3 = inputs[3] ? 3 : 0;
+    assign parities_4 = parities_3 ^ term_3;
+    assign term_4 = inputs[4] ? 3 : 0;
+    assign parities_5 = parities_4 ^ term_4;
+    assign term_5 = inputs[5] ? 1 : 0;
+    assign parities_6 = parities_5 ^ term_5;
+    assign term_6 = inputs[6] ? 3 : 0;
+    assign parities_7 = parities_6 ^ term_6;
+    assign pairs_data = parities_7;
+    assign ends_byte = (place_2 & 7) == 7;
 
     always @(posedge clk) begin
-        if (pairs_valid) begin
+        if (has_bit) begin
             earlier <= inputs >> 1;
             octet <= octet << 1;
-            loaded <= loaded && (place & 7) != 7;
+            loaded <= loaded && !ends_byte;
             padding <= padding && in_payload;
         end else if (tvalid && tready) begin
             octet <= tdata;
@@ -364,10 +434,13 @@ module burst_tx_encoder (
     end
 endmodule
 
-// The whitening sequence and the CRC register, which both ends of the link run over the data bits.
+// The whitening sequence and the CRC, which both ends of the link run over the data bits.
+//
+// Bits may come on every clock. Latency: 1 clock.
 module burst_tx_bit_coder (
     input  wire clk,
     input  wire rst,
+    // Starts a new burst, as a reset does. A bit on the same clock is dropped.
     input  wire restart,
     // High for one clock with each value.
     input  wire plain_valid,
@@ -375,35 +448,102 @@ module burst_tx_bit_coder (
     input  wire plain_data,
     // What the next bit is XORed with.
     output wire mask,
-    output reg  [15:0] crc = 0,
+    // The top bit of the CRC so far. Fed back as the next bit, it shifts the CRC out.
+    output wire check_bit,
+    // The bits so far end in their CRC.
+    output wire passed,
     // Bits so far.
     output reg  [6:0] count = 0
 );
-    localparam signed [13:0] POLYNOMIAL = 4129;
+    localparam signed [7:0] WHITENING_START = 7'h7F;
 
+    // The last masks, the newest in bit 0.
     reg [6:0] whitening = 0;
+    wire [6:0] whitening_2;
 
-    assign mask = whitening[6] ^ whitening[3];
+    wire [15:0] crc_remainder;
+    wire crc_passed;
+
+    burst_tx_crc_register crc (
+        .clk(clk),
+        .rst(rst),
+        .restart(restart),
+        .words_valid(plain_valid),
+        .words_data(plain_data),
+        .remainder(crc_remainder),
+        .passed(crc_passed)
+    );
+
+    assign check_bit = crc_remainder[15];
+    assign passed = crc_passed;
+    assign whitening_2 = whitening;
+    assign mask = whitening_2[6] ^ whitening_2[3];
 
     always @(posedge clk) begin
-        if (plain_valid) begin
-            whitening <= (whitening << 1) | mask;
-            count <= count + 1;
-            crc <= crc << 1;
-            if (plain_data ^ crc[15]) begin
-                crc <= (crc << 1) ^ POLYNOMIAL;
-            end
-        end
         if (restart) begin
-            whitening <= 127;
-            crc <= 65535;
+            whitening <= WHITENING_START;
             count <= 0;
+        end else if (plain_valid) begin
+            whitening <= (whitening_2 << 1) | mask;
+            count <= count + 1;
         end
 
         if (rst) begin
-            crc <= 65535;
             count <= 0;
             whitening <= 127;
+        end
+    end
+endmodule
+
+// The shift register of a CRC, which takes one or several bits of the message a clock.
+//
+// A reflected CRC takes the low bit of a word first, and its register shifts down. Any other takes
+// the top bit first, and shifts up. Words may come on every clock. Latency: 1 clock.
+module burst_tx_crc_register (
+    input  wire clk,
+    input  wire rst,
+    // Loads the start value. A word on the same clock is dropped.
+    input  wire restart,
+    // High for one clock with each value.
+    input  wire words_valid,
+    // The next bits of the message.
+    input  wire words_data,
+    // The CRC of the words since the restart, before any final inversion.
+    output reg  [15:0] remainder = 0,
+    // The words since the restart are a message followed by its CRC.
+    output wire passed
+);
+    // Without its highest term. Constants are in the register's bit order.
+    localparam signed [13:0] POLYNOMIAL = 13'h1021;
+    localparam signed [16:0] START_VALUE = 16'hFFFF;
+    // What any message and its CRC leave in the register.
+    localparam signed [1:0] RESIDUE = 1'h0;
+
+    // The remainder before a word, and after each of its bits.
+    wire [15:0] steps_0;
+    wire [15:0] steps_1;
+    wire word;
+    wire [15:0] before_0;
+    wire [16:0] shifted_0;
+    wire feedback_0;
+
+    assign word = words_data;
+    assign steps_0 = remainder;
+    assign before_0 = steps_0;
+    assign shifted_0 = before_0 << 1;
+    assign feedback_0 = before_0[15] ^ ((word & 1) != 0);
+    assign steps_1 = feedback_0 ? (shifted_0 ^ POLYNOMIAL) : shifted_0;
+    assign passed = remainder == RESIDUE;
+
+    always @(posedge clk) begin
+        if (restart) begin
+            remainder <= START_VALUE;
+        end else if (words_valid) begin
+            remainder <= steps_1;
+        end
+
+        if (rst) begin
+            remainder <= 65535;
         end
     end
 endmodule
@@ -412,4 +552,5 @@ endmodule
 /* verilator lint_on DECLFILENAME */
 /* verilator lint_on TIMESCALEMOD */
 /* verilator lint_on UNUSED */
+/* verilator lint_on VARHIDDEN */
 /* verilator lint_on WIDTH */

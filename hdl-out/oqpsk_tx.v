@@ -26,11 +26,13 @@
 //   DECLFILENAME: one file holds all the modules.
 //   TIMESCALEMOD: there are no delays, so any timescale or none will do.
 //   UNUSED: shared blocks have ports and bits that some instances do not need.
+//   VARHIDDEN: a function's arguments are named after the signals that they stand for.
 //   WIDTH: each expression is checked to be exact; assignments drop top bits on purpose.
 
 /* verilator lint_off DECLFILENAME */
 /* verilator lint_off TIMESCALEMOD */
 /* verilator lint_off UNUSED */
+/* verilator lint_off VARHIDDEN */
 /* verilator lint_off WIDTH */
 `default_nettype none
 
@@ -54,71 +56,116 @@ module oqpsk_tx (
     // The last sample of a frame.
     output reg  m_axis_tlast = 0
 );
-    localparam signed [31:0] CHIPS = 1951056795;
-    localparam signed [8:0] DELIMITER = 167;
+    // Bit n is chip n of symbol 0.
+    localparam signed [31:0] SEQUENCE = 31'h744AC39B;
+    // Each symbol rotates it by 2^ROTATION_BITS more chips.
+    localparam signed [2:0] ROTATION_BITS = 2;
+    localparam signed [5:0] CHIP_MASK = 5'h1F;
+    localparam signed [8:0] DELIMITER = 8'hA7;
     localparam signed [7:0] LONGEST = 127;
+    localparam signed [3:0] PREAMBLE_OCTETS = 4;
+    localparam signed [3:0] HEADER_OCTETS = 6;
+    // The bits of place below the octet.
+    localparam signed [3:0] OCTET_BITS = 7;
+    localparam signed [3:0] SYMBOL_BITS = 4;
+    localparam signed [5:0] PART_BITS = 16;
+    localparam signed [2:0] ALL_SETTLED = 2'h3;
+    // A pulse's samples are 0, shoulder, peak and shoulder.
     localparam signed [15:0] PEAK = 32767;
     localparam signed [15:0] SHOULDER = 23170;
 
     reg [6:0] length = 0;
     reg sending = 0;
-    // From the top: the octet (8 bits), its symbol (1), the chip (5) and the sample within it (1).
+    // Samples since the frame began. From the top: the octet (8 bits), its symbol (1), the chip (5)
+    // and the sample within that (1).
     reg [14:0] place = 0;
     // Bit n: place has held for n + 1 clocks.
     reg [1:0] settled = 0;
-    wire [7:0] octet;
     reg [3:0] symbol = 0;
-    wire chip;
     reg previous_chip = 0;
-    wire ended;
-    // The pulse of this chip, and of the one before.
+    // The pulse of this chip, and of the one before, as the bits of a 16-bit part.
     wire [15:0] rising;
     wire [15:0] falling;
+    wire sending_2;
+    wire [6:0] length_2;
+    wire taking;
+    wire [14:0] place_2;
+    wire [7:0] octet_count;
+    wire [13:0] chip_count;
+    wire upper_symbol;
+    wire odd_chip;
+    wire second_sample;
+    wire [7:0] octet;
+    wire [3:0] symbol_2;
+    wire [4:0] rotated;
+    wire inverted;
+    wire chip;
+    wire ended;
+    wire [15:0] rising_2;
+    wire [15:0] falling_2;
+    wire has_room;
+    wire [15:0] in_phase;
+    wire [15:0] quadrature;
 
-    wire psdu_write_enable;
     wire [6:0] psdu_read_address;
     wire [7:0] psdu_read_data;
 
-    oqpsk_tx_ram psdu (
+    oqpsk_tx_psdu psdu (
         .clk(clk),
         .rst(rst),
-        .write_enable(psdu_write_enable),
-        .write_address(length),
+        .write_enable(taking),
+        .write_address(length_2),
         .write_data(s_axis_tdata),
-        .read_enable(sending),
+        .read_enable(sending_2),
         .read_address(psdu_read_address),
         .read_data(psdu_read_data)
     );
 
-    assign s_axis_tready = !sending;
-    assign psdu_write_enable = s_axis_tvalid && !sending;
-    assign psdu_read_address = (place >> 7) - 6;
-    assign octet = ((place >> 7) < 4) ? 0 : ((place >> 7) == 4) ? DELIMITER : ((place >> 7) == 5) ? length : psdu_read_data;
-    assign chip = (((CHIPS >> (((place >> 1) - (symbol << 2)) & 31)) & 1) != 0) ^ (symbol[3] && place[1]);
-    assign ended = (place >> 7) == (length + 6);
-    assign rising = (place[0] && !ended) ? (chip ? SHOULDER : -SHOULDER) : 0;
-    assign falling = (place < 2) ? 0 : ((((place & 1) << 1) | previous_chip) == 0) ? -PEAK : ((((place & 1) << 1) | previous_chip) == 1) ? PEAK : ((((place & 1) << 1) | previous_chip) == 2) ? -SHOULDER : SHOULDER;
+    assign sending_2 = sending;
+    assign length_2 = length;
+    assign taking = s_axis_tvalid && !sending_2;
+    assign s_axis_tready = !sending_2;
+    assign place_2 = place;
+    assign octet_count = place_2 >> OCTET_BITS;
+    assign chip_count = place_2 >> 1;
+    assign upper_symbol = place_2[6];
+    assign odd_chip = chip_count[0];
+    assign second_sample = place_2[0];
+    assign psdu_read_address = octet_count - HEADER_OCTETS;
+    assign octet = (octet_count < PREAMBLE_OCTETS) ? 0
+        : (octet_count == PREAMBLE_OCTETS) ? DELIMITER
+        : (octet_count == (HEADER_OCTETS - 1)) ? length_2
+        : psdu_read_data;
+    assign symbol_2 = symbol;
+    assign rotated = (chip_count - (symbol_2 << ROTATION_BITS)) & CHIP_MASK;
+    assign inverted = symbol_2[3] && odd_chip;
+    assign chip = (((SEQUENCE >> rotated) & 1) != 0) ^ inverted;
+    assign ended = octet_count == (length_2 + HEADER_OCTETS);
+    assign rising = (second_sample && !ended) ? (chip ? SHOULDER : -SHOULDER) : 0;
+    assign falling = (chip_count == 0) ? 0 : second_sample ? (previous_chip ? SHOULDER : -SHOULDER) : previous_chip ? PEAK : -PEAK;
+    assign rising_2 = rising;
+    assign falling_2 = falling;
+    assign has_room = m_axis_tready || !m_axis_tvalid;
+    assign in_phase = odd_chip ? falling_2 : rising_2;
+    assign quadrature = odd_chip ? rising_2 : falling_2;
 
     always @(posedge clk) begin
-        if (s_axis_tvalid && !sending) begin
-            length <= length + (length != LONGEST);
+        if (taking) begin
+            length <= length_2 + (length_2 != LONGEST);
             sending <= s_axis_tlast;
         end
-        symbol <= octet >> ((place >> 4) & 4);
-        settled <= (settled << 1) | sending;
+        symbol <= upper_symbol ? (octet >> SYMBOL_BITS) : octet;
+        settled <= (settled << 1) | sending_2;
         if (m_axis_tready) begin
             m_axis_tvalid <= 1'b0;
         end
-        if (settled == 3 && (m_axis_tready || !m_axis_tvalid)) begin
+        if (settled == ALL_SETTLED && has_room) begin
             m_axis_tvalid <= 1'b1;
             m_axis_tlast <= 1'b0;
-            m_axis_tdata <= (falling << 16) | rising;
-            if (place[1]) begin
-                m_axis_tdata <= (rising << 16) | falling;
-            end
+            m_axis_tdata <= (quadrature << PART_BITS) | in_phase;
             settled <= 0;
-            place <= place + 1;
-            if (place[0]) begin
+            place <= place_2 + 1;
+            if (second_sample) begin
                 previous_chip <= chip;
                 if (ended) begin
                     m_axis_tlast <= 1'b1;
@@ -144,7 +191,7 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
-module oqpsk_tx_ram (
+module oqpsk_tx_psdu (
     input  wire clk,
     input  wire rst,
     input  wire write_enable,
@@ -158,7 +205,9 @@ module oqpsk_tx_ram (
     (* no_rw_check *)
     reg [7:0] memory [0:127];
     integer i;
-    initial for (i = 0; i <= 127; i = i + 1) memory[i] = 0;
+    initial begin
+        for (i = 0; i <= 127; i = i + 1) memory[i] = 0;
+    end
     `ifndef SYNTHESIS
     initial read_data = 0;
     `endif
@@ -173,4 +222,5 @@ endmodule
 /* verilator lint_on DECLFILENAME */
 /* verilator lint_on TIMESCALEMOD */
 /* verilator lint_on UNUSED */
+/* verilator lint_on VARHIDDEN */
 /* verilator lint_on WIDTH */
