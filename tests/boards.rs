@@ -48,15 +48,6 @@ fn through_netlist(design: &Design, samples: &[[i16; 2]]) -> Vec<Event> {
     events
 }
 
-#[test]
-fn the_oqpsk_netlists_decode_exactly_as_the_rtl() {
-    for profile in ["profile=partial", "profile=coherent"] {
-        let design = rxgen_cores::design("oqpsk", &[profile]).unwrap();
-        let (samples, expected) = reference(&design);
-        assert_eq!(through_netlist(&design, &samples), expected, "{profile}");
-    }
-}
-
 /// Tables of many shapes, all read at once.
 #[derive(Module)]
 struct Tables {
@@ -73,41 +64,6 @@ impl Logic for Tables {
             self.data[n].next = self.tables[n].data.val();
         }
     }
-}
-
-#[test]
-fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
-    let shapes = [(64, 15), (64, 17), (128, 8), (256, 5), (256, 10), (512, 3), (512, 9), (1024, 5)];
-    let table = |(depth, bits): (i64, usize), step: i64| {
-        Rom::new((0..depth).map(|n| step * signed(bits).wrap((n * n * 40_503) >> 3)))
-    };
-    let tables: Vec<Rom> =
-        shapes.into_iter().flat_map(|shape| [1, 4].map(|step| table(shape, step))).collect();
-    let data = tables.iter().map(|table| Output::new(table.data.format())).collect();
-    let mut bench = Bench::new(Tables { address: Input::new(unsigned(10)), data, tables });
-    for address in 0..=1024 {
-        bench.address.next = address;
-        bench.clock();
-    }
-    let verilog = bench.verilog();
-    let netlist = netlist(&verilog, "dut", Family::Ice40).unwrap();
-    assert!(netlist.matches("SB_RAM40_4K #(").count() >= 14);
-    bench.replay_in_icarus(&netlist).unwrap();
-}
-
-#[test]
-fn the_gmsk_netlist_gives_the_soft_bits_of_the_rtl_at_the_highest_gain() {
-    let design = rxgen_cores::design("gmsk", &[]).unwrap();
-    let engines = Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap();
-    let link = &engines.core.link().unwrap();
-    let channel = Channel { level_dbfs: -65.0, ..Channel::new(link, 38_400.0, Some(14.0)) };
-    let (mut scene, mut samples) = (Scene::new(link, channel, 7, 0), Vec::new());
-    let bytes = scene.random_frame(45);
-    scene.send(bytes, &mut samples);
-    let (samples, mut expected): (Vec<_>, _) =
-        (samples.into_iter().map(quantise).collect(), Vec::new());
-    engines.start(None).unwrap().feed(&samples, &mut expected).unwrap();
-    assert!(expected.contains(&Event::Preamble) && through_netlist(&design, &samples) == expected);
 }
 
 #[test]
@@ -146,46 +102,99 @@ fn samples_go_in_and_frames_come_out_over_the_serial_port() {
     bridge.assert_verilog_agrees();
 }
 
-#[test]
-fn both_boards_get_a_bitstream_that_meets_timing() {
-    let workspace = Workspace::new();
-    let sync_words: [(&str, &[u8]); 2] =
-        [("icebreaker", &[0x7e, 0xaa, 0x99, 0x7e]), ("ulx3s", &[0xff, 0xff, 0xbd, 0xb3])];
-    for (board, sync_word) in sync_words {
-        let report = &workspace.json(&format!("synth oqpsk --board {board} --out a;b"))[0];
-        assert!(
-            number(&report["fmax_mhz"]) >= number(&report["clock_mhz"])
-                && number(&report["clock_mhz"]) >= 24.0
-        );
-        assert!(
-            (1500.0..=4200.0).contains(&number(&report["logic_cells"]))
-                && number(&report["dsp"]) >= 5.0
-                && number(&report["ram"]) > 0.0
-        );
-        let bitstream = workspace.read(report["bitstream"].as_str().unwrap());
-        assert!(bitstream[..200].windows(4).any(|word| word == sync_word));
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn the_oqpsk_netlists_decode_exactly_as_the_rtl() {
+        for profile in ["profile=partial", "profile=coherent"] {
+            let design = rxgen_cores::design("oqpsk", &[profile]).unwrap();
+            let (samples, expected) = reference(&design);
+            assert_eq!(through_netlist(&design, &samples), expected, "{profile}");
+        }
     }
-}
 
-#[test]
-fn missed_timing_and_missing_tools_are_clear_failures() {
-    let workspace = Workspace::new();
-    let run = Run::of(
-        &mut workspace
-            .command("synth ofdm-cfo --board icebreaker --clock 90M --out . --set block=16"),
-    );
-    assert!(
-        run.status == 1 && run.stderr.contains("misses timing") && run.stderr.contains("90 MHz"),
-        "{}",
-        run.stderr
-    );
-    assert_eq!(std::fs::read_dir(workspace.path("")).unwrap().count(), 0);
+    #[test]
+    fn tables_of_any_shape_keep_their_entries_in_ice40_ram() {
+        let shapes =
+            [(64, 15), (64, 17), (128, 8), (256, 5), (256, 10), (512, 3), (512, 9), (1024, 5)];
+        let table = |(depth, bits): (i64, usize), step: i64| {
+            Rom::new((0..depth).map(|n| step * signed(bits).wrap((n * n * 40_503) >> 3)))
+        };
+        let tables: Vec<Rom> =
+            shapes.into_iter().flat_map(|shape| [1, 4].map(|step| table(shape, step))).collect();
+        let data = tables.iter().map(|table| Output::new(table.data.format())).collect();
+        let mut bench = Bench::new(Tables { address: Input::new(unsigned(10)), data, tables });
+        for address in 0..=1024 {
+            bench.address.next = address;
+            bench.clock();
+        }
+        let verilog = bench.verilog();
+        let netlist = netlist(&verilog, "dut", Family::Ice40).unwrap();
+        assert!(netlist.matches("SB_RAM40_4K #(").count() >= 14);
+        bench.replay_in_icarus(&netlist).unwrap();
+    }
 
-    let run = Run::of(
-        workspace
-            .command("synth oqpsk --board ulx3s")
-            .env("RXGEN_TOOLCHAIN", "native")
-            .env("PATH", ""),
-    );
-    assert!(run.status == 1 && run.stderr.contains("apt-get install yosys"), "{}", run.stderr);
+    #[test]
+    fn the_gmsk_netlist_gives_the_soft_bits_of_the_rtl_at_the_highest_gain() {
+        let design = rxgen_cores::design("gmsk", &[]).unwrap();
+        let engines = Engines::prepare(&design, EngineKind::Rtl, false, || ()).unwrap();
+        let link = &engines.core.link().unwrap();
+        let channel = Channel { level_dbfs: -65.0, ..Channel::new(link, 38_400.0, Some(14.0)) };
+        let (mut scene, mut samples) = (Scene::new(link, channel, 7, 0), Vec::new());
+        let bytes = scene.random_frame(45);
+        scene.send(bytes, &mut samples);
+        let (samples, mut expected): (Vec<_>, _) =
+            (samples.into_iter().map(quantise).collect(), Vec::new());
+        engines.start(None).unwrap().feed(&samples, &mut expected).unwrap();
+        assert!(
+            expected.contains(&Event::Preamble) && through_netlist(&design, &samples) == expected
+        );
+    }
+
+    #[test]
+    fn both_boards_get_a_bitstream_that_meets_timing() {
+        let workspace = Workspace::new();
+        let sync_words: [(&str, &[u8]); 2] =
+            [("icebreaker", &[0x7e, 0xaa, 0x99, 0x7e]), ("ulx3s", &[0xff, 0xff, 0xbd, 0xb3])];
+        for (board, sync_word) in sync_words {
+            let report = &workspace.json(&format!("synth oqpsk --board {board} --out a;b"))[0];
+            assert!(
+                number(&report["fmax_mhz"]) >= number(&report["clock_mhz"])
+                    && number(&report["clock_mhz"]) >= 24.0
+            );
+            assert!(
+                (1500.0..=4200.0).contains(&number(&report["logic_cells"]))
+                    && number(&report["dsp"]) >= 5.0
+                    && number(&report["ram"]) > 0.0
+            );
+            let bitstream = workspace.read(report["bitstream"].as_str().unwrap());
+            assert!(bitstream[..200].windows(4).any(|word| word == sync_word));
+        }
+    }
+
+    #[test]
+    fn missed_timing_and_missing_tools_are_clear_failures() {
+        let workspace = Workspace::new();
+        let run = Run::of(
+            &mut workspace
+                .command("synth ofdm-cfo --board icebreaker --clock 90M --out . --set block=16"),
+        );
+        assert!(
+            run.status == 1
+                && run.stderr.contains("misses timing")
+                && run.stderr.contains("90 MHz"),
+            "{}",
+            run.stderr
+        );
+        assert_eq!(std::fs::read_dir(workspace.path("")).unwrap().count(), 0);
+
+        let run = Run::of(
+            workspace
+                .command("synth oqpsk --board ulx3s")
+                .env("RXGEN_TOOLCHAIN", "native")
+                .env("PATH", ""),
+        );
+        assert!(run.status == 1 && run.stderr.contains("apt-get install yosys"), "{}", run.stderr);
+    }
 }

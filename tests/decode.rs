@@ -82,20 +82,6 @@ fn scale_does_not_matter_and_swapping_undoes_a_mirror() {
 }
 
 #[test]
-fn rtl_and_verilog_agree_to_the_bit_and_rtl_needs_no_tool() {
-    let workspace = Workspace::new();
-    workspace.run("signal oqpsk --frames 12 --ebn0 4.5 --out a.cs16");
-    let decode = "decode oqpsk a.cs16 a.cs16 --rate 4M --all --json";
-    let verilog = workspace.run(&format!("{decode} --engine verilog")).stdout;
-    assert!(verilog.contains(r#""fcs_ok":true"#) && verilog.contains(r#""fcs_ok":false"#));
-    assert_eq!(Run::of(workspace.command(decode).env("PATH", "")).succeeded().stdout, verilog);
-    assert!(!workspace.run(&decode.replace("--all", "")).stdout.contains(r#""fcs_ok":false"#));
-
-    let run = Run::of(workspace.command(&format!("{decode} --engine verilog")).env("PATH", ""));
-    assert!(run.status == 1 && run.stderr.contains("apt-get install verilator"));
-}
-
-#[test]
 fn standard_input_takes_the_given_gain() {
     let workspace = Workspace::new();
     let sent = workspace.json(&format!("{SIGNAL} --out a.cf32 --level -110"));
@@ -107,58 +93,6 @@ fn standard_input_takes_the_given_gain() {
     assert_received(&decode("--gain 80").lines(), &sent, 4e6);
     let deaf = decode("");
     assert!(deaf.stdout.is_empty() && deaf.stderr.contains("try: --gain 10"), "{}", deaf.stderr);
-}
-
-#[test]
-fn a_frame_that_ends_with_the_file_is_flushed_out() {
-    let workspace = Workspace::new();
-    let sent = workspace.json("signal oqpsk --frames 1 --payload 020007 --out a.cs16");
-    let start = 4 * number(&sent[0]["sample"]) as usize;
-    fs::write(workspace.path("b.cs16"), &workspace.read("a.cs16")[start..start + 4 * 22 * 64])
-        .unwrap();
-    for engine in ["model", "rtl", "verilog"] {
-        let frames = workspace.json(&format!("decode oqpsk b.cs16 --rate 4M --engine {engine}"));
-        assert!(frames.len() == 1 && frames[0]["psdu"] == "02000707c1", "{frames:?}");
-    }
-}
-
-#[test]
-fn wireshark_reads_the_capture() {
-    let workspace = Workspace::new();
-    let data_frame = "418801cdabffff01004869";
-    let sent = workspace.json(&format!(
-        "{SIGNAL} --payload {data_frame} --out a_2420M_12M.cs16 --rate 12M --offset 5M"
-    ));
-    let frames = workspace.json("decode oqpsk a_2420M_12M.cs16 --offset 5M --pcap a.pcap");
-    assert_received(&frames, &sent, 12e6);
-    assert_eq!(workspace.read("a.pcap")[20..24], 283_u32.to_le_bytes());
-    let fields = "-r a.pcap -T fields -e wpan.fcs_ok -e wpan.dst_pan -e wpan-tap.ch_num -e wpan-tap.lqi -e frame.time_epoch";
-    let listing =
-        Tool::Tshark.run(&workspace.path(""), fields.split(' ')).unwrap().replace("True", "1");
-    assert_eq!(listing.lines().count(), 3);
-    for (line, frame) in listing.lines().zip(&frames) {
-        let seconds = line.strip_prefix(&format!("1\t0xabcd\t15\t{}\t", frame["lqi"])).expect(line);
-        assert!((seconds.parse::<f64>().unwrap() - number(&frame["sample"]) / 12e6).abs() < 2e-6);
-    }
-}
-
-#[test]
-fn waveforms_plots_and_result_files() {
-    let workspace = Workspace::new();
-    let sent = workspace.json("signal oqpsk --frames 1 --octets 3 --out a<b>&.wav");
-    for engine in ["rtl", "verilog"] {
-        let outputs = "--vcd a.vcd --plot a.svg --output a.txt";
-        assert_eq!(
-            workspace.run(&format!("decode oqpsk a<b>&.wav --engine {engine} {outputs}")).stdout,
-            ""
-        );
-        let text = |name: &str| String::from_utf8(workspace.read(name)).unwrap();
-        assert!(text("a.txt").contains(sent[0]["psdu"].as_str().unwrap()));
-        assert!(text("a.svg").contains("a&lt;b&gt;&amp;.wav") && text("a.svg").contains("<circle"));
-        let vcd = text("a.vcd");
-        assert!(vcd.contains("$scope module loops") && vcd.contains(" fine_rate "));
-        assert!(vcd.lines().filter(|line| line.starts_with('#')).count() > 12 * 2000);
-    }
 }
 
 #[test]
@@ -235,4 +169,82 @@ fn memory_does_not_grow_with_the_input() {
         peak.unwrap().trim().parse::<u64>().unwrap()
     });
     assert!(child.wait().unwrap().success() && long < short + 2000, "{short} kB, then {long} kB");
+}
+
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn rtl_and_verilog_agree_to_the_bit_and_rtl_needs_no_tool() {
+        let workspace = Workspace::new();
+        workspace.run("signal oqpsk --frames 12 --ebn0 4.5 --out a.cs16");
+        let decode = "decode oqpsk a.cs16 a.cs16 --rate 4M --all --json";
+        let verilog = workspace.run(&format!("{decode} --engine verilog")).stdout;
+        assert!(verilog.contains(r#""fcs_ok":true"#) && verilog.contains(r#""fcs_ok":false"#));
+        assert_eq!(Run::of(workspace.command(decode).env("PATH", "")).succeeded().stdout, verilog);
+        assert!(!workspace.run(&decode.replace("--all", "")).stdout.contains(r#""fcs_ok":false"#));
+
+        let run = Run::of(workspace.command(&format!("{decode} --engine verilog")).env("PATH", ""));
+        assert!(run.status == 1 && run.stderr.contains("apt-get install verilator"));
+    }
+
+    #[test]
+    fn a_frame_that_ends_with_the_file_is_flushed_out() {
+        let workspace = Workspace::new();
+        let sent = workspace.json("signal oqpsk --frames 1 --payload 020007 --out a.cs16");
+        let start = 4 * number(&sent[0]["sample"]) as usize;
+        fs::write(workspace.path("b.cs16"), &workspace.read("a.cs16")[start..start + 4 * 22 * 64])
+            .unwrap();
+        for engine in ["model", "rtl", "verilog"] {
+            let frames =
+                workspace.json(&format!("decode oqpsk b.cs16 --rate 4M --engine {engine}"));
+            assert!(frames.len() == 1 && frames[0]["psdu"] == "02000707c1", "{frames:?}");
+        }
+    }
+
+    #[test]
+    fn wireshark_reads_the_capture() {
+        let workspace = Workspace::new();
+        let data_frame = "418801cdabffff01004869";
+        let sent = workspace.json(&format!(
+            "{SIGNAL} --payload {data_frame} --out a_2420M_12M.cs16 --rate 12M --offset 5M"
+        ));
+        let frames = workspace.json("decode oqpsk a_2420M_12M.cs16 --offset 5M --pcap a.pcap");
+        assert_received(&frames, &sent, 12e6);
+        assert_eq!(workspace.read("a.pcap")[20..24], 283_u32.to_le_bytes());
+        let fields = "-r a.pcap -T fields -e wpan.fcs_ok -e wpan.dst_pan -e wpan-tap.ch_num -e wpan-tap.lqi -e frame.time_epoch";
+        let listing =
+            Tool::Tshark.run(&workspace.path(""), fields.split(' ')).unwrap().replace("True", "1");
+        assert_eq!(listing.lines().count(), 3);
+        for (line, frame) in listing.lines().zip(&frames) {
+            let seconds =
+                line.strip_prefix(&format!("1\t0xabcd\t15\t{}\t", frame["lqi"])).expect(line);
+            assert!(
+                (seconds.parse::<f64>().unwrap() - number(&frame["sample"]) / 12e6).abs() < 2e-6
+            );
+        }
+    }
+
+    #[test]
+    fn waveforms_plots_and_result_files() {
+        let workspace = Workspace::new();
+        let sent = workspace.json("signal oqpsk --frames 1 --octets 3 --out a<b>&.wav");
+        for engine in ["rtl", "verilog"] {
+            let outputs = "--vcd a.vcd --plot a.svg --output a.txt";
+            assert_eq!(
+                workspace
+                    .run(&format!("decode oqpsk a<b>&.wav --engine {engine} {outputs}"))
+                    .stdout,
+                ""
+            );
+            let text = |name: &str| String::from_utf8(workspace.read(name)).unwrap();
+            assert!(text("a.txt").contains(sent[0]["psdu"].as_str().unwrap()));
+            assert!(
+                text("a.svg").contains("a&lt;b&gt;&amp;.wav") && text("a.svg").contains("<circle")
+            );
+            let vcd = text("a.vcd");
+            assert!(vcd.contains("$scope module loops") && vcd.contains(" fine_rate "));
+            assert!(vcd.lines().filter(|line| line.starts_with('#')).count() > 12 * 2000);
+        }
+    }
 }

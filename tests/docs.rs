@@ -11,27 +11,6 @@ fn pages() -> impl Iterator<Item = (PathBuf, String)> {
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
 
-/// Each page starts in an empty folder. `console` blocks need hardware, a recording or minutes, so only
-/// their options are checked.
-#[test]
-fn every_command_runs() {
-    let mut count = 0;
-    for (_, text) in pages() {
-        let workspace = Workspace::new();
-        for block in text.split("```").skip(1).step_by(2) {
-            for line in block.lines().filter_map(|line| line.strip_prefix("rxgen ")) {
-                let arguments = line.split(['#', '>', '|']).next().unwrap();
-                workspace.run(&format!(
-                    "{arguments} {}",
-                    if block.starts_with("sh") { "" } else { "--help" }
-                ));
-                count += 1;
-            }
-        }
-    }
-    assert!(count > 30);
-}
-
 #[test]
 fn every_link_leads_to_a_file() {
     for (path, text) in pages() {
@@ -42,5 +21,30 @@ fn every_link_leads_to_a_file() {
                 path.display()
             );
         }
+    }
+}
+
+mod with_tools {
+    use super::*;
+
+    /// Each page starts in an empty folder. `console` blocks need hardware, a recording or minutes, so only
+    /// their options are checked.
+    #[test]
+    fn every_command_runs() {
+        let mut count = 0;
+        for (_, text) in pages() {
+            let workspace = Workspace::new();
+            for block in text.split("```").skip(1).step_by(2) {
+                for line in block.lines().filter_map(|line| line.strip_prefix("rxgen ")) {
+                    let arguments = line.split(['#', '>', '|']).next().unwrap();
+                    workspace.run(&format!(
+                        "{arguments} {}",
+                        if block.starts_with("sh") { "" } else { "--help" }
+                    ));
+                    count += 1;
+                }
+            }
+        }
+        assert!(count > 30);
     }
 }

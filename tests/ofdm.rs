@@ -14,44 +14,6 @@ use crate::harness::Harness;
 use crate::support::{Workspace, number};
 
 #[test]
-fn the_error_is_near_the_bound() {
-    let workspace = Workspace::new();
-    for (modulation, snr) in [("qpsk", 10), ("16qam", 18), ("64qam", 25)] {
-        let sweep = format!(
-            "sweep ofdm-cfo --set front_end=none --set modulation={modulation} --snr {snr} --frames 400"
-        );
-        for point in workspace.json(&sweep)[0]["points"].as_array().unwrap() {
-            assert!(
-                number(&point["rms_hz"]) < 1.15 * number(&point["bound_hz"])
-                    && point["flagged"] == 0,
-                "{point}"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_uplink_is_measured_with_hopping_and_beyond_the_references() {
-    let workspace = Workspace::new();
-    for (options, wraps) in [
-        ("--set hopping=true", false),
-        ("--ppm 3 --offsets within", true),
-        ("--set prefix=extended --engine model", true),
-    ] {
-        let sweep =
-            format!("sweep ofdm-cfo --set front_end=lte-uplink --snr 15 --frames 200 {options}");
-        for point in workspace.json(&sweep)[0]["points"].as_array().unwrap() {
-            assert!(number(&point["outlier_rate"]) <= 0.01, "{point}");
-            assert_eq!(
-                point["reference_rms_hz"].as_f64().is_some_and(|hz| hz > 500.0),
-                wraps,
-                "{point}"
-            );
-        }
-    }
-}
-
-#[test]
 fn downlink_cells_of_every_kind_are_found_and_measured() {
     let workspace = Workspace::new();
     for (settings, ports, prefix) in [
@@ -241,7 +203,46 @@ fn settings_that_cannot_work_are_refused_with_the_reason() {
 }
 
 mod with_tools {
-    use super::{DECODE_BLOCKS, workspace_with_blocks};
+    use super::*;
+
+    #[test]
+    fn the_error_is_near_the_bound() {
+        let workspace = Workspace::new();
+        for (modulation, snr) in [("qpsk", 10), ("16qam", 18), ("64qam", 25)] {
+            let sweep = format!(
+                "sweep ofdm-cfo --set front_end=none --set modulation={modulation} --snr {snr} --frames 400"
+            );
+            for point in workspace.json(&sweep)[0]["points"].as_array().unwrap() {
+                assert!(
+                    number(&point["rms_hz"]) < 1.15 * number(&point["bound_hz"])
+                        && point["flagged"] == 0,
+                    "{point}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_uplink_is_measured_with_hopping_and_beyond_the_references() {
+        let workspace = Workspace::new();
+        for (options, wraps) in [
+            ("--set hopping=true", false),
+            ("--ppm 3 --offsets within", true),
+            ("--set prefix=extended --engine model", true),
+        ] {
+            let sweep = format!(
+                "sweep ofdm-cfo --set front_end=lte-uplink --snr 15 --frames 200 {options}"
+            );
+            for point in workspace.json(&sweep)[0]["points"].as_array().unwrap() {
+                assert!(number(&point["outlier_rate"]) <= 0.01, "{point}");
+                assert_eq!(
+                    point["reference_rms_hz"].as_f64().is_some_and(|hz| hz > 500.0),
+                    wraps,
+                    "{point}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn the_verilog_gives_the_same_lines_as_the_rtl() {

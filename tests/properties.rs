@@ -75,37 +75,6 @@ fn reception_fault(design: &Design) -> Option<String> {
 }
 
 #[test]
-fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
-    let workspace = Workspace::new();
-    for entry in rxgen_cores::cores().filter(|entry| !entry.settings.is_empty()) {
-        let own = entry.settings.iter().filter(|setting| !setting.key.starts_with("test_"));
-        let drawn = |setting: &'static Setting| {
-            prop::option::weighted(
-                0.4,
-                value(setting).prop_map(|text| format!("{}={text}", setting.key)),
-            )
-        };
-        let (mut accepted, mut failures) = (0, Vec::new());
-        for_all(50 * cases(3), own.map(drawn).collect::<Vec<_>>(), |assignments| {
-            let assignments: Vec<&str> = assignments.iter().flatten().map(String::as_str).collect();
-            let design = match rxgen_cores::design(entry.name, &assignments) {
-                Ok(design) => design,
-                Err(error) => return assert!(error.to_string().contains('`'), "{error}"),
-            };
-            accepted += 1;
-            if accepted > cases(3) {
-                return;
-            }
-            fs::write(workspace.path("core.v"), design.emit().unwrap().verilog).unwrap();
-            Tool::Verilator.run(&workspace.path(""), ["--lint-only", "-Wall", "core.v"]).unwrap();
-            let fault = reception_fault(&design);
-            failures.extend(fault.map(|fault| format!("{}: {fault}", assignments.join(" "))));
-        });
-        assert!(accepted >= cases(3) && failures.is_empty(), "{}: {failures:#?}", entry.name);
-    }
-}
-
-#[test]
 fn damaged_headers_give_an_error_or_samples_and_never_a_panic() {
     let workspace = Workspace::new();
     for name in ["a.wav", "a.sigmf-meta"] {
@@ -131,5 +100,43 @@ fn damaged_headers_give_an_error_or_samples_and_never_a_panic() {
             outcomes[usize::from(read.is_ok())] += 1;
         });
         assert!(outcomes.iter().all(|&count| count > 0), "{name}: {outcomes:?}");
+    }
+}
+
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
+        let workspace = Workspace::new();
+        for entry in rxgen_cores::cores().filter(|entry| !entry.settings.is_empty()) {
+            let own = entry.settings.iter().filter(|setting| !setting.key.starts_with("test_"));
+            let drawn = |setting: &'static Setting| {
+                prop::option::weighted(
+                    0.4,
+                    value(setting).prop_map(|text| format!("{}={text}", setting.key)),
+                )
+            };
+            let (mut accepted, mut failures) = (0, Vec::new());
+            for_all(50 * cases(3), own.map(drawn).collect::<Vec<_>>(), |assignments| {
+                let assignments: Vec<&str> =
+                    assignments.iter().flatten().map(String::as_str).collect();
+                let design = match rxgen_cores::design(entry.name, &assignments) {
+                    Ok(design) => design,
+                    Err(error) => return assert!(error.to_string().contains('`'), "{error}"),
+                };
+                accepted += 1;
+                if accepted > cases(3) {
+                    return;
+                }
+                fs::write(workspace.path("core.v"), design.emit().unwrap().verilog).unwrap();
+                Tool::Verilator
+                    .run(&workspace.path(""), ["--lint-only", "-Wall", "core.v"])
+                    .unwrap();
+                let fault = reception_fault(&design);
+                failures.extend(fault.map(|fault| format!("{}: {fault}", assignments.join(" "))));
+            });
+            assert!(accepted >= cases(3) && failures.is_empty(), "{}: {failures:#?}", entry.name);
+        }
     }
 }

@@ -66,31 +66,6 @@ fn a_file_that_cannot_grow_or_a_closed_pipe_damages_nothing() {
 }
 
 #[test]
-fn two_runs_fill_one_cache_at_once() {
-    let workspace = Workspace::new();
-    workspace.run("signal ofdm-cfo --set front_end=none --out a.cf32");
-    let decode = || {
-        Run::of(
-            workspace
-                .command("decode ofdm-cfo a.cf32 --set front_end=none --engine verilog")
-                .env("RXGEN_CACHE", workspace.path("cache")),
-        )
-        .succeeded()
-    };
-    let runs = std::thread::scope(|scope| {
-        [scope.spawn(decode), scope.spawn(decode)].map(|run| run.join().unwrap())
-    });
-    let third = decode();
-    assert!(
-        runs.iter().all(|run| run.stdout == third.stdout) && !third.stderr.contains("compiling")
-    );
-    assert!(
-        third.stdout.lines().count() == 10
-            && fs::read_dir(workspace.path("cache")).unwrap().count() == 1
-    );
-}
-
-#[test]
 fn oversized_settings_and_metadata_are_refused_unread() {
     let workspace = Workspace::new();
     for name in ["a.json", "a.sigmf-meta"] {
@@ -98,4 +73,34 @@ fn oversized_settings_and_metadata_are_refused_unread() {
     }
     workspace.refuses("emit oqpsk --config a.json", 1, "4 MiB");
     workspace.refuses("decode oqpsk a.sigmf-meta", 1, "64 MiB");
+}
+
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn two_runs_fill_one_cache_at_once() {
+        let workspace = Workspace::new();
+        workspace.run("signal ofdm-cfo --set front_end=none --out a.cf32");
+        let decode = || {
+            Run::of(
+                workspace
+                    .command("decode ofdm-cfo a.cf32 --set front_end=none --engine verilog")
+                    .env("RXGEN_CACHE", workspace.path("cache")),
+            )
+            .succeeded()
+        };
+        let runs = std::thread::scope(|scope| {
+            [scope.spawn(decode), scope.spawn(decode)].map(|run| run.join().unwrap())
+        });
+        let third = decode();
+        assert!(
+            runs.iter().all(|run| run.stdout == third.stdout)
+                && !third.stderr.contains("compiling")
+        );
+        assert!(
+            third.stdout.lines().count() == 10
+                && fs::read_dir(workspace.path("cache")).unwrap().count() == 1
+        );
+    }
 }

@@ -17,24 +17,6 @@ fn results_depend_on_the_seed_and_not_on_the_threads() {
 }
 
 #[test]
-fn table_json_and_plot_show_both_engines_and_theory() {
-    let workspace = Workspace::new();
-    let run = workspace.run("sweep oqpsk --ebn0 5:7:1 --frames 60 --output a.json --plot a.svg");
-    assert!(
-        run.stdout.lines().filter(|line| line.contains("/60 ")).count() == 6
-            && run.stderr.contains("6 of 6")
-    );
-    let svg = String::from_utf8(workspace.read("a.svg")).unwrap();
-    assert!(["verilog", "model", "theory"].iter().all(|label| svg.contains(label)));
-    let results: serde_json::Value = serde_json::from_slice(&workspace.read("a.json")).unwrap();
-    for point in results["points"].as_array().unwrap() {
-        let rates = ["per_low", "per", "per_high"].map(|key| number(&point[key]));
-        assert!(rates.is_sorted() && number(&point["theory_per"]) < rates[2], "{point}");
-    }
-    workspace.run("emit oqpsk --config a.json");
-}
-
-#[test]
 fn a_sweep_against_offset_shows_where_the_range_ends() {
     let arguments =
         "sweep oqpsk --engine model --set correlators=8 --ppm -160,0,80 --ebn0 15 --frames 20";
@@ -71,4 +53,27 @@ fn shards_merge_to_exactly_the_unsharded_result() {
     workspace.refuses("merge whole.json", 1, "not a shard");
     workspace.refuses("merge 1.json 2.json 3.json --output 2.json", 2, "is an input");
     workspace.refuses("sweep oqpsk --shard 4/3", 2, "from 1 to N");
+}
+
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn table_json_and_plot_show_both_engines_and_theory() {
+        let workspace = Workspace::new();
+        let run =
+            workspace.run("sweep oqpsk --ebn0 5:7:1 --frames 60 --output a.json --plot a.svg");
+        assert!(
+            run.stdout.lines().filter(|line| line.contains("/60 ")).count() == 6
+                && run.stderr.contains("6 of 6")
+        );
+        let svg = String::from_utf8(workspace.read("a.svg")).unwrap();
+        assert!(["verilog", "model", "theory"].iter().all(|label| svg.contains(label)));
+        let results: serde_json::Value = serde_json::from_slice(&workspace.read("a.json")).unwrap();
+        for point in results["points"].as_array().unwrap() {
+            let rates = ["per_low", "per", "per_high"].map(|key| number(&point[key]));
+            assert!(rates.is_sorted() && number(&point["theory_per"]) < rates[2], "{point}");
+        }
+        workspace.run("emit oqpsk --config a.json");
+    }
 }

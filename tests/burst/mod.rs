@@ -1,8 +1,8 @@
 //! The burst modem as a whole.
 
 mod commands;
-mod signals;
 mod transmitter;
+mod with_tools;
 
 use rxgen_receiver::Design;
 

@@ -30,25 +30,29 @@ fn the_error_vector_is_under_half_a_percent() {
     });
 }
 
-#[test]
-fn bursts_follow_each_other_whatever_the_two_sides_do() {
-    // A short frame, then two without tlast.
-    let bytes: Vec<u8> = (1..=31).collect();
-    let (mut core, mut rest, mut got) =
-        (Bench::new(BurstTransmitter::default()), &bytes[..], Vec::new());
-    for clock in 0..40_000 {
-        let (offer, ready) = (!rest.is_empty() && clock % 23 > 2, clock % 97 < 70);
-        core.s_axis_tdata.next = rest.first().copied().unwrap_or(0).into();
-        (core.s_axis_tvalid.next, core.s_axis_tlast.next, core.m_axis_tready.next) =
-            (offer, rest.len() == 27, ready);
-        rest = &rest[usize::from(offer && core.s_axis_tready.val())..];
-        if ready && core.m_axis_tvalid.val() {
-            got.push([0, 16].map(|shift| (core.m_axis_tdata.val() >> shift) as i16));
-            assert_eq!(core.m_axis_tlast.val(), got.len() % 624 == 0);
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn bursts_follow_each_other_whatever_the_two_sides_do() {
+        // A short frame, then two without tlast.
+        let bytes: Vec<u8> = (1..=31).collect();
+        let (mut core, mut rest, mut got) =
+            (Bench::new(BurstTransmitter::default()), &bytes[..], Vec::new());
+        for clock in 0..40_000 {
+            let (offer, ready) = (!rest.is_empty() && clock % 23 > 2, clock % 97 < 70);
+            core.s_axis_tdata.next = rest.first().copied().unwrap_or(0).into();
+            (core.s_axis_tvalid.next, core.s_axis_tlast.next, core.m_axis_tready.next) =
+                (offer, rest.len() == 27, ready);
+            rest = &rest[usize::from(offer && core.s_axis_tready.val())..];
+            if ready && core.m_axis_tvalid.val() {
+                got.push([0, 16].map(|shift| (core.m_axis_tdata.val() >> shift) as i16));
+                assert_eq!(core.m_axis_tlast.val(), got.len() % 624 == 0);
+            }
+            core.clock();
         }
-        core.clock();
+        let padded = [&bytes[..5], &[0; 8]].concat();
+        assert!(got == [alone(&padded), alone(&bytes[5..18]), alone(&bytes[18..])].concat());
+        core.replay_in_icarus(&core.verilog()).unwrap();
     }
-    let padded = [&bytes[..5], &[0; 8]].concat();
-    assert!(got == [alone(&padded), alone(&bytes[5..18]), alone(&bytes[18..])].concat());
-    core.replay_in_icarus(&core.verilog()).unwrap();
 }

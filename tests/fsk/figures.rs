@@ -17,17 +17,6 @@ fn a_click_moves_only_the_usual_estimate() {
 }
 
 #[test]
-fn the_estimate_holds_at_6_db() {
-    let mut rig = EstimatorRig::at_lag(16);
-    for (index, most_hz) in [(0.5, 22.0), (1.0, 30.0)] {
-        let [rtl, model] = rig.rms_errors_hz(index, 6.0, 100);
-        assert!(rtl <= most_hz && (rtl / model - 1.0).abs() < 0.03, "{index}: {rtl} {model}");
-    }
-    rig.confirm_in_verilog();
-    assert!(EstimatorRig::at_lag(1).rms_errors_hz(1.0, 6.0, 50)[0] > 100.0);
-}
-
-#[test]
 fn the_estimator_reads_a_carrier_in_any_shape_and_distrusts_chaos() {
     for (input_bits, lag, average, samples_per_bit) in
         [(8, 5, 100, 2), (24, 37, 8, 16), (24, 1, 4096, 2), (12, 1024, 300, 64)]
@@ -47,20 +36,35 @@ fn the_estimator_reads_a_carrier_in_any_shape_and_distrusts_chaos() {
     assert!(EstimatorRig::at_lag(16).run(&chirp).iter().all(Option::is_none));
 }
 
-#[test]
-fn few_packets_are_lost_at_14_db() {
-    for settings in [
-        "length=32 --octets 32",
-        "length=32 --set deviation=19200",
-        "framing=g3ruh --set deviation=3200",
-    ] {
-        let sweep =
-            format!("sweep fsk --engine verilog,model --ebn0 14 --frames 200 --set {settings}");
-        for point in Workspace::new().json(&sweep)[0]["points"].as_array().unwrap() {
-            assert!(
-                number(&point["per"]) <= 0.01 && number(&point["cfo_rms_hz"]) < 100.0,
-                "{point}"
-            );
+mod with_tools {
+    use super::*;
+
+    #[test]
+    fn the_estimate_holds_at_6_db() {
+        let mut rig = EstimatorRig::at_lag(16);
+        for (index, most_hz) in [(0.5, 22.0), (1.0, 30.0)] {
+            let [rtl, model] = rig.rms_errors_hz(index, 6.0, 100);
+            assert!(rtl <= most_hz && (rtl / model - 1.0).abs() < 0.03, "{index}: {rtl} {model}");
+        }
+        rig.confirm_in_verilog();
+        assert!(EstimatorRig::at_lag(1).rms_errors_hz(1.0, 6.0, 50)[0] > 100.0);
+    }
+
+    #[test]
+    fn few_packets_are_lost_at_14_db() {
+        for settings in [
+            "length=32 --octets 32",
+            "length=32 --set deviation=19200",
+            "framing=g3ruh --set deviation=3200",
+        ] {
+            let sweep =
+                format!("sweep fsk --engine verilog,model --ebn0 14 --frames 200 --set {settings}");
+            for point in Workspace::new().json(&sweep)[0]["points"].as_array().unwrap() {
+                assert!(
+                    number(&point["per"]) <= 0.01 && number(&point["cfo_rms_hz"]) < 100.0,
+                    "{point}"
+                );
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 mod figures;
 mod ports;
-mod signals;
+mod with_tools;
 
 use rxgen_receiver::Design;
 

@@ -1,9 +1,8 @@
 //! The GMSK receiver as a whole.
 
 mod commands;
-mod figures;
 mod ports;
-mod signals;
+mod with_tools;
 
 use rxgen_receiver::Design;
 

@@ -1,11 +1,9 @@
 //! The 802.15.4 receiver as a whole.
 
-mod figures;
-mod front_ends;
 mod mac;
 mod ports;
-mod signals;
 mod transmitter;
+mod with_tools;
 
 use rxgen_receiver::Design;
 

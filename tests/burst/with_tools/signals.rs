@@ -5,7 +5,7 @@ use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::engine::EngineKind;
 use rxgen_lab::scene::Scene;
 
-use super::design;
+use crate::burst::design;
 use crate::harness::{Harness, frames, frames_from};
 
 #[test]

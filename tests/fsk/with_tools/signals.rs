@@ -9,7 +9,7 @@ use rxgen_lab::engine::EngineKind;
 use rxgen_lab::scene::{Scene, Sent};
 use rxgen_receiver::{Core, Frame};
 
-use super::design;
+use crate::fsk::design;
 use crate::harness::{frames, frames_from};
 
 /// Indices of 0.5, 1, 2, 4 and 8.

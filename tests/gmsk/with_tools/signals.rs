@@ -3,13 +3,13 @@
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
-use rxgen_link::ccsds::MARKER;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::StreamRun;
+use rxgen_link::ccsds::MARKER;
 use rxgen_receiver::{Core, Event};
 
-use super::design;
+use crate::gmsk::design;
 use crate::harness::{events, frames};
 
 fn scene(core: &dyn Core, ebn0_db: f64) -> Scene {

@@ -7,9 +7,9 @@ use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::scene::Scene;
 use rxgen_oqpsk::link;
 
-use super::design;
 use crate::harness::frames;
 use crate::impairments::{of_length, share_lost};
+use crate::oqpsk::design;
 
 const MOST_LOST: f64 = 0.02;
 

@@ -6,7 +6,7 @@ use rxgen_lab::scene::{Scene, Sent};
 use rxgen_oqpsk::link;
 use rxgen_receiver::Frame;
 
-use super::design;
+use crate::oqpsk::design;
 
 /// What each profile receives.
 fn receive(samples: &[Complex64]) -> [Vec<Frame>; 2] {

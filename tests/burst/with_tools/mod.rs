@@ -1,0 +1,3 @@
+//! The tests that need outside tools throughout.
+
+mod signals;

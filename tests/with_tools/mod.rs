@@ -1,0 +1,4 @@
+//! The tests that need outside tools throughout.
+
+mod integration;
+mod recordings;
