@@ -15,7 +15,13 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
+
+Json = Any
+# The settings that were chosen, and the manifest.
+Design = tuple[Json, Json]
 
 RXGEN = Path(sys.argv[1]).resolve()
 FIXTURES = Path(__file__).resolve().parent / "fixtures"
@@ -152,22 +158,22 @@ FORMATS = "cf32 cs16 cs8 cu8 wav sigmf"
 EXTENSIONS = "fc32 cfile complex sc16 ci16 complex32s sc8 ci8 complex16s complex16u wave rf64"
 
 
-def run(arguments, folder="."):
+def run(arguments: str, folder: str = ".") -> subprocess.CompletedProcess[str]:
     environment = {"PATH": "", "RXGEN_TOOLCHAIN": "native"}
-    command = [RXGEN, *arguments.split()]
+    command = [str(RXGEN), *arguments.split()]
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
-def compact(value):
+def compact(value: Json) -> str:
     return json.dumps(value, separators=(",", ":"))
 
 
-def write(name, lines):
+def write(name: str, lines: Iterable[str]) -> None:
     (FIXTURES / name).parent.mkdir(parents=True, exist_ok=True)
     (FIXTURES / name).write_text("".join(line + "\n" for line in lines))
 
 
-def manifest_of(arguments):
+def manifest_of(arguments: str) -> Json:
     """None if the settings are refused."""
     with tempfile.TemporaryDirectory() as folder:
         if run(f"emit {arguments} --out .", folder).returncode != 0:
@@ -175,11 +181,11 @@ def manifest_of(arguments):
         return json.loads(next(Path(folder).glob("*.json")).read_text())
 
 
-def pairs(settings):
+def pairs(settings: Json) -> list[str]:
     return [f"{key}={compact(value).strip(chr(34))}" for key, value in settings.items()]
 
 
-def ends(schema):
+def ends(schema: Json) -> Json:
     """Every choice of a discrete setting, and the ends of a range."""
     if "anyOf" in schema:
         return ["auto", *ends(schema["anyOf"][1])]
@@ -190,7 +196,7 @@ def ends(schema):
     return schema.get("enum", [False, True])
 
 
-def draw(chance, schema):
+def draw(chance: random.Random, schema: Json) -> Json:
     if "minimum" not in schema:
         return chance.choice(ends(schema))
     low, high = ends(schema)
@@ -198,10 +204,10 @@ def draw(chance, schema):
     return round(value) if schema["type"] == "integer" else float(f"{value:.3g}")
 
 
-def designs(name, schemas):
+def designs(name: str, schemas: Json) -> Iterable[Design]:
     """The chosen settings and the manifest of each design that is pinned for a core or a block."""
 
-    def first_accepted(candidates):
+    def first_accepted(candidates: Iterable[Json]) -> list[Design]:
         for chosen in candidates:
             manifest = manifest_of(" --set ".join([name, *pairs(chosen)]))
             if manifest:
@@ -229,8 +235,9 @@ def designs(name, schemas):
     return {tuple(sorted(pairs(design[0]))): design for design in found}.values()
 
 
-def modules():
-    settings, lines, port_lists = [], [], {}
+def modules() -> None:
+    settings, lines = [], []
+    port_lists: dict[str, int] = {}
     for name in re.findall(r"^  (\S+)", run("list").stdout, re.MULTILINE):
         schemas = json.loads(run(f"list {name} --schema").stdout)["properties"]
         del schemas["$schema"]
@@ -250,7 +257,7 @@ def modules():
             }
             facts = [port_lists.setdefault(ports, len(port_lists) + 1)]
             facts += [manifest[key] for key in ["sample_rate", "clocks_per_sample"] if key in manifest]
-            columns = [[name, *pairs(chosen)], pairs(derived), map(str, facts)]
+            columns = [[name, *pairs(chosen)], pairs(derived), [str(fact) for fact in facts]]
             lines.append("|".join(" ".join(column) for column in columns))
         settings.append(compact({"name": name, "module": manifest["module"], "settings": schemas}))
     write("settings.jsonl", settings)
@@ -258,7 +265,7 @@ def modules():
     write("ports.txt", port_lists)
 
 
-def stored_files():
+def stored_files() -> None:
     """As the release wrote them, less the white space."""
     for arguments in STORED_MANIFESTS.strip().splitlines():
         manifest = manifest_of(arguments)
@@ -268,7 +275,7 @@ def stored_files():
             write(f"sweeps/{name}-{part}.json", run(f"sweep {arguments} {shard} --json").stdout.splitlines())
 
 
-def example(value):
+def example(value: Json) -> Json:
     """The same fields and types in less space."""
     if isinstance(value, dict):
         return {key: example(field) for key, field in value.items() if key != "settings"}
@@ -277,7 +284,7 @@ def example(value):
     return {str: "", int: 0, float: 0.5}.get(type(value), value)
 
 
-def json_in(text):
+def json_in(text: str) -> Json:
     """An example of the first JSON object in the text, if it starts with one."""
     try:
         value = json.JSONDecoder().raw_decode(text)[0]
@@ -286,7 +293,7 @@ def json_in(text):
     return example(value) if isinstance(value, dict) else None
 
 
-def commands():
+def commands() -> None:
     lines, failing = COMMANDS.strip().splitlines(), FAILING_COMMANDS.strip().splitlines()
     short = "fsk --frames 1 --octets 1"
     for name in FORMATS.split():
@@ -307,12 +314,13 @@ def commands():
         unused = set(options) - used - {"--help", "--version"}
         assert used and not unused, f"no command tries {command} {unused}"
 
-    records, seen = [], set()
+    records = []
+    seen: set[Path] = set()
     with tempfile.TemporaryDirectory() as folder:
         for line in lines:
             done = run(line, folder)
             assert (done.returncode != 0) == (line in failing), f"{line}: {done.stderr}"
-            record = {"run": line, "status": done.returncode, "prints": json_in(done.stdout), "writes": {}}
+            record: Json = {"run": line, "status": done.returncode, "prints": json_in(done.stdout), "writes": {}}
             for path in sorted(set(Path(folder).rglob("*")) - seen):
                 if path.is_file():
                     is_json = path.suffix in [".json", ".sigmf-meta"] and path.parent.name != "hdl-out"
