@@ -128,7 +128,7 @@ mod with_tools {
         let board = verilated(&workspace, "gmsk", &["samples_per_bit=2"]);
         workspace.run("signal gmsk --set samples_per_bit=2 --out a.wav --bits 600 --ebn0 6");
         let decode = "decode gmsk a.wav --set samples_per_bit=2 --output";
-        let inputs = "--input carrier_bandwidth=90 --input timing_bandwidth=60";
+        let inputs = "--input carrier_bandwidth=80 --input timing_bandwidth=60";
         on_board(&workspace, Command::new(&board).arg("25"), &format!("{decode} board {inputs}"))
             .succeeded();
         workspace.run(&format!("{decode} driven {inputs}"));
