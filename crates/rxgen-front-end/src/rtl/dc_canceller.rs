@@ -1,0 +1,168 @@
+use rxgen_hdl::prelude::*;
+
+use super::stage::{StagePorts, stage};
+use crate::shapes::{DcShape, OUTPUT_BITS};
+
+/// Fraction bits beyond those of a block's mean. Halving rounds down, which without them would leave
+/// a whole count of DC.
+const GUARD_BITS: usize = 3;
+
+/// What the canceller does with each sample.
+#[derive(Clone, Copy, Debug, PartialEq, State)]
+enum Duty {
+    Waiting,
+    Summing,
+    Measuring,
+    Judging,
+    Halving,
+    Adding,
+    Clearing,
+}
+
+/// Removes DC, and leaves alone a signal that dwells on 0 Hz.
+///
+/// It takes the mean of each block of samples. Where that differs little from its estimate, it moves
+/// the estimate by 1/64 of the error, or by more soon after reset. A block is left out if its error
+/// is over 8 times the smallest of late; so a strong frame or a long run of one tone changes nothing.
+/// That limit doubles every 64 blocks, so a real step of the DC is followed in the end.
+///
+/// Samples come at least 2 clocks apart. Latency: 1 clock.
+#[derive(Module)]
+pub struct DcCanceller {
+    #[flatten]
+    ports: StagePorts,
+    duty: Reg<Duty>,
+    /// Samples left for this duty, after this one.
+    remaining: Reg,
+    /// The estimate, with fraction bits.
+    mean: Reg<Iq>,
+    /// The block's mean less the estimate, on the same scale.
+    error: Reg<Iq>,
+    /// The bits of |re| and of |im| of the error, taken together.
+    size: Reg,
+    limit: Reg,
+    is_quiet: Reg<bool>,
+    /// Counts the blocks from 1, and wraps.
+    blocks: Reg,
+    /// Bit n: at least 2^(n + 1) blocks have been counted, so the error is halved once more.
+    halvings: Reg,
+    centred: Narrow<Iq>,
+    fraction_bits: Const,
+    guard_bits: Const,
+    margin_bits: Const,
+    block_samples: Const,
+    most_halvings: Const,
+    /// From this limit on, doubling would overflow.
+    top_bit: Const,
+}
+
+impl DcCanceller {
+    /// Clocks from a sample to the centred one.
+    pub const LATENCY: usize = 1;
+
+    pub fn new(shape: DcShape) -> Self {
+        let (fraction_bits, block) = (shape.block_bits + GUARD_BITS, 1 << shape.block_bits);
+        let mean = signed(OUTPUT_BITS + fraction_bits);
+        let size = unsigned(OUTPUT_BITS + shape.block_bits);
+        let first_duty = if shape.filling_samples == 0 {
+            (Duty::Summing, block)
+        } else {
+            (Duty::Waiting, shape.filling_samples)
+        };
+        Self {
+            ports: StagePorts::new(OUTPUT_BITS, OUTPUT_BITS),
+            duty: Reg::default().reset_to(first_duty.0),
+            remaining: Reg::new(Format::up_to(block.max(first_duty.1) - 1))
+                .reset_to(first_duty.1 as i64 - 1),
+            mean: Reg::new(mean),
+            error: Reg::new(mean.widened(1)),
+            size: Reg::data(size),
+            limit: Reg::new(size).reset_to(size.max()),
+            is_quiet: Reg::default(),
+            blocks: Reg::new(unsigned(DcShape::SLOWEST_BITS)).reset_to(1),
+            halvings: Reg::new(unsigned(DcShape::SLOWEST_BITS)),
+            centred: Narrow::new(0, signed(OUTPUT_BITS)),
+            fraction_bits: Const::count(fraction_bits),
+            guard_bits: Const::count(GUARD_BITS),
+            margin_bits: Const::count(DcShape::MARGIN_BITS),
+            block_samples: Const::count(block),
+            most_halvings: Const::count(DcShape::SLOWEST_BITS),
+            top_bit: Const::count(size.bits() - 1),
+        }
+    }
+}
+
+stage!(DcCanceller);
+
+impl Logic for DcCanceller {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let (sample, mean, error) =
+            (self.ports.samples.data.val(), self.mean.val(), self.error.val());
+        // One fraction bit of the mean rounds it.
+        self.centred.next = ((sample << 1) - (mean >> (self.fraction_bits.val() - 1))) >> 1;
+        self.ports.results.valid.next = self.ports.samples.valid.val();
+        self.ports.results.data.next = self.centred.val();
+
+        // Inverting stands in for negating.
+        let size_re = if error.re < 0 { !error.re } else { error.re };
+        let size_im = if error.im < 0 { !error.im } else { error.im };
+        self.size.next = (size_re | size_im) >> self.guard_bits.val();
+        let (size, limit, remaining) = (self.size.val(), self.limit.val(), self.remaining.val());
+        if self.ports.samples.valid.val() {
+            self.remaining.next = remaining - 1;
+            match self.duty.val() {
+                Duty::Waiting => {
+                    if remaining == 0 {
+                        self.remaining.next = self.block_samples.val() - 1;
+                        self.duty.next = Duty::Summing;
+                    }
+                }
+                Duty::Summing => {
+                    self.error.next = error + (sample << self.guard_bits.val());
+                    if remaining == 0 {
+                        self.duty.next = Duty::Measuring;
+                    }
+                }
+                Duty::Measuring => {
+                    self.is_quiet.next = size <= limit;
+                    self.duty.next = Duty::Judging;
+                }
+                Duty::Judging => {
+                    if size < (limit >> self.margin_bits.val()) {
+                        self.limit.next = size << self.margin_bits.val();
+                    }
+                    self.remaining.next = self.most_halvings.val() - 1;
+                    self.duty.next = Duty::Halving;
+                }
+                Duty::Halving => {
+                    if ((self.halvings.val() >> (remaining & 7)) & 1) == 1 {
+                        self.error.next = error >> 1;
+                    }
+                    if remaining == 0 {
+                        self.duty.next = Duty::Adding;
+                    }
+                }
+                Duty::Adding => {
+                    if self.is_quiet.val() {
+                        self.mean.next = mean + error;
+                    }
+                    if self.blocks.val() == 0 && !limit.get_bit(self.top_bit.val()) {
+                        self.limit.next = (limit << 1) | 1;
+                    }
+                    self.blocks.next = self.blocks.val() + 1;
+                    // The count reaches the next power of two when it has as many ones as there are halvings.
+                    if self.blocks.val() == ((self.halvings.val() << 1) | 1) {
+                        self.halvings.next = self.blocks.val();
+                    }
+                    self.duty.next = Duty::Clearing;
+                }
+                Duty::Clearing => {
+                    self.error.next = (!mean.re) + J * (!mean.im);
+                    self.remaining.next = self.block_samples.val() - 1;
+                    self.duty.next = Duty::Summing;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! What all stages have in common.
+
+use std::ops::DerefMut;
+
+use rxgen_hdl::prelude::*;
+
+/// A module with one stream in and one out.
+pub trait Stage: Module + DerefMut<Target = StagePorts> + Send {}
+
+impl<S: Module + DerefMut<Target = StagePorts> + Send> Stage for S {}
+
+#[derive(Bundle)]
+pub struct StagePorts {
+    /// Signed.
+    pub samples: StreamIn<Iq>,
+    /// Signed.
+    pub results: StreamOut<Iq>,
+}
+
+impl StagePorts {
+    pub(super) fn new(input_bits: usize, output_bits: usize) -> Self {
+        Self {
+            samples: StreamIn::new(signed(input_bits)),
+            results: StreamOut::new(signed(output_bits)),
+        }
+    }
+}
+
+/// Makes a [`Stage`] of a module with the flattened field `ports`.
+macro_rules! stage {
+    ($module:ty) => {
+        impl std::ops::Deref for $module {
+            type Target = StagePorts;
+
+            fn deref(&self) -> &StagePorts {
+                &self.ports
+            }
+        }
+
+        impl std::ops::DerefMut for $module {
+            fn deref_mut(&mut self) -> &mut StagePorts {
+                &mut self.ports
+            }
+        }
+    };
+}
+
+pub(super) use stage;
