@@ -6,14 +6,17 @@ use crate::frame_printer::FramePrinter;
 use crate::protocol::CONTROL_PLACE_BIT;
 use crate::uart::{SerialReceiver, SerialTransmitter};
 
+/// Hex digits for m_axis_tuser and the meta ports.
+const TRAILER_DIGITS: usize = 17;
+
 /// Connects a receiver to a serial port and two LEDs.
 ///
 /// In: words of 35 bits, as five bytes of 7 bits, low bits first. Only the fifth byte has its top bit
 /// set. Bits 34:32 say what the rest is: 0 a sample, 1 an earlier antenna's sample, 2 s_axis_tuser,
 /// 3 a query, 4 a reset, 5 a value for the further input whose place is in bits 31:28.
 /// Out: a line for each frame: its bytes in hex, a space, then 17 hex digits: m_axis_tuser (1),
-/// meta_cfo (4), meta_rssi (2), meta_lqi (2) and meta_timestamp (8). A query is answered by one byte
-/// with its top bit set: the core's signature plus all other bytes so far, in both directions.
+/// meta_cfo (4), meta_rssi (2), meta_lqi (2) and meta_timestamp (8); then any m_axis_tid (1). A query is
+/// answered by one byte with its top bit set: the core's signature plus all other bytes so far, in both directions.
 #[derive(Module)]
 pub struct Bridge {
     pub serial_rx: Input<bool>,
@@ -73,8 +76,8 @@ impl Bridge {
             traffic: Reg::new(unsigned(7)).reset_to(signature.into()),
             control_place_bit: Const::count(CONTROL_PLACE_BIT),
             listener: SerialReceiver::new(clocks_per_bit),
+            printer: FramePrinter::new(TRAILER_DIGITS + usize::from(core.m_axis_tid.is_some())),
             core,
-            printer: FramePrinter::default(),
             talker: SerialTransmitter::new(clocks_per_bit),
         }
     }
@@ -157,6 +160,10 @@ impl Logic for Bridge {
         }
         for n in 0..8 {
             printer.trailer[9 + n].next = core.meta_timestamp.val() >> (28 - 4 * n as i64);
+        }
+        if let Some(id) = &core.m_axis_tid {
+            let last = printer.trailer.len() - 1;
+            printer.trailer[last].next = id.val();
         }
 
         // Text and receipts to the host.

@@ -1,7 +1,7 @@
 //! The settings of `burst`.
 
 use anyhow::{Result, ensure};
-use rxgen_receiver::{Kind, Setting, Settings};
+use rxgen_receiver::{Kind, Setting, Settings, with_front_end};
 use strum::VariantNames;
 
 use crate::method::{Choice, Estimation, MOST_CANDIDATES, Method, WIDEST_WINDOW};
@@ -52,7 +52,7 @@ const CHANNEL: Setting = Setting {
 };
 
 pub const RECEIVER: &[Setting] =
-    &[BRANCHES, STROBE, WINDOW, MAX_OFFSET, CANDIDATES, CHOICE, CHANNEL];
+    with_front_end![BRANCHES, STROBE, WINDOW, MAX_OFFSET, CANDIDATES, CHOICE, CHANNEL];
 pub const SEARCH: &[Setting] = &[BRANCHES, MAX_OFFSET];
 
 pub fn method(settings: &Settings) -> Method {

@@ -1,7 +1,7 @@
 //! The burst receiver as the commands see it.
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Core, FurtherPorts, Inlet, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{Band, Core, FurtherPorts, Inlet, MetaScales, Model, Product, Receiver};
 
 use crate::format::{ROLL_OFF, SAMPLES_PER_SYMBOL, SYMBOL_RATE};
 use crate::method::{FILTER_REACH, Method, WIDEST_WINDOW};
@@ -32,6 +32,19 @@ impl Core for Method {
 
     fn half_bandwidth_hz(&self) -> f64 {
         BANDWIDTH_HZ / 2.0 + self.max_offset_hz
+    }
+
+    /// The stop band starts before the edge of a neighbour 25 kHz away.
+    fn band(&self) -> Option<Band> {
+        let pass_hz = self.half_bandwidth_hz();
+        let stop_hz = pass_hz + BANDWIDTH_HZ / 2.0;
+        Some(Band {
+            pass_hz,
+            stop_hz,
+            rejection_db: 75.0,
+            bit_rate: SYMBOL_RATE,
+            bears_tones: false,
+        })
     }
 
     /// A burst leaves the filter, and its window closes. It may then wait for a false peak's

@@ -23,7 +23,7 @@ impl Pacer {
     pub const LATENCY: usize = 1;
 
     pub fn new(clocks_per_sample: usize) -> Self {
-        assert!(clocks_per_sample >= 2, "a sample takes at least two clocks");
+        assert!(clocks_per_sample >= 1, "a sample takes at least a clock");
         Self {
             tdata: Input::new(unsigned(32)),
             tvalid: Input::default(),
@@ -47,7 +47,7 @@ impl Logic for Pacer {
         } else if self.tvalid.val() {
             self.samples.data.next = self.tdata.val() + J * (self.tdata.val() >> 16);
             self.remaining.next = self.clocks.val() - 1;
-            self.tready.next = false;
+            self.tready.next = self.clocks.val() == 1;
         }
     }
 }

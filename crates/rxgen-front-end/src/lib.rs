@@ -15,5 +15,5 @@ pub mod rtl;
 pub mod shapes;
 
 pub use kaiser::LowPass;
-pub use plan::Plan;
+pub use plan::{Plan, StageLine};
 pub use request::{Band, Request};

@@ -12,6 +12,7 @@ pub trait Stage: Send {
 }
 
 /// Stages in a row.
+#[derive(Default)]
 pub struct FrontEnd(pub Vec<Box<dyn Stage>>);
 
 impl FrontEnd {
@@ -98,27 +99,40 @@ impl Filter {
         Self::new(vec![weights], shape.ratio as i64 - 1, shape.ratio as i64, 0)
     }
 
-    fn resampler(shape: &ResamplerShape) -> Self {
+    pub fn resampler(shape: &ResamplerShape) -> Self {
         Self::new(shape.weights(), shape.first_position(), shape.step, shape.fraction_bits)
+    }
+
+    /// For a filter that gives at most one output for each input.
+    pub fn step(&mut self, sample: Complex64) -> Option<Complex64> {
+        self.history.push(sample);
+        let output = self.next_output();
+        self.forget();
+        output
+    }
+
+    fn next_output(&mut self) -> Option<Complex64> {
+        let (oldest, fraction) =
+            (self.position >> self.fraction_bits, self.position % (1 << self.fraction_bits));
+        let weights = &self.weights[(fraction as usize * self.weights.len()) >> self.fraction_bits];
+        let samples = self.history.get(oldest as usize..oldest as usize + weights.len())?;
+        self.position += self.step;
+        Some(samples.iter().zip(weights).map(|(sample, weight)| sample * weight).sum())
+    }
+
+    /// Drops the samples that no output needs any more.
+    fn forget(&mut self) {
+        let used = (self.position >> self.fraction_bits).min(self.history.len() as i64);
+        self.history.drain(..used as usize);
+        self.position -= used << self.fraction_bits;
     }
 }
 
 impl Stage for Filter {
     fn process(&mut self, block: &mut Vec<Complex64>) {
         self.history.append(block);
-        let (taps, one) = (self.weights[0].len(), 1 << self.fraction_bits);
-        let oldest = |position: i64| (position >> self.fraction_bits) as usize;
-        while let Some(samples) =
-            self.history.get(oldest(self.position)..oldest(self.position) + taps)
-        {
-            let phase = oldest((self.position & (one - 1)) * self.weights.len() as i64);
-            block
-                .push(samples.iter().zip(&self.weights[phase]).map(|(x, weight)| x * weight).sum());
-            self.position += self.step;
-        }
-        let used = oldest(self.position).min(self.history.len());
-        self.history.drain(..used);
-        self.position -= used as i64 * one;
+        block.extend(std::iter::from_fn(|| self.next_output()));
+        self.forget();
     }
 }
 

@@ -1,6 +1,7 @@
 //! FSK packets, with a frequency control that FM clicks do not disturb.
 
 mod air;
+mod channel_filter;
 pub mod estimator;
 mod method;
 mod model;
@@ -9,7 +10,7 @@ mod ports;
 pub mod rtl;
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
 
 pub use self::method::Method;
 use self::options::{complete, complete_estimator, method};
@@ -18,6 +19,10 @@ use self::options::{complete, complete_estimator, method};
 const LOWEST_EXTRA_RATE: f64 = 1.25;
 /// In bit rates: how far the spectrum reaches beyond a tone.
 const SKIRT: f64 = 0.75;
+/// Where a front end's stop band starts, against its pass band: 16 kHz with the default settings.
+const STOP_BAND: f64 = 1.45;
+/// Enough for a neighbour that is 60 dB stronger.
+const REJECTION_DB: f64 = 78.0;
 /// Bits in which silence turns into an HDLC abort.
 const ABORT_BITS: usize = 48;
 
@@ -56,8 +61,20 @@ impl Core for Method {
         self.largest_offset_hz() + self.deviation + SKIRT * self.bitrate
     }
 
+    fn band(&self) -> Option<Band> {
+        Some(Band {
+            pass_hz: self.pass_hz(),
+            stop_hz: STOP_BAND * self.pass_hz(),
+            rejection_db: REJECTION_DB,
+            bit_rate: self.bitrate,
+            bears_tones: false,
+        })
+    }
+
     fn flush_samples(&self) -> usize {
-        self.look_ahead() + ABORT_BITS * self.samples_per_bit()
+        channel_filter::delay_samples(*self)
+            + self.look_ahead()
+            + ABORT_BITS * self.samples_per_bit()
     }
 
     fn meta_scales(&self) -> MetaScales {

@@ -25,6 +25,8 @@ pub struct Method {
     pub bitrate: f64,
     pub deviation: f64,
     pub framing: Framing,
+    /// The receiver has a channel filter of its own.
+    pub is_filtered: bool,
     /// Of the test transmitter, as is `bt`. The receiver uses neither.
     pub preamble_bits: usize,
     /// None for plain FSK.
@@ -76,6 +78,12 @@ impl Method {
 
     pub fn largest_offset_hz(self) -> f64 {
         self.deviation.max(self.bitrate / 2.0)
+    }
+
+    /// The tones lie within this distance of 0 Hz: at the largest offset, with a deviation that is 30 %
+    /// high, and with room for the bits' own width where the tones are close.
+    pub fn pass_hz(self) -> f64 {
+        self.largest_offset_hz() + 1.3 * self.deviation.max(self.bitrate / 2.0)
     }
 
     /// The deviation in turns a sample.

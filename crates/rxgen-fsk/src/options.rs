@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use rxgen_link::Framing;
 use rxgen_link::sync::SyncFormat;
-use rxgen_receiver::{Kind, Setting, Settings};
+use rxgen_receiver::{Kind, Setting, Settings, front, with_front_end};
 use strum::{EnumString, VariantNames};
 
 use crate::estimator::EstimatorShape;
@@ -44,6 +44,12 @@ const LENGTH: Setting = Setting {
     key: "length",
     help: "The most bytes after the sync word.",
     kind: Kind::Whole { min: 1, max: 2047, default: 16 },
+};
+
+const CHANNEL_FILTER: Setting = Setting {
+    key: "channel_filter",
+    help: "false leaves the channel filter out, behind one of your own. With `input_rate`, the front end has it.",
+    kind: Kind::Flag { default: true },
 };
 
 const TEST_PREAMBLE: Setting = Setting {
@@ -92,8 +98,16 @@ const LONGEST_LAG: usize = 1024;
 /// Bits of flags before a G3RUH test frame.
 const USUAL_FLAG_BITS: usize = 128;
 
-pub const RECEIVER: &[Setting] =
-    &[BITRATE, DEVIATION, FRAMING, SYNC, LENGTH, TEST_PREAMBLE, TEST_BT];
+pub const RECEIVER: &[Setting] = with_front_end![
+    BITRATE,
+    DEVIATION,
+    FRAMING,
+    SYNC,
+    LENGTH,
+    CHANNEL_FILTER,
+    TEST_PREAMBLE,
+    TEST_BT
+];
 pub const DETECTOR: &[Setting] = &[BITRATE, DEVIATION];
 pub const ACQUISITION: &[Setting] = &[BITRATE, DEVIATION, FRAMING];
 pub const ESTIMATOR: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, MAX_OFFSET, INPUT_BITS, LAG, AVERAGE];
@@ -112,6 +126,8 @@ pub fn method(settings: &Settings) -> Method {
             }),
             FramingName::G3ruh => Framing::G3ruh,
         },
+        is_filtered: settings.flag(CHANNEL_FILTER)
+            && settings.optional(front::INPUT_RATE).is_none(),
         preamble_bits: settings.count(TEST_PREAMBLE),
         bt: Some(settings.number(TEST_BT)).filter(|&bt| bt > 0.0),
     }

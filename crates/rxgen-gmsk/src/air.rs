@@ -22,8 +22,10 @@ const FRAME_GAP_BITS: usize = 2000;
 /// Except for AIS, the carrier in bit rates and its tolerance, which is then 5 % of the bit rate.
 const CARRIER: f64 = 500.0;
 const TOLERANCE_PPM: f64 = 100.0;
-/// The same for AIS: 162 MHz at 9600 b/s, and a little over 1 kHz.
-const AIS_CARRIER: f64 = 162e6 / 9600.0;
+/// Between the two AIS channels.
+const AIS_MIDDLE_HZ: f64 = 162e6;
+/// The carrier and its tolerance for AIS: that at 9600 b/s, and a little over 1 kHz.
+const AIS_CARRIER: f64 = AIS_MIDDLE_HZ / 9600.0;
 const AIS_TOLERANCE_PPM: f64 = 6.2;
 /// How far an AIS transmitter's modulation index may be off.
 const AIS_INDEX_TOLERANCE: f64 = 0.02;
@@ -47,7 +49,11 @@ pub fn link(method: Method) -> Link {
         modulator: Arc::new(method),
         theory: Arc::new(method),
         exports: Exports {
-            text: is_ais.then_some(NativeText { key: "nmea", of: sentences }),
+            text: is_ais.then_some(NativeText {
+                key: "nmea",
+                middle_hz: AIS_MIDDLE_HZ,
+                of: sentences,
+            }),
             capture: None,
         },
     }

@@ -13,7 +13,7 @@ use rxgen_link::ccsds::CcsdsDeframer;
 use rxgen_link::hdlc::HdlcDeframer;
 use rxgen_link::{Framing, ais};
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
 
 pub use self::method::Method;
 use self::options::{BLOCK, BT, PASSES, SAMPLES_PER_BIT, complete, method};
@@ -23,6 +23,10 @@ pub use self::pulse::Pulse;
 const LOWEST_RATE: f64 = 1.25;
 /// In bit rates. 99 % of the power lies within 0.52, and the rest is room for the offset.
 const HALF_BANDWIDTH: f64 = 0.7;
+/// In bit rates: where a front end's stop band starts. That is half way to the next AIS channel.
+const STOP_BAND: f64 = 1.3;
+/// Enough for a neighbour that is 70 dB stronger.
+const REJECTION_DB: f64 = 90.0;
 /// Bits that the filters hold.
 const FILTER_BITS: usize = 4;
 /// Bits in which the noise after a burst turns into an HDLC abort.
@@ -78,6 +82,20 @@ impl Core for Method {
 
     fn half_bandwidth_hz(&self) -> f64 {
         HALF_BANDWIDTH * self.bitrate
+    }
+
+    fn band(&self) -> Option<Band> {
+        Some(Band {
+            pass_hz: self.half_bandwidth_hz(),
+            stop_hz: STOP_BAND * self.bitrate,
+            rejection_db: REJECTION_DB,
+            bit_rate: self.bitrate,
+            bears_tones: false,
+        })
+    }
+
+    fn spares_multipliers(&self) -> bool {
+        false
     }
 
     /// The filters; for frames also the look-ahead, and the time it takes to notice a cut.

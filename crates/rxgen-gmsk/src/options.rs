@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use rxgen_link::Framing;
 use rxgen_link::ais::TRAINING_BITS;
 use rxgen_link::ccsds::CcsdsFormat;
-use rxgen_receiver::{Kind, Setting, Settings};
+use rxgen_receiver::{Kind, Setting, Settings, with_front_end};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use crate::method::Method;
@@ -90,7 +90,7 @@ const TIMING_BANDWIDTH: Setting = Setting {
     kind: Kind::Number { min: 1e-4, max: 1e6, default: 19.2 },
 };
 
-pub const ALL: &[Setting] = &[
+pub const ALL: &[Setting] = with_front_end![
     BITRATE,
     BT,
     SAMPLES_PER_BIT,

@@ -56,7 +56,7 @@ mod waveform;
 
 pub use format::Format;
 #[doc(hidden)]
-pub use named::{Comments, Named};
+pub use named::{Comments, CommentsOf, Named};
 pub use narrow::Narrow;
 pub use part::Module;
 #[doc(hidden)]

@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use crate::part::Part;
-use crate::scope::Scope;
+use crate::part::{Module, Part, scope_of};
+use crate::scope::{Port, Scope};
 
 /// Real-valued signals that a kernel reaches by index, like a `Vec`, and that each have a name of
 /// their own in Verilog.
@@ -92,6 +92,32 @@ impl Part for Comments {
             let mut nets = scope.nets.iter_mut().filter(|net| net.port_name() == port).peekable();
             assert!(nets.peek().is_some(), "there is no port `{port}` to comment on");
             nets.for_each(|net| net.doc = text.into());
+        }
+    }
+}
+
+/// A field that gives a wrapper the comments of the module inside it, for the ports declared before it.
+pub struct CommentsOf {
+    module: &'static str,
+    ports: Vec<Port>,
+}
+
+impl CommentsOf {
+    pub fn new(inside: &dyn Module) -> Self {
+        let scope = scope_of(inside);
+        Self { module: scope.doc, ports: scope.ports() }
+    }
+}
+
+impl Part for CommentsOf {
+    fn probe(&self, _: &mut Vec<i64>) {}
+
+    fn describe(&self, _: &str, _: &'static str, scope: &mut Scope) {
+        scope.doc = self.module;
+        for net in &mut scope.nets {
+            if let Some(port) = self.ports.iter().find(|port| port.name == net.port_name()) {
+                net.doc.clone_from(&port.description);
+            }
         }
     }
 }

@@ -38,6 +38,16 @@ enum Samples {
 impl Recording {
     /// `-` is standard input. `format` and `rate` override what the recording says.
     pub fn open(path: &Path, format: Option<Format>, rate: Option<f64>) -> Result<Self> {
+        Self::open_or(path, format, rate, None)
+    }
+
+    /// The same, with a rate for a recording that gives none.
+    pub fn open_or(
+        path: &Path,
+        format: Option<Format>,
+        rate: Option<f64>,
+        fallback: Option<f64>,
+    ) -> Result<Self> {
         let named = NameFacts::of(path);
         let is_base_name = || !path.exists() && sigmf::pair(path)[0].exists();
         let mut recording = match format.or(named.format) {
@@ -46,7 +56,7 @@ impl Recording {
             _ => Self::single(path, format, named.format)?,
         };
         let stated = Some(recording.rate).filter(|&rate| rate != 0.0);
-        recording.rate = rate.or(stated).or(named.rate).context(
+        recording.rate = rate.or(stated).or(named.rate).or(fallback).context(
             "the sample rate is unknown: no header, metadata or name gives it. Add --rate, as in --rate 4M",
         )?;
         ensure!(recording.rate > 0.0, "the sample rate is {}; it must be positive", recording.rate);

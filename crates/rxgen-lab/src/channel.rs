@@ -1,4 +1,4 @@
-//! What happens to a test signal on its way: offsets, fading and noise.
+//! What happens to a test signal on its way: offsets, fading, interference and noise.
 
 use rand::Rng;
 use rxgen_receiver::{Core, Link, Product};
@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use strum::EnumString;
 
 use crate::fading::FadedTheory;
+use crate::interference::Interference;
 
 /// How each frame's offset follows from [`Channel::ppm`]. Any other tolerance of the transmitter is
 /// drawn in the same way, and is zero for `Exact`.
@@ -53,6 +54,9 @@ pub struct Channel {
     pub doppler_hz: Option<f64>,
     /// Each has its own phase, fading and noise. They take turns in the samples.
     pub antennas: usize,
+    /// The same at every antenna.
+    #[serde(default, skip_serializing_if = "Interference::is_none")]
+    pub interference: Interference,
 }
 
 impl Channel {
@@ -64,13 +68,17 @@ impl Channel {
         Self::within(link.air.tolerance_ppm, rate, ebn0_db)
     }
 
-    /// What a core is usually tested with, on all of its antennas.
+    /// What a core is usually tested with, on all of its antennas and its first channel.
     pub fn usual(core: &dyn Core, rate: f64, ebn0_db: Option<f64>) -> Self {
         let ppm = match core.product() {
             Product::Frames(link) | Product::SoftBits { link, .. } => link.air.tolerance_ppm,
             Product::Offsets(estimator) => estimator.signals.usual_ppm(),
         };
-        Self { antennas: core.inlet().antennas, ..Self::within(ppm, rate, ebn0_db) }
+        Self {
+            antennas: core.inlet().antennas,
+            shift_hz: core.tunes_hz()[0],
+            ..Self::within(ppm, rate, ebn0_db)
+        }
     }
 
     pub fn within(ppm: f64, rate: f64, ebn0_db: Option<f64>) -> Self {
@@ -84,7 +92,21 @@ impl Channel {
             ramp_hz_per_second: 0.0,
             doppler_hz: None,
             antennas: 1,
+            interference: Interference::default(),
         }
+    }
+
+    /// Of I and of Q, against the signal's amplitude.
+    pub fn noise_deviation(&self, link: &Link) -> f64 {
+        let samples_per_bit = self.rate / link.air.bit_rate;
+        self.ebn0_db.map_or(0.0, |db| (samples_per_bit / 10_f64.powf(db / 10.0) / 2.0).sqrt())
+    }
+
+    /// With the level lowered, if need be, until the signal, the interference and the noise fit the ADC.
+    pub fn unclipped(self, link: &Link) -> Self {
+        // A shaped signal peaks at under 1.5 times its RMS, and noise passes 5 deviations once in a million.
+        let peak = 1.5 * (1.0 + self.interference.peak()) + 5.0 * self.noise_deviation(link);
+        Self { level_dbfs: self.level_dbfs.min(-20.0 * peak.log10()), ..self }
     }
 
     pub fn offsets_in_words(&self) -> String {

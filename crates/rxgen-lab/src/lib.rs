@@ -4,6 +4,7 @@ pub mod channel;
 pub mod decode;
 pub mod engine;
 mod fading;
+pub mod interference;
 pub mod offset_scene;
 pub mod plot;
 pub mod scene;

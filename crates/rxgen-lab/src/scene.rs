@@ -10,6 +10,7 @@ use rxgen_receiver::Link;
 
 use crate::channel::Channel;
 use crate::fading::Path;
+use crate::interference::Interferers;
 
 /// What was sent.
 #[derive(Clone, Debug)]
@@ -30,6 +31,7 @@ pub struct Scene {
     random: ChaCha8Rng,
     /// For the properties of each transmitter that only some links have.
     tolerances: ChaCha8Rng,
+    interferers: Option<Interferers>,
     position: usize,
 }
 
@@ -39,7 +41,13 @@ impl Scene {
         random.set_stream(stream);
         let mut tolerances = random.clone();
         tolerances.set_stream(!stream);
-        Self { channel, link: link.clone(), random, tolerances, position: 0 }
+        let interferers = (!channel.interference.is_none()).then(|| {
+            // Random numbers of their own leave the frames and the noise as they are without them.
+            let mut own = ChaCha8Rng::seed_from_u64(!seed);
+            own.set_stream(stream);
+            Interferers::new(link, channel.interference, channel.rate, channel.shift_hz, own)
+        });
+        Self { channel, link: link.clone(), random, tolerances, interferers, position: 0 }
     }
 
     /// Random bytes that end in a good check.
@@ -98,7 +106,7 @@ impl Scene {
         Sent { bytes, start, cfo_hz, strobe }
     }
 
-    /// Appends noise alone.
+    /// Appends noise and interference alone.
     pub fn idle(&mut self, count: usize, samples: &mut impl Extend<Complex64>) {
         self.append(count, samples, |_, _| Complex64::ZERO);
     }
@@ -113,16 +121,19 @@ impl Scene {
         samples: &mut impl Extend<Complex64>,
         mut signal: impl FnMut(usize, usize) -> Complex64,
     ) {
-        let samples_per_bit = self.channel.rate / self.link.air.bit_rate;
-        let deviation = self.channel.ebn0_db.map_or(0.0, |ebn0_db| {
-            self.amplitude() * (samples_per_bit / 10_f64.powf(ebn0_db / 10.0) / 2.0).sqrt()
-        });
+        let amplitude = self.amplitude();
+        let deviation = amplitude * self.channel.noise_deviation(&self.link);
         let mut noise = || deviation * self.random.sample::<f64, _>(StandardNormal);
         let antennas = self.channel.antennas;
         let places = (0..count).flat_map(|n| (0..antennas).map(move |antenna| (n, antenna)));
-        samples.extend(
-            places.map(|(n, antenna)| signal(n, antenna) + Complex64::new(noise(), noise())),
-        );
+        let mut others = None;
+        samples.extend(places.map(|(n, antenna)| {
+            if antenna == 0 {
+                others = self.interferers.as_mut().map(|each| amplitude * each.step());
+            }
+            let sample = signal(n, antenna) + Complex64::new(noise(), noise());
+            others.map_or(sample, |others| sample + others)
+        }));
         self.position += count;
     }
 }

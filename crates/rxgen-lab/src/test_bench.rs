@@ -45,7 +45,7 @@ impl Stimulus {
     }
 
     fn transmission(core: &dyn Core, link: &Link, octets: usize) -> Self {
-        let channel = Channel::usual(core, core.sample_rate(), Some(EBN0_DB));
+        let channel = Channel::usual(core, core.sample_rate(), Some(EBN0_DB)).unclipped(link);
         let (mut scene, mut samples) = (Scene::new(link, channel, 1, 0), Vec::new());
         let frame = scene.random_frame(octets);
         let Sent { bytes, cfo_hz, strobe, .. } = scene.send(frame, &mut samples);

@@ -12,7 +12,9 @@ mod waveform;
 
 use rxgen_dsp::{DcBlocker, LevelControl};
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{
+    Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver, with_front_end,
+};
 
 pub use self::air::link;
 pub use self::method::{Method, Profile};
@@ -26,11 +28,12 @@ use self::rtl::{ChipFilter, Framer, PartialCorrelators, PreambleSearch};
 /// The rest of a header, the weak symbols that end a cut frame, and the pipeline.
 const FLUSH_SYMBOLS: usize = 16;
 
-const RECEIVER: Entry =
-    Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD], |s| {
-        Box::new(method(s))
-    })
-    .completed_by(complete);
+const RECEIVER: Entry = Entry::core(
+    "oqpsk",
+    with_front_end![PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD],
+    |s| Box::new(method(s)),
+)
+.completed_by(complete);
 
 pub const ENTRIES: &[Entry] = &[
     RECEIVER,
@@ -81,6 +84,14 @@ impl Core for Method {
     /// The main lobe ends at 1.5 MHz, and 99 % of the power lies within 1.2 MHz.
     fn half_bandwidth_hz(&self) -> f64 {
         1.4e6
+    }
+
+    /// Nothing aliases into the main lobe, and the chip filter does the rest. A neighbour's own
+    /// spectrum allows no more than 60 dB.
+    fn band(&self) -> Option<Band> {
+        let pass_hz = self.half_bandwidth_hz();
+        let (stop_hz, bit_rate) = (standard::SAMPLE_RATE - pass_hz, standard::BIT_RATE);
+        Some(Band { pass_hz, stop_hz, rejection_db: 60.0, bit_rate, bears_tones: false })
     }
 
     fn flush_samples(&self) -> usize {

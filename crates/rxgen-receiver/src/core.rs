@@ -1,6 +1,7 @@
 //! What the commands know of a receiver.
 
 use anyhow::{Result, bail};
+use rxgen_front_end::{Band, Plan};
 
 use crate::engine::Model;
 use crate::further::FurtherPorts;
@@ -29,6 +30,26 @@ pub trait Core: Sync {
     /// The signal lies within this many Hz of 0, carrier offset included.
     fn half_bandwidth_hz(&self) -> f64 {
         self.lowest_rate() / 2.0
+    }
+
+    /// What a front end before this core must pass and reject. None if the core can have none.
+    fn band(&self) -> Option<Band> {
+        None
+    }
+
+    /// False if it leaves an iCE40UP5K no multiplier for a front end.
+    fn spares_multipliers(&self) -> bool {
+        true
+    }
+
+    /// The front end that this core has, and so takes an ADC's own samples with.
+    fn front_end(&self) -> Option<&Plan> {
+        None
+    }
+
+    /// Each channel's distance from the centre of the samples. Most cores have one, at 0 Hz.
+    fn tunes_hz(&self) -> &[f64] {
+        self.front_end().map_or(&[0.0], |plan| &plan.request.tunes_hz)
     }
 
     /// Samples of silence after which any frame in progress has come out.

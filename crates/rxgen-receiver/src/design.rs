@@ -1,10 +1,13 @@
 //! A core or a block, ready to be built.
 
 use anyhow::{Result, bail};
+use rxgen_front_end::Plan;
+use rxgen_front_end::rtl::FrontEnd;
 use rxgen_hdl::Module;
 
 use crate::core::Core;
 use crate::entry::{Entry, Recipe};
+use crate::front;
 use crate::settings::Settings;
 use crate::transmitter::Transmitter;
 
@@ -20,6 +23,9 @@ impl Design {
     /// Fails if the settings cannot work together.
     pub fn new(entry: &'static Entry, mut settings: Settings) -> Result<Self> {
         (entry.completion)(&mut settings)?;
+        if let Recipe::Receiver(build) = entry.recipe {
+            front::check(&*build(&settings), &settings)?;
+        }
         Ok(Self { entry, settings })
     }
 
@@ -50,11 +56,11 @@ impl Design {
 
     pub fn core(&self) -> Result<Box<dyn Core>> {
         match self.entry.recipe {
-            Recipe::Receiver(build) => Ok(build(&self.settings)),
+            Recipe::Receiver(build) => Ok(front::attach(build(&self.settings), &self.settings)),
             Recipe::Transmitter(_, receiver) => {
                 bail!("`{}` is a transmitter; its receiver is `{}`", self.entry.name, receiver.name)
             }
-            Recipe::Block(_) => {
+            Recipe::Block(_) | Recipe::FrontEnd(_) => {
                 bail!("`{}` is a block, which can only be emitted", self.entry.name)
             }
         }
@@ -65,8 +71,19 @@ impl Design {
         Some(build())
     }
 
-    /// For a core: its sample rate, and the clocks that each sample takes.
+    /// The plan of a core's front end, or of the block that is one.
+    pub fn front_end(&self) -> Option<Plan> {
+        match self.entry.recipe {
+            Recipe::FrontEnd(plan) => Some(plan(&self.settings)),
+            _ => self.core().ok()?.front_end().cloned(),
+        }
+    }
+
+    /// For a core or a front end: its sample rate, and the clocks that each sample takes.
     pub fn pace(&self) -> Option<(f64, usize)> {
+        if let Some(plan) = self.front_end() {
+            return Some((plan.request.input_rate, plan.clocks_per_sample()));
+        }
         let receiver = self.entry.receiver().map(Self::with_defaults);
         let core = receiver.as_ref().unwrap_or(self).core().ok()?;
         let clocks = self.transmitter().map(|transmitter| transmitter.clocks_per_sample());
@@ -75,9 +92,10 @@ impl Design {
 
     pub fn module(&self) -> Box<dyn Module> {
         match self.entry.recipe {
-            Recipe::Receiver(build) => build(&self.settings).rtl(),
+            Recipe::Receiver(build) => front::attach(build(&self.settings), &self.settings).rtl(),
             Recipe::Transmitter(build, _) => build(),
             Recipe::Block(build) => build(&self.settings),
+            Recipe::FrontEnd(plan) => Box::new(FrontEnd::new(&plan(&self.settings), 0)),
         }
     }
 }

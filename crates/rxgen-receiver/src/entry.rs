@@ -1,6 +1,7 @@
 //! One line of the list of what rxgen can emit.
 
 use anyhow::Result;
+use rxgen_front_end::Plan;
 use rxgen_hdl::Module;
 
 use crate::core::Core;
@@ -26,6 +27,8 @@ pub(crate) enum Recipe {
     /// With its receiver.
     Transmitter(fn() -> Box<dyn Transmitter>, &'static Entry),
     Block(fn(&Settings) -> Box<dyn Module>),
+    /// A block that is one channel of this plan.
+    FrontEnd(fn(&Settings) -> Plan),
 }
 
 impl Entry {
@@ -59,7 +62,7 @@ impl Entry {
     }
 
     pub fn is_core(&self) -> bool {
-        !matches!(self.recipe, Recipe::Block(_))
+        matches!(self.recipe, Recipe::Receiver(_) | Recipe::Transmitter(..))
     }
 
     /// For a transmitter: the core that receives it.

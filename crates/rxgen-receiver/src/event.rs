@@ -34,4 +34,6 @@ pub struct Frame {
     pub cfo_hz: f64,
     pub rssi_dbfs: f64,
     pub lqi: u8,
+    /// The place of its channel in `tune_hz`.
+    pub channel: usize,
 }

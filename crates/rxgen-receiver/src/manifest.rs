@@ -1,6 +1,7 @@
 //! The two files that `emit` writes: the Verilog and its manifest.
 
 use anyhow::Result;
+use rxgen_front_end::{Plan, StageLine};
 use rxgen_hdl::Port;
 use rxgen_hdl::verilog::{export, export_renamed};
 use serde::{Serialize, Serializer};
@@ -91,6 +92,13 @@ impl Design {
                     "Offset in Hz: {} x meta_cfo. Level in dBFS: {:.2} + {:.4} x meta_rssi.\n",
                     cfo.scale, rssi.offset, rssi.scale
                 );
+            }
+            notes += "\n";
+        }
+        for (heading, stages) in self.front_end().iter().flat_map(Plan::describe) {
+            notes += &format!("{heading}:\n");
+            for StageLine { name, rate, work } in stages {
+                notes += &format!("- {name}, to {rate:.1} S/s. {work}.\n");
             }
             notes += "\n";
         }

@@ -97,6 +97,8 @@ pub struct ReceiverPorts {
     pub m_axis_tlast: Output<bool>,
     /// With tlast: the frame failed its check or was cut short.
     pub m_axis_tuser: Output<bool>,
+    /// The frame's channel: its place in tune_hz, from 0.
+    pub m_axis_tid: Option<Output>,
     /// Carrier offset, signed.
     pub meta_cfo: OutputReg,
     /// Level.
@@ -137,6 +139,7 @@ impl ReceiverPorts {
             m_axis_tready: Input::default(),
             m_axis_tlast: Output::default(),
             m_axis_tuser: Output::default(),
+            m_axis_tid: None,
             meta_cfo: OutputReg::data(signed(16)),
             meta_rssi: OutputReg::data(unsigned(8)),
             meta_lqi: OutputReg::data(unsigned(8)),

@@ -41,6 +41,16 @@ pub enum Kind {
         min: f64,
         max: f64,
     },
+    /// A number, or by default `none`.
+    Optional {
+        min: f64,
+        max: f64,
+    },
+    /// A number within this distance of 0, by default 0; or a list of up to `most`.
+    Numbers {
+        reach: f64,
+        most: usize,
+    },
     /// 8 to 64 bits. Leading zeros count.
     Hex {
         default: &'static str,
@@ -53,6 +63,8 @@ impl Setting {
             Kind::Flag { default } => default.into(),
             Kind::Word { default, .. } | Kind::Hex { default } => default.into(),
             Kind::Automatic { .. } => "auto".into(),
+            Kind::Optional { .. } => "none".into(),
+            Kind::Numbers { .. } => 0.0.into(),
             Kind::Count { default, .. } => default.into(),
             Kind::Whole { default, .. } => default.into(),
             Kind::Number { default, .. } => default.into(),
@@ -76,6 +88,8 @@ impl Setting {
             Kind::Whole { min, max, .. } => format!("{min} to {max}, whole"),
             Kind::Number { min, max, .. } => format!("{min} to {max}"),
             Kind::Automatic { min, max } => format!("auto, or {min} to {max}"),
+            Kind::Optional { min, max } => format!("none, or {min} to {max}"),
+            Kind::Numbers { reach, most } => format!("1 to {most} numbers within +-{reach}"),
             Kind::Hex { .. } => "2 to 16 hex digits".to_owned(),
         }
     }
@@ -92,8 +106,15 @@ impl Setting {
             Kind::Number { min, max, .. } => {
                 json!({"type": "number", "minimum": min, "maximum": max})
             }
-            Kind::Automatic { min, max } => {
-                json!({"anyOf": [{"const": "auto"}, {"type": "number", "minimum": min, "maximum": max}]})
+            Kind::Automatic { min, max } | Kind::Optional { min, max } => {
+                let number = json!({"type": "number", "minimum": min, "maximum": max});
+                json!({"anyOf": [{"const": self.default_value()}, number]})
+            }
+            Kind::Numbers { reach, most } => {
+                let number = json!({"type": "number", "minimum": -reach, "maximum": reach});
+                let list =
+                    json!({"type": "array", "items": number, "minItems": 1, "maxItems": most});
+                json!({"anyOf": [list, number]})
             }
             Kind::Hex { .. } => json!({"type": "string", "pattern": "^(0[xX])?[0-9a-fA-F]{2,16}$"}),
         };
@@ -117,8 +138,23 @@ impl Setting {
             Kind::Whole { min, max, .. } => number
                 .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
                 .map(|x| (x as usize).into()),
-            Kind::Automatic { .. } if text.trim() == "auto" => Some("auto".into()),
-            Kind::Number { min, max, .. } | Kind::Automatic { min, max } => {
+            Kind::Automatic { .. } | Kind::Optional { .. }
+                if self.default_value() == text.trim() =>
+            {
+                Some(self.default_value())
+            }
+            Kind::Numbers { reach, most } => {
+                let each =
+                    |text: &str| rxgen_io::parse_frequency(text).ok().filter(|x| x.abs() <= reach);
+                // Adding 0 turns -0 into 0.
+                let all: Option<Vec<f64>> =
+                    text.split(',').map(|text| Some(each(text)? + 0.0)).collect();
+                all.filter(|all| all.len() <= most)
+                    .map(|all| if all.len() == 1 { all[0].into() } else { all.into() })
+            }
+            Kind::Number { min, max, .. }
+            | Kind::Automatic { min, max }
+            | Kind::Optional { min, max } => {
                 number.filter(|x| (min..=max).contains(x)).map(Into::into)
             }
             Kind::Hex { .. } => {
@@ -136,5 +172,9 @@ impl Setting {
 
 /// A value as `--set` takes it.
 pub(crate) fn plain(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(plain).collect::<Vec<String>>().join(","),
+        _ => value.to_string(),
+    }
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::setting::{Setting, plain};
+use crate::setting::{Kind, Setting, plain};
 use crate::words::{nearest, quoted};
 
 /// Of the manifest, and of every other file that holds settings.
@@ -64,7 +64,8 @@ impl Settings {
                 None => anyhow!("unknown setting {}; there are none to choose", quoted(key)),
             });
         };
-        if value.is_array() || value.is_object() {
+        let takes_list = matches!(setting.kind, Kind::Numbers { .. });
+        if value.is_array() && !takes_list || value.is_object() {
             bail!("`{key}` must be {}, not a list or an object", setting.range());
         }
         self.values.insert(key.to_owned(), setting.check(value)?);
@@ -113,6 +114,18 @@ impl Settings {
         self.value(setting).as_f64().expect("the setting is numeric")
     }
 
+    /// None while the setting holds its word, `auto` or `none`.
+    pub fn optional(&self, setting: Setting) -> Option<f64> {
+        self.value(setting).as_f64()
+    }
+
+    pub fn numbers(&self, setting: Setting) -> Vec<f64> {
+        match self.value(setting) {
+            Value::Array(items) => items.iter().filter_map(Value::as_f64).collect(),
+            _ => vec![self.number(setting)],
+        }
+    }
+
     pub fn count(&self, setting: Setting) -> usize {
         self.number(setting) as usize
     }
@@ -126,7 +139,6 @@ impl Settings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::setting::Kind;
 
     const ALLOWED: &[Setting] = &[
         Setting {

@@ -1,8 +1,12 @@
 //! The options that shape a test signal.
 
-use anyhow::Result;
+use std::ops::RangeInclusive;
+
+use anyhow::{Context, Result};
 use clap::{Args, value_parser};
+use rxgen_io::hertz;
 use rxgen_lab::channel::{Channel, Offsets};
+use rxgen_lab::interference::{Beside, Interference};
 use rxgen_lab::sweep::MOST_FRAMES;
 use rxgen_receiver::Core;
 use rxgen_receiver::link::FrameFormat;
@@ -11,6 +15,8 @@ use crate::abilities::{example_for_fading, is_made_for_fading};
 use crate::console::usage;
 use crate::options::number_in;
 
+const STRONGER_DB: RangeInclusive<f64> = -60.0..=100.0;
+
 /// What `signal` and `sweep` send.
 #[derive(Args)]
 pub struct SceneOptions {
@@ -18,15 +24,27 @@ pub struct SceneOptions {
     /// exact if --ppm is given, else within]
     #[arg(long, value_name = "HOW", value_parser = str::parse::<Offsets>)]
     offsets: Option<Offsets>,
-    /// Moves the carrier alone, from the centre of the samples
-    #[arg(long, value_name = "HZ", default_value = "0", value_parser = rxgen_io::parse_frequency, allow_hyphen_values = true)]
-    pub offset: f64,
+    /// Moves the carrier alone, from the centre of the samples [default: 0, or the first `tune_hz`]
+    #[arg(long, value_name = "HZ", value_parser = rxgen_io::parse_frequency, allow_hyphen_values = true)]
+    offset: Option<f64>,
     /// How fast the carrier rises during each frame
     #[arg(long, value_name = "HZ/S", default_value = "0", value_parser = |text: &str| number_in(text, -1e12..=1e12), allow_hyphen_values = true)]
     ramp: f64,
     /// Rayleigh fading with this largest Doppler shift, drawn anew for each frame and antenna
     #[arg(long, value_name = "HZ", value_parser = |text: &str| number_in(text, 0.0..=1000.0))]
     doppler: Option<f64>,
+    /// Add a neighbour that sends like the signal, without a pause, HZ from it and DB stronger
+    #[arg(long, value_name = "HZ:DB", value_parser = parse_beside, allow_hyphen_values = true)]
+    neighbour: Option<Beside>,
+    /// Add a neighbour with narrow FM: a 400 Hz tone, at a deviation of 3 kHz
+    #[arg(long, value_name = "HZ:DB", value_parser = parse_beside, allow_hyphen_values = true)]
+    fm_neighbour: Option<Beside>,
+    /// Add a bare carrier
+    #[arg(long, value_name = "HZ:DB", value_parser = parse_beside, allow_hyphen_values = true)]
+    tone: Option<Beside>,
+    /// Add DC, this much stronger than the signal
+    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, STRONGER_DB), allow_hyphen_values = true)]
+    dc: Option<f64>,
     /// The length of each random frame, check included [default: what is usual for the core]
     #[arg(long, value_name = "N")]
     octets: Option<usize>,
@@ -60,16 +78,39 @@ impl SceneOptions {
             return Err(usage("--ramp, --octets and --bits are for cores that receive frames"));
         }
         let usual = Channel::usual(core, rate, ebn0_db);
+        let shift_hz = self.offset.unwrap_or(usual.shift_hz);
+        let &Self { neighbour, fm_neighbour, tone, dc, .. } = self;
+        let interference = Interference { neighbour, fm_neighbour, tone, dc_db: dc };
+        if link.is_none() && !interference.is_none() {
+            return Err(usage(
+                "--neighbour, --fm-neighbour, --tone and --dc are for cores that receive frames",
+            ));
+        }
+        let wanted_hz = core.front_end().map(|_| shift_hz);
+        let mut carriers =
+            interference.signals().map(|signal| shift_hz + signal.hz).chain(wanted_hz);
+        if let Some(hz) = carriers.find(|hz| hz.abs() >= rate / 2.0) {
+            return Err(usage(format!(
+                "a signal at {} is outside the samples, which reach {} either side of their centre; \
+                 they need a higher rate, from --rate or `input_rate`",
+                hertz(hz),
+                hertz(rate / 2.0)
+            )));
+        }
         let offsets =
             self.offsets.unwrap_or(if ppm.is_some() { Offsets::Exact } else { usual.offsets });
-        Ok(Channel {
+        let channel = Channel {
             doppler_hz: self.doppler,
             ppm: ppm.unwrap_or(usual.ppm),
             offsets,
-            shift_hz: self.offset,
+            shift_hz,
+            interference,
             ramp_hz_per_second: self.ramp,
             ..usual
-        })
+        };
+        // The usual level leaves no room for the noise of a whole ADC's band, nor for a strong neighbour.
+        let is_crowded = core.front_end().is_some() || !interference.is_none();
+        Ok(link.filter(|_| is_crowded).map_or(channel, |link| channel.unclipped(&link)))
     }
 
     pub fn octets(&self, format: &FrameFormat) -> Result<usize> {
@@ -77,6 +118,12 @@ impl SceneOptions {
             self.octets.or(self.bits.map(|bits| bits.div_ceil(8))).unwrap_or(format.usual_octets);
         check_octets(format, octets).map(|()| octets)
     }
+}
+
+fn parse_beside(text: &str) -> Result<Beside> {
+    let (hz, db) =
+        text.split_once(':').context("expected a distance and a level, such as 25k:40")?;
+    Ok(Beside { hz: rxgen_io::parse_frequency(hz)?, db: number_in(db, STRONGER_DB)? })
 }
 
 pub fn check_octets(format: &FrameFormat, octets: usize) -> Result<()> {

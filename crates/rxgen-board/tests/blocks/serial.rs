@@ -56,7 +56,7 @@ fn the_transmitter_holds_each_bit_for_its_time() {
 
 #[test]
 fn the_printer_gives_a_line_of_hex_however_slow_the_port() {
-    let mut printer = Bench::new(FramePrinter::default());
+    let mut printer = Bench::new(FramePrinter::new(17));
     let frames = (prop::collection::vec(any::<u8>(), 1..5), any::<[u8; 17]>(), 1..5_usize);
     for_all(8, frames, |(bytes, digits, slowness)| {
         let digits = digits.map(|digit| digit & 15);

@@ -5,6 +5,7 @@ mod candidate;
 mod words;
 
 use self::candidate::Candidate;
+pub use self::words::StageLine;
 use crate::request::Request;
 use crate::shapes::{DcShape, MixerShape, OUTPUT_BITS, StageShape, two_to};
 

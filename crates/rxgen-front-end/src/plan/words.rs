@@ -3,9 +3,23 @@
 use super::Plan;
 use crate::shapes::StageShape;
 
+pub struct StageLine {
+    pub name: &'static str,
+    /// Of its output, in Hz.
+    pub rate: f64,
+    pub work: String,
+}
+
 impl Plan {
-    /// For each stage of a channel: its name, its output's rate in Hz, and what it does.
-    pub fn describe(&self, channel: usize) -> Vec<(&'static str, f64, String)> {
+    /// For each channel: a heading, and its stages.
+    pub fn describe(&self) -> Vec<(String, Vec<StageLine>)> {
+        let channel = |(channel, hz): (usize, &f64)| {
+            (format!("Front end for the channel at {hz} Hz"), self.lines(channel))
+        };
+        self.request.tunes_hz.iter().enumerate().map(channel).collect()
+    }
+
+    fn lines(&self, channel: usize) -> Vec<StageLine> {
         let (request, mut rate) = (&self.request, self.request.input_rate);
         let line = |stage: StageShape| match stage {
             StageShape::Mixer(shape) => {
@@ -45,6 +59,7 @@ impl Plan {
                 )
             }
         };
-        self.stages(channel).into_iter().map(line).collect()
+        let lines = self.stages(channel).into_iter().map(line);
+        lines.map(|(name, rate, work)| StageLine { name, rate, work }).collect()
     }
 }

@@ -86,7 +86,7 @@ fn the_channel_keeps_its_level_and_its_time_and_neighbours_are_rejected() {
                 }
             }
         }
-        let middle_rate = plan.describe(0).iter().rev().nth(1).unwrap().1;
+        let middle_rate = plan.describe()[0].1.iter().rev().nth(1).unwrap().rate;
         for hz in [12_600.0, -25e3, 38_400.0, middle_rate - 6000.0] {
             for results in outputs(&plan, hz, settled + 30) {
                 let level = level_db(&results[settled..]);

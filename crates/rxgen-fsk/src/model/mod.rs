@@ -8,6 +8,7 @@ mod history;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use rxgen_front_end::model::Filter;
 use rxgen_link::{Reader, Received, Signal};
 use rxgen_receiver::{Event, Frame, Model, Track};
 
@@ -15,6 +16,7 @@ use self::acquisition::{Acquisition, Estimate};
 use self::bit_clock::BitClock;
 use self::detector::Detector;
 use self::history::History;
+use crate::channel_filter;
 use crate::method::{FADE_BITS, Method};
 
 /// The coherence by which an estimate must beat the kept one, once a preamble is recognised.
@@ -33,6 +35,7 @@ const MONITOR_ENERGY: f64 = 64.0;
 
 pub struct FskModel {
     method: Method,
+    channel_filter: Option<Filter>,
     count: i64,
     acquisition: Acquisition,
     best: Estimate,
@@ -52,6 +55,7 @@ impl FskModel {
     pub fn new(method: Method) -> Self {
         Self {
             method,
+            channel_filter: channel_filter::shape(method).as_ref().map(Filter::resampler),
             count: 0,
             acquisition: Acquisition::new(method),
             best: Estimate::default(),
@@ -120,6 +124,7 @@ impl FskModel {
             cfo_hz: tracked_hz,
             rssi_dbfs: 20.0 * (self.level.exp2() / FULL_SCALE).log10(),
             lqi: (f64::from(u8::MAX) * self.best.coherence) as u8,
+            channel: 0,
         };
         let found = self.best.coherence > self.method.threshold();
         let ended =
@@ -151,6 +156,9 @@ impl FskModel {
 
 impl Model for FskModel {
     fn step(&mut self, sample: Complex64, events: &mut Vec<Event>) {
+        let filtered =
+            self.channel_filter.as_mut().map_or(Some(sample), |filter| filter.step(sample));
+        let Some(sample) = filtered else { return };
         self.count += 1;
         if let Some(estimate) = self.acquisition.push(sample) {
             self.consider(estimate);

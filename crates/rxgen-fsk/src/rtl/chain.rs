@@ -1,13 +1,14 @@
 //! The signal path inside the shell.
 //!
 //! ```text
-//! samples - polar, logarithm -+- acquisition ------ AFC <--------+
-//!                             |                      |           |
-//!                             +- delay - weigher - detector - bit clock - deframer - bytes
-//!                                                    +---- fade detector ----^
+//! samples - channel filter - polar, logarithm -+- acquisition ------ AFC <--------+
+//!                                              |                      |           |
+//!                                              +- delay - weigher - detector - bit clock - deframer - bytes
+//!                                                                     +---- fade detector ----^
 //! ```
 
 use rxgen_dsp::{Cordic, Delay, Logarithm};
+use rxgen_front_end::rtl::Resampler;
 use rxgen_hdl::prelude::*;
 use rxgen_link::Deframer;
 use rxgen_receiver::deref_to_ports;
@@ -20,6 +21,7 @@ use super::detector::ToneDetector;
 use super::fade::FadeDetector;
 use super::formats::{CLOCKS_PER_SAMPLE, COHERENCE, FREQUENCY, LEVEL, PHASE};
 use super::weigher::Weigher;
+use crate::channel_filter;
 use crate::method::Method;
 
 /// As many as fit between two samples.
@@ -34,6 +36,7 @@ const MONITOR_BITS: usize = 12;
 pub struct Chain {
     #[flatten]
     ports: ChainPorts,
+    channel_filter: Option<Resampler>,
     polar: Cordic,
     logarithm: Logarithm,
     /// The sample's phase, as late as its level.
@@ -66,7 +69,7 @@ pub struct Chain {
 }
 
 impl Chain {
-    /// Clocks from a sample to the tone that it brings out. The 1 is `late`.
+    /// Clocks from a filtered sample to the tone that it brings out. The 1 is `late`.
     const TONE_LATENCY: usize = Cordic::latency_for(CORDIC_STEPS)
         + Logarithm::LATENCY
         + 1
@@ -77,6 +80,7 @@ impl Chain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
         let polar = Cordic::new(ports.samples[0].data.format(), PHASE.bits(), CORDIC_STEPS);
         Self {
+            channel_filter: channel_filter::shape(method).as_ref().map(Resampler::new),
             logarithm: Logarithm::new(polar.magnitude.format().bits()),
             polar,
             phase: Reg::data(PHASE),
@@ -125,8 +129,18 @@ impl Logic for Chain {
         let tracking = deframer.locked.val();
         let engaged = tracking || deframer.hunting.val();
 
-        // Polar form, and the acquisition on the phases alone.
-        Stream::join(&mut ports.samples[0], &mut self.polar.values);
+        // The channel in polar form, and the acquisition on the phases alone.
+        let has_sample = if let Some(filter) = &self.channel_filter {
+            filter.results.valid.val()
+        } else {
+            ports.samples[0].valid.val()
+        };
+        if let Some(filter) = &mut self.channel_filter {
+            Stream::join(&mut ports.samples[0], &mut filter.samples);
+            Stream::join(&mut filter.results, &mut self.polar.values);
+        } else {
+            Stream::join(&mut ports.samples[0], &mut self.polar.values);
+        }
         self.logarithm.values.valid.next = self.polar.done.val();
         self.logarithm.values.data.next = self.polar.magnitude.val();
         self.phase.next = self.polar.angle.val();
@@ -179,7 +193,7 @@ impl Logic for Chain {
         ports.failed.next = deframer.frame.failed.val();
 
         // Metadata.
-        if ports.samples[0].valid.val() {
+        if has_sample {
             self.clock.next = self.clock.val() + 1;
         }
         ports.cfo.next =

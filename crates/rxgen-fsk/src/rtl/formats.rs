@@ -3,9 +3,8 @@
 use rxgen_dsp::PhasorTable;
 use rxgen_hdl::prelude::{Format, signed, unsigned};
 
+pub use crate::channel_filter::CLOCKS_PER_SAMPLE;
 use crate::method::Method;
-
-pub const CLOCKS_PER_SAMPLE: usize = 8;
 
 /// A sample's phase: the whole range is one turn.
 pub const PHASE: Format = unsigned(8);

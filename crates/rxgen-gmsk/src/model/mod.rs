@@ -180,7 +180,15 @@ impl CostasModel {
         let ended = self.reader.as_mut().and_then(|reader| reader.push(soft < 0.0, signal, header));
         if let Some(Received { header: Header { sample, rssi_dbfs }, bytes, ok }) = ended {
             let (cfo_hz, lqi) = (self.cfo_hz(), (self.lock.quality() * LQI_SCALE) as u8);
-            events.push(Event::Frame(Frame { bytes, ok, sample, cfo_hz, rssi_dbfs, lqi }));
+            events.push(Event::Frame(Frame {
+                bytes,
+                ok,
+                sample,
+                cfo_hz,
+                rssi_dbfs,
+                lqi,
+                channel: 0,
+            }));
         }
     }
 }

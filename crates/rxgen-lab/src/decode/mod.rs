@@ -1,5 +1,6 @@
-//! From a recording to frames: tuning, one fixed gain, and an engine.
+//! From a recording to frames: tuning, filtering, one fixed gain, and an engine.
 
+mod cleaner;
 mod survey;
 
 use anyhow::{Result, bail, ensure};
@@ -7,6 +8,7 @@ use num_complex::Complex64;
 use rxgen_io::{Recording, SampleReader, Tuner, hertz};
 use rxgen_receiver::{Core, Engine, Event, Frame, Sample};
 
+use self::cleaner::Cleaner;
 pub use self::survey::Survey;
 
 /// Where the automatic gain puts a file's peak, as a fraction of full scale.
@@ -18,15 +20,27 @@ const LARGEST_SCALED: f64 = 2.0;
 pub struct Tuning {
     pub offset_hz: f64,
     pub swap_iq: bool,
-    /// None fits a file's peak to full scale, and is 0 dB for a pipe.
+    /// None fits a file's peak to full scale, and is 0 dB for a pipe or a core with a front end.
     pub gain_db: Option<f64>,
 }
 
 /// The most input samples for each of the core's.
 const MOST_DECIMATION: f64 = 8192.0;
 
+/// Rates that differ by less are one, as a header holds it and as a user writes it.
+const SAME_RATE: f64 = 1e-6;
+
 /// From a recording at `rate` to the core's input. Fails if the channel is not in the recording.
 pub fn tuner(core: &dyn Core, rate: f64, offset_hz: f64) -> Result<Tuner> {
+    if core.front_end().is_some() {
+        ensure!(
+            (rate / core.sample_rate() - 1.0).abs() < SAME_RATE,
+            "the sample rate is {}, and `input_rate` is {}; they must be the same",
+            hertz(rate),
+            hertz(core.sample_rate())
+        );
+        return Tuner::new(rate, offset_hz, rate, 0.0);
+    }
     let (lowest, highest) = (core.lowest_rate(), MOST_DECIMATION * core.sample_rate());
     ensure!(
         (lowest..=highest).contains(&rate),
@@ -38,6 +52,18 @@ pub fn tuner(core: &dyn Core, rate: f64, offset_hz: f64) -> Result<Tuner> {
     Tuner::new(rate, offset_hz, core.sample_rate(), core.half_bandwidth_hz())
 }
 
+/// A recording at the core's own rate and centre is taken to be the channel already.
+fn cleaner(core: &dyn Core, rate: f64, offset_hz: f64, has_dc: bool) -> Cleaner {
+    let Some(band) = core.band() else { return Cleaner::default() };
+    let is_channel = rate <= core.sample_rate() && offset_hz == 0.0;
+    let mut cleaner =
+        if is_channel { Cleaner::default() } else { Cleaner::filtering(band, core.sample_rate()) };
+    if has_dc {
+        cleaner.cancel_dc(band, core.sample_rate(), offset_hz);
+    }
+    cleaner
+}
+
 /// A recording, or one for each antenna, that is ready to go into a core.
 pub struct Source {
     pub recordings: Vec<Recording>,
@@ -46,6 +72,8 @@ pub struct Source {
     gain: f64,
     /// What 0 dBFS is in the recording's own values.
     full_scale: f64,
+    /// A file may have none worth removing. Of a pipe, that is not known.
+    has_dc: bool,
 }
 
 impl Source {
@@ -58,17 +86,21 @@ impl Source {
             rates.join(" and ")
         );
         let gain = 10_f64.powf(tuning.gain_db.unwrap_or(0.0) / 20.0);
-        let mut source = Self { recordings, tuning, gain, full_scale: 1.0 };
+        let is_piped = !recordings.iter().all(Recording::is_file);
+        let mut source = Self { recordings, tuning, gain, full_scale: 1.0, has_dc: is_piped };
         tuner(core, source.recordings[0].rate, tuning.offset_hz)?;
-        if source.recordings.iter().all(Recording::is_file) {
+        if !is_piped {
             let survey = source.stream(core, |_| Ok(()))?;
             let fitting = PEAK / survey.channel_peak;
-            if tuning.gain_db.is_none() && fitting.is_finite() {
+            let is_unscaled = survey.input_peak > LARGEST_SCALED;
+            let may_fit = tuning.gain_db.is_none() && (core.front_end().is_none() || is_unscaled);
+            if may_fit && fitting.is_finite() {
                 source.gain = fitting;
             }
-            if survey.input_peak > LARGEST_SCALED {
+            if is_unscaled {
                 source.full_scale = survey.input_peak;
             }
+            source.has_dc = survey.has_dc();
         }
         Ok(source)
     }
@@ -123,16 +155,20 @@ impl Source {
     ) -> Result<Survey> {
         let open = |recording: &mut Recording| {
             let tuner = tuner(core, recording.rate, self.tuning.offset_hz)?;
-            Tuned::new(recording, tuner, self.tuning.swap_iq)
+            let cleaner = cleaner(core, recording.rate, self.tuning.offset_hz, self.has_dc);
+            Ok(Tuned { cleaner, ..Tuned::new(recording, tuner, self.tuning.swap_iq)? })
         };
         let mut antennas: Vec<Tuned> =
             self.recordings.iter_mut().map(open).collect::<Result<_>>()?;
-        let mut survey = Survey::new(core.sample_rate() * antennas.len() as f64);
+        let mut survey = Survey::new(core.sample_rate(), antennas.len());
         let mut block = Vec::new();
-        while let Some(behind) =
-            antennas.iter_mut().filter(|each| !each.ended).min_by_key(|each| each.read)
+        while let Some((antenna, behind)) = antennas
+            .iter_mut()
+            .enumerate()
+            .filter(|(_, each)| !each.ended)
+            .min_by_key(|(_, each)| each.read)
         {
-            behind.advance(|input| survey.add_input(input))?;
+            behind.advance(|input| survey.add_input(antenna, input))?;
             let shortest = antennas.iter().filter(|each| each.ended).map(|each| each.read).min();
             if let Some(length) = shortest.filter(|&n| antennas.iter().any(|each| each.read > n)) {
                 bail!(
@@ -154,6 +190,7 @@ impl Source {
 pub struct Tuned {
     reader: SampleReader,
     tuner: Tuner,
+    cleaner: Cleaner,
     swap_iq: bool,
     block: Vec<Complex64>,
     /// Tuned samples that the caller has yet to take.
@@ -166,7 +203,16 @@ pub struct Tuned {
 impl Tuned {
     pub fn new(recording: &mut Recording, tuner: Tuner, swap_iq: bool) -> Result<Self> {
         let (reader, block, ready) = (recording.reader()?, Vec::new(), Vec::new());
-        Ok(Self { reader, tuner, swap_iq, block, ready, read: 0, ended: false })
+        Ok(Self {
+            reader,
+            tuner,
+            cleaner: Cleaner::default(),
+            swap_iq,
+            block,
+            ready,
+            read: 0,
+            ended: false,
+        })
     }
 
     /// Reads one more block, which `on_input` sees as it is stored.
@@ -182,6 +228,7 @@ impl Tuned {
             }
             self.tuner.process(&mut self.block)?;
         }
+        self.cleaner.process(&mut self.block, self.ended);
         self.ready.append(&mut self.block);
         Ok(())
     }

@@ -8,6 +8,9 @@ const MOST_BINS: usize = 2048;
 /// Samples in a bin, at first.
 const SHORTEST_BIN: u64 = 16;
 
+/// DC is removed from this share of the power in the channel's quietest stretch on.
+const HARMFUL_DC: f64 = 0.02;
+
 /// Of what went into the core, and what it reported.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
@@ -47,18 +50,23 @@ pub struct Survey {
     input_samples: u64,
     /// Clipping leaves many samples with the very same largest value.
     input_at_peak: u64,
+    /// One for each antenna.
+    input_sums: Vec<Complex64>,
+    input_energy: f64,
     channel_samples: u64,
-    channel_sum: Complex64,
     bin_samples: u64,
     bin_energies: Vec<f64>,
 }
 
 impl Survey {
-    pub(super) fn new(channel_rate: f64) -> Self {
-        Self { channel_rate, bin_samples: SHORTEST_BIN, ..Self::default() }
+    pub(super) fn new(rate: f64, antennas: usize) -> Self {
+        let (channel_rate, input_sums) = (rate * antennas as f64, vec![Complex64::ZERO; antennas]);
+        Self { channel_rate, input_sums, bin_samples: SHORTEST_BIN, ..Self::default() }
     }
 
-    pub(super) fn add_input(&mut self, block: &[Complex64]) {
+    pub(super) fn add_input(&mut self, antenna: usize, block: &[Complex64]) {
+        self.input_sums[antenna] += block.iter().sum::<Complex64>();
+        self.input_energy += block.iter().map(Complex64::norm_sqr).sum::<f64>();
         for size in block.iter().map(largest_part) {
             // The two ends of an integer range differ by one code.
             if size > 1.01 * self.input_peak {
@@ -84,7 +92,6 @@ impl Survey {
                 *energy += sample.norm_sqr();
             }
             self.channel_peak = self.channel_peak.max(largest_part(sample));
-            self.channel_sum += sample;
             self.channel_samples += 1;
         }
     }
@@ -116,9 +123,23 @@ impl Survey {
         self.counts.clipped_by_gain as f64 / self.channel_samples as f64
     }
 
-    /// The share of the channel's power that is a constant.
+    /// The share of the recording's power that is a constant.
     pub fn dc_share(&self) -> f64 {
-        (self.channel_sum / self.channel_samples as f64).norm_sqr() / self.mean_power()
+        self.dc_power() / (self.input_energy / self.input_samples as f64)
+    }
+
+    /// There is enough to matter beside the channel's noise.
+    pub(super) fn has_dc(&self) -> bool {
+        let quietest =
+            self.envelope().into_iter().map(|(_, dbfs)| dbfs).fold(f64::INFINITY, f64::min);
+        self.dbfs(self.dc_power() / HARMFUL_DC) > quietest
+    }
+
+    /// The mean of the antennas'.
+    fn dc_power(&self) -> f64 {
+        let antennas = self.input_sums.len() as f64;
+        let mean_power = |sum: &Complex64| (sum * antennas / self.input_samples as f64).norm_sqr();
+        self.input_sums.iter().map(mean_power).sum::<f64>() / antennas
     }
 
     /// The channel's level over time, as (seconds, dBFS).
@@ -150,13 +171,14 @@ mod tests {
 
     #[test]
     fn the_envelope_stays_small_and_keeps_the_level() {
-        let mut survey = Survey { full_scale: 1.0, ..Survey::new(1e6) };
+        let mut survey = Survey { full_scale: 1.0, ..Survey::new(1e6, 1) };
         (0..1000).for_each(|_| survey.add_channel(&[Complex64::new(0.1, 0.0); 1001]));
         let envelope = survey.envelope();
         assert!((MOST_BINS / 2..=MOST_BINS).contains(&envelope.len()));
         assert!(
             envelope.iter().all(|(seconds, dbfs)| *seconds < 1.001 && (dbfs + 20.0).abs() < 1e-6)
         );
-        assert!((survey.dc_share() - 1.0).abs() < 1e-6);
+        survey.add_input(0, &[Complex64::new(0.1, 0.0); 8]);
+        assert!(survey.has_dc() && (survey.dc_share() - 1.0).abs() < 1e-6);
     }
 }

@@ -5,8 +5,9 @@ use std::slice::ChunksExact;
 use num_complex::Complex64;
 use rxgen_receiver::{Core, Event, Frame, Inlet, MetaScales, Product, Sample, Track};
 
-/// `m_axis_tdata`, `tlast`, `tuser`, then `meta_cfo`, `meta_rssi`, `meta_lqi`, `meta_timestamp`.
-pub type Beat = [i64; 7];
+/// `m_axis_tdata`, `tlast`, `tuser`, then `meta_cfo`, `meta_rssi`, `meta_lqi`, `meta_timestamp`,
+/// and `m_axis_tid` or else 0.
+pub type Beat = [i64; 8];
 
 /// `monitor_point_re` and `_im`, `monitor_phase`, `monitor_cfo`, `monitor_timing`, `monitor_locked`.
 pub type Glimpse = [i64; 6];
@@ -58,7 +59,10 @@ impl Gatherer {
         })
     }
 
-    pub fn push(&mut self, [data, last, user, cfo, rssi, lqi, timestamp]: Beat) -> Option<Event> {
+    pub fn push(
+        &mut self,
+        [data, last, user, cfo, rssi, lqi, timestamp, channel]: Beat,
+    ) -> Option<Event> {
         if let Content::SoftBit = self.content {
             return Some(Event::SoftBit(data as i8));
         }
@@ -71,6 +75,7 @@ impl Gatherer {
                 cfo_hz: self.scales.cfo.apply(cfo),
                 rssi_dbfs: self.scales.rssi.apply(rssi),
                 lqi: lqi as u8,
+                channel: channel as usize,
             })
         })
     }
@@ -85,7 +90,7 @@ mod tests {
         for (samples, start) in [(1000, -3), ((3 << 32) + 500, (3 << 32) - 700), (9000, 100)] {
             let mut gatherer = Gatherer::new(&rxgen_oqpsk::Method::default());
             gatherer.samples = samples;
-            let event = gatherer.push([0, 1, 0, 0, 0, 0, start & 0xffff_ffff]);
+            let event = gatherer.push([0, 1, 0, 0, 0, 0, start & 0xffff_ffff, 0]);
             assert!(matches!(event, Some(Event::Frame(frame)) if frame.sample == start));
         }
     }

@@ -22,6 +22,8 @@ pub struct BoardEngine {
     name: String,
     inlet: Inlet,
     gatherer: Gatherer,
+    /// Of `m_axis_tid`, at the end of a line.
+    id_digits: usize,
     signature: u8,
     /// Bytes in both directions since the reset, receipts aside.
     traffic: usize,
@@ -40,6 +42,7 @@ impl BoardEngine {
             name,
             inlet: core.inlet(),
             gatherer: Gatherer::new(&*core),
+            id_digits: (core.tunes_hz().len() > 1).into(),
             signature: signature(design)?,
             traffic: 0,
             side: 0,
@@ -85,17 +88,20 @@ impl BoardEngine {
         )
     }
 
-    /// A line is a frame's bytes in hex, a space, and the other ports in 17 hex digits.
+    /// A line is a frame's bytes in hex, a space, the other ports in 17 hex digits, any
+    /// `m_axis_tid` in one more, and CR LF.
     fn parse(&mut self, events: &mut Vec<Event>) -> Option<()> {
         let number = |digits: &[u8]| i64::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
         if let Content::SoftBit = self.gatherer.content {
             for pair in self.text.drain(..self.text.len() / 2 * 2).as_slice().chunks(2) {
-                events.extend(self.gatherer.push([number(pair)?, 0, 0, 0, 0, 0, 0]));
+                events.extend(self.gatherer.push([number(pair)?, 0, 0, 0, 0, 0, 0, 0]));
             }
         }
         while let Some(end) = self.text.iter().position(|&byte| byte == b'\n') {
             let line: Vec<u8> = self.text.drain(..=end).collect();
-            let (bytes, trailer) = line.split_at_checked(line.len().checked_sub(20)?)?;
+            let (bytes, trailer) =
+                line.split_at_checked(line.len().checked_sub(20 + self.id_digits)?)?;
+            let channel = if self.id_digits > 0 { number(&trailer[18..19])? } else { 0 };
             let [user, cfo, rssi, lqi, time] =
                 [1..2, 2..6, 6..8, 8..10, 10..18].map(|digits| number(&trailer[digits]));
             for (count, pair) in (1..).zip(bytes.chunks(2)) {
@@ -108,6 +114,7 @@ impl BoardEngine {
                     rssi?,
                     lqi?,
                     time?,
+                    channel,
                 ]));
             }
         }

@@ -59,6 +59,7 @@ impl RtlEngine {
                 ports.meta_rssi.val(),
                 ports.meta_lqi.val(),
                 ports.meta_timestamp.val(),
+                ports.m_axis_tid.as_ref().map_or(0, |port| port.val()),
             ]));
         }
     }

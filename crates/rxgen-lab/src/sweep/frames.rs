@@ -1,6 +1,7 @@
 //! Frame error rates.
 
 use anyhow::Result;
+use rxgen_front_end::Plan;
 use rxgen_receiver::{Event, Frame, Link};
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +9,9 @@ use super::statistics::wilson;
 use super::trial::Trial;
 use crate::engine::Engines;
 use crate::scene::{Scene, Sent};
+
+/// A frame is on time within this many of the receiver's own samples.
+const REACH_SAMPLES: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct FrameScore {
@@ -73,18 +77,21 @@ impl Trial {
         }
         engine.close()?;
 
+        let reach = REACH_SAMPLES * engines.core.front_end().map_or(1.0, Plan::ratio);
+        let shift_hz = self.channel.shift_hz - engines.core.tunes_hz()[0];
         let mut tally = FrameTally::default();
         for event in events {
-            let Event::Frame(Frame { ok: true, bytes, cfo_hz, sample, .. }) = event else {
+            let Event::Frame(Frame { ok: true, channel: 0, bytes, cfo_hz, sample, .. }) = event
+            else {
                 continue;
             };
             // Short frames repeat, so the time must agree too.
-            let nearest = |frame: &Sent| (frame.start - sample as f64).abs() < 100.0;
+            let nearest = |frame: &Sent| (frame.start - sample as f64).abs() < reach;
             match sent.iter().position(|frame| frame.bytes == bytes && nearest(frame)) {
                 Some(place) => {
                     tally.received += 1;
                     tally.squared_cfo_error +=
-                        (cfo_hz - self.channel.shift_hz - sent.swap_remove(place).cfo_hz).powi(2);
+                        (cfo_hz - shift_hz - sent.swap_remove(place).cfo_hz).powi(2);
                 }
                 None => tally.wrong += 1,
             }

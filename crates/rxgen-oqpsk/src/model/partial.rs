@@ -122,7 +122,15 @@ impl PartialModel {
         if let Some((bytes, ok)) = finished {
             let (rssi_dbfs, lqi) = (self.reading.rssi_dbfs(), self.reading.lqi());
             let (sample, cfo_hz) = (self.frame_start, self.search.offset_hz());
-            events.push(Event::Frame(Frame { bytes, ok, sample, cfo_hz, rssi_dbfs, lqi }));
+            events.push(Event::Frame(Frame {
+                bytes,
+                ok,
+                sample,
+                cfo_hz,
+                rssi_dbfs,
+                lqi,
+                channel: 0,
+            }));
         }
         self.reading = self.level.reading();
     }

@@ -15,6 +15,8 @@ pub struct Exports {
 pub struct NativeText {
     /// Its key in JSON.
     pub key: &'static str,
+    /// Where a recording does not say, several channels are taken to lie around this frequency.
+    pub middle_hz: f64,
     /// From a good frame, and the channel's frequency in Hz if it is known.
     pub of: fn(&Frame, Option<f64>) -> String,
 }

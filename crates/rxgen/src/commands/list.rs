@@ -77,6 +77,16 @@ fn describe(design: &Design) -> Result<()> {
     let rows: Vec<Vec<String>> =
         [heading].into_iter().chain(entry.settings.iter().map(row)).collect();
     print(&format!("\n{}", table(&rows)))?;
+    for (heading, stages) in design.front_end().map(|plan| plan.describe()).unwrap_or_default() {
+        let rows = stages.into_iter().map(|stage| {
+            vec![
+                format!("  {}", stage.name),
+                format!("{}S/s", hertz(stage.rate.round())),
+                stage.work,
+            ]
+        });
+        print(&format!("\n{heading}:\n{}", table(&rows.collect::<Vec<_>>())))?;
+    }
     design.core().map_or(Ok(()), |core| further_inputs(&core.further_ports().controls))
 }
 

@@ -20,7 +20,7 @@ pub struct Arguments {
     /// Recordings, or one for each antenna; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
-    /// The sample rate [default: from the header, the metadata or the name]
+    /// The sample rate [default: from the header, the metadata or the name; else `input_rate`]
     #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_hyphen_values = true)]
     pub(super) rate: Option<f64>,
     /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the header or the name]
@@ -35,7 +35,7 @@ pub struct Arguments {
     /// Exchange I and Q, which mirrors the spectrum, before anything else
     #[arg(long)]
     pub(super) swap_iq: bool,
-    /// A fixed gain [default: what fits a file's peak to full scale; 0 for a pipe]
+    /// A fixed gain [default: what fits a file's peak to full scale; 0 for a pipe, or with `input_rate`]
     #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, -200.0..=200.0), allow_hyphen_values = true)]
     pub(super) gain: Option<f64>,
     /// For a core with a slot strobe: the samples where slots start, as A,B,C or FIRST+PERIOD
@@ -84,10 +84,11 @@ pub(super) fn names(paths: &[PathBuf]) -> String {
 }
 
 impl Arguments {
-    /// Every file is opened before the first result.
-    pub(super) fn open(&self, rate: Option<f64>) -> Result<Vec<Recording>> {
-        let open =
-            |path: &PathBuf| Recording::open(path, self.format, rate).with_context(|| name(path));
+    /// Every file is opened before the first result. `fallback` is the rate of one that gives none.
+    pub(super) fn open(&self, rate: Option<f64>, fallback: Option<f64>) -> Result<Vec<Recording>> {
+        let open = |path: &PathBuf| {
+            Recording::open_or(path, self.format, rate, fallback).with_context(|| name(path))
+        };
         let mut recordings: Vec<Recording> = self.files.iter().map(open).collect::<Result<_>>()?;
         recordings.iter_mut().for_each(|each| each.centre_hz = self.frequency.or(each.centre_hz));
         let inputs: Vec<PathBuf> = recordings.iter().flat_map(|each| each.files.clone()).collect();
@@ -144,6 +145,8 @@ impl Arguments {
             let standards: Vec<&str> =
                 abilities::captures().map(|(_, format)| format.standard).collect();
             &format!("--pcap is for {} frames only", standards.join(" and "))
+        } else if self.offset != 0.0 && core.front_end().is_some() {
+            "with `input_rate` the core tunes: give `tune_hz`, not --offset"
         } else if self.files.iter().filter(|path| *path == "-").count() > 1 {
             "standard input can be read only once"
         } else if self.outputs().iter().any(|path| *path == "-") {

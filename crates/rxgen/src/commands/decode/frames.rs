@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
-use rxgen_io::{Annotations, Capture, Output, Recording};
+use rxgen_io::{Annotations, Capture, Output, Recording, hertz};
 use rxgen_lab::decode::Survey;
 use rxgen_receiver::link::CaptureFormat;
 use rxgen_receiver::{Event, Frame, Link};
@@ -46,10 +46,12 @@ impl<'a> FrameSink<'a> {
 
     fn frame(&mut self, frame: &Frame, reading: &Reading) -> Result<()> {
         let (bytes, Frame { ok, sample, lqi, .. }) = (hex::encode(&frame.bytes), frame);
+        let tune_hz = reading.tunes_hz.as_ref().and_then(|all| all.get(frame.channel)).copied();
+        let of_channel = |centre_hz: f64| centre_hz + tune_hz.unwrap_or(0.0);
         if let Some((file, format)) = &mut self.capture {
             let time =
                 Duration::from_secs_f64(reading.earlier_seconds + *sample as f64 / reading.rate);
-            file.write(time, &(format.packet)(frame, time, reading.frequency_hz))?;
+            file.write(time, &(format.packet)(frame, time, reading.frequency_hz.map(of_channel)))?;
         }
         let (cfo_hz, rssi_dbfs) = (rounded(frame.cfo_hz, 0), rounded(frame.rssi_dbfs, 1));
         let bytes_name = self.link.frames.bytes_name;
@@ -66,6 +68,9 @@ impl<'a> FrameSink<'a> {
             "rssi_dbfs": rssi_dbfs,
             "lqi": lqi,
         });
+        if let Some(hz) = tune_hz {
+            fields["tune_hz"] = hz.into();
+        }
         if let Some(annotations) = &mut self.annotations {
             let sent = self.link.modulator.modulate(&frame.bytes, 0.0);
             let count = ((sent.seconds() - sent.lead_seconds()) * reading.rate).ceil() as u64;
@@ -75,13 +80,15 @@ impl<'a> FrameSink<'a> {
         }
         // Other software would take the text of a failed frame for good.
         if let Some(native) = self.link.exports.text.filter(|_| *ok) {
-            let text = (native.of)(frame, reading.frequency_hz);
+            let centre_hz = reading.frequency_hz.or(reading.centre_around(native.middle_hz));
+            let text = (native.of)(frame, centre_hz.map(of_channel));
             fields[native.key] = text.as_str().into();
             return self.lines.report_bare(&fields, &text);
         }
         let check = if *ok { "ok " } else { failure };
+        let channel = tune_hz.map_or(String::new(), |hz| format!("at {:<7} ", hertz(hz)));
         let text = format!(
-            "sample {sample:<9} {cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"
+            "sample {sample:<9} {channel}{cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"
         );
         self.lines.report(&reading.file, &fields, &text)
     }

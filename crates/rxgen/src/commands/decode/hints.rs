@@ -58,7 +58,8 @@ fn advice(
     let (counts, rate, peak_dbfs) = (survey.counts, hertz(recording.rate), survey.core_peak_dbfs());
     let wrong_gain = survey.overdriven_share() > NOTABLE_CLIPPING || peak_dbfs < TOO_QUIET_DBFS;
     let gain_db = arguments.gain.unwrap_or(0.0) - peak_dbfs - 1.0;
-    let is_wide = recording.rate > core.sample_rate();
+    let is_wide = recording.rate > core.sample_rate() || core.front_end().is_some();
+    let tuning = if core.front_end().is_some() { "`tune_hz`" } else { "--offset" };
     let swap = if arguments.swap_iq { "leave out" } else { "add" };
     let candidates = [
         (wrong_gain, format!("--gain {gain_db:.0}: the core saw a peak of {peak_dbfs:.0} dBFS")),
@@ -72,12 +73,14 @@ fn advice(
         ),
         (
             survey.dc_share() > 0.5,
-            "a DC offset dominates: tune beside the channel, and give --offset".to_owned(),
+            format!(
+                "a DC offset dominates; it is removed, but it is safer to tune beside the channel, and give {tuning}"
+            ),
         ),
         (counts.failed_frames == 0, format!("{swap} --swap-iq, if the spectrum is mirrored")),
         (
             counts.preambles == 0 && is_wide,
-            "--offset, if the channel is not at the centre of the recording".to_owned(),
+            format!("{tuning}, if the channel is not at the centre of the recording"),
         ),
         (
             counts.failed_frames == 0,

@@ -25,7 +25,7 @@ pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()
             "--offset needs a front end: with front_end=none the file holds symbols",
         ));
     }
-    let mut recordings = arguments.open(arguments.rate.or(band.is_none().then_some(1.0)))?;
+    let mut recordings = arguments.open(arguments.rate.or(band.is_none().then_some(1.0)), None)?;
     let mut lines = Lines::new(arguments, Output::if_asked(&arguments.output)?);
     let (mut chart, vcd) = (Output::if_asked(&arguments.plot)?, Output::if_asked(&arguments.vcd)?);
     for (recording, path) in recordings.iter_mut().zip(&arguments.files) {

@@ -21,7 +21,9 @@ pub fn run<S: Sink>(
     design: &Design,
     create_sink: impl FnOnce(&Recording) -> Result<S>,
 ) -> Result<()> {
-    let (core, recordings) = (design.core()?, arguments.open(arguments.rate)?);
+    let core = design.core()?;
+    let recordings =
+        arguments.open(arguments.rate, core.front_end().map(|_| core.sample_rate()))?;
     let mut sink = create_sink(&recordings[0])?;
     let (vcd, mut plot) = (Output::if_asked(&arguments.vcd)?, Output::if_asked(&arguments.plot)?);
     let tuning =
@@ -41,6 +43,7 @@ pub fn run<S: Sink>(
             file: paths[0].to_string_lossy().into_owned(),
             rate: source.recordings[0].rate,
             frequency_hz: source.recordings[0].centre_hz.map(|hz| hz + arguments.offset),
+            tunes_hz: core.front_end().map(|_| core.tunes_hz().to_vec()),
             earlier_seconds,
         };
         let mut charts = Charts::new(

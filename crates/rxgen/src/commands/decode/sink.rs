@@ -9,10 +9,20 @@ use rxgen_receiver::Event;
 pub struct Reading {
     pub file: String,
     pub rate: f64,
-    /// Of the channel, if the recording says.
+    /// Of the centre of the core's samples, if the recording says.
     pub frequency_hz: Option<f64>,
+    /// For a core with a front end: each channel's distance from that.
+    pub tunes_hz: Option<Vec<f64>>,
     /// The length of the recordings before this one.
     pub earlier_seconds: f64,
+}
+
+impl Reading {
+    /// With several channels: the centre at which they lie around this frequency.
+    pub fn centre_around(&self, middle_hz: f64) -> Option<f64> {
+        let tunes_hz = self.tunes_hz.as_ref().filter(|all| all.len() > 1)?;
+        Some(middle_hz - tunes_hz.iter().sum::<f64>() / tunes_hz.len() as f64)
+    }
 }
 
 /// How a recording went.

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 use rxgen_io::Format;
-use rxgen_lab::channel::Channel;
 
 use crate::options::{self, SettingOptions, number_in};
 use crate::scene_options::SceneOptions;
@@ -31,9 +30,9 @@ pub struct Arguments {
     /// The error of carrier and symbol clock [default: the standard's limit]
     #[arg(long, value_parser = |text: &str| number_in(text, options::PPM), allow_hyphen_values = true)]
     pub(super) ppm: Option<f64>,
-    /// The signal's power
-    #[arg(long, value_name = "DBFS", default_value_t = Channel::USUAL_LEVEL_DBFS, value_parser = |text: &str| number_in(text, -200.0..=60.0), allow_hyphen_values = true)]
-    pub(super) level: f64,
+    /// The signal's power [default: -26, or less where interference or an ADC's noise would clip]
+    #[arg(long, value_name = "DBFS", value_parser = |text: &str| number_in(text, -200.0..=60.0), allow_hyphen_values = true)]
+    pub(super) level: Option<f64>,
     /// The time before each frame [default: one to two of the standard's shortest gaps]
     #[arg(long, value_name = "SECONDS", value_parser = |text: &str| number_in(text, 0.0..=60.0))]
     pub(super) gap: Option<f64>,

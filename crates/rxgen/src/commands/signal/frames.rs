@@ -35,12 +35,10 @@ pub fn run(arguments: &Arguments, core: &dyn Core, link: &Link, count: u64) -> R
 impl Arguments {
     fn channel(&self, core: &dyn Core) -> Result<Channel> {
         let rate = self.rate.unwrap_or(core.sample_rate());
+        let channel = self.scene.channel(core, rate, self.ebn0, self.ppm)?;
         // What `decode` would refuse is of no use as a test signal.
-        tuner(core, rate, self.scene.offset).map_err(usage)?;
-        Ok(Channel {
-            level_dbfs: self.level,
-            ..self.scene.channel(core, rate, self.ebn0, self.ppm)?
-        })
+        tuner(core, rate, channel.shift_hz).map_err(usage)?;
+        Ok(Channel { level_dbfs: self.level.unwrap_or(channel.level_dbfs), ..channel })
     }
 
     fn fixed_frame(&self, format: &FrameFormat) -> Result<Option<Vec<u8>>> {

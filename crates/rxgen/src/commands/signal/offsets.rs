@@ -36,7 +36,8 @@ pub fn run(
     let mut tuner = Tuner::new(own_rate, 0.0, rate, half_width_hz)?;
     let mut recorder = Recorder::create(arguments, 1, rate)?;
     let mut scene = OffsetScene::new(&*estimator.signals, channel, arguments.scene.seed, 0);
-    let gain = band.map_or(1.0, |_| 10_f64.powf(arguments.level / 20.0));
+    let gain =
+        band.map_or(1.0, |_| 10_f64.powf(arguments.level.unwrap_or(channel.level_dbfs) / 20.0));
 
     // A station's broadcast is one piece of `count` frames.
     let (station, mut sent) = (estimator.signals.station(), 0);

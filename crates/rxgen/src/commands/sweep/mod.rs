@@ -9,6 +9,7 @@ mod report;
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
+use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::EngineKind;
 use rxgen_lab::sweep::{Amounts, Trial, usual_ebn0s};
 use rxgen_receiver::Core;
@@ -21,6 +22,8 @@ use crate::options::{self, SettingOptions, number_in};
 use crate::scene_options::SceneOptions;
 
 const MOST_POINTS: usize = 1000;
+/// In a frame, which each thread holds in memory.
+const MOST_SAMPLES: f64 = 1e8;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -103,6 +106,14 @@ impl Arguments {
     fn trials(&self, core: &dyn Core) -> Result<Vec<Trial>> {
         let octets = core.link().map_or(Ok(0), |link| self.scene.octets(&link.frames))?;
         let frames = self.scene.frames.unwrap_or(Amounts::of(core).at_each_point);
+        if let Ok(link) = core.link() {
+            let samples = 8.0 * octets as f64 / link.air.bit_rate * core.sample_rate();
+            if samples > MOST_SAMPLES {
+                return Err(usage(format!(
+                    "a frame would have {samples:.1e} samples, and a sweep takes {MOST_SAMPLES:e}; lower `input_rate`, --octets or --bits"
+                )));
+            }
+        }
         let ppms: Vec<Option<f64>> =
             self.ppm.clone().map_or(vec![None], |ppm| ppm.0.into_iter().map(Some).collect());
         let usual = self.scene.channel(core, core.sample_rate(), None, None)?;
@@ -120,7 +131,7 @@ impl Arguments {
         let trial = |(ebn0_db, ppm): (f64, Option<f64>)| {
             let mut channel = self.scene.channel(core, core.sample_rate(), Some(ebn0_db), ppm)?;
             // At a low Eb/N0 the level falls, so that the noise never clips.
-            channel.level_dbfs += ebn0_db.min(0.0);
+            channel.level_dbfs = channel.level_dbfs.min(Channel::USUAL_LEVEL_DBFS + ebn0_db);
             Ok(Trial { channel, octets, frames, seed: self.scene.seed })
         };
         ebn0s.iter().flat_map(|&ebn0| ppms.iter().map(move |&ppm| (ebn0, ppm))).map(trial).collect()

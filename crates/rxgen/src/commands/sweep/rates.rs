@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use rxgen_lab::channel::{Channel, Offsets};
+use rxgen_lab::interference::Interference;
 use rxgen_lab::plot::{self, Chart, Series};
 use rxgen_lab::sweep::{Score, Trial, crossing};
 use rxgen_receiver::{Design, Link, Record};
@@ -42,6 +43,8 @@ struct Stored<'a> {
     offset_hz: f64,
     ramp_hz_per_second: f64,
     doppler_hz: Option<f64>,
+    #[serde(skip_serializing_if = "Interference::is_none")]
+    interference: Interference,
     seed: u64,
     points: Vec<Value>,
     ebn0_db_at_1_percent: Map<String, Value>,
@@ -139,6 +142,7 @@ impl Results<'_> {
             offset_hz: channel.shift_hz,
             ramp_hz_per_second: channel.ramp_hz_per_second,
             doppler_hz: channel.doppler_hz,
+            interference: channel.interference,
             seed,
             points: self.points.iter().map(point).collect(),
             ebn0_db_at_1_percent: crossings.collect(),
@@ -177,6 +181,7 @@ impl Results<'_> {
             }
         };
         condition.extend(first.channel.doppler_hz.map(|hz| format!(", fading at {hz} Hz")));
+        condition += &first.channel.interference.in_words();
         let Trial { octets, frames, .. } = first;
         let (size, counted, y_label) = match self.counted {
             Counted::Frames => {

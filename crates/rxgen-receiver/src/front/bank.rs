@@ -1,0 +1,199 @@
+//! The top module of a receiver with a front end.
+//!
+//! ```text
+//! s_axis - pacers -+- front end, gated - receiver - stamper -+- merger - m_axis
+//!                  +- the same for each further channel -----+
+//! ```
+
+use rxgen_dsp::Pacer;
+use rxgen_front_end::Plan;
+use rxgen_front_end::rtl::FrontEnd;
+use rxgen_hdl::prelude::*;
+use rxgen_hdl::{Comments, CommentsOf};
+
+use super::merger::Merger;
+use super::stamper::Stamper;
+use super::strobe::StrobeDelay;
+use crate::core::{Core, Product};
+use crate::deref_to_ports;
+use crate::ports::{Monitor, Receiver, ReceiverPorts};
+
+const SEVERAL_CHANNELS: [(&str, &str); 3] = [
+    ("status_preamble", "High while any channel receives a preamble, or without one a signal."),
+    ("status_frame", "High while any channel receives a frame's bytes."),
+    ("status_busy", "High while any channel is in use."),
+];
+
+/// A front end and a receiver for each channel, with one output.
+#[derive(Module)]
+pub struct Bank {
+    #[flatten]
+    ports: ReceiverPorts,
+    inherited: CommentsOf,
+    comments: Comments,
+    /// One for each antenna.
+    pacers: Vec<Pacer>,
+    /// The first channel's, one for each antenna; then the next channel's.
+    front_ends: Vec<Gated<FrontEnd>>,
+    /// s_axis_tuser, as late as the pacers' samples.
+    side: Option<Reg>,
+    strobe_delay: Option<StrobeDelay>,
+    receivers: Vec<Box<dyn Receiver>>,
+    stampers: Vec<Stamper>,
+    merger: Merger,
+    /// The beat on offer. The meta ports are registers, and these keep in step with them.
+    valid: Reg<bool>,
+    data: Reg,
+    last: Reg<bool>,
+    failed: Reg<bool>,
+    channel: Reg,
+}
+
+impl Bank {
+    pub fn new(bare: &dyn Core, plan: &Plan) -> Self {
+        let (inlet, channels) = (bare.inlet(), plan.request.tunes_hz.len());
+        let receivers = several(channels, || bare.rtl());
+        let (merger, has_side) = (Merger::new(channels), inlet.side_bits > 0);
+        let has_frames = matches!(bare.product(), Product::Frames(_));
+        let mut ports = ReceiverPorts::new(inlet, &bare.further_ports());
+        ports.m_axis_tid = (channels > 1).then(|| Output::new(merger.turn.format()));
+        let front_end = |n: usize| Gated::new(FrontEnd::new(plan, n / inlet.antennas));
+        Self {
+            ports,
+            inherited: CommentsOf::new(&*receivers[0]),
+            comments: Comments {
+                module: None,
+                ports: if channels > 1 { SEVERAL_CHANNELS.into() } else { Vec::new() },
+            },
+            pacers: several(inlet.antennas, || Pacer::new(plan.clocks_per_sample())),
+            front_ends: (0..channels * inlet.antennas).map(front_end).collect(),
+            side: has_side.then(|| Reg::new(unsigned(1))),
+            strobe_delay: has_side.then(|| StrobeDelay::new(plan.delay_samples() - 1)),
+            receivers,
+            stampers: several(channels, || Stamper::new(plan.exact_ratio(), has_frames)),
+            valid: Reg::default(),
+            data: Reg::data(unsigned(8)),
+            last: Reg::default(),
+            failed: Reg::default(),
+            channel: Reg::new(merger.turn.format()),
+            merger,
+        }
+    }
+}
+
+deref_to_ports!(Bank);
+
+impl Receiver for Bank {}
+
+impl Logic for Bank {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let ports = &mut self.ports;
+        let antennas = self.pacers.len();
+
+        // From the ADC to the receivers. All front ends give their samples within a few clocks, and
+        // those of one channel on the same clock.
+        let running = self.pacers[0].running.val();
+        ports.s_axis_tready.next = self.pacers[0].tready.val();
+        for antenna in 0..antennas {
+            self.pacers[antenna].tdata.next = ports.s_axis_tdata[antenna].val();
+            self.pacers[antenna].tvalid.next = ports.s_axis_tvalid.val();
+        }
+        for n in 0..self.receivers.len() {
+            for antenna in 0..antennas {
+                let front_end = &mut self.front_ends[n * antennas + antenna];
+                front_end.clock_enable.next = running;
+                Stream::join(&mut self.pacers[antenna].samples, &mut front_end.samples);
+                let sample = front_end.channel.data.val();
+                self.receivers[n].s_axis_tdata[antenna].next =
+                    (sample.im << 16) | (sample.re & 0xffff);
+            }
+            let tick = self.front_ends[n * antennas].channel.valid.val() && running;
+            self.receivers[n].s_axis_tvalid.next = tick;
+            self.stampers[n].tick.next = tick;
+            for control in 0..ports.controls.len() {
+                self.receivers[n].controls[control].next = ports.controls[control].val();
+            }
+        }
+        if let Some(side) = &mut self.side
+            && let Some(delay) = &mut self.strobe_delay
+        {
+            side.next = ports.s_axis_tuser[0].val();
+            delay.strobe.next = side.val() == 1 && self.pacers[0].samples.valid.val();
+            delay.tick.next = self.front_ends[0].channel.valid.val() && running;
+            for n in 0..self.receivers.len() {
+                self.receivers[n].s_axis_tuser[0].next = delay.delayed.val().to_bits();
+            }
+        }
+
+        // From the receivers to the output. A frame's last byte waits for its timestamp.
+        let room = !self.valid.val() || ports.m_axis_tready.val();
+        let (turn, taking) = (self.merger.turn.val(), self.merger.taking.val());
+        self.merger.room.next = room;
+        for n in 0..self.receivers.len() {
+            let receiver = &mut self.receivers[n];
+            let stamper = &mut self.stampers[n];
+            let (offered, last) = (receiver.m_axis_tvalid.val(), receiver.m_axis_tlast.val());
+            self.merger.offered[n].next = offered && (!last || stamper.is_ready.val());
+            self.merger.last[n].next = last;
+            self.merger.arriving[n].next = receiver.status_frame.val();
+            receiver.m_axis_tready.next = taking && turn == n as i64;
+            stamper.offered.next = offered;
+            stamper.start.next = receiver.meta_timestamp.val();
+            stamper.taken.next = taking && turn == n as i64 && last;
+            if room && (n == 0 || turn == n as i64) {
+                self.data.next = receiver.m_axis_tdata.val();
+                self.last.next = last;
+                self.failed.next = receiver.m_axis_tuser.val();
+                ports.meta_cfo.next = receiver.meta_cfo.val();
+                ports.meta_rssi.next = receiver.meta_rssi.val();
+                ports.meta_lqi.next = receiver.meta_lqi.val();
+                ports.meta_timestamp.next = stamper.stamp.val();
+            }
+        }
+        if room {
+            self.valid.next = taking;
+            self.channel.next = turn;
+        }
+        ports.m_axis_tvalid.next = self.valid.val();
+        ports.m_axis_tdata.next = self.data.val();
+        ports.m_axis_tlast.next = self.last.val();
+        ports.m_axis_tuser.next = self.failed.val();
+        if let Some(id) = &mut ports.m_axis_tid {
+            id.next = self.channel.val();
+        }
+
+        // Status is that of any channel. Readings and the monitor are the first's.
+        ports.overflow.next = false;
+        ports.status_preamble.next = false;
+        ports.status_frame.next = false;
+        ports.status_busy.next = false;
+        for n in 0..self.receivers.len() {
+            if self.receivers[n].overflow.val() {
+                ports.overflow.next = true;
+            }
+            if self.receivers[n].status_preamble.val() {
+                ports.status_preamble.next = true;
+            }
+            if self.receivers[n].status_frame.val() {
+                ports.status_frame.next = true;
+            }
+            if self.receivers[n].status_busy.val() {
+                ports.status_busy.next = true;
+            }
+        }
+        let first = &self.receivers[0];
+        for n in 0..ports.assessments.len() {
+            ports.assessments[n].next = first.assessments[n].val();
+        }
+        for n in 0..ports.readings.len() {
+            ports.readings[n].next = first.readings[n].val();
+        }
+        if let Some(monitor) = &mut ports.monitor
+            && let Some(inside) = &first.monitor
+        {
+            monitor.valid.next = inside.valid.val();
+            Monitor::join(inside, monitor);
+        }
+    }
+}
