@@ -36,13 +36,22 @@ pub struct Harness {
     pub clocks: usize,
     pub bytes: Vec<u8>,
     pub packets: Vec<Packet>,
+    /// Any `m_axis_tid`, for each beat.
+    pub ids: Vec<i64>,
     pub overflows: usize,
 }
 
 impl Harness {
     pub fn new(design: &Design) -> Self {
         let core = Bench::new(design.core().unwrap().rtl());
-        Self { core, clocks: 0, bytes: Vec::new(), packets: Vec::new(), overflows: 0 }
+        Self {
+            core,
+            clocks: 0,
+            bytes: Vec::new(),
+            packets: Vec::new(),
+            ids: Vec::new(),
+            overflows: 0,
+        }
     }
 
     pub fn clock(&mut self, ready: bool) {
@@ -50,6 +59,7 @@ impl Harness {
         core.m_axis_tready.next = ready;
         if ready && core.m_axis_tvalid.val() {
             self.bytes.push(core.m_axis_tdata.val() as u8);
+            self.ids.extend(core.m_axis_tid.as_ref().map(|id| id.val()));
             if core.m_axis_tlast.val() {
                 let meta = [&core.meta_cfo, &core.meta_rssi, &core.meta_lqi, &core.meta_timestamp]
                     .map(|port| port.val());

@@ -7,6 +7,7 @@ mod decode;
 mod docs;
 mod emit;
 mod estimator;
+mod front_end;
 mod fsk;
 mod further_inputs;
 mod gmsk;

@@ -7,7 +7,7 @@ use rxgen_io::Recording;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::sweep::StreamRun;
 use rxgen_lab::test_bench::Stimulus;
-use rxgen_receiver::{Design, Event, Frame, Product, Setting};
+use rxgen_receiver::{Design, Event, Frame, Product, Setting, front};
 use rxgen_testkit::for_all;
 use rxgen_tools::Tool;
 
@@ -110,7 +110,11 @@ mod with_tools {
     fn any_settings_are_refused_with_a_reason_or_lint_and_receive() {
         let workspace = Workspace::new();
         for entry in rxgen_cores::cores().filter(|entry| !entry.settings.is_empty()) {
-            let own = entry.settings.iter().filter(|setting| !setting.key.starts_with("test_"));
+            // A front end multiplies the clocks. It has properties of its own, in its crate.
+            let left_out =
+                [front::INPUT_RATE, front::INPUT_BITS, front::TUNE_HZ].map(|each| each.key);
+            let is_own = |key: &str| !key.starts_with("test_") && !left_out.contains(&key);
+            let own = entry.settings.iter().filter(|setting| is_own(setting.key));
             let drawn = |setting: &'static Setting| {
                 prop::option::weighted(
                     0.4,

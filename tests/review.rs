@@ -6,7 +6,7 @@ use rxgen_receiver::Design;
 use serde_json::Value;
 
 /// Settings that bring other blocks, the widest words or the deepest memories.
-const VARIANTS: [&str; 10] = [
+const VARIANTS: [&str; 14] = [
     "oqpsk correlators=32",
     "oqpsk profile=partial correlators=32",
     "gmsk framing=ais samples_per_bit=8",
@@ -15,6 +15,10 @@ const VARIANTS: [&str; 10] = [
     "fsk deviation=38400 length=2047 sync=1acffc1d930b51de",
     "burst branches=3 strobe=true candidates=8 choice=variance",
     "burst channel=average3",
+    "oqpsk input_rate=61.44M tune_hz=-5M,1M,20M",
+    "gmsk input_rate=2.4M input_bits=8 framing=ais",
+    "fsk input_rate=30.72M bitrate=100 deviation=200 tune_hz=1M",
+    "burst input_rate=2.048M branches=3 strobe=true tune_hz=100k",
     "ofdm-cfo weights=true score=snr modulation=64qam",
     "ofdm-cfo front_end=none block=2048",
 ];

@@ -105,6 +105,13 @@ pub fn fsk_packets_found(case: &Case, packets: &[Value]) -> usize {
     case.expected().iter().filter(is_found).count()
 }
 
+/// How many of the frames that `signal` printed are not among those of `decode`.
+pub fn count_lost(sent: &[Value], received: &[Value]) -> usize {
+    let bytes = |frame: &Value| frame.get("psdu").unwrap_or(&frame["payload"]).clone();
+    let received: Vec<Value> = received.iter().map(bytes).collect();
+    sent.iter().filter(|frame| !received.contains(&bytes(frame))).count()
+}
+
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap()
 }
@@ -129,6 +136,13 @@ impl Case {
 
     pub fn expected(&self) -> &[Value] {
         self.index["expect"].as_array().unwrap()
+    }
+
+    /// The same case for a core with a front end, which takes the recording's own samples.
+    pub fn with_front_end(mut self) -> Self {
+        self.index["settings"]["input_rate"] = self.index["rate"].clone();
+        self.index["settings"]["tune_hz"] = std::mem::replace(&mut self.index["offset"], 0.into());
+        self
     }
 
     /// `command` is what goes before the file, as in `decode oqpsk`.

@@ -20,8 +20,14 @@ pub const SECTIONS: &[Section] = &[
 
 /// Each core's own test bench runs on its netlist, so every output is compared on every cycle.
 fn netlists(report: &mut Report) {
-    for entry in rxgen_cores::cores() {
-        let design = Design::with_defaults(entry);
+    // Front ends with and without multipliers.
+    let fronted = [
+        ("oqpsk", &["input_rate=10M", "tune_hz=1M"][..]),
+        ("gmsk", &["framing=ais", "input_rate=96k", "input_bits=8", "tune_hz=25k"]),
+    ];
+    let fronted = fronted.map(|(name, settings)| rxgen_cores::design(name, settings).unwrap());
+    for design in rxgen_cores::cores().map(Design::with_defaults).chain(fronted) {
+        let entry = design.entry;
         let emitted = design.emit().unwrap();
         fs::write(
             report.workspace.path("tb.v"),

@@ -109,7 +109,8 @@ fn beside_rtl_433(report: &mut Report) {
         report.misses += 1;
         return println!("- MISSED: rtl_433 is not installed; try `sudo apt-get install rtl-433`");
     }
-    let (file, settings) = ("a_433.92M_250k.cu8", "--set deviation=19200");
+    let (file, settings) =
+        ("a_433.92M_250k.cu8", "--set deviation=19200 --set input_rate=250k --set input_bits=8");
     let mut curves = [Vec::new(), Vec::new()];
     for ebn0 in [11, 12, 13, 14, 18, 20, 21, 22, 23, 24] {
         // As loud as the noise allows: rtl_433 ignores signals under a fixed level.
@@ -144,7 +145,7 @@ fn recordings(report: &mut Report) {
     let Some(cases) = Case::all("fsk") else {
         return println!("- skipped: RXGEN_RECORDINGS is not set");
     };
-    for case in &cases {
+    for case in &cases.into_iter().map(Case::with_front_end).collect::<Vec<Case>>() {
         let packets = case.decode(&report.workspace, "decode fsk --engine verilog").lines();
         let (found, all) = (fsk_packets_found(case, &packets) as f64, case.expected().len() as f64);
         report.figure(&case.index["file"].to_string(), found, "packets", Target::AtLeast(all));

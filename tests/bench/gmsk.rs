@@ -92,7 +92,7 @@ fn recordings(report: &mut Report) {
     let Some(cases) = Case::all("gmsk") else {
         return println!("- skipped: RXGEN_RECORDINGS is not set");
     };
-    for case in &cases {
+    for case in &cases.into_iter().map(Case::with_front_end).collect::<Vec<Case>>() {
         let file = case.index["file"].to_string();
         if case.index["settings"]["framing"] == "ais" {
             let frames = case.decode(&report.workspace, "decode gmsk --engine verilog").lines();

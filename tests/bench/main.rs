@@ -6,6 +6,7 @@ mod burst;
 #[path = "../estimator.rs"]
 mod estimator;
 mod flow;
+mod front_end;
 mod fsk;
 mod gmsk;
 mod gmsk_loops;
@@ -14,6 +15,8 @@ mod impairments;
 mod ofdm;
 mod oqpsk;
 mod report;
+#[path = "../front_end/rows.rs"]
+mod rows;
 #[path = "../support.rs"]
 #[allow(dead_code)] // The tests use the rest.
 mod support;
@@ -35,6 +38,7 @@ fn main() -> ExitCode {
         fsk::SECTIONS,
         burst::SECTIONS,
         ofdm::SECTIONS,
+        front_end::SECTIONS,
         flow::SECTIONS,
     ]
     .into_iter()

@@ -176,9 +176,11 @@ fn recordings(report: &mut Report) {
     let Some(cases) = Case::all("oqpsk") else {
         return println!("- skipped: RXGEN_RECORDINGS is not set");
     };
+    let raw: Vec<Case> =
+        Case::all("oqpsk").into_iter().flatten().map(Case::with_front_end).collect();
     for profile in ["coherent", "partial"] {
         let (mut expected, mut missed) = (0, 0);
-        for case in &cases {
+        for case in &raw {
             let command = format!("decode oqpsk --set profile={profile} --engine verilog");
             let frames = case.decode(&report.workspace, &command).lines();
             for want in case.expected() {

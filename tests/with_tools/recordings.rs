@@ -6,6 +6,12 @@ use rxgen_lab::decode::Tuned;
 use crate::impairments::zigbee_in_noise;
 use crate::support::{Case, Workspace, fsk_packets_found, number, tone_errors};
 
+/// Each case as `decode` tunes it, then as the core's own front end does.
+fn both_ways(core: &str) -> Vec<Case> {
+    let cases = || Case::all(core).unwrap().into_iter();
+    cases().chain(cases().map(Case::with_front_end)).collect()
+}
+
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn oqpsk_decodes_every_whole_undisturbed_frame() {
@@ -14,7 +20,7 @@ fn oqpsk_decodes_every_whole_undisturbed_frame() {
         let is_cut = case.index["note"].as_str().is_some_and(|note| note.contains("cuts into"));
         !is_cut && !case.path.ends_with("under-tone.cf32")
     };
-    let cases: Vec<Case> = Case::all("oqpsk").unwrap().into_iter().filter(is_fair).collect();
+    let cases: Vec<Case> = both_ways("oqpsk").into_iter().filter(is_fair).collect();
     assert!(!cases.is_empty());
     for engine in ["verilog", "model", "verilog --set profile=partial"] {
         for case in &cases {
@@ -34,7 +40,7 @@ fn oqpsk_decodes_every_whole_undisturbed_frame() {
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
-    let (workspace, cases) = (Workspace::new(), Case::all("gmsk").unwrap());
+    let (workspace, cases) = (Workspace::new(), both_ways("gmsk"));
     assert!(!cases.is_empty());
     for (engine, case) in ["verilog", "model"]
         .into_iter()
@@ -68,7 +74,7 @@ fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn fsk_decodes_every_packet() {
-    let (workspace, cases) = (Workspace::new(), Case::all("fsk").unwrap());
+    let (workspace, cases) = (Workspace::new(), both_ways("fsk"));
     assert!(!cases.is_empty());
     for (case, engine) in cases.iter().flat_map(|case| [(case, "verilog"), (case, "model")]) {
         let packets = case.decode(&workspace, &format!("decode fsk --engine {engine}")).lines();

@@ -15,6 +15,8 @@ pub struct FramePrinter {
     pub characters: StreamOut,
     /// 0 and 1: the byte. 2: the space. From 3: the trailer, top digit first; then CR and LF.
     place: Reg,
+    /// The digit for that place. As a wire it becomes one `case`, and no long chain of choices.
+    chosen: Wire,
     digit: Reg,
     /// `digit` belongs to `place` and to the byte on offer.
     fresh: Reg<bool>,
@@ -33,6 +35,7 @@ impl FramePrinter {
             port_ready: Input::default(),
             characters: StreamOut::new(unsigned(7)),
             place: Reg::new(unsigned(5)),
+            chosen: Wire::new(unsigned(4)),
             digit: Reg::data(unsigned(4)),
             fresh: Reg::default(),
             line_end: Const::count(3 + trailer_digits),
@@ -44,12 +47,13 @@ impl Logic for FramePrinter {
     #[hdl_gen]
     fn update(&mut self) {
         let (place, digit) = (self.place.val(), self.digit.val());
-        self.digit.next = if place == 1 { self.tdata.val() } else { self.tdata.val() >> 4 };
+        self.chosen.next = if place == 1 { self.tdata.val() } else { self.tdata.val() >> 4 };
         for n in 0..self.trailer.len() {
             if place == 3 + n as i64 {
-                self.digit.next = self.trailer[n].val();
+                self.chosen.next = self.trailer[n].val();
             }
         }
+        self.digit.next = self.chosen.val();
         // In ASCII: space, CR, LF, and the rows that hold `a` and `0`.
         self.characters.data.next = if place == 2 {
             0x20

@@ -18,7 +18,8 @@ pub struct Band {
 impl Band {
     /// The ADC's DC gets through the filter of a channel that is this far from it.
     pub fn admits_dc(&self, tune_hz: f64) -> bool {
-        tune_hz.abs() < self.stop_hz
+        // In the last tenth before the stop band, the filter already takes 40 dB.
+        tune_hz.abs() < self.stop_hz - 0.1 * (self.stop_hz - self.pass_hz)
     }
 }
 

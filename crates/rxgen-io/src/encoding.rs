@@ -73,10 +73,12 @@ impl Encoding {
     #[inline(always)]
     fn read(self, bytes: &[u8]) -> f64 {
         let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
-        let word = if self.big_endian {
-            bytes.iter().fold(0, append)
-        } else {
-            bytes.iter().rfold(0, append)
+        let word = match *bytes {
+            _ if self.big_endian => bytes.iter().fold(0, append),
+            // The usual widths take one load each.
+            [a, b] => u16::from_le_bytes([a, b]).into(),
+            [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
+            _ => bytes.iter().rfold(0, append),
         };
         let unused_bits = 64 - 8 * self.bytes;
         match self.number {

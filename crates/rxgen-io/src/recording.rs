@@ -168,7 +168,7 @@ impl SampleReader {
             }
         }
         self.encoding.read_samples(&self.bytes[..filled], block);
-        if let Some(index) = block.iter().position(|z| z.is_nan() || z.l1_norm() > LARGEST_VALUE) {
+        if let Some(index) = block.iter().position(|z| !(..=LARGEST_VALUE).contains(&z.l1_norm())) {
             let fault = if block[index].is_nan() { "NaN" } else { "infinite" };
             let index = self.samples_read + index as u64;
             bail!(

@@ -11,6 +11,13 @@ use rubato::{
 use crate::units::hertz;
 
 const SHORTEST_CHUNK: usize = 4096;
+/// The filter has this many phases for each sample at the slower rate, and takes the nearest. Each is a
+/// whole low-pass filter, so that touches only the channel itself, 65 dB down.
+const PHASES: f64 = 2048.0;
+/// It works in 32-bit floats, which is twice as fast. Their largest values need this much room.
+const HEADROOM: f64 = 16.0;
+/// Phasors that the mixer turns side by side, since each product must wait for the one before.
+const PHASORS: usize = 8;
 
 /// Output sample n is the input at time n / output rate, to half an input sample. At equal rates
 /// nothing is filtered.
@@ -21,12 +28,12 @@ pub struct Tuner {
 }
 
 struct Filter {
-    resampler: SincFixedIn<f64>,
+    resampler: SincFixedIn<f32>,
     ratio: f64,
     chunk: usize,
     /// I and Q that wait for a whole chunk.
-    waiting: [Vec<f64>; 2],
-    resampled: Vec<Vec<f64>>,
+    waiting: [Vec<f32>; 2],
+    resampled: Vec<Vec<f32>>,
     taken: u64,
     given: u64,
 }
@@ -60,11 +67,13 @@ impl Tuner {
     /// Replaces a block of input by the output that is ready.
     pub fn process(&mut self, block: &mut Vec<Complex64>) -> Result<()> {
         if self.turns_per_sample != 0.0 {
-            let step = Complex64::cis(TAU * self.turns_per_sample);
-            let mut phasor = Complex64::cis(TAU * self.turns);
-            for sample in block.iter_mut() {
-                *sample *= phasor;
-                phasor *= step;
+            let step = Complex64::cis(TAU * self.turns_per_sample * PHASORS as f64);
+            let mut phasors: [Complex64; PHASORS] = std::array::from_fn(|n| {
+                Complex64::cis(TAU * (self.turns + self.turns_per_sample * n as f64))
+            });
+            for samples in block.chunks_mut(PHASORS) {
+                samples.iter_mut().zip(&phasors).for_each(|(sample, phasor)| *sample *= phasor);
+                phasors = phasors.map(|phasor| phasor * step);
             }
             self.turns = (self.turns + self.turns_per_sample * block.len() as f64).fract();
         }
@@ -91,9 +100,8 @@ impl Filter {
         let parameters = SincInterpolationParameters {
             sinc_len: taps,
             f_cutoff: if ratio < 1.0 { 1.0 } else { 0.96 },
-            // Phases of the filter for each input sample.
-            oversampling_factor: ((256.0 * ratio) as usize).clamp(2, 256),
-            interpolation: SincInterpolationType::Linear,
+            oversampling_factor: ((PHASES * ratio.min(1.0)) as usize).max(2),
+            interpolation: SincInterpolationType::Nearest,
             window: WindowFunction::Blackman,
         };
         let chunk = taps.max(SHORTEST_CHUNK);
@@ -113,15 +121,16 @@ impl Filter {
     }
 
     fn process(&mut self, block: &mut Vec<Complex64>) -> Result<()> {
-        self.waiting[0].extend(block.iter().map(|z| z.re));
-        self.waiting[1].extend(block.iter().map(|z| z.im));
+        let narrowed = |part: f64| (part.clamp(f32::MIN.into(), f32::MAX.into()) / HEADROOM) as f32;
+        self.waiting[0].extend(block.iter().map(|z| narrowed(z.re)));
+        self.waiting[1].extend(block.iter().map(|z| narrowed(z.im)));
         block.clear();
         let [re, im] = &self.waiting;
         for (re, im) in re.chunks_exact(self.chunk).zip(im.chunks_exact(self.chunk)) {
             let (_, count) =
                 self.resampler.process_into_buffer(&[re, im], &mut self.resampled, None)?;
             let parts = self.resampled[0].iter().zip(&self.resampled[1]).take(count);
-            block.extend(parts.map(|(&re, &im)| Complex64::new(re, im)));
+            block.extend(parts.map(|(&re, &im)| HEADROOM * Complex64::new(re.into(), im.into())));
         }
         for part in &mut self.waiting {
             part.drain(..part.len() / self.chunk * self.chunk);

@@ -65,9 +65,13 @@ impl Survey {
     }
 
     pub(super) fn add_input(&mut self, antenna: usize, block: &[Complex64]) {
-        self.input_sums[antenna] += block.iter().sum::<Complex64>();
-        self.input_energy += block.iter().map(Complex64::norm_sqr).sum::<f64>();
-        for size in block.iter().map(largest_part) {
+        let (mut sum, mut energy) = (Complex64::ZERO, 0.0);
+        for sample in block {
+            (sum, energy) = (sum + sample, energy + sample.norm_sqr());
+            let size = largest_part(sample);
+            if size <= 0.99 * self.input_peak {
+                continue;
+            }
             // The two ends of an integer range differ by one code.
             if size > 1.01 * self.input_peak {
                 self.input_at_peak = 0;
@@ -75,6 +79,8 @@ impl Survey {
             self.input_peak = self.input_peak.max(size);
             self.input_at_peak += u64::from(size > 0.99 * self.input_peak);
         }
+        self.input_sums[antenna] += sum;
+        self.input_energy += energy;
         self.input_samples += block.len() as u64;
     }
 
@@ -162,7 +168,9 @@ impl Survey {
 }
 
 fn largest_part(sample: &Complex64) -> f64 {
-    sample.re.abs().max(sample.im.abs())
+    // No sample is NaN, which `f64::max` would take time to allow for.
+    let (re, im) = (sample.re.abs(), sample.im.abs());
+    if re > im { re } else { im }
 }
 
 #[cfg(test)]

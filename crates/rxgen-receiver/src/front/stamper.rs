@@ -30,7 +30,7 @@ pub struct Stamper {
     phase: Reg<Phase>,
     /// The receiver's samples so far, and the same in the ADC's, with fraction bits.
     count: Reg,
-    time: Reg,
+    now: Reg,
     /// The same two, on their way back.
     age: Reg,
     earlier: Reg,
@@ -53,7 +53,7 @@ impl Stamper {
             phase: Reg::default(),
             count: Reg::new(AGE),
             // Half a sample, so that dropping the fraction rounds.
-            time: Reg::new(time).reset_to((1 << fraction_bits) >> 1),
+            now: Reg::new(time).reset_to((1 << fraction_bits) >> 1),
             age: Reg::data(AGE),
             earlier: Reg::data(time),
             has_frames: Const::new(has_frames),
@@ -73,12 +73,12 @@ impl Logic for Stamper {
     fn update(&mut self) {
         if self.tick.val() {
             self.count.next = self.count.val() + 1;
-            self.time.next = self.time.val() + self.ratio.val();
+            self.now.next = self.now.val() + self.ratio.val();
         }
         match self.phase.val() {
             Phase::Idle => {
                 self.age.next = self.count.val() - self.start.val();
-                self.earlier.next = self.time.val();
+                self.earlier.next = self.now.val();
                 if self.offered.val() {
                     self.phase.next = Phase::Counting;
                 }
@@ -97,7 +97,7 @@ impl Logic for Stamper {
                 }
             }
         }
-        let time = if self.has_frames.val() { self.earlier.val() } else { self.time.val() };
+        let time = if self.has_frames.val() { self.earlier.val() } else { self.now.val() };
         self.stamp.next = time >> self.fraction_bits.val();
         self.is_ready.next = self.phase.val() == Phase::Ready;
     }
