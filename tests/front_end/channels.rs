@@ -128,8 +128,8 @@ mod with_tools {
         let sent = workspace
             .json(&format!("signal {core} --out a.wav --out b.wav --frames 6 --cnr 6 --dc 20"));
         for engine in ["model", "verilog"] {
-            // The window reaches 3 symbols either way, which is 31 samples.
-            for (shift, received) in [(-25.0, 6), (25.0, 6), (-60.0, 0), (60.0, 0)] {
+            // The window reaches 1 symbol either way, which is 10 samples.
+            for (shift, received) in [(-10.0, 6), (10.0, 6), (-32.0, 0), (32.0, 0)] {
                 let strobes: Vec<String> = sent
                     .iter()
                     .map(|burst| (number(&burst["sample"]) + shift).to_string())

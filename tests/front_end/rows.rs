@@ -34,8 +34,7 @@ pub const NEIGHBOURS: [Row; 9] = [
     narrow(AIS, 15.0, "--neighbour 25k:70", "25k"),
     narrow(AIS, 15.0, "--fm-neighbour -25k:70", "25k"),
     wide("oqpsk", 11.0, "--neighbour 5M:35", "-5M"),
-    // On the centre, a neighbour at 10 MHz would lie on the very edge of the samples.
-    wide("oqpsk", 11.0, "--neighbour 9.999M:45", "-5M"),
+    wide("oqpsk", 11.0, "--neighbour 10M:45", "-5M"),
 ];
 
 /// 4 dB above each core's sensitivity. Off the centre, the DC is a tone inside the channel.

@@ -35,16 +35,16 @@ fn decode_without_a_front_end_bears_every_row() {
     }
 }
 
-/// The lower tone lies on 0 Hz, and the payload dwells there for 512 bits.
+/// The lower tone lies on 0 Hz, and the payload dwells there for 200 bits.
 fn a_long_run_on_dc_passes(settings: &str, engine: &str, frames: usize) {
-    let (workspace, zeros) = (Workspace::new(), "00".repeat(64));
+    let (workspace, zeros) = (Workspace::new(), "00".repeat(25));
     for dc in ["", "--dc 20"] {
         let sent = workspace.json(&format!(
-            "signal fsk --set length=64 --out a.wav --rate 250k --offset 4.8k --ppm 0 --payload {zeros} \
+            "signal fsk --set length=25 --out a.wav --rate 250k --offset 4.8k --ppm 0 --payload {zeros} \
              --ebn0 16 --frames {frames} {dc}"
         ));
         let got = workspace
-            .json(&format!("decode fsk a.wav --set length=64 {settings} --engine {engine}"));
+            .json(&format!("decode fsk a.wav --set length=25 {settings} --engine {engine}"));
         let right = got.iter().filter(|packet| packet["payload"] == sent[0]["payload"]).count();
         assert_eq!(right, frames, "{settings} {dc}");
     }

@@ -3,7 +3,7 @@
 use rxgen_front_end::LowPass;
 use rxgen_front_end::shapes::{OUTPUT_BITS, ResamplerShape};
 
-use crate::method::Method;
+use crate::method::{Filtering, Method};
 
 /// The clocks between samples. In each, a lane makes one product, which two taps share.
 pub const CLOCKS_PER_SAMPLE: usize = 8;
@@ -16,7 +16,7 @@ const SMALL_SIZE: (usize, f64) = (1, 38.0);
 pub fn shape(method: Method) -> Option<ResamplerShape> {
     let (lanes, rejection_db) = if method.samples_per_bit() < 32 { USUAL_SIZE } else { SMALL_SIZE };
     let pass = method.pass_hz() / method.samples_per_second();
-    method.is_filtered.then(|| ResamplerShape {
+    (method.filtering == Filtering::Own).then(|| ResamplerShape {
         input_bits: OUTPUT_BITS,
         step: 1,
         fraction_bits: 0,

@@ -25,12 +25,19 @@ pub struct Method {
     pub bitrate: f64,
     pub deviation: f64,
     pub framing: Framing,
-    /// The receiver has a channel filter of its own.
-    pub is_filtered: bool,
+    pub filtering: Filtering,
     /// Of the test transmitter, as is `bt`. The receiver uses neither.
     pub preamble_bits: usize,
     /// None for plain FSK.
     pub bt: Option<f64>,
+}
+
+/// Where the channel filter is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filtering {
+    None,
+    Own,
+    InFrontEnd,
 }
 
 /// One step of the acquisition: a phase difference over one lag. They are taken in this order.

@@ -7,7 +7,7 @@ use rxgen_receiver::{Kind, Setting, Settings, front, with_front_end};
 use strum::{EnumString, VariantNames};
 
 use crate::estimator::EstimatorShape;
-use crate::method::Method;
+use crate::method::{Filtering, Method};
 
 #[derive(EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase")]
@@ -126,8 +126,11 @@ pub fn method(settings: &Settings) -> Method {
             }),
             FramingName::G3ruh => Framing::G3ruh,
         },
-        is_filtered: settings.flag(CHANNEL_FILTER)
-            && settings.optional(front::INPUT_RATE).is_none(),
+        filtering: match (settings.optional(front::INPUT_RATE), settings.flag(CHANNEL_FILTER)) {
+            (Some(_), _) => Filtering::InFrontEnd,
+            (None, true) => Filtering::Own,
+            (None, false) => Filtering::None,
+        },
         preamble_bits: settings.count(TEST_PREAMBLE),
         bt: Some(settings.number(TEST_BT)).filter(|&bt| bt > 0.0),
     }

@@ -54,11 +54,12 @@ impl Encoding {
     pub(crate) fn read_samples(self, bytes: &[u8], samples: &mut Vec<Complex64>) {
         #[inline(always)]
         fn each(encoding: Encoding, bytes: &[u8], samples: &mut Vec<Complex64>) {
-            let sample = |bytes: &[u8]| {
+            let (start, all) = (samples.len(), bytes.chunks_exact(encoding.sample_bytes()));
+            samples.resize(start + all.len(), Complex64::ZERO);
+            for (sample, bytes) in samples[start..].iter_mut().zip(all) {
                 let (re, im) = bytes.split_at(encoding.bytes);
-                Complex64::new(encoding.read(re), encoding.read(im))
-            };
-            samples.extend(bytes.chunks_exact(encoding.sample_bytes()).map(sample));
+                *sample = Complex64::new(encoding.read(re), encoding.read(im));
+            }
         }
         // With a constant encoding, the compiler makes each loop several times faster.
         match self {

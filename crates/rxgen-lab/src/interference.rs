@@ -13,7 +13,10 @@ const FM_AUDIO_HZ: f64 = 400.0;
 const FM_DEVIATION_HZ: f64 = 3000.0;
 /// A neighbour's frames are as long as the link allows, up to this.
 const NEIGHBOUR_OCTETS: usize = 255;
-/// Each rises and falls within this many bits, as a transmitter's must that keeps to its channel.
+/// Its clock against the wanted one's. Were its symbols in step with the samples, the aliases of its
+/// side lobes would add in phase, as they never do behind an ADC.
+const NEIGHBOUR_CLOCK: f64 = 1.0005;
+/// Each frame rises and falls within this many bits, as a transmitter's must that keeps to its channel.
 const RAMP_BITS: f64 = 6.0;
 
 /// A signal's distance from the wanted channel, and its power against the wanted signal's.
@@ -133,14 +136,15 @@ impl Interferers {
     }
 
     fn envelope(&mut self, seconds: f64) -> Complex64 {
-        self.frame.take_if(|(frame, start)| seconds - *start >= frame.seconds());
+        self.frame
+            .take_if(|(frame, start)| (seconds - *start) * NEIGHBOUR_CLOCK >= frame.seconds());
         let (frame, start) = self.frame.get_or_insert_with(|| {
             let (shortest, longest) = self.link.frames.octets.clone().into_inner();
             let mut bytes = vec![0; NEIGHBOUR_OCTETS.clamp(shortest, longest)];
             self.random.fill(&mut bytes[..]);
             (self.link.modulator.modulate(&bytes, 0.0), seconds)
         });
-        let within = seconds - *start;
+        let within = (seconds - *start) * NEIGHBOUR_CLOCK;
         let ramp = within.min(frame.seconds() - within) * self.link.air.bit_rate / RAMP_BITS;
         frame.at(within) * if ramp < 1.0 { (PI / 2.0 * ramp).sin().powi(2) } else { 1.0 }
     }

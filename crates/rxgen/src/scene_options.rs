@@ -89,7 +89,7 @@ impl SceneOptions {
         let wanted_hz = core.front_end().map(|_| shift_hz);
         let mut carriers =
             interference.signals().map(|signal| shift_hz + signal.hz).chain(wanted_hz);
-        if let Some(hz) = carriers.find(|hz| hz.abs() >= rate / 2.0) {
+        if let Some(hz) = carriers.find(|hz| hz.abs() > rate / 2.0) {
             return Err(usage(format!(
                 "a signal at {} is outside the samples, which reach {} either side of their centre; \
                  they need a higher rate, from --rate or `input_rate`",

@@ -22,7 +22,7 @@ use super::fade::FadeDetector;
 use super::formats::{CLOCKS_PER_SAMPLE, COHERENCE, FREQUENCY, LEVEL, PHASE};
 use super::weigher::Weigher;
 use crate::channel_filter;
-use crate::method::Method;
+use crate::method::{Filtering, Method};
 
 /// As many as fit between two samples.
 const CORDIC_STEPS: usize = CLOCKS_PER_SAMPLE - 1;
@@ -41,6 +41,9 @@ pub struct Chain {
     logarithm: Logarithm,
     /// The sample's phase, as late as its level.
     phase: Reg,
+    /// Runs through 1 to 15, and is added to the acquisition's phases. A channel filter takes away much
+    /// of the noise that would otherwise even out the rounding of its small phasors.
+    dither: Option<Reg>,
     acquisition: Acquisition,
     afc: Afc,
     /// Holds samples back until the acquisition has seen them. Each is a level, then a phase.
@@ -84,6 +87,8 @@ impl Chain {
             logarithm: Logarithm::new(polar.magnitude.format().bits()),
             polar,
             phase: Reg::data(PHASE),
+            dither: (method.filtering != Filtering::None)
+                .then(|| Reg::new(unsigned(4)).reset_to(1)),
             acquisition: Acquisition::new(method),
             afc: Afc::new(method),
             behind: Delay::new(POLAR, method.look_ahead()),
@@ -148,6 +153,14 @@ impl Logic for Chain {
             (self.logarithm.eighths.valid.val(), self.logarithm.eighths.data.val());
         self.acquisition.phases.valid.next = is_new;
         self.acquisition.phases.data.next = self.phase.val();
+        if let Some(dither) = &mut self.dither {
+            let bits = dither.val();
+            self.acquisition.phases.data.next = self.phase.val() + bits;
+            if is_new {
+                // x^4 + x^3 + 1.
+                dither.next = (bits << 1) | (bits.get_bit(3) ^ bits.get_bit(2)).to_bits();
+            }
+        }
 
         // The delay, and the weights.
         self.behind.values.valid.next = is_new;
