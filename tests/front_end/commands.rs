@@ -39,6 +39,7 @@ fn what_cannot_work_is_refused_with_the_reason() {
         ("signal fsk --out b.wav --tone 5k", 2, "such as 25k:40"),
         ("signal fsk --out b.wav --dc 500", 2, "-60 to 100"),
         ("signal ofdm-cfo --out b.wav --dc 0", 2, "receive frames"),
+        ("emit gmsk --set input_rate=61.44M --testbench", 2, "lower `input_rate`"),
         ("sweep gmsk --set input_rate=61.44M", 2, "lower `input_rate`"),
     ] {
         workspace.refuses(arguments, status, cause);

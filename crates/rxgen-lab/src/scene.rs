@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
-use rxgen_receiver::Link;
+use rxgen_receiver::{Core, Link};
 
 use crate::channel::Channel;
 use crate::fading::Path;
@@ -22,6 +22,13 @@ pub struct Sent {
     pub cfo_hz: f64,
     /// The sample that a slot strobe goes with, for a receiver that takes one.
     pub strobe: Option<usize>,
+}
+
+/// At most: the samples of one frame, with its gap and the silence that brings it out.
+pub fn samples_for_a_frame(core: &dyn Core, link: &Link, octets: usize) -> f64 {
+    let seconds =
+        link.modulator.modulate(&vec![0; octets], 0.0).seconds() + 2.0 * link.air.gap_seconds;
+    seconds * core.sample_rate() + core.flush_samples() as f64
 }
 
 /// Makes a signal frame by frame. The same seed and stream give the same signal.

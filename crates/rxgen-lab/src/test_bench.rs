@@ -1,6 +1,6 @@
 //! Self-checking Verilog test benches, with vectors from the Rust description.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rxgen_hdl::Recorder;
 use rxgen_receiver::offsets::Estimator;
 use rxgen_receiver::{
@@ -9,11 +9,13 @@ use rxgen_receiver::{
 
 use crate::channel::Channel;
 use crate::offset_scene::OffsetScene;
-use crate::scene::{Scene, Sent};
+use crate::scene::{Scene, Sent, samples_for_a_frame};
 
 const EBN0_DB: f64 = 20.0;
 /// Of a stream without framing: enough to lock with the default settings.
 const STREAM_OCTETS: usize = 130;
+/// Each takes a line or two of the file.
+const MOST_SAMPLES: f64 = 2e6;
 
 /// Module `<top>_tb`: one frame in noise, with a consumer that stalls at times.
 pub fn of(design: &Design, top: &str) -> Result<String> {
@@ -24,6 +26,14 @@ pub fn of(design: &Design, top: &str) -> Result<String> {
         return Ok(send(transmitter, &frame).trace().test_bench(top));
     }
     let core = design.core().context("a test bench needs a core")?;
+    if let Ok(link) = core.link() {
+        let samples =
+            samples_for_a_frame(&*core, &link, link.frames.usual_octets.min(STREAM_OCTETS));
+        ensure!(
+            samples <= MOST_SAMPLES,
+            "a test bench would hold {samples:.1e} samples, and can hold {MOST_SAMPLES:e}; lower `input_rate`"
+        );
+    }
     Ok(receive(&*core, &Stimulus::of(&*core, STREAM_OCTETS).samples).trace().test_bench(top))
 }
 

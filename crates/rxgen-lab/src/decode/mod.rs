@@ -24,6 +24,9 @@ pub struct Tuning {
     pub gain_db: Option<f64>,
 }
 
+/// Samples of silence at a time. A slow signal from a fast ADC needs millions to flush.
+const FLUSH_BLOCK: usize = 1 << 16;
+
 /// The most input samples for each of the core's.
 const MOST_DECIMATION: f64 = 8192.0;
 
@@ -142,7 +145,9 @@ impl Source {
                 strobes.next_if(|sample| sample / stretch + 0.5 < fed).is_some().into()
             }))
         })?;
-        feed(&core.flush())?;
+        for done in (0..core.flush_samples()).step_by(FLUSH_BLOCK) {
+            feed(&core.inlet().silence(FLUSH_BLOCK.min(core.flush_samples() - done)))?;
+        }
         (survey.counts, survey.gain, survey.full_scale) = (counts, gain, self.full_scale);
         Ok(survey)
     }

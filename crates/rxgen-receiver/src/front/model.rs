@@ -11,6 +11,9 @@ use crate::engine::Model;
 use crate::event::{Event, Frame};
 use crate::further::Drive;
 
+/// In the ADC's samples.
+const LONGEST_BLOCK: usize = 1 << 16;
+
 struct Channel {
     /// One for each antenna.
     front_ends: Vec<FrontEnd>,
@@ -34,7 +37,7 @@ pub struct BankModel {
 }
 
 impl BankModel {
-    /// The front ends work on this many of the receiver's samples at a time.
+    /// The front ends work on at most this many of the receiver's samples at a time.
     pub const BLOCK_SAMPLES: usize = 16;
 
     pub fn new(bare: &dyn Core, plan: &Plan) -> Self {
@@ -50,7 +53,7 @@ impl BankModel {
             waiting: vec![Vec::new(); inlet.antennas],
             antenna: 0,
             instants: 0,
-            block_instants: (Self::BLOCK_SAMPLES as f64 * plan.ratio()) as usize,
+            block_instants: LONGEST_BLOCK.min((Self::BLOCK_SAMPLES as f64 * plan.ratio()) as usize),
             ratio: plan.ratio(),
             step: f64::from(1 << (16 - plan.request.input_bits)),
             takes_side: inlet.side_bits > 0,

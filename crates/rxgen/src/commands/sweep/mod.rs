@@ -11,6 +11,7 @@ use anyhow::{Result, bail, ensure};
 use clap::Args;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::EngineKind;
+use rxgen_lab::scene::samples_for_a_frame;
 use rxgen_lab::sweep::{Amounts, Trial, usual_ebn0s};
 use rxgen_receiver::Core;
 
@@ -107,7 +108,7 @@ impl Arguments {
         let octets = core.link().map_or(Ok(0), |link| self.scene.octets(&link.frames))?;
         let frames = self.scene.frames.unwrap_or(Amounts::of(core).at_each_point);
         if let Ok(link) = core.link() {
-            let samples = 8.0 * octets as f64 / link.air.bit_rate * core.sample_rate();
+            let samples = samples_for_a_frame(core, &link, octets);
             if samples > MOST_SAMPLES {
                 return Err(usage(format!(
                     "a frame would have {samples:.1e} samples, and a sweep takes {MOST_SAMPLES:e}; lower `input_rate`, --octets or --bits"
