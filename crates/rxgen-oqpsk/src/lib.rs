@@ -4,6 +4,7 @@ mod air;
 mod capture;
 mod method;
 mod model;
+pub mod notch;
 mod options;
 mod ports;
 pub mod rtl;
@@ -17,7 +18,7 @@ use rxgen_receiver::{Core, Entry, FurtherPorts, MetaScales, Model, Product, Rece
 pub use self::air::link;
 pub use self::method::{Method, Profile};
 use self::options::{
-    CCA_THRESHOLD, CHIP_TRACKING, CORRELATORS, PROFILE, THRESHOLD, complete, method,
+    CCA_THRESHOLD, CHIP_TRACKING, CORRELATORS, NOTCH, PROFILE, THRESHOLD, complete, method,
 };
 use self::rtl::coherent::{CoherentChain, CoherentDemodulator};
 use self::rtl::partial::{ChipClock, Despreader, OffsetCorrection, PartialChain};
@@ -26,11 +27,12 @@ use self::rtl::{ChipFilter, Framer, PartialCorrelators, PreambleSearch};
 /// The rest of a header, the weak symbols that end a cut frame, and the pipeline.
 const FLUSH_SYMBOLS: usize = 16;
 
-const RECEIVER: Entry =
-    Entry::core("oqpsk", &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD], |s| {
-        Box::new(method(s))
-    })
-    .completed_by(complete);
+const RECEIVER: Entry = Entry::core(
+    "oqpsk",
+    &[PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD, NOTCH],
+    |s| Box::new(method(s)),
+)
+.completed_by(complete);
 
 pub const ENTRIES: &[Entry] = &[
     RECEIVER,
@@ -84,7 +86,7 @@ impl Core for Method {
     }
 
     fn flush_samples(&self) -> usize {
-        FLUSH_SYMBOLS * standard::SAMPLES_PER_SYMBOL
+        FLUSH_SYMBOLS * standard::SAMPLES_PER_SYMBOL + usize::from(self.notch) * notch::LOOK_AHEAD
     }
 
     fn meta_scales(&self) -> MetaScales {
@@ -96,7 +98,7 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        let (plan, ports) = (ports::plan(), ChainPorts::of(self));
+        let (plan, ports) = (ports::plan(self.notch), ChainPorts::of(self));
         match self.profile {
             Profile::Coherent => Box::new(Shell::new(self, plan, CoherentChain::new(*self, ports))),
             Profile::Partial => Box::new(Shell::new(self, plan, PartialChain::new(*self, ports))),
@@ -104,10 +106,11 @@ impl Core for Method {
     }
 
     fn model(&self) -> Box<dyn Model> {
-        match self.profile {
+        let receiver: Box<dyn Model> = match self.profile {
             Profile::Coherent => Box::new(model::CoherentModel::new(*self)),
             Profile::Partial => Box::new(model::PartialModel::new(*self)),
-        }
+        };
+        if self.notch { Box::new(model::Notched::new(receiver)) } else { receiver }
     }
 
     fn product(&self) -> Product {

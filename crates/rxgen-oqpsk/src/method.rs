@@ -41,6 +41,7 @@ pub struct Method {
     pub threshold: f64,
     pub chip_tracking: bool,
     pub cca_threshold_dbfs: f64,
+    pub notch: bool,
 }
 
 impl Method {

@@ -36,6 +36,12 @@ pub const CCA_THRESHOLD: Setting = Setting {
     kind: Kind::Number { min: -70.0, max: 0.0, default: -46.0 },
 };
 
+pub const NOTCH: Setting = Setting {
+    key: "notch",
+    help: "Remove DC and one tone inside the channel. It takes two multipliers, and 8 us.",
+    kind: Kind::Flag { default: false },
+};
+
 pub fn complete(settings: &mut Settings) -> Result<()> {
     if method(settings).profile == Profile::Partial {
         settings.suggest(CORRELATORS, 16);
@@ -56,6 +62,7 @@ pub fn method(settings: &Settings) -> Method {
         threshold: settings.number(THRESHOLD),
         chip_tracking: settings.flag(CHIP_TRACKING),
         cca_threshold_dbfs: settings.number(CCA_THRESHOLD),
+        notch: settings.flag(NOTCH),
     }
 }
 

@@ -10,9 +10,16 @@ Takes complex baseband samples at any level, and gives each frame's PSDU with it
 quality and time. It finds the preamble and the carrier offset by partial correlation. The
 pipeline advances only with samples: a frame's last byte needs up to 55 samples after its end.";
 
-pub fn plan() -> Plan {
+const HEADING_WITH_NOTCH: &str = "\
+IEEE 802.15.4 receiver for the 2.4 GHz O-QPSK physical layer, with a notch.
+
+Takes complex baseband samples at any level, and gives each frame's PSDU with its offset, level,
+quality and time. It removes DC and one tone, which no level that it reports includes. The
+pipeline advances only with samples: a frame's last byte needs up to 89 samples after its end.";
+
+pub fn plan(has_notch: bool) -> Plan {
     Plan {
-        heading: HEADING,
+        heading: if has_notch { HEADING_WITH_NOTCH } else { HEADING },
         comments: vec![("status_preamble", "High while a preamble is being received.")],
         following: Following { rssi: true, lqi: true, while_waiting: true, ..Following::default() },
     }

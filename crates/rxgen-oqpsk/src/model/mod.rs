@@ -4,8 +4,10 @@ mod coherent;
 mod dc;
 mod deframer;
 mod level;
+mod notch;
 mod partial;
 mod search;
 
 pub use self::coherent::CoherentModel;
+pub use self::notch::Notched;
 pub use self::partial::PartialModel;

@@ -10,6 +10,7 @@ mod energy_detector;
 pub mod formats;
 mod framer;
 mod leveller;
+pub mod notch;
 mod offset_scale;
 pub mod partial;
 mod preamble_search;

@@ -21,10 +21,12 @@ use crate::common::{integer_point, method};
 
 /// Samples from a frame's end to its last byte, as the heading of the core promises.
 const TAIL: usize = 55;
+const TAIL_WITH_NOTCH: usize = 89;
 
 /// `lateness` is the error allowed to the timestamp, in samples.
 fn receive<C: Chain>(method: Method, build: fn(Method, ChainPorts) -> C, lateness: Range<f64>) {
     let mut chain = Simulator::new(build(method, ChainPorts::of(&method)));
+    let tail = if method.notch { TAIL_WITH_NOTCH } else { TAIL };
     let levels = prop_oneof![Just(0.0), -40.0..0.0];
     let frames = (any::<[u8; 3]>(), 70.0..134.0, -150e3..150e3, levels);
     for_all(8, frames, |(mut psdu, start, offset_hz, dbfs): (_, f64, f64, f64)| {
@@ -32,7 +34,7 @@ fn receive<C: Chain>(method: Method, build: fn(Method, ChainPorts) -> C, latenes
         let frame = link().modulator.modulate(&psdu, 0.0);
         let (scales, mut bytes, mut ends) = (method.meta_scales(), Vec::new(), Vec::new());
         chain.edge(true);
-        for n in 0..(start + frame.seconds() * SAMPLE_RATE).ceil() as usize + TAIL {
+        for n in 0..(start + frame.seconds() * SAMPLE_RATE).ceil() as usize + tail {
             let seconds = (n as f64 - start) / SAMPLE_RATE;
             let carrier = Complex64::from_polar(
                 32767.0 * 10_f64.powf(dbfs / 20.0),
@@ -71,4 +73,10 @@ fn the_partial_chain_gives_a_frame_with_its_time_offset_and_level() {
     for correlators in [8, 16, 32] {
         receive(method(correlators), PartialChain::new, -0.5..1.5);
     }
+}
+
+#[test]
+fn the_notch_leaves_time_offset_and_level_as_they_are() {
+    receive(Method { notch: true, ..Method::default() }, CoherentChain::new, -2.0..0.5);
+    receive(Method { notch: true, ..method(16) }, PartialChain::new, -0.5..1.5);
 }

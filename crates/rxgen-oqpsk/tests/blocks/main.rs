@@ -10,5 +10,6 @@ mod despreader;
 mod framer;
 mod level;
 mod loops;
+mod notch;
 mod partial;
 mod transmitter;

@@ -1,11 +1,11 @@
 //! The top level of the coherent profile.
 //!
 //! ```text
-//! samples - DC blocker - leveller -+- acquisition - attempts
-//!                           |      |                   | restart, give up
-//!                           |      +------------+- demodulator - framer - bytes
-//!                           +- midpoint filter -+
-//!                           +- energy detector
+//! samples - (notch) - DC blocker - leveller -+- acquisition - attempts
+//!                                     |      |                   | restart, give up
+//!                                     |      +------------+- demodulator - framer - bytes
+//!                                     +- midpoint filter -+
+//!                                     +- energy detector
 //! ```
 
 use rxgen_dsp::DcBlocker;
@@ -25,6 +25,7 @@ use crate::rtl::energy_detector::EnergyDetector;
 use crate::rtl::formats::{CLOCKS_PER_SAMPLE, TIMESTAMP};
 use crate::rtl::framer::Framer;
 use crate::rtl::leveller::Leveller;
+use crate::rtl::notch::Notch;
 use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 
 /// The coherent signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
@@ -32,6 +33,7 @@ use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 pub struct CoherentChain {
     #[flatten]
     ports: ChainPorts,
+    notch: Option<Notch>,
     blocker: DcBlocker,
     leveller: Leveller,
     acquisition: Acquisition,
@@ -60,10 +62,12 @@ fn demodulator_lag(method: Method) -> usize {
 
 /// Samples from the start of a frame to the framer's `start`, apart from the demodulator's backlog.
 /// That counts from the first chip of the header's last symbol, as it leaves the chip filter.
-fn header_age() -> usize {
+fn header_age(method: Method) -> usize {
     let first_chip = (HEADER_SYMBOLS - 1) * SAMPLES_PER_SYMBOL;
-    let clocks_to_backlog =
-        DcBlocker::LATENCY + Leveller::LATENCY + CoherentDemodulator::BACKLOG_LATENCY;
+    let clocks_to_backlog = Notch::delay(method)
+        + DcBlocker::LATENCY
+        + Leveller::LATENCY
+        + CoherentDemodulator::BACKLOG_LATENCY;
     first_chip
         + ChipFilter::PULSE_TO_PEAK.ceil() as usize
         + clocks_to_backlog.div_ceil(CLOCKS_PER_SAMPLE)
@@ -73,6 +77,7 @@ impl CoherentChain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
         Self {
             ports,
+            notch: method.notch.then(Notch::default),
             blocker: DcBlocker::default(),
             leveller: Leveller::default(),
             acquisition: Acquisition::new(method),
@@ -81,7 +86,7 @@ impl CoherentChain {
             demodulator: CoherentDemodulator::new(method, demodulator_lag(method)),
             framer: Framer::new(CoherentDemodulator::WEAK_BELOW),
             detector: EnergyDetector::new(method),
-            frame_time: Reg::new(TIMESTAMP).reset_to(-(header_age() as i64)),
+            frame_time: Reg::new(TIMESTAMP).reset_to(-(header_age(method) as i64)),
         }
     }
 }
@@ -97,7 +102,12 @@ impl Logic for CoherentChain {
         let (sample_valid, locked) = (ports.samples[0].valid.val(), framer.locked.val());
 
         // The level.
-        Stream::join(&mut ports.samples[0], &mut self.blocker.samples);
+        if let Some(notch) = &mut self.notch {
+            Stream::join(&mut ports.samples[0], &mut notch.samples);
+            Stream::join(&mut notch.cleaned, &mut self.blocker.samples);
+        } else {
+            Stream::join(&mut ports.samples[0], &mut self.blocker.samples);
+        }
         Stream::join(&mut self.blocker.centred, &mut leveller.samples);
 
         // The preamble. Its best peak never fades: it is forgotten when an attempt ends.

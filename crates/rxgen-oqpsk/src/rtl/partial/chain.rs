@@ -1,10 +1,10 @@
 //! The top level of the partial profile.
 //!
 //! ```text
-//! samples - leveller -+- acquisition --------- chip clock
-//!              |      |       | offset             | start, lateness
-//!              |      +- offset correction --- despreader - framer - bytes
-//!              +- energy detector
+//! samples - (notch) - leveller -+- acquisition --------- chip clock
+//!                        |      |       | offset             | start, lateness
+//!                        |      +- offset correction --- despreader - framer - bytes
+//!                        +- energy detector
 //! ```
 
 use rxgen_hdl::prelude::*;
@@ -21,6 +21,7 @@ use crate::rtl::energy_detector::EnergyDetector;
 use crate::rtl::formats::{CLOCKS_PER_SAMPLE, TIMESTAMP};
 use crate::rtl::framer::Framer;
 use crate::rtl::leveller::Leveller;
+use crate::rtl::notch::Notch;
 use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_CHIP, SAMPLES_PER_SYMBOL};
 
 /// The non-coherent signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
@@ -28,6 +29,7 @@ use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_CHIP, SAMPLES_PER_SYMBOL};
 pub struct PartialChain {
     #[flatten]
     ports: ChainPorts,
+    notch: Option<Notch>,
     leveller: Leveller,
     acquisition: Acquisition,
     correction: OffsetCorrection,
@@ -49,7 +51,8 @@ fn despreader_lag(method: Method) -> usize {
 /// Samples from the start of a frame to the framer's `start`.
 fn header_age(method: Method) -> usize {
     let last_chip = HEADER_SYMBOLS * SAMPLES_PER_SYMBOL - SAMPLES_PER_CHIP;
-    let clocks = Leveller::LATENCY
+    let clocks = Notch::delay(method)
+        + Leveller::LATENCY
         + OffsetCorrection::LATENCY
         + ChipClock::LATENCY
         + Despreader::LATENCY
@@ -64,6 +67,7 @@ impl PartialChain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
         Self {
             ports,
+            notch: method.notch.then(Notch::default),
             leveller: Leveller::default(),
             acquisition: Acquisition::new(method),
             correction: OffsetCorrection::new(method),
@@ -88,7 +92,12 @@ impl Logic for PartialChain {
         let (sample_valid, locked) = (ports.samples[0].valid.val(), framer.locked.val());
 
         // The level.
-        Stream::join(&mut ports.samples[0], &mut leveller.samples);
+        if let Some(notch) = &mut self.notch {
+            Stream::join(&mut ports.samples[0], &mut notch.samples);
+            Stream::join(&mut notch.cleaned, &mut leveller.samples);
+        } else {
+            Stream::join(&mut ports.samples[0], &mut leveller.samples);
+        }
 
         // The preamble. Its best peak fades with each symbol.
         Stream::join(&mut leveller.filtered, &mut acquisition.samples);

@@ -1,0 +1,56 @@
+use rxgen_dsp::Delay;
+use rxgen_hdl::prelude::*;
+
+use crate::notch::LOOK_AHEAD;
+use crate::rtl::formats::RAW;
+
+/// Delays the samples by 32, and replaces each with its residual if a tone was present when it came
+/// in, or is when it goes out. So a tone is removed from before it was noticed.
+///
+/// Samples before reset count as zero. They come at least 2 clocks apart. Latency: 1 clock.
+#[derive(Module)]
+pub struct Bypass {
+    /// Signed, 16 bits, as are the sample and the output.
+    pub residuals: StreamIn<Iq>,
+    /// With a residual: its sample, and whether there is a tone.
+    pub sample: Input<Iq>,
+    pub present: Input<bool>,
+    pub chosen: StreamOut<Iq>,
+    late_residuals: Delay<Iq>,
+    /// What was chosen for each sample when it came in.
+    first_choices: Delay<Iq>,
+}
+
+impl Bypass {
+    /// Clocks from a sample to the one that it pushes out.
+    pub const LATENCY: usize = Delay::<Iq>::LATENCY + 1;
+}
+
+impl Default for Bypass {
+    fn default() -> Self {
+        Self {
+            residuals: StreamIn::new(RAW),
+            sample: Input::new(RAW),
+            present: Input::default(),
+            chosen: StreamOut::new(RAW),
+            late_residuals: Delay::new(RAW, LOOK_AHEAD),
+            first_choices: Delay::new(RAW, LOOK_AHEAD),
+        }
+    }
+}
+
+impl Logic for Bypass {
+    #[hdl_gen]
+    fn update(&mut self) {
+        Stream::join(&mut self.residuals, &mut self.late_residuals.values);
+        self.first_choices.values.valid.next = self.residuals.valid.val();
+        self.first_choices.values.data.next =
+            if self.present.val() { self.residuals.data.val() } else { self.sample.val() };
+        self.chosen.valid.next = self.residuals.valid.val();
+        self.chosen.data.next = if self.present.val() {
+            self.late_residuals.oldest.val()
+        } else {
+            self.first_choices.oldest.val()
+        };
+    }
+}
