@@ -77,7 +77,7 @@ fn the_canceller_is_a_notch_with_one_pole() {
                 assert_eq!(block.residuals.peek().map(|_| block.sample.val()), sample);
                 let Some(sample) = sample.map(float) else { continue };
                 let prediction = tone * float(turn) / 32768.0;
-                let residual = saturated(sample - prediction);
+                let residual = sample - prediction;
                 assert!((float(block.prediction.val()) - prediction).norm() < tolerance);
                 assert!((float(block.residuals.data.val()) - residual).norm() < tolerance);
                 tone = saturated(prediction + residual / memory);
@@ -170,19 +170,24 @@ fn the_judge_shifts_by_the_share_of_samples_that_the_notch_shrinks() {
 #[test]
 fn the_bypass_takes_the_residual_if_a_tone_is_present_at_either_end_of_its_delay() {
     let mut block = Bench::new(Bypass::default());
-    for_all(1, with_gaps((complex(RAW), complex(RAW), any::<bool>()), 300, 2), |inputs| {
-        for (n, &((sample, residual, present), clocks)) in inputs.iter().enumerate() {
-            let (old_sample, old_residual, was_present) =
-                n.checked_sub(LOOK_AHEAD).map(|old| inputs[old].0).unwrap_or_default();
-            let expected = if present || was_present { old_residual } else { old_sample };
-            (block.sample.next, block.present.next) = (sample, present);
-            for clock in 1..=clocks {
-                block.residuals.offer((clock == 1).then_some(residual));
-                block.clock();
-                assert_eq!(block.chosen.peek(), (clock == Bypass::LATENCY).then_some(expected));
+    for_all(
+        1,
+        with_gaps((complex(RAW), complex(RAW.widened(1)), any::<bool>()), 300, 2),
+        |inputs| {
+            for (n, &((sample, residual, present), clocks)) in inputs.iter().enumerate() {
+                let (old_sample, old_residual, was_present) =
+                    n.checked_sub(LOOK_AHEAD).map(|old| inputs[old].0).unwrap_or_default();
+                let old_residual = integer_point(saturated(float(old_residual)));
+                let expected = if present || was_present { old_residual } else { old_sample };
+                (block.sample.next, block.present.next) = (sample, present);
+                for clock in 1..=clocks {
+                    block.residuals.offer((clock == 1).then_some(residual));
+                    block.clock();
+                    assert_eq!(block.chosen.peek(), (clock == Bypass::LATENCY).then_some(expected));
+                }
             }
-        }
-    });
+        },
+    );
     block.assert_verilog_agrees();
 }
 
@@ -229,13 +234,14 @@ fn the_notch_leaves_the_signal_and_removes_a_tone_20_decibels_above_it() {
 #[test]
 fn the_notch_takes_no_line_of_a_repeated_symbol_for_a_tone() {
     let mut block = Bench::new(Notch::default());
-    let amplitudes = prop_oneof![Just(FULL_SCALE), 33.0..FULL_SCALE];
+    // The largest is clipped, as many real captures are.
+    let amplitudes = prop_oneof![Just(2.0 * FULL_SCALE), Just(FULL_SCALE), 33.0..FULL_SCALE];
     for_all(32, (0..16_u8, -200e3..200e3, amplitudes), |(symbol, hz, amplitude): (_, f64, _)| {
         let frame = link().modulator.modulate(&[0x11 * symbol; 30], 0.0);
         let sample = |n: i32| {
             let seconds = f64::from(n) / SAMPLE_RATE;
             let carrier = Complex64::from_polar(amplitude, TAU * hz * seconds);
-            (integer_point(carrier * frame.at(seconds)), CLOCKS_PER_SAMPLE)
+            (integer_point(saturated(carrier * frame.at(seconds))), CLOCKS_PER_SAMPLE)
         };
         let cleaned = clean(&mut block, &(0..4600).map(sample).collect::<Vec<_>>());
         assert_eq!(cleaned.iter().filter(|(_, present)| *present).count(), 0);

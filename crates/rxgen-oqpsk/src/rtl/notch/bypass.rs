@@ -1,6 +1,7 @@
 use rxgen_dsp::Delay;
 use rxgen_hdl::prelude::*;
 
+use super::formats::RESIDUAL;
 use crate::notch::LOOK_AHEAD;
 use crate::rtl::formats::RAW;
 
@@ -10,12 +11,14 @@ use crate::rtl::formats::RAW;
 /// Samples before reset count as zero. They come at least 2 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct Bypass {
-    /// Signed, 16 bits, as are the sample and the output.
+    /// Signed, 18 bits.
     pub residuals: StreamIn<Iq>,
     /// With a residual: its sample, and whether there is a tone.
     pub sample: Input<Iq>,
     pub present: Input<bool>,
+    /// Signed, 16 bits, saturated.
     pub chosen: StreamOut<Iq>,
+    residual: Narrow<Iq>,
     late_residuals: Delay<Iq>,
     /// What was chosen for each sample when it came in.
     first_choices: Delay<Iq>,
@@ -29,10 +32,11 @@ impl Bypass {
 impl Default for Bypass {
     fn default() -> Self {
         Self {
-            residuals: StreamIn::new(RAW),
+            residuals: StreamIn::new(RESIDUAL),
             sample: Input::new(RAW),
             present: Input::default(),
             chosen: StreamOut::new(RAW),
+            residual: Narrow::new(0, RAW),
             late_residuals: Delay::new(RAW, LOOK_AHEAD),
             first_choices: Delay::new(RAW, LOOK_AHEAD),
         }
@@ -42,10 +46,12 @@ impl Default for Bypass {
 impl Logic for Bypass {
     #[hdl_gen]
     fn update(&mut self) {
-        Stream::join(&mut self.residuals, &mut self.late_residuals.values);
+        self.residual.next = self.residuals.data.val();
+        self.late_residuals.values.valid.next = self.residuals.valid.val();
+        self.late_residuals.values.data.next = self.residual.val();
         self.first_choices.values.valid.next = self.residuals.valid.val();
         self.first_choices.values.data.next =
-            if self.present.val() { self.residuals.data.val() } else { self.sample.val() };
+            if self.present.val() { self.residual.val() } else { self.sample.val() };
         self.chosen.valid.next = self.residuals.valid.val();
         self.chosen.data.next = if self.present.val() {
             self.late_residuals.oldest.val()

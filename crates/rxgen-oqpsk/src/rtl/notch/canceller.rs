@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use super::formats::{GEAR, PREDICTION, TURN};
+use super::formats::{GEAR, PREDICTION, RESIDUAL, TURN};
 use crate::notch::GEARS;
 use crate::rtl::formats::RAW;
 
@@ -23,7 +23,7 @@ pub struct ToneCanceller {
     pub turn: Input<Iq>,
     /// Read 5 clocks after the sample.
     pub gear: Input,
-    /// Signed, 16 bits, saturated.
+    /// Signed, 18 bits.
     pub residuals: StreamOut<Iq>,
     /// With a residual: its sample, and its prediction.
     pub sample: OutputReg<Iq>,
@@ -40,7 +40,6 @@ pub struct ToneCanceller {
     product_q: Reg,
     /// k - 1, which leaves one bit to round by.
     shift: Reg,
-    difference: Narrow<Iq>,
     corrected: Narrow<Iq>,
     shifts: Table,
     dropped_bits: Const,
@@ -64,7 +63,7 @@ impl Default for ToneCanceller {
             samples: StreamIn::new(RAW),
             turn: Input::new(TURN),
             gear: Input::new(GEAR),
-            residuals: StreamOut::new(RAW),
+            residuals: StreamOut::new(RESIDUAL),
             sample: OutputReg::new(RAW),
             prediction: OutputReg::data(PREDICTION),
             leads: StreamOut::default(),
@@ -75,7 +74,6 @@ impl Default for ToneCanceller {
             product_i: Reg::data(product),
             product_q: Reg::data(product),
             shift: Reg::data(Format::up_to(shifts[GEARS.len() - 1])),
-            difference: Narrow::new(0, RAW),
             corrected: Narrow::new(0, RAW),
             shifts: Table::new(shifts.map(|shift| shift as i64)),
             dropped_bits: Const::count(TURN.bits() - 1 - GUARD_BITS),
@@ -118,9 +116,8 @@ impl Logic for ToneCanceller {
             self.prediction.next = prediction.re + J * ((from_i + from_q) >> self.guard_bits.val());
         }
 
-        self.difference.next = self.sample.val() - prediction;
         self.residuals.valid.next = stage.get_bit(4);
-        self.residuals.data.next = self.difference.val();
+        self.residuals.data.next = self.sample.val() - prediction;
         self.shift.next = self.shifts.at(self.gear.val());
 
         // In halves. The half that is set in the prediction rounds the sum.

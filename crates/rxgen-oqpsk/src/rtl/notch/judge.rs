@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use super::formats::{GEAR, PREDICTION};
+use super::formats::{GEAR, PREDICTION, RESIDUAL};
 use super::size::Size;
 use crate::notch::{
     GEAR_SPAN_BITS, GEARS, HOLDING_GEAR, MOST_HALVINGS, MOST_REPEATS, PLAIN_FROM, TOP_SCORE,
@@ -17,7 +17,7 @@ use crate::rtl::formats::RAW;
 /// Residuals come at least 3 clocks apart. Latency: 3 clocks to `gear`, and 4 to `present`.
 #[derive(Module)]
 pub struct ToneJudge {
-    /// Signed, 16 bits.
+    /// Signed, 18 bits.
     pub residuals: StreamIn<Iq>,
     /// With a residual: its sample, and its prediction.
     pub sample: Input<Iq>,
@@ -74,13 +74,13 @@ impl Default for ToneJudge {
             .into_iter()
             .flat_map(|[lost, helped, halved]| [lost, lost, helped, halved]);
         Self {
-            residuals: StreamIn::new(RAW),
+            residuals: StreamIn::new(RESIDUAL),
             sample: Input::new(RAW),
             prediction: Input::new(PREDICTION),
             steps: StreamIn::default(),
             gear: Output::new(GEAR),
             present: Output::default(),
-            residual_size: Size::new(RAW),
+            residual_size: Size::new(RESIDUAL),
             sample_size: Size::new(RAW),
             prediction_size: Size::new(PREDICTION),
             measured: Reg::default(),
@@ -88,7 +88,7 @@ impl Default for ToneJudge {
             helped: Reg::default(),
             halved: Reg::default(),
             upset: Reg::default(),
-            usual: Reg::new(unsigned(RAW.bits() + USUAL_BITS)),
+            usual: Reg::new(unsigned(RESIDUAL.bits() + USUAL_BITS)),
             upsets: Reg::new(Format::holding(0, most_upsets)),
             last_step: Reg::default(),
             repeats: Reg::new(Format::holding(0, MOST_REPEATS)),
