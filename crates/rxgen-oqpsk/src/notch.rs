@@ -15,31 +15,33 @@
 pub struct Gear {
     /// The estimate's time constant is 2^width_bits samples.
     pub width_bits: usize,
-    /// The frequency moves by 1/2^step_bits of the sample rate with each sample.
-    pub step_bits: usize,
+    /// The frequency's step down, and its step up, in 1/2^FREQUENCY_BITS of the sample rate.
+    pub steps: [i64; 2],
     /// The score's change if the notch did not help, if it did, and if it halved the sample.
     pub changes: [i64; 3],
 }
 
-const fn gear(width_bits: usize, step_bits: usize, changes: [i64; 3]) -> Gear {
-    Gear { width_bits, step_bits, changes }
+const fn gear(width_bits: usize, steps: [i64; 2], changes: [i64; 3]) -> Gear {
+    Gear { width_bits, steps, changes }
 }
 
 /// From gear 3 on, the score needs 65 % of the votes, or fewer if some samples are halved. A tone
 /// 3 dB under a weak frame passes that. A spectral line of a repeated symbol wins almost as many
 /// votes, but cannot halve a constant envelope.
 ///
-/// The last steps are fine because a strong tone would make the frequency ring.
+/// The first steps are unequal: with equal ones, the frequency can rock for ever at half the sample
+/// rate from a clean tone. The last are fine because a strong tone would make the frequency ring.
 pub const GEARS: [Gear; 8] = [
-    gear(1, 6, [-26, 32, 32]),
-    gear(2, 8, [-24, 24, 24]),
-    gear(3, 10, [-16, 12, 12]),
-    gear(4, 12, [-15, 8, 16]),
-    gear(5, 13, [-15, 8, 16]),
-    gear(5, 14, [-30, 16, 32]),
-    gear(5, 16, [-30, 16, 32]),
-    gear(5, 18, [-30, 16, 32]),
+    gear(1, [-4096, 4608], [-26, 32, 32]),
+    gear(2, [-1024, 1024], [-24, 24, 24]),
+    gear(3, [-256, 256], [-16, 12, 12]),
+    gear(4, [-64, 64], [-15, 8, 16]),
+    gear(5, [-32, 32], [-15, 8, 16]),
+    gear(5, [-16, 16], [-30, 16, 32]),
+    gear(5, [-4, 4], [-30, 16, 32]),
+    gear(5, [-1, 1], [-30, 16, 32]),
 ];
+pub const FREQUENCY_BITS: usize = 18;
 /// Each gear spans 2^GEAR_SPAN_BITS of the score.
 pub const GEAR_SPAN_BITS: usize = 9;
 pub const TOP_SCORE: i64 = ((GEARS.len() as i64) << GEAR_SPAN_BITS) - 1;

@@ -7,8 +7,8 @@ use num_complex::Complex64;
 use rxgen_receiver::{Event, Model};
 
 use crate::notch::{
-    DC_BITS, GEAR_SPAN_BITS, GEARS, HOLDING_GEAR, LOOK_AHEAD, MOST_HALVINGS, MOST_REPEATS,
-    PLAIN_FROM, TOP_SCORE, UPSET_SAMPLES, USUAL_BITS,
+    DC_BITS, FREQUENCY_BITS, GEAR_SPAN_BITS, GEARS, HOLDING_GEAR, LOOK_AHEAD, MOST_HALVINGS,
+    MOST_REPEATS, PLAIN_FROM, TOP_SCORE, UPSET_SAMPLES, USUAL_BITS,
 };
 
 /// In silence, means would decay into subnormal numbers, which are very slow. They stop here.
@@ -63,9 +63,9 @@ pub struct Notched {
     receiver: Box<dyn Model>,
     dc: Complex64,
     tone: Complex64,
-    /// exp(j w), and the factor by which each gear raises w.
+    /// exp(j w), and the factors by which each gear lowers and raises w.
     turn: Complex64,
-    steps: [Complex64; GEARS.len()],
+    steps: [[Complex64; 2]; GEARS.len()],
     /// The last sample led the tone.
     leads: bool,
     judge: Judge,
@@ -75,12 +75,13 @@ pub struct Notched {
 
 impl Notched {
     pub fn new(receiver: Box<dyn Model>) -> Self {
+        let factor = |step: i64| Complex64::cis(TAU * step as f64 * fraction(FREQUENCY_BITS));
         Self {
             receiver,
             dc: Complex64::ZERO,
             tone: Complex64::ZERO,
             turn: Complex64::ONE,
-            steps: GEARS.map(|gear| Complex64::cis(TAU * fraction(gear.step_bits))),
+            steps: GEARS.map(|gear| gear.steps.map(factor)),
             leads: false,
             judge: Judge::default(),
             waiting: vec![[Complex64::ZERO; 2]; LOOK_AHEAD].into(),
@@ -98,7 +99,7 @@ impl Notched {
         self.judge.vote(sample.l1_norm(), prediction.l1_norm(), residual.l1_norm());
 
         // As in hardware, a sample's step comes too late for the next sample's prediction.
-        self.turn *= if self.leads { self.steps[gear] } else { self.steps[gear].conj() };
+        self.turn *= self.steps[gear][usize::from(self.leads)];
         // One Newton step keeps it on the unit circle.
         self.turn *= 1.5 - 0.5 * self.turn.norm_sqr();
         let leads = (sample * self.tone.conj()).im > 0.0;

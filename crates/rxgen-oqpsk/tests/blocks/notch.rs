@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use proptest::prelude::*;
 use rxgen_hdl::prelude::*;
 use rxgen_oqpsk::link;
-use rxgen_oqpsk::notch::{GEARS, LOOK_AHEAD};
+use rxgen_oqpsk::notch::{FREQUENCY_BITS, GEARS, LOOK_AHEAD};
 use rxgen_oqpsk::rtl::formats::{CLOCKS_PER_SAMPLE, RAW};
 use rxgen_oqpsk::rtl::notch::{
     Bypass, HighPass, Notch, NotchTuner, Size, ToneCanceller, ToneJudge,
@@ -97,7 +97,8 @@ fn the_tuners_turns_multiply_to_the_phase_of_its_frequency() {
     for_all(1, with_gaps(steps, 900, NotchTuner::LATENCY), |steps| {
         let (mut frequency, mut phase, mut product) = (0.0, 0.0, Complex64::ONE);
         for ((up, gear), clocks) in steps {
-            frequency += if up { TAU } else { -TAU } / f64::from(1 << GEARS[gear].step_bits);
+            let step = GEARS[gear].steps[usize::from(up)];
+            frequency += TAU * step as f64 / f64::from(1 << FREQUENCY_BITS);
             phase += frequency;
             block.gear.next = gear as i64;
             for clock in 1..=clocks {
@@ -229,6 +230,18 @@ fn the_notch_leaves_the_signal_and_removes_a_tone_20_decibels_above_it() {
     };
     run(40);
     run(1).assert_verilog_agrees();
+}
+
+#[test]
+fn the_notch_finds_a_clean_tone_as_far_away_as_can_be() {
+    let mut block = Bench::new(Notch::default());
+    for khz in (1800..=2200).step_by(10) {
+        let turns = 1e3 * f64::from(khz) / SAMPLE_RATE;
+        let tone = |n: i32| integer_point(Complex64::from_polar(2e4, TAU * turns * f64::from(n)));
+        let samples: Vec<_> = (0..1100).map(|n| (tone(n), CLOCKS_PER_SAMPLE)).collect();
+        let cleaned = clean(&mut block, &samples);
+        assert!(cleaned[1000..].iter().all(|(z, _)| z.norm() < 200.0), "{khz} kHz");
+    }
 }
 
 #[test]

@@ -2,12 +2,10 @@ use rxgen_dsp::cosine_table;
 use rxgen_hdl::prelude::*;
 
 use super::formats::{GEAR, TURN};
-use crate::notch::GEARS;
+use crate::notch::{FREQUENCY_BITS, GEARS};
 
 /// The table has 2^ANGLE_BITS angles.
 const ANGLE_BITS: usize = 10;
-/// The frequency counts in the last gear's steps.
-const FREQUENCY_BITS: usize = GEARS[GEARS.len() - 1].step_bits;
 
 /// Steps the notch's frequency up or down, and gives the advance of such a tone in one sample.
 ///
@@ -43,7 +41,6 @@ impl NotchTuner {
 
 impl Default for NotchTuner {
     fn default() -> Self {
-        let sizes = GEARS.map(|gear| 1_i64 << (FREQUENCY_BITS - gear.step_bits));
         let fraction = unsigned(FREQUENCY_BITS - ANGLE_BITS);
         Self {
             steps: StreamIn::default(),
@@ -54,7 +51,7 @@ impl Default for NotchTuner {
             angle: Reg::new(unsigned(FREQUENCY_BITS)),
             cosine: Reg::new(TURN).reset_to(TURN.max()),
             cosines: cosine_table(ANGLE_BITS, TURN.bits()),
-            changes: Table::new(sizes.into_iter().flat_map(|size| [-size, size])),
+            changes: Table::new(GEARS.into_iter().flat_map(|gear| gear.steps)),
             fraction_bits: Const::count(fraction.bits()),
             fraction_mask: Const::hex(fraction.max()),
             quarter_turn: Const::count(1 << (ANGLE_BITS - 2)),
