@@ -11,6 +11,7 @@ mod gmsk;
 mod gmsk_loops;
 #[path = "../impairments.rs"]
 mod impairments;
+mod notch;
 mod ofdm;
 mod oqpsk;
 mod report;
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         |name: &str| chosen.is_empty() || chosen.iter().any(|start| name.starts_with(start));
     let sections: Vec<&Section> = [
         oqpsk::SECTIONS,
+        notch::SECTIONS,
         gmsk::SECTIONS,
         fsk::SECTIONS,
         burst::SECTIONS,

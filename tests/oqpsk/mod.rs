@@ -1,7 +1,9 @@
 //! The 802.15.4 receiver as a whole.
 
 mod mac;
+mod notch;
 mod ports;
+mod tones;
 mod transmitter;
 mod with_tools;
 
