@@ -12,6 +12,7 @@ mod gmsk;
 mod gmsk_loops;
 #[path = "../impairments.rs"]
 mod impairments;
+mod notch;
 mod ofdm;
 mod oqpsk;
 mod report;
@@ -34,6 +35,7 @@ fn main() -> ExitCode {
         |name: &str| chosen.is_empty() || chosen.iter().any(|start| name.starts_with(start));
     let sections: Vec<&Section> = [
         oqpsk::SECTIONS,
+        notch::SECTIONS,
         gmsk::SECTIONS,
         fsk::SECTIONS,
         burst::SECTIONS,

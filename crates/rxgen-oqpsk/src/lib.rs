@@ -4,6 +4,7 @@ mod air;
 mod capture;
 mod method;
 mod model;
+pub mod notch;
 mod options;
 mod ports;
 pub mod rtl;
@@ -19,7 +20,7 @@ use rxgen_receiver::{
 pub use self::air::link;
 pub use self::method::{Method, Profile};
 use self::options::{
-    CCA_THRESHOLD, CHIP_TRACKING, CORRELATORS, PROFILE, THRESHOLD, complete, method,
+    CCA_THRESHOLD, CHIP_TRACKING, CORRELATORS, NOTCH, PROFILE, THRESHOLD, complete, method,
 };
 use self::rtl::coherent::{CoherentChain, CoherentDemodulator};
 use self::rtl::partial::{ChipClock, Despreader, OffsetCorrection, PartialChain};
@@ -30,7 +31,7 @@ const FLUSH_SYMBOLS: usize = 16;
 
 const RECEIVER: Entry = Entry::core(
     "oqpsk",
-    with_front_end![PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD],
+    with_front_end![PROFILE, CORRELATORS, THRESHOLD, CHIP_TRACKING, CCA_THRESHOLD, NOTCH],
     |s| Box::new(method(s)),
 )
 .completed_by(complete);
@@ -91,11 +92,11 @@ impl Core for Method {
     fn band(&self) -> Option<Band> {
         let pass_hz = self.half_bandwidth_hz();
         let (stop_hz, bit_rate) = (standard::SAMPLE_RATE - pass_hz, standard::BIT_RATE);
-        Some(Band { pass_hz, stop_hz, rejection_db: 60.0, bit_rate, bears_tones: false })
+        Some(Band { pass_hz, stop_hz, rejection_db: 60.0, bit_rate, bears_tones: self.notch })
     }
 
     fn flush_samples(&self) -> usize {
-        FLUSH_SYMBOLS * standard::SAMPLES_PER_SYMBOL
+        FLUSH_SYMBOLS * standard::SAMPLES_PER_SYMBOL + usize::from(self.notch) * notch::LOOK_AHEAD
     }
 
     fn meta_scales(&self) -> MetaScales {
@@ -107,7 +108,7 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        let (plan, ports) = (ports::plan(), ChainPorts::of(self));
+        let (plan, ports) = (ports::plan(self.notch), ChainPorts::of(self));
         match self.profile {
             Profile::Coherent => Box::new(Shell::new(self, plan, CoherentChain::new(*self, ports))),
             Profile::Partial => Box::new(Shell::new(self, plan, PartialChain::new(*self, ports))),
@@ -115,10 +116,11 @@ impl Core for Method {
     }
 
     fn model(&self) -> Box<dyn Model> {
-        match self.profile {
+        let receiver: Box<dyn Model> = match self.profile {
             Profile::Coherent => Box::new(model::CoherentModel::new(*self)),
             Profile::Partial => Box::new(model::PartialModel::new(*self)),
-        }
+        };
+        if self.notch { Box::new(model::Notched::new(receiver)) } else { receiver }
     }
 
     fn product(&self) -> Product {
