@@ -74,13 +74,13 @@ module burst_rx (
     // With tlast: the burst failed its CRC, which is not among the bytes.
     output wire m_axis_tuser,
     // Carrier offset, signed.
-    output reg  signed [15:0] meta_cfo = 0,
+    output wire signed [15:0] meta_cfo,
     // Level.
-    output reg  [7:0] meta_rssi = 0,
+    output wire [7:0] meta_rssi,
     // 0 to 255: the decoder's evidence for the message, in half bits above 128 bits.
-    output reg  [7:0] meta_lqi = 0,
+    output wire [7:0] meta_lqi,
     // The burst's first symbol, in samples since reset. It wraps.
-    output reg  [31:0] meta_timestamp = 0,
+    output wire [31:0] meta_timestamp,
     // High for one clock when a stalled consumer costs a whole frame.
     output wire overflow,
     // High while a peak of the pilot search is being worked on.
@@ -104,6 +104,10 @@ module burst_rx (
     output wire monitor_locked
 );
     wire chain_clock_enable;
+    reg signed [15:0] held_cfo = 0;
+    reg [7:0] held_rssi = 0;
+    reg [7:0] held_lqi = 0;
+    reg [31:0] held_timestamp = 0;
     wire running;
     wire filling;
     wire byte_valid;
@@ -215,6 +219,10 @@ module burst_rx (
     assign m_axis_tuser = buffer_tuser;
     assign overflow = buffer_overflow;
     assign vacant = !buffer_occupied;
+    assign meta_cfo = held_cfo;
+    assign meta_rssi = held_rssi;
+    assign meta_lqi = held_lqi;
+    assign meta_timestamp = held_timestamp;
     assign status_preamble = chain_in_preamble;
     assign status_frame = chain_in_frame;
     assign status_busy = chain_busy;
@@ -228,16 +236,16 @@ module burst_rx (
 
     always @(posedge clk) begin
         if (vacant) begin
-            meta_timestamp <= chain_timestamp;
+            held_timestamp <= chain_timestamp;
         end
         if (vacant) begin
-            meta_cfo <= chain_cfo;
+            held_cfo <= chain_cfo;
         end
         if (vacant) begin
-            meta_rssi <= chain_rssi;
+            held_rssi <= chain_rssi;
         end
         if (vacant) begin
-            meta_lqi <= chain_lqi;
+            held_lqi <= chain_lqi;
         end
     end
 endmodule

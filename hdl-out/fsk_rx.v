@@ -75,13 +75,13 @@ module fsk_rx (
     // With tlast: the signal faded, and the packet is cut short. There is no check.
     output wire m_axis_tuser,
     // Carrier offset, signed.
-    output reg  signed [15:0] meta_cfo = 0,
+    output wire signed [15:0] meta_cfo,
     // Level.
-    output reg  [7:0] meta_rssi = 0,
+    output wire [7:0] meta_rssi,
     // Link quality, from 0 (noise) to 255.
-    output reg  [7:0] meta_lqi = 0,
+    output wire [7:0] meta_lqi,
     // Start of the sync word, in samples since reset. It wraps.
-    output reg  [31:0] meta_timestamp = 0,
+    output wire [31:0] meta_timestamp,
     // High for one clock when a stalled consumer costs a whole frame.
     output wire overflow,
     // High from a preamble until a packet's first byte.
@@ -106,6 +106,10 @@ module fsk_rx (
     output wire monitor_locked
 );
     wire chain_clock_enable;
+    reg signed [15:0] held_cfo = 0;
+    reg [7:0] held_rssi = 0;
+    reg [7:0] held_lqi = 0;
+    reg [31:0] held_timestamp = 0;
     wire running;
     wire filling;
     wire byte_valid;
@@ -219,6 +223,10 @@ module fsk_rx (
     assign overflow = buffer_overflow;
     assign vacant = !buffer_occupied;
     assign following = filling && chain_bytes_valid && running && chain_settled && !chain_last;
+    assign meta_cfo = held_cfo;
+    assign meta_rssi = held_rssi;
+    assign meta_lqi = held_lqi;
+    assign meta_timestamp = held_timestamp;
     assign status_preamble = chain_in_preamble;
     assign status_frame = chain_in_frame;
     assign status_busy = chain_busy;
@@ -232,16 +240,16 @@ module fsk_rx (
 
     always @(posedge clk) begin
         if (vacant) begin
-            meta_timestamp <= chain_timestamp;
+            held_timestamp <= chain_timestamp;
         end
         if (vacant || following) begin
-            meta_cfo <= chain_cfo;
+            held_cfo <= chain_cfo;
         end
         if (vacant) begin
-            meta_rssi <= chain_rssi;
+            held_rssi <= chain_rssi;
         end
         if (vacant) begin
-            meta_lqi <= chain_lqi;
+            held_lqi <= chain_lqi;
         end
     end
 endmodule

@@ -77,13 +77,13 @@ module gmsk_rx (
     // Always low.
     output wire m_axis_tuser,
     // Carrier offset, signed.
-    output reg  signed [15:0] meta_cfo = 0,
+    output wire signed [15:0] meta_cfo,
     // Level.
-    output reg  [7:0] meta_rssi = 0,
+    output wire [7:0] meta_rssi,
     // Link quality, from 0 (noise) to 255.
-    output reg  [7:0] meta_lqi = 0,
+    output wire [7:0] meta_lqi,
     // The newest soft bit's time, in samples since reset. It wraps.
-    output reg  [31:0] meta_timestamp = 0,
+    output wire [31:0] meta_timestamp,
     // High for one clock when a stalled consumer costs a soft bit.
     output wire overflow,
     // High while the loops are closed on a signal that the search found.
@@ -111,6 +111,10 @@ module gmsk_rx (
     output wire monitor_locked
 );
     wire chain_clock_enable;
+    reg signed [15:0] held_cfo = 0;
+    reg [7:0] held_rssi = 0;
+    reg [7:0] held_lqi = 0;
+    reg [31:0] held_timestamp = 0;
     wire running;
     wire byte_valid;
 
@@ -207,6 +211,10 @@ module gmsk_rx (
     assign m_axis_tlast = 1'b0;
     assign m_axis_tuser = 1'b0;
     assign overflow = byte_valid && queue_full;
+    assign meta_cfo = held_cfo;
+    assign meta_rssi = held_rssi;
+    assign meta_lqi = held_lqi;
+    assign meta_timestamp = held_timestamp;
     assign status_preamble = chain_in_preamble;
     assign status_frame = chain_in_frame;
     assign status_busy = chain_busy;
@@ -219,10 +227,10 @@ module gmsk_rx (
     assign monitor_locked = chain_monitor_locked;
 
     always @(posedge clk) begin
-        meta_timestamp <= chain_timestamp;
-        meta_cfo <= chain_cfo;
-        meta_rssi <= chain_rssi;
-        meta_lqi <= chain_lqi;
+        held_timestamp <= chain_timestamp;
+        held_cfo <= chain_cfo;
+        held_rssi <= chain_rssi;
+        held_lqi <= chain_lqi;
     end
 endmodule
 

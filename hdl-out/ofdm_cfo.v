@@ -80,13 +80,13 @@ module ofdm_cfo (
     // With tlast: the block is empty or overdriven, or no candidate stands out.
     output wire m_axis_tuser,
     // The estimate, signed, in 1/65536 of a turn from the reference to the data symbol.
-    output reg  signed [15:0] meta_cfo = 0,
+    output wire signed [15:0] meta_cfo,
     // The mean amplitude of the result's last block, in eighths of an octave.
-    output reg  [7:0] meta_rssi = 0,
+    output wire [7:0] meta_rssi,
     // The share by which the best score lies under the mean, in 1/256.
-    output reg  [7:0] meta_lqi = 0,
+    output wire [7:0] meta_lqi,
     // The first symbol of the result's last block, in symbols since reset. It wraps.
-    output reg  [31:0] meta_timestamp = 0,
+    output wire [31:0] meta_timestamp,
     // High for one clock when a stalled consumer costs a whole packet.
     output wire overflow,
     // Always low.
@@ -96,6 +96,11 @@ module ofdm_cfo (
     // High from the start of a block's search until it is pooled, or its packet is made.
     output wire status_busy
 );
+    reg signed [15:0] held_cfo = 0;
+    reg [7:0] held_rssi = 0;
+    reg [7:0] held_lqi = 0;
+    reg [31:0] held_timestamp = 0;
+
     wire sequencer_take;
     wire sequencer_rewind;
     wire sequencer_advance;
@@ -339,6 +344,10 @@ module ofdm_cfo (
     assign m_axis_tvalid = buffer_tvalid;
     assign m_axis_tlast = buffer_tlast;
     assign m_axis_tuser = buffer_tuser;
+    assign meta_cfo = held_cfo;
+    assign meta_rssi = held_rssi;
+    assign meta_lqi = held_lqi;
+    assign meta_timestamp = held_timestamp;
     assign overflow = buffer_overflow;
     assign status_busy = sequencer_busy;
     assign status_preamble = 1'b0;
@@ -346,10 +355,10 @@ module ofdm_cfo (
 
     always @(posedge clk) begin
         if (buffer_filling) begin
-            meta_cfo <= extension_estimate;
-            meta_rssi <= blocks_level;
-            meta_lqi <= verdict_contrast;
-            meta_timestamp <= blocks_timestamp;
+            held_cfo <= extension_estimate;
+            held_rssi <= blocks_level;
+            held_lqi <= verdict_contrast;
+            held_timestamp <= blocks_timestamp;
         end
     end
 endmodule

@@ -134,7 +134,8 @@ mod with_tools {
         workspace.run(&format!("{decode} driven {inputs}"));
         workspace.run(&format!("{decode} usual"));
         let [board, driven, usual] = ["board", "driven", "usual"].map(|name| workspace.read(name));
-        assert!(board == driven && driven != usual);
+        assert!(driven != usual);
+        assert_eq!(board, driven);
     }
 
     #[test]

@@ -79,7 +79,9 @@ fn a_stalled_consumer_loses_whole_frames_and_a_reset_forgets_the_filters() {
     stalled.feed(&samples, |_| clocks, |clock| clock > until);
     assert_eq!(stalled.overflows, 1);
     assert_eq!(stalled.packets, [fresh.packets[0].clone(), fresh.packets[2].clone()]);
-    stalled.core.assert_verilog_agrees();
+    if rxgen_tools::are_allowed() {
+        stalled.core.replay_in_verilator(&stalled.core.verilog()).unwrap();
+    }
 }
 
 fn both_ais_channels_get_their_letter(engine: &str) {

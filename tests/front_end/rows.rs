@@ -25,7 +25,7 @@ const fn wide(core: &'static str, ebn0_db: f64, beside: &'static str, tune: &'st
     Row { core, rate: "20M", ebn0_db, beside, tunes: ["0", tune] }
 }
 
-pub const NEIGHBOURS: [Row; 9] = [
+pub const NEIGHBOURS: [Row; 10] = [
     narrow(GFSK, 16.0, "--neighbour 25k:25", "-40k"),
     narrow(GFSK, 16.0, "--neighbour -50k:55", "-40k"),
     narrow("fsk", 16.0, "--fm-neighbour 25k:55", "-40k"),
@@ -35,6 +35,7 @@ pub const NEIGHBOURS: [Row; 9] = [
     narrow(AIS, 15.0, "--fm-neighbour -25k:70", "25k"),
     wide("oqpsk", 11.0, "--neighbour 5M:35", "-5M"),
     wide("oqpsk", 11.0, "--neighbour 10M:45", "-5M"),
+    wide("oqpsk --set notch=true", 11.0, "--tone 700k:20", "-5M"),
 ];
 
 /// 4 dB above each core's sensitivity. Off the centre, the DC is a tone inside the channel.

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::shapes::{DcShape, DecimatorShape, ResamplerShape, StageShape, two_to};
+use crate::shapes::{DcShape, DecimatorShape, OUTPUT_BITS, ResamplerShape, StageShape, two_to};
 
 pub trait Stage: Send {
     /// Replaces a block of input by the output that is ready.
@@ -145,7 +145,7 @@ pub struct DcCanceller {
     /// In the block; negative while the filters fill.
     place: i64,
     blocks: u64,
-    /// The largest error that counts.
+    /// An error counts if it is smaller.
     limit: f64,
 }
 
@@ -153,21 +153,22 @@ impl DcCanceller {
     pub fn new(shape: DcShape) -> Self {
         let (mean, sum, place) =
             (Complex64::ZERO, Complex64::ZERO, -(shape.filling_samples as i64));
-        Self { shape, mean, sum, place, blocks: 0, limit: f64::INFINITY }
+        Self { shape, mean, sum, place, blocks: 0, limit: two_to(OUTPUT_BITS) }
     }
 
     fn end_block(&mut self) {
         let error = std::mem::take(&mut self.sum) / two_to(self.shape.block_bits) - self.mean;
         let size = error.re.abs().max(error.im.abs());
         self.blocks += 1;
-        if size <= self.limit {
+        if size < self.limit {
             self.mean += error / two_to((self.blocks.ilog2() as usize).min(DcShape::SLOWEST_BITS));
         }
-        self.limit = self.limit.min(size * two_to(DcShape::MARGIN_BITS));
+        let finest = 1.0 / two_to(self.shape.block_bits);
+        while self.limit > finest.max(size * two_to(DcShape::MARGIN_BITS)) {
+            self.limit /= 2.0;
+        }
         if self.blocks.is_multiple_of(1 << DcShape::SLOWEST_BITS) {
-            // Digital silence takes the limit to zero, from which doubling alone would not lift it.
-            let least = 1e-8;
-            self.limit = 2.0 * self.limit + least;
+            self.limit = (2.0 * self.limit).min(two_to(OUTPUT_BITS));
         }
     }
 }
@@ -182,13 +183,11 @@ impl Stage for DcCanceller {
             *sample -= self.mean;
             self.place += 1;
             // The RTL's new mean acts from the last sample of the rest on.
-            match (self.place - length)
-                .try_into()
-                .map(|rested: usize| DcShape::RESTING_SAMPLES - rested)
-            {
-                Ok(1) => self.end_block(),
-                Ok(0) => self.place = 0,
-                _ => {}
+            let period = length + DcShape::RESTING_SAMPLES as i64;
+            if self.place == period - 1 {
+                self.end_block();
+            } else if self.place == period {
+                self.place = 0;
             }
         }
     }

@@ -171,10 +171,11 @@ impl DcShape {
     const BITS_IN_A_BLOCK: f64 = 8.0;
     /// The estimate follows about the last 2^SLOWEST_BITS blocks, and fewer soon after reset.
     pub const SLOWEST_BITS: usize = 6;
-    /// A block counts if its error is at most 2^MARGIN_BITS times the smallest of late.
-    pub const MARGIN_BITS: usize = 3;
-    /// Samples between blocks: to measure the error, judge it, halve it, add it, and start anew.
-    pub const RESTING_SAMPLES: usize = 4 + Self::SLOWEST_BITS;
+    /// A block counts if its error is under a limit: a power of two, and at most 2^MARGIN_BITS times
+    /// the smallest error of late.
+    pub const MARGIN_BITS: usize = 4;
+    /// Samples between blocks: to measure the error, halve it, add it, and start anew.
+    pub const RESTING_SAMPLES: usize = 3 + Self::SLOWEST_BITS;
 
     pub fn new(samples_per_bit: f64, filling_samples: usize) -> Self {
         let block_bits = (Self::BITS_IN_A_BLOCK * samples_per_bit).log2().round().max(4.0);

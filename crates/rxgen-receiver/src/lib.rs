@@ -31,7 +31,7 @@ pub use event::{Event, Frame, Track};
 pub use further::{Drive, FurtherPorts, MonitorView, Quantity};
 pub use link::{Link, Transmission};
 pub use manifest::{Emitted, Record};
-pub use ports::{Monitor, Outlet, Receiver, ReceiverPorts};
+pub use ports::{HeldMeta, Monitor, Outlet, Receiver, ReceiverPorts};
 pub use rxgen_front_end::Band;
 pub use sample::{Inlet, Sample, port_word, quantise};
 pub use scale::{MetaScales, Scale};

@@ -100,13 +100,13 @@ pub struct ReceiverPorts {
     /// The frame's channel: its place in tune_hz, from 0.
     pub m_axis_tid: Option<Output>,
     /// Carrier offset, signed.
-    pub meta_cfo: OutputReg,
+    pub meta_cfo: Output,
     /// Level.
-    pub meta_rssi: OutputReg,
+    pub meta_rssi: Output,
     /// Link quality, from 0 (noise) to 255.
-    pub meta_lqi: OutputReg,
+    pub meta_lqi: Output,
     /// Start of the preamble, in samples since reset. It wraps.
-    pub meta_timestamp: OutputReg,
+    pub meta_timestamp: Output,
     /// High for one clock when a stalled consumer costs a whole frame.
     pub overflow: Output<bool>,
     /// High while a preamble, or without one a signal, is being received.
@@ -140,10 +140,10 @@ impl ReceiverPorts {
             m_axis_tlast: Output::default(),
             m_axis_tuser: Output::default(),
             m_axis_tid: None,
-            meta_cfo: OutputReg::data(signed(16)),
-            meta_rssi: OutputReg::data(unsigned(8)),
-            meta_lqi: OutputReg::data(unsigned(8)),
-            meta_timestamp: OutputReg::data(unsigned(32)),
+            meta_cfo: Output::new(signed(16)),
+            meta_rssi: Output::new(unsigned(8)),
+            meta_lqi: Output::new(unsigned(8)),
+            meta_timestamp: Output::new(unsigned(32)),
             overflow: Output::default(),
             status_preamble: Output::default(),
             status_frame: Output::default(),
@@ -167,5 +167,34 @@ impl Outlet {
         ports.m_axis_tvalid.next = buffer.tvalid.val();
         ports.m_axis_tlast.next = buffer.tlast.val();
         ports.m_axis_tuser.next = buffer.tuser.val();
+    }
+}
+
+/// The registers behind the meta ports.
+#[derive(Bundle)]
+pub struct HeldMeta {
+    pub cfo: Reg,
+    pub rssi: Reg,
+    pub lqi: Reg,
+    pub timestamp: Reg,
+}
+
+impl HeldMeta {
+    #[hdl_gen]
+    pub fn join(held: &Self, ports: &mut ReceiverPorts) {
+        ports.meta_cfo.next = held.cfo.val();
+        ports.meta_rssi.next = held.rssi.val();
+        ports.meta_lqi.next = held.lqi.val();
+        ports.meta_timestamp.next = held.timestamp.val();
+    }
+}
+
+impl Default for HeldMeta {
+    fn default() -> Self {
+        let ports = ReceiverPorts::default();
+        let [cfo, rssi, lqi, timestamp] =
+            [&ports.meta_cfo, &ports.meta_rssi, &ports.meta_lqi, &ports.meta_timestamp]
+                .map(|port| Reg::data(port.format()));
+        Self { cfo, rssi, lqi, timestamp }
     }
 }

@@ -51,10 +51,9 @@ fn whole_frames_leave_in_turn_and_one_that_is_still_arriving_waits() {
             (bench.offered[n].next, bench.last[n].next) = (bytes > 0, bytes == 1);
             bench.arriving[n].next = n == 0 && clock < 30;
         }
-        bench.room.next = clock % 3 != 1;
+        bench.ready.next = clock % 3 != 1;
         bench.settle();
-        if bench.taking.val() {
-            assert!(bench.room.next);
+        if bench.valid.val() && bench.ready.next {
             left[bench.turn.val() as usize] -= 1;
             order.push(bench.turn.val());
         }

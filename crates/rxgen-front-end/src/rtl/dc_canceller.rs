@@ -3,17 +3,12 @@ use rxgen_hdl::prelude::*;
 use super::stage::{StagePorts, stage};
 use crate::shapes::{DcShape, OUTPUT_BITS};
 
-/// Fraction bits beyond those of a block's mean. Halving rounds down, which without them would leave
-/// a whole count of DC.
-const GUARD_BITS: usize = 3;
-
 /// What the canceller does with each sample.
 #[derive(Clone, Copy, Debug, PartialEq, State)]
 enum Duty {
     Waiting,
     Summing,
     Measuring,
-    Judging,
     Halving,
     Adding,
     Clearing,
@@ -23,10 +18,10 @@ enum Duty {
 ///
 /// It takes the mean of each block of samples. Where that differs little from its estimate, it moves
 /// the estimate by 1/64 of the error, or by more soon after reset. A block is left out if its error
-/// is over 8 times the smallest of late; so a strong frame or a long run of one tone changes nothing.
+/// is over 8 to 16 times the smallest of late; so a strong frame or a long run of one tone changes nothing.
 /// That limit doubles every 64 blocks, so a real step of the DC is followed in the end.
 ///
-/// Samples come at least 2 clocks apart. Latency: 1 clock.
+/// Samples come at least 4 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct DcCanceller {
     #[flatten]
@@ -38,8 +33,11 @@ pub struct DcCanceller {
     mean: Reg<Iq>,
     /// The block's mean less the estimate, on the same scale.
     error: Reg<Iq>,
+    /// The last bit that halving has dropped from each part, which rounds it.
+    dropped: Reg<Iq>,
     /// The bits of |re| and of |im| of the error, taken together.
     size: Reg,
+    /// The bits that a quiet block's size may have: all ones, from the lowest up.
     limit: Reg,
     is_quiet: Reg<bool>,
     /// Counts the blocks from 1, and wraps.
@@ -48,12 +46,9 @@ pub struct DcCanceller {
     halvings: Reg,
     centred: Narrow<Iq>,
     fraction_bits: Const,
-    guard_bits: Const,
     margin_bits: Const,
     block_samples: Const,
     most_halvings: Const,
-    /// From this limit on, doubling would overflow.
-    top_bit: Const,
 }
 
 impl DcCanceller {
@@ -61,7 +56,7 @@ impl DcCanceller {
     pub const LATENCY: usize = 1;
 
     pub fn new(shape: DcShape) -> Self {
-        let (fraction_bits, block) = (shape.block_bits + GUARD_BITS, 1 << shape.block_bits);
+        let (fraction_bits, block) = (shape.block_bits, 1 << shape.block_bits);
         let mean = signed(OUTPUT_BITS + fraction_bits);
         let size = unsigned(OUTPUT_BITS + shape.block_bits);
         let first_duty = if shape.filling_samples == 0 {
@@ -76,6 +71,7 @@ impl DcCanceller {
                 .reset_to(first_duty.1 as i64 - 1),
             mean: Reg::new(mean),
             error: Reg::new(mean.widened(1)),
+            dropped: Reg::new(unsigned(1)),
             size: Reg::data(size),
             limit: Reg::new(size).reset_to(size.max()),
             is_quiet: Reg::default(),
@@ -83,11 +79,9 @@ impl DcCanceller {
             halvings: Reg::new(unsigned(DcShape::SLOWEST_BITS)),
             centred: Narrow::new(0, signed(OUTPUT_BITS)),
             fraction_bits: Const::count(fraction_bits),
-            guard_bits: Const::count(GUARD_BITS),
             margin_bits: Const::count(DcShape::MARGIN_BITS),
             block_samples: Const::count(block),
             most_halvings: Const::count(DcShape::SLOWEST_BITS),
-            top_bit: Const::count(size.bits() - 1),
         }
     }
 }
@@ -104,11 +98,18 @@ impl Logic for DcCanceller {
         self.ports.results.valid.next = self.ports.samples.valid.val();
         self.ports.results.data.next = self.centred.val();
 
-        // Inverting stands in for negating.
-        let size_re = if error.re < 0 { !error.re } else { error.re };
-        let size_im = if error.im < 0 { !error.im } else { error.im };
-        self.size.next = (size_re | size_im) >> self.guard_bits.val();
         let (size, limit, remaining) = (self.size.val(), self.limit.val(), self.remaining.val());
+        // The limit falls by an octave a clock, for which the halving leaves time enough.
+        if self.duty.val() == Duty::Halving && (size & !(limit >> self.margin_bits.val())) == 0 {
+            self.limit.next = limit >> 1;
+        }
+        if self.duty.val() == Duty::Summing || self.duty.val() == Duty::Measuring {
+            // Inverting stands in for negating.
+            let size_re = if error.re < 0 { !error.re } else { error.re };
+            let size_im = if error.im < 0 { !error.im } else { error.im };
+            self.size.next = size_re | size_im;
+        }
+
         if self.ports.samples.valid.val() {
             self.remaining.next = remaining - 1;
             match self.duty.val() {
@@ -119,25 +120,20 @@ impl Logic for DcCanceller {
                     }
                 }
                 Duty::Summing => {
-                    self.error.next = error + (sample << self.guard_bits.val());
+                    self.error.next = error + sample;
                     if remaining == 0 {
                         self.duty.next = Duty::Measuring;
                     }
                 }
                 Duty::Measuring => {
-                    self.is_quiet.next = size <= limit;
-                    self.duty.next = Duty::Judging;
-                }
-                Duty::Judging => {
-                    if size < (limit >> self.margin_bits.val()) {
-                        self.limit.next = size << self.margin_bits.val();
-                    }
+                    self.is_quiet.next = (size & !limit) == 0;
                     self.remaining.next = self.most_halvings.val() - 1;
                     self.duty.next = Duty::Halving;
                 }
                 Duty::Halving => {
                     if ((self.halvings.val() >> (remaining & 7)) & 1) == 1 {
                         self.error.next = error >> 1;
+                        self.dropped.next = error;
                     }
                     if remaining == 0 {
                         self.duty.next = Duty::Adding;
@@ -145,13 +141,17 @@ impl Logic for DcCanceller {
                 }
                 Duty::Adding => {
                     if self.is_quiet.val() {
-                        self.mean.next = mean + error;
+                        // The dropped bit enters below the lowest, so that one adder does it all.
+                        let dropped = self.dropped.val();
+                        self.mean.next = ((((mean.re << 1) | 1) + ((error.re << 1) | dropped.re))
+                            >> 1)
+                            + J * ((((mean.im << 1) | 1) + ((error.im << 1) | dropped.im)) >> 1);
                     }
-                    if self.blocks.val() == 0 && !limit.get_bit(self.top_bit.val()) {
+                    if self.blocks.val() == 0 {
                         self.limit.next = (limit << 1) | 1;
                     }
                     self.blocks.next = self.blocks.val() + 1;
-                    // The count reaches the next power of two when it has as many ones as there are halvings.
+                    // The count is about to reach the next power of two.
                     if self.blocks.val() == ((self.halvings.val() << 1) | 1) {
                         self.halvings.next = self.blocks.val();
                     }

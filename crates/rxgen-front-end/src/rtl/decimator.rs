@@ -20,7 +20,7 @@ pub struct Decimator {
     is_first: Reg<bool>,
     /// Bit n: comb n has a new input.
     pending: Reg,
-    /// Each comb's input before this one.
+    /// Each comb's input before this one, inverted: a subtraction would need an inverter for each bit.
     earlier: Vec<Reg<Iq>>,
     /// Each comb's input. The last comb gives the result.
     differences: Vec<Reg<Iq>>,
@@ -39,7 +39,7 @@ impl Decimator {
             count: Reg::new(Format::up_to(shape.ratio - 1)),
             is_first: Reg::default().reset_to(true),
             pending: Reg::new(unsigned(combs)),
-            earlier: several(combs, || Reg::new(narrow)),
+            earlier: several(combs, || Reg::new(narrow).reset_to(Iq::new(-1, -1))),
             differences: several(combs - 1, || Reg::data(narrow)),
             last_count: Const::count(shape.ratio - 1),
             dropped_bits: Const::count(shape.dropped_bits),
@@ -80,12 +80,16 @@ impl Logic for Decimator {
                 self.differences[n - 1].val()
             };
             if self.pending.val().get_bit(n as i64) {
-                self.earlier[n].next = value;
+                self.earlier[n].next = (!value.re) + J * (!value.im);
             }
+            // The 1 that makes the inversion a negation enters below the lowest bit.
+            let earlier = self.earlier[n].val();
+            let difference = ((((value.re << 1) | 1) + ((earlier.re << 1) | 1)) >> 1)
+                + J * ((((value.im << 1) | 1) + ((earlier.im << 1) | 1)) >> 1);
             if n == last {
-                self.ports.results.data.next = value - self.earlier[n].val();
+                self.ports.results.data.next = difference;
             } else {
-                self.differences[n].next = value - self.earlier[n].val();
+                self.differences[n].next = difference;
             }
         }
         self.ports.results.valid.next = self.pending.val().get_bit(last as i64);

@@ -19,7 +19,7 @@ fn estimates(bits: usize, seed: u64, signal: impl Fn(usize) -> Complex64) -> [Ve
     let (shape, mut random) = (DcShape::new(BIT as f64, 5), ChaCha8Rng::seed_from_u64(seed));
     let mut noise = || NOISE * random.sample::<f64, _>(StandardNormal);
     let samples: Vec<_> = (0..bits * BIT)
-        .map(|n| (rounded(signal(n) + Complex64::new(noise(), noise())), 2))
+        .map(|n| (rounded(signal(n) + Complex64::new(noise(), noise())), 4))
         .collect();
     let mut bench = Bench::new(DcCanceller::new(shape));
     let results = run(&mut bench, &samples, 0);

@@ -11,7 +11,7 @@
 use rxgen_dsp::FrameBuffer;
 use rxgen_hdl::Comments;
 use rxgen_hdl::prelude::*;
-use rxgen_receiver::{Core, Outlet, Receiver, ReceiverPorts, deref_to_ports};
+use rxgen_receiver::{Core, HeldMeta, Outlet, Receiver, ReceiverPorts, deref_to_ports};
 
 use super::block_memory::BlockMemory;
 use super::candidates::Candidates;
@@ -59,6 +59,7 @@ pub struct OffsetEstimator {
     extension: Extension,
     packer: Packer,
     buffer: FrameBuffer,
+    held: HeldMeta,
 }
 
 impl OffsetEstimator {
@@ -75,6 +76,7 @@ impl OffsetEstimator {
             verdict: Verdict::new(method),
             extension: Extension::default(),
             packer: Packer::default(),
+            held: HeldMeta::default(),
             buffer: FrameBuffer::new(WORD_BYTES * (method.most_candidates() + 1)),
         }
     }
@@ -188,11 +190,12 @@ impl Logic for OffsetEstimator {
 
         // Metadata, which hold from the end of a packet to the start of the next, and status.
         if buffer.filling.val() {
-            ports.meta_cfo.next = extension.estimate.val();
-            ports.meta_rssi.next = blocks.level.val();
-            ports.meta_lqi.next = verdict.contrast.val();
-            ports.meta_timestamp.next = blocks.timestamp.val();
+            self.held.cfo.next = extension.estimate.val();
+            self.held.rssi.next = blocks.level.val();
+            self.held.lqi.next = verdict.contrast.val();
+            self.held.timestamp.next = blocks.timestamp.val();
         }
+        HeldMeta::join(&self.held, ports);
         ports.overflow.next = buffer.overflow.val();
         ports.status_busy.next = sequencer.busy.val();
         ports.status_preamble.next = false;

@@ -41,12 +41,6 @@ pub struct Bank {
     receivers: Vec<Box<dyn Receiver>>,
     stampers: Vec<Stamper>,
     merger: Merger,
-    /// The beat on offer. The meta ports are registers, and these keep in step with them.
-    valid: Reg<bool>,
-    data: Reg,
-    last: Reg<bool>,
-    failed: Reg<bool>,
-    channel: Reg,
 }
 
 impl Bank {
@@ -71,11 +65,6 @@ impl Bank {
             strobe_delay: has_side.then(|| StrobeDelay::new(plan.delay_samples() - 1)),
             receivers,
             stampers: several(channels, || Stamper::new(plan.exact_ratio(), has_frames)),
-            valid: Reg::default(),
-            data: Reg::data(unsigned(8)),
-            last: Reg::default(),
-            failed: Reg::default(),
-            channel: Reg::new(merger.turn.format()),
             merger,
         }
     }
@@ -91,8 +80,7 @@ impl Logic for Bank {
         let ports = &mut self.ports;
         let antennas = self.pacers.len();
 
-        // From the ADC to the receivers. All front ends give their samples within a few clocks, and
-        // those of one channel on the same clock.
+        // From the ADC to the receivers. A channel's antennas give their samples on the same clock.
         let running = self.pacers[0].running.val();
         ports.s_axis_tready.next = self.pacers[0].tready.val();
         for antenna in 0..antennas {
@@ -127,40 +115,34 @@ impl Logic for Bank {
         }
 
         // From the receivers to the output. A frame's last byte waits for its timestamp.
-        let room = !self.valid.val() || ports.m_axis_tready.val();
-        let (turn, taking) = (self.merger.turn.val(), self.merger.taking.val());
-        self.merger.room.next = room;
+        let (turn, is_alone) = (self.merger.turn.val(), self.receivers.len() == 1);
+        let taking = self.merger.valid.val() && ports.m_axis_tready.val();
+        self.merger.ready.next = ports.m_axis_tready.val();
+        ports.m_axis_tvalid.next = self.merger.valid.val();
+        if let Some(id) = &mut ports.m_axis_tid {
+            id.next = turn;
+        }
         for n in 0..self.receivers.len() {
             let receiver = &mut self.receivers[n];
             let stamper = &mut self.stampers[n];
             let (offered, last) = (receiver.m_axis_tvalid.val(), receiver.m_axis_tlast.val());
+            let has_turn = is_alone || turn == n as i64;
             self.merger.offered[n].next = offered && (!last || stamper.is_ready.val());
             self.merger.last[n].next = last;
             self.merger.arriving[n].next = receiver.status_frame.val();
-            receiver.m_axis_tready.next = taking && turn == n as i64;
+            receiver.m_axis_tready.next = taking && has_turn;
             stamper.offered.next = offered;
             stamper.start.next = receiver.meta_timestamp.val();
-            stamper.taken.next = taking && turn == n as i64 && last;
-            if room && (n == 0 || turn == n as i64) {
-                self.data.next = receiver.m_axis_tdata.val();
-                self.last.next = last;
-                self.failed.next = receiver.m_axis_tuser.val();
+            stamper.taken.next = taking && has_turn && last;
+            if n == 0 || has_turn {
+                ports.m_axis_tdata.next = receiver.m_axis_tdata.val();
+                ports.m_axis_tlast.next = last;
+                ports.m_axis_tuser.next = receiver.m_axis_tuser.val();
                 ports.meta_cfo.next = receiver.meta_cfo.val();
                 ports.meta_rssi.next = receiver.meta_rssi.val();
                 ports.meta_lqi.next = receiver.meta_lqi.val();
                 ports.meta_timestamp.next = stamper.stamp.val();
             }
-        }
-        if room {
-            self.valid.next = taking;
-            self.channel.next = turn;
-        }
-        ports.m_axis_tvalid.next = self.valid.val();
-        ports.m_axis_tdata.next = self.data.val();
-        ports.m_axis_tlast.next = self.last.val();
-        ports.m_axis_tuser.next = self.failed.val();
-        if let Some(id) = &mut ports.m_axis_tid {
-            id.next = self.channel.val();
         }
 
         // Status is that of any channel. Readings and the monitor are the first's.

@@ -11,13 +11,13 @@ pub struct Merger {
     pub offered: Vec<Input<bool>>,
     pub last: Vec<Input<bool>>,
     pub arriving: Vec<Input<bool>>,
-    /// The output has room for a byte.
-    pub room: Input<bool>,
+    /// The consumer takes a byte.
+    pub ready: Input<bool>,
     /// The receiver that is being visited.
     pub turn: OutputReg,
-    /// Its byte goes to the output.
-    pub taking: Output<bool>,
-    /// A part of its frame has left.
+    /// Its byte is on offer at the output.
+    pub valid: Output<bool>,
+    /// Its frame has been on offer, and so must stay until its end.
     is_sending: Reg<bool>,
     ending: Wire<bool>,
     last_turn: Const,
@@ -29,9 +29,9 @@ impl Merger {
             offered: several(receivers, Input::default),
             last: several(receivers, Input::default),
             arriving: several(receivers, Input::default),
-            room: Input::default(),
+            ready: Input::default(),
             turn: OutputReg::new(Format::up_to(receivers - 1)),
-            taking: Output::default(),
+            valid: Output::default(),
             is_sending: Reg::default(),
             ending: Wire::default(),
             last_turn: Const::count(receivers - 1),
@@ -43,24 +43,19 @@ impl Logic for Merger {
     #[hdl_gen]
     fn update(&mut self) {
         let (turn, is_alone) = (self.turn.val(), self.last_turn.val() == 0);
-        self.taking.next = false;
+        self.valid.next = false;
         self.ending.next = false;
         for n in 0..self.offered.len() {
             if is_alone || turn == n as i64 {
                 let may_leave = is_alone || self.is_sending.val() || !self.arriving[n].val();
-                self.taking.next = self.offered[n].val() && may_leave && self.room.val();
+                self.valid.next = self.offered[n].val() && may_leave;
                 self.ending.next = self.last[n].val();
             }
         }
-        if self.taking.val() {
-            self.is_sending.next = !self.ending.val();
-        }
-        let stays = if self.taking.val() {
-            !self.ending.val()
-        } else {
-            self.is_sending.val() || !self.room.val()
-        };
-        if !stays {
+        let is_done = self.valid.val() && self.ready.val() && self.ending.val();
+        let stays = (self.valid.val() || self.is_sending.val()) && !is_done;
+        self.is_sending.next = stays;
+        if !stays && !is_alone {
             self.turn.next = if turn == self.last_turn.val() { 0 } else { turn + 1 };
         }
     }

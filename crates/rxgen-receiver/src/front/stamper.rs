@@ -19,7 +19,7 @@ enum Phase {
 pub struct Stamper {
     /// The receiver takes a sample.
     pub tick: Input<bool>,
-    /// It offers a byte, of the frame that began at its sample `start`.
+    /// It offers a byte, of the frame that began at its sample `start`. That holds until taken.
     pub offered: Input<bool>,
     pub start: Input,
     /// The frame's last byte is taken.
@@ -32,7 +32,7 @@ pub struct Stamper {
     count: Reg,
     now: Reg,
     /// The same two, on their way back.
-    age: Reg,
+    earlier_count: Reg,
     earlier: Reg,
     has_frames: Const<bool>,
     ratio: Const,
@@ -54,7 +54,7 @@ impl Stamper {
             count: Reg::new(AGE),
             // Half a sample, so that dropping the fraction rounds.
             now: Reg::new(time).reset_to((1 << fraction_bits) >> 1),
-            age: Reg::data(AGE),
+            earlier_count: Reg::data(AGE),
             earlier: Reg::data(time),
             has_frames: Const::new(has_frames),
             ratio: Const::new(ratio),
@@ -77,15 +77,15 @@ impl Logic for Stamper {
         }
         match self.phase.val() {
             Phase::Idle => {
-                self.age.next = self.count.val() - self.start.val();
+                self.earlier_count.next = self.count.val();
                 self.earlier.next = self.now.val();
                 if self.offered.val() {
                     self.phase.next = Phase::Counting;
                 }
             }
             Phase::Counting => {
-                self.age.next = self.age.val() - 1;
-                if self.age.val() == 0 {
+                self.earlier_count.next = self.earlier_count.val() - 1;
+                if self.earlier_count.val() == self.start.val() {
                     self.phase.next = Phase::Ready;
                 } else {
                     self.earlier.next = self.earlier.val() - self.ratio.val();

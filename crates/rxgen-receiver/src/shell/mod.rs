@@ -18,7 +18,7 @@ use rxgen_hdl::prelude::*;
 pub use self::chain::{Chain, ChainPorts};
 pub use self::plan::{Following, Plan};
 use crate::core::{Core, Product};
-use crate::ports::{Monitor, Outlet, Receiver, ReceiverPorts};
+use crate::ports::{HeldMeta, Monitor, Outlet, Receiver, ReceiverPorts};
 
 /// Soft bits that can wait for a stalled consumer.
 const QUEUED_BITS: usize = 255;
@@ -35,6 +35,7 @@ pub struct Shell<C: Chain> {
     chain: Gated<C>,
     buffer: Option<FrameBuffer>,
     queue: Option<Fifo>,
+    held: HeldMeta,
     cfo_follows: Const<bool>,
     rssi_follows: Const<bool>,
     lqi_follows: Const<bool>,
@@ -59,6 +60,7 @@ impl<C: Chain> Shell<C> {
             chain: Gated::new(chain),
             buffer,
             queue,
+            held: HeldMeta::default(),
             cfo_follows: Const::new(following.cfo),
             rssi_follows: Const::new(following.rssi),
             lqi_follows: Const::new(following.lqi),
@@ -140,17 +142,18 @@ impl<C: Chain> Logic for Shell<C> {
             && chain.settled.val()
             && !chain.last.val();
         if vacant {
-            ports.meta_timestamp.next = chain.timestamp.val();
+            self.held.timestamp.next = chain.timestamp.val();
         }
         if vacant || following && self.cfo_follows.val() {
-            ports.meta_cfo.next = chain.cfo.val();
+            self.held.cfo.next = chain.cfo.val();
         }
         if vacant || following && self.rssi_follows.val() {
-            ports.meta_rssi.next = chain.rssi.val();
+            self.held.rssi.next = chain.rssi.val();
         }
         if vacant || following && self.lqi_follows.val() {
-            ports.meta_lqi.next = chain.lqi.val();
+            self.held.lqi.next = chain.lqi.val();
         }
+        HeldMeta::join(&self.held, ports);
 
         // Status.
         ports.status_preamble.next = chain.in_preamble.val();
