@@ -126,8 +126,11 @@ mod with_tools {
     fn further_inputs_reach_the_board() {
         let workspace = Workspace::new();
         let board = verilated(&workspace, "gmsk", &["samples_per_bit=2"]);
-        workspace.run("signal gmsk --set samples_per_bit=2 --out a.wav --bits 600 --ebn0 6");
-        let decode = "decode gmsk a.wav --set samples_per_bit=2 --output";
+        workspace.run("signal gmsk --set samples_per_bit=2 --out a.cs16 --bits 600 --ebn0 6");
+        // The board's reset is longer, which shows in a sample that follows it at once.
+        fs::write(workspace.path("a.cs16"), [vec![0; 64], workspace.read("a.cs16")].concat())
+            .unwrap();
+        let decode = "decode gmsk a.cs16 --rate 19.2k --set samples_per_bit=2 --output";
         let inputs = "--input carrier_bandwidth=80 --input timing_bandwidth=60";
         on_board(&workspace, Command::new(&board).arg("25"), &format!("{decode} board {inputs}"))
             .succeeded();

@@ -18,59 +18,49 @@ pub const SECTIONS: &[Section] = &[
     ("install", install),
 ];
 
-/// Each core's own test bench runs on its netlist, so every output is compared on every cycle.
 fn netlists(report: &mut Report) {
-    // Front ends with and without multipliers.
-    let fronted = [
-        ("oqpsk", &["input_rate=10M", "tune_hz=1M"][..]),
-        ("gmsk", &["framing=ais", "input_rate=96k", "input_bits=8", "tune_hz=25k"]),
-    ];
-    let fronted = fronted.map(|(name, settings)| rxgen_cores::design(name, settings).unwrap());
-    for design in rxgen_cores::cores().map(Design::with_defaults).chain(fronted) {
-        let entry = design.entry;
-        let emitted = design.emit().unwrap();
+    rxgen_cores::cores().for_each(|entry| check_netlists(report, &Design::with_defaults(entry)));
+}
+
+/// The core's own test bench runs on its netlists, so every output is compared on every cycle.
+pub fn check_netlists(report: &mut Report, design: &Design) {
+    let entry = design.entry;
+    let emitted = design.emit().unwrap();
+    fs::write(
+        report.workspace.path("tb.v"),
+        rxgen_lab::test_bench::of(design, &entry.module_name()).unwrap(),
+    )
+    .unwrap();
+    fs::write(report.workspace.path("core.v"), &emitted.verilog).unwrap();
+    Tool::Iverilog
+        .run(&report.workspace.path(""), ["-g2005", "-o", "tb", "tb.v", "core.v"])
+        .unwrap();
+    let passed = Tool::Vvp.attempt(&report.workspace.path(""), ["-n", "tb"]).unwrap().succeeded;
+    report.figure(
+        &format!("{} as emitted, in Icarus", entry.name),
+        (!passed).into(),
+        "differences",
+        Target::AtMost(0.0),
+    );
+    for family in [Family::Ice40, Family::Ecp5] {
+        let (folder, top) =
+            (report.workspace.path(""), format!("{}_tb", design.entry.module_name()));
         fs::write(
-            report.workspace.path("tb.v"),
-            rxgen_lab::test_bench::of(&design, &entry.module_name()).unwrap(),
+            folder.join("netlist.v"),
+            netlist(&emitted.verilog, &design.entry.module_name(), family).unwrap(),
         )
         .unwrap();
-        fs::write(report.workspace.path("core.v"), &emitted.verilog).unwrap();
-        Tool::Iverilog
-            .run(&report.workspace.path(""), ["-g2005", "-o", "tb", "tb.v", "core.v"])
-            .unwrap();
-        let passed = Tool::Vvp.attempt(&report.workspace.path(""), ["-n", "tb"]).unwrap().succeeded;
-        report.figure(
-            &format!("{} as emitted, in Icarus", entry.name),
-            (!passed).into(),
-            "differences",
-            Target::AtMost(0.0),
+        let arguments = "--binary -j 0 -Wno-fatal -Wno-lint -MAKEFLAGS OPT_FAST=-O0 -o bench tb.v netlist.v --top-module";
+        Tool::Verilator.run(&folder, arguments.split(' ').chain([top.as_str()])).unwrap();
+        let log =
+            String::from_utf8(Command::new(folder.join("obj_dir/bench")).output().unwrap().stdout)
+                .unwrap();
+        let what = format!(
+            "{} as {family:?} cells: {}",
+            entry.name,
+            log.lines().next().unwrap_or_default()
         );
-        for family in [Family::Ice40, Family::Ecp5] {
-            let (folder, top) =
-                (report.workspace.path(""), format!("{}_tb", design.entry.module_name()));
-            fs::write(
-                folder.join("netlist.v"),
-                netlist(&emitted.verilog, &design.entry.module_name(), family).unwrap(),
-            )
-            .unwrap();
-            let arguments = "--binary -j 0 -Wno-fatal -Wno-lint -MAKEFLAGS OPT_FAST=-O0 -o bench tb.v netlist.v --top-module";
-            Tool::Verilator.run(&folder, arguments.split(' ').chain([top.as_str()])).unwrap();
-            let log = String::from_utf8(
-                Command::new(folder.join("obj_dir/bench")).output().unwrap().stdout,
-            )
-            .unwrap();
-            let what = format!(
-                "{} as {family:?} cells: {}",
-                entry.name,
-                log.lines().next().unwrap_or_default()
-            );
-            report.figure(
-                &what,
-                (!log.starts_with("PASS")).into(),
-                "differences",
-                Target::AtMost(0.0),
-            );
-        }
+        report.figure(&what, (!log.starts_with("PASS")).into(), "differences", Target::AtMost(0.0));
     }
 }
 

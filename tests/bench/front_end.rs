@@ -5,6 +5,7 @@ use std::fs::{self, File};
 use rxgen_lab::plot::{Chart, Series};
 
 use crate::Section;
+use crate::flow::check_netlists;
 use crate::report::{Report, Target, fastest_seconds};
 use crate::rows::{DC, NEIGHBOURS};
 use crate::support::{Run, count_lost, number};
@@ -14,6 +15,7 @@ pub const SECTIONS: &[Section] = &[
     ("front-end-cost", cost),
     ("front-end-rejection", rejection),
     ("front-end-boards", boards),
+    ("front-end-netlists", netlists),
     ("front-end-speed", speed),
 ];
 
@@ -56,11 +58,11 @@ fn cost(report: &mut Report) {
         ("burst", 1.0, "250k", 1000),
     ] {
         let [lower, upper] = [-0.25, 0.25]
-            .map(|step| lost(report, &format!("{core} --ebn0 {}", ebn0_db + step), 4000));
+            .map(|step| lost(report, &format!("{core} --ebn0 {}", ebn0_db + step), frames));
         let fronted = format!("{core} --set input_rate={front_end}");
         let share = lost(report, &format!("{fronted} --ebn0 {ebn0_db}"), frames);
         let db = 0.5 * (share - (lower + upper) / 2.0) / (lower - upper);
-        let error_db = 0.5 * (share * (1.0 - share) / frames as f64).sqrt() / (lower - upper);
+        let error_db = 0.5 * (1.5 * share * (1.0 - share) / frames as f64).sqrt() / (lower - upper);
         report.figure(&fronted, db, &format!("+- {error_db:.2} dB"), Target::AtMost(0.15));
     }
 }
@@ -126,6 +128,17 @@ fn boards(report: &mut Report) {
     report.synth(&format!("{AIS} {DONGLE}=-25k,25k"), "ulx3s", Target::None);
     let four = "oqpsk --set input_rate=20M --set tune_hz=-7.5M,-2.5M,2.5M,7.5M";
     report.synth(four, "ulx3s --part 85k:CABGA381", Target::None);
+}
+
+/// The filter with multipliers, without, and folded.
+fn netlists(report: &mut Report) {
+    for (name, settings) in [
+        ("oqpsk", &["input_rate=10M", "tune_hz=1M"][..]),
+        ("gmsk", &["framing=ais", "input_rate=64k", "input_bits=8", "tune_hz=25k"]),
+        ("fsk", &[]),
+    ] {
+        check_netlists(report, &rxgen_cores::design(name, settings).unwrap());
+    }
 }
 
 /// The search rests during a frame, so an idle channel is the most work.

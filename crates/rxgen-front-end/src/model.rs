@@ -137,6 +137,7 @@ impl Stage for Filter {
 }
 
 /// Subtracts a running mean of block means, and leaves out the blocks that a signal has moved.
+/// The samples may have any scale.
 pub struct DcCanceller {
     shape: DcShape,
     mean: Complex64,
@@ -153,7 +154,7 @@ impl DcCanceller {
     pub fn new(shape: DcShape) -> Self {
         let (mean, sum, place) =
             (Complex64::ZERO, Complex64::ZERO, -(shape.filling_samples as i64));
-        Self { shape, mean, sum, place, blocks: 0, limit: two_to(OUTPUT_BITS) }
+        Self { shape, mean, sum, place, blocks: 0, limit: f64::INFINITY }
     }
 
     fn end_block(&mut self) {
@@ -163,12 +164,10 @@ impl DcCanceller {
         if size < self.limit {
             self.mean += error / two_to((self.blocks.ilog2() as usize).min(DcShape::SLOWEST_BITS));
         }
-        let finest = 1.0 / two_to(self.shape.block_bits);
-        while self.limit > finest.max(size * two_to(DcShape::MARGIN_BITS)) {
-            self.limit /= 2.0;
-        }
+        self.limit = self.limit.min((size * two_to(DcShape::MARGIN_BITS)).log2().floor().exp2());
         if self.blocks.is_multiple_of(1 << DcShape::SLOWEST_BITS) {
-            self.limit = (2.0 * self.limit).min(two_to(OUTPUT_BITS));
+            // Digital silence takes it to zero. The RTL's then starts again from its lowest bit.
+            self.limit = (2.0 * self.limit).max(size / two_to(OUTPUT_BITS));
         }
     }
 }

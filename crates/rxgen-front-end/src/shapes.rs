@@ -173,7 +173,7 @@ impl DcShape {
     pub const SLOWEST_BITS: usize = 6;
     /// A block counts if its error is under a limit: a power of two, and at most 2^MARGIN_BITS times
     /// the smallest error of late.
-    pub const MARGIN_BITS: usize = 4;
+    pub const MARGIN_BITS: usize = 3;
     /// Samples between blocks: to measure the error, halve it, add it, and start anew.
     pub const RESTING_SAMPLES: usize = 3 + Self::SLOWEST_BITS;
 

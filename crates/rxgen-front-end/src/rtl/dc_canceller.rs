@@ -18,7 +18,7 @@ enum Duty {
 ///
 /// It takes the mean of each block of samples. Where that differs little from its estimate, it moves
 /// the estimate by 1/64 of the error, or by more soon after reset. A block is left out if its error
-/// is over 8 to 16 times the smallest of late; so a strong frame or a long run of one tone changes nothing.
+/// is over 4 to 8 times the smallest of late; so a strong frame or a long run of one tone changes nothing.
 /// That limit doubles every 64 blocks, so a real step of the DC is followed in the end.
 ///
 /// Samples come at least 4 clocks apart. Latency: 1 clock.

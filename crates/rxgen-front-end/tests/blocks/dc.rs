@@ -72,6 +72,20 @@ fn neither_a_thousand_equal_bits_nor_a_frame_60_db_up_moves_it() {
 }
 
 #[test]
+fn packets_that_dwell_on_0_hz_for_two_thirds_of_the_time_do_not_move_it() {
+    // At an Eb/N0 of 16 dB. A preamble has half its amplitude on 0 Hz.
+    let signal = |n: usize| {
+        let (packet, bit) = (n / BIT / 296, n / BIT % 296);
+        let share = [0.0, 0.5, 1.0][(bit / 48).min(2)];
+        share * 4.5 * NOISE * Complex64::cis((packet * packet) as f64)
+    };
+    for estimates in estimates(100_000, 1, signal) {
+        let worst = worst(&estimates, 3000, Complex64::ZERO);
+        assert!(worst < 0.4 * NOISE, "{worst}");
+    }
+}
+
+#[test]
 fn a_step_of_40_db_over_the_noise_is_gone_within_12_000_bits() {
     let dc = Complex64::new(100.0 * NOISE, 0.0);
     for estimates in estimates(14_000, 1, |n| if n < 1000 * BIT { Complex64::ZERO } else { dc }) {

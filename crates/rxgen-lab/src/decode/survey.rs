@@ -136,9 +136,10 @@ impl Survey {
 
     /// There is enough to matter beside the channel's noise.
     pub(super) fn has_dc(&self) -> bool {
-        let quietest =
-            self.envelope().into_iter().map(|(_, dbfs)| dbfs).fold(f64::INFINITY, f64::min);
-        self.dbfs(self.dc_power() / HARMFUL_DC) > quietest
+        // The last bin may not be full.
+        let whole = self.bin_energies.iter().take(self.bin_energies.len().saturating_sub(1).max(1));
+        let quietest = whole.fold(f64::INFINITY, |least, energy| least.min(*energy));
+        self.dc_power() > HARMFUL_DC * quietest / self.bin_samples as f64
     }
 
     /// The mean of the antennas'.
