@@ -85,8 +85,7 @@ fn a_stalled_consumer_loses_whole_frames_and_a_reset_forgets_the_filters() {
 }
 
 fn both_ais_channels_get_their_letter(engine: &str) {
-    let settings =
-        ["framing=ais", "input_rate=96k", "tune_hz=25k,-25k", "front_end_multipliers=true"];
+    let settings = ["framing=ais", "input_rate=96k", "tune_hz=25k,-25k", "multipliers=true"];
     let (workspace, design) = (Workspace::new(), rxgen_cores::design("gmsk", &settings).unwrap());
     let (samples, sent) = air(&design, &[&[23], &[23]]);
     let mut writer = SampleWriter::create(&workspace.path("a.wav"), Format::Wav, 96e3).unwrap();

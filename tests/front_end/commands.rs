@@ -29,6 +29,7 @@ fn what_cannot_work_is_refused_with_the_reason() {
             "1 to 16 numbers",
         ),
         ("emit gmsk --set input_rate=1M --set tune_hz=0,25k", 2, "need a framing"),
+        ("emit fsk --set input_rate=1M --set tune_hz=-12,5k", 2, "decimal point"),
         ("emit ofdm-cfo --set input_rate=1M", 2, "unknown setting"),
         ("emit front-end --set pass_hz=40k", 2, "`pass_hz` must be"),
         ("emit front-end --set pass_hz=10k --set stop_hz=11k", 2, "`stop_hz` must be"),

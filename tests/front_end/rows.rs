@@ -14,7 +14,7 @@ pub struct Row {
 const GFSK: &str = "fsk --set test_bt=0.5";
 const AIS: &str = "gmsk --set framing=ais --set bt=0.4";
 const PARTIAL: &str = "oqpsk --set profile=partial";
-const CCSDS: &str = "gmsk --set framing=ccsds --set length=20 --set front_end_multipliers=true";
+const CCSDS: &str = "gmsk --set framing=ccsds --set length=20 --set multipliers=true";
 const G3RUH: &str = "fsk --set framing=g3ruh --set deviation=3200";
 
 const fn narrow(core: &'static str, ebn0_db: f64, beside: &'static str, tune: &'static str) -> Row {

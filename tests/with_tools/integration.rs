@@ -22,7 +22,7 @@ fn a_test_bench_passes_and_fails_when_the_core_is_altered() {
     for (core, module, sound, broken) in [
         ("oqpsk", "oqpsk_rx", "sums_data_re + ", "sums_data_re - "),
         ("oqpsk-tx", "oqpsk_tx", "= 23170", "= 23171"),
-        ("ofdm-cfo", "ofdm_cfo", "<= 2;", "<= 3;"),
+        ("ofdm-cfo", "ofdm_cfo", "index <= index + 1;", "index <= index + 2;"),
     ] {
         workspace.run(&format!("emit {core} --testbench --out ."));
         let files = [format!("{module}_tb.v"), format!("{module}.v")];

@@ -6,10 +6,23 @@ use rxgen_lab::decode::Tuned;
 use crate::impairments::zigbee_in_noise;
 use crate::support::{Case, Workspace, fsk_packets_found, number, tone_errors};
 
-/// Each case as `decode` tunes it, then as the core's own front end does.
-fn both_ways(core: &str) -> Vec<Case> {
+/// Each case with each of the engines, as `decode` tunes it; then through a front end. Every such design
+/// is a long build and run, so there the Verilog takes only these files, and the benchmark the rest.
+fn runs(core: &str, engines: &[&'static str], in_verilog: &str) -> Vec<(Case, &'static str)> {
     let cases = || Case::all(core).unwrap().into_iter();
-    cases().chain(cases().map(Case::with_front_end)).collect()
+    let with = |&engine: &&'static str| {
+        let is_chosen = move |case: &Case| {
+            engine == "model"
+                || engine == "verilog"
+                    && case.index["file"].as_str().unwrap().starts_with(in_verilog)
+        };
+        cases()
+            .chain(cases().filter(is_chosen).map(Case::with_front_end))
+            .map(move |case| (case, engine))
+    };
+    let runs: Vec<_> = engines.iter().flat_map(with).collect();
+    assert!(!runs.is_empty());
+    runs
 }
 
 #[test]
@@ -20,19 +33,15 @@ fn oqpsk_decodes_every_whole_undisturbed_frame() {
         let is_cut = case.index["note"].as_str().is_some_and(|note| note.contains("cuts into"));
         !is_cut && !case.path.ends_with("under-tone.cf32")
     };
-    let cases: Vec<Case> = both_ways("oqpsk").into_iter().filter(is_fair).collect();
-    assert!(!cases.is_empty());
-    for engine in ["verilog", "model", "verilog --set profile=partial"] {
-        for case in &cases {
-            let frames =
-                case.decode(&workspace, &format!("decode oqpsk --engine {engine}")).lines();
-            let name = format!("{engine}: {}: {frames:?}", case.index["file"]);
-            assert_eq!(frames.len(), case.expected().len(), "{name}");
-            for (got, want) in frames.iter().zip(case.expected()) {
-                assert_eq!(got["psdu"], want["psdu"], "{name}");
-                assert!((number(&got["sample"]) - number(&want["sample"])).abs() <= 6.0, "{name}");
-                assert!((number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 20e3, "{name}");
-            }
+    let all = runs("oqpsk", &["verilog", "model", "verilog --set profile=partial"], "hue");
+    for (case, engine) in all.iter().filter(|(case, _)| is_fair(case)) {
+        let frames = case.decode(&workspace, &format!("decode oqpsk --engine {engine}")).lines();
+        let name = format!("{engine}: {}: {frames:?}", case.index["file"]);
+        assert_eq!(frames.len(), case.expected().len(), "{name}");
+        for (got, want) in frames.iter().zip(case.expected()) {
+            assert_eq!(got["psdu"], want["psdu"], "{name}");
+            assert!((number(&got["sample"]) - number(&want["sample"])).abs() <= 6.0, "{name}");
+            assert!((number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 20e3, "{name}");
         }
     }
 }
@@ -40,12 +49,8 @@ fn oqpsk_decodes_every_whole_undisturbed_frame() {
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
-    let (workspace, cases) = (Workspace::new(), both_ways("gmsk"));
-    assert!(!cases.is_empty());
-    for (engine, case) in ["verilog", "model"]
-        .into_iter()
-        .flat_map(|engine| cases.iter().map(move |case| (engine, case)))
-    {
+    let workspace = Workspace::new();
+    for (case, engine) in &runs("gmsk", &["verilog", "model"], "ais") {
         if case.index["settings"]["framing"] == "ais" {
             let frames = case.decode(&workspace, &format!("decode gmsk --engine {engine}")).lines();
             assert_eq!(frames.len(), case.expected().len());
@@ -74,9 +79,8 @@ fn gmsk_reads_the_ais_message_and_the_gsm_bursts() {
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn fsk_decodes_every_packet() {
-    let (workspace, cases) = (Workspace::new(), both_ways("fsk"));
-    assert!(!cases.is_empty());
-    for (case, engine) in cases.iter().flat_map(|case| [(case, "verilog"), (case, "model")]) {
+    let workspace = Workspace::new();
+    for (case, engine) in &runs("fsk", &["verilog", "model"], "tyre") {
         let packets = case.decode(&workspace, &format!("decode fsk --engine {engine}")).lines();
         let name = format!("{engine}: {}: {packets:?}", case.index["file"]);
         // One recording also holds a shorter packet than its index lists.

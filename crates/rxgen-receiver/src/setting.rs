@@ -1,6 +1,6 @@
 //! One setting: what may be chosen.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
 use crate::words::quoted;
@@ -144,6 +144,12 @@ impl Setting {
                 Some(self.default_value())
             }
             Kind::Numbers { reach, most } => {
+                ensure!(
+                    !has_decimal_comma(&text),
+                    "`{}` is {}, in which a comma could be a decimal point; write a point, or give each number its unit",
+                    self.key,
+                    quoted(&text)
+                );
                 let each =
                     |text: &str| rxgen_io::parse_frequency(text).ok().filter(|x| x.abs() <= reach);
                 // Adding 0 turns -0 into 0.
@@ -168,6 +174,16 @@ impl Setting {
             format!("`{}` must be {}, not {}", self.key, self.range(), quoted(&text))
         })
     }
+}
+
+/// As in `12,5k`: a small whole number other than 0, and then digits with a prefix.
+fn has_decimal_comma(list: &str) -> bool {
+    let items: Vec<&str> = list.split(',').collect();
+    items.windows(2).any(|pair| {
+        pair[0].trim().parse::<i16>().is_ok_and(|whole| (1..1000).contains(&whole.unsigned_abs()))
+            && pair[1].starts_with(|first: char| first.is_ascii_digit())
+            && pair[1].contains(['k', 'K', 'M'])
+    })
 }
 
 /// A value as `--set` takes it.

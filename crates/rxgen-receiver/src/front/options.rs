@@ -29,7 +29,7 @@ pub const TUNE_HZ: Setting = Setting {
 };
 
 pub const MULTIPLIERS: Setting = Setting {
-    key: "front_end_multipliers",
+    key: "multipliers",
     help: "false builds the front end from logic alone. auto does so for a slow core that needs every multiplier.",
     kind: Kind::Word { choices: &["auto", "true", "false"], default: "auto" },
 };
