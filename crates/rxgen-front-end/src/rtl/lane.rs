@@ -157,13 +157,11 @@ impl Logic for Lane {
         self.weights.address.next = (phase << self.product_bits.val()) | orders.product.val();
 
         // Operands.
-        let silence = 0 + J * 0;
-        let sample =
-            if self.is_stale[0].val() { silence } else { self.histories[0].read_data.val() };
+        let sample = if self.is_stale[0].val() { ZERO } else { self.histories[0].read_data.val() };
         self.operand.next = sample;
         for n in 1..self.histories.len() {
             let partner =
-                if self.is_stale[n].val() { silence } else { self.histories[n].read_data.val() };
+                if self.is_stale[n].val() { ZERO } else { self.histories[n].read_data.val() };
             self.operand.next = (sample + partner) >> self.dropped_bits.val();
         }
 
@@ -176,10 +174,10 @@ impl Logic for Lane {
                 1 => operand,
                 2 => operand << 1,
                 3 => (!operand.re) + J * (!operand.im),
-                _ => silence,
+                _ => ZERO,
             };
             let kept = if orders.starts_output.val() {
-                silence
+                ZERO
             } else if orders.starts_digit.val() {
                 sum >> 2
             } else {
