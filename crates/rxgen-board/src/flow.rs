@@ -14,6 +14,7 @@ use tempfile::TempDir;
 use crate::board::{Board, Family};
 use crate::bridge::Bridge;
 use crate::pins;
+use crate::placement::place_and_route;
 use crate::pll::ClockSource;
 use crate::protocol::{BAUD, signature};
 use crate::self_test::SelfTest;
@@ -169,12 +170,12 @@ impl Build {
 
         on_step(placer.name());
         let arguments = format!(
-            "{} --json netlist.json --{pins} pins {layout_option} layout --freq {} --seed 1 \
+            "{} --json netlist.json --{pins} pins {layout_option} layout --freq {} \
              --timing-allow-fail --report report.json",
             self.board.part.arguments(),
             self.clock_mhz
         );
-        let placed = placer.attempt(folder, arguments.split(' '))?;
+        let placed = place_and_route(placer, folder, &arguments)?;
         if !placed.succeeded {
             match shortages(&placed.stderr) {
                 Some(shortages) => {

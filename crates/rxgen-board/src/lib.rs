@@ -7,6 +7,7 @@ mod flow;
 mod frame_printer;
 mod noisy_channel;
 mod pins;
+mod placement;
 mod pll;
 pub mod protocol;
 mod self_test;

@@ -195,7 +195,7 @@ mod tests {
     fn defaults_follow_the_bit_rate_and_the_framing() {
         assert!(
             completed(&["bitrate=1M"])
-                .ends_with("carrier_bandwidth_hz=5000.0 timing_bandwidth_hz=2000.0")
+                .contains("carrier_bandwidth_hz=5000.0 timing_bandwidth_hz=2000.0 ")
         );
         let ais = completed(&["framing=ais", "precoding=ccsds"]);
         assert!(

@@ -2,6 +2,7 @@
 
 use std::env;
 use std::ffi::OsStr;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -107,29 +108,56 @@ impl Tool {
         })
     }
 
+    fn command(
+        self,
+        folder: &Path,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+    ) -> Result<Command> {
+        let mut command = Command::new(self.find()?);
+        // Most of a Verilator build is its own run-time library, which never changes.
+        if self == Self::Verilator && env::var_os("OBJCACHE").is_none() {
+            command.envs(which::which("ccache").ok().map(|_| ("OBJCACHE", "ccache")));
+        }
+        // Verilator runs make, which must not join the job server of a make above us.
+        command.args(arguments).current_dir(folder).env_remove("MAKEFLAGS").stdin(Stdio::null());
+        Ok(command)
+    }
+
     /// Runs the tool in `folder`. YoWASP tools see files only by paths relative to it.
     pub fn attempt(
         self,
         folder: &Path,
         arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
     ) -> Result<Outcome> {
-        let program = self.find()?;
-        let mut command = Command::new(&program);
-        // Most of a Verilator build is its own run-time library, which never changes.
-        if self == Self::Verilator && env::var_os("OBJCACHE").is_none() {
-            command.envs(which::which("ccache").ok().map(|_| ("OBJCACHE", "ccache")));
-        }
-        let output = command
-            .args(arguments)
-            .current_dir(folder)
-            // Verilator runs make, which must not join the job server of a make above us.
-            .env_remove("MAKEFLAGS")
-            .stdin(Stdio::null())
-            .output()
-            .with_context(|| format!("cannot start {}", program.display()))?;
+        let mut command = self.command(folder, arguments)?;
+        let output = command.output().with_context(|| cannot_start(&command))?;
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let (stdout, stderr) = (text(&output.stdout), text(&output.stderr));
         Ok(Outcome { succeeded: output.status.success(), stdout, stderr })
+    }
+
+    /// Like [`Self::attempt`], for a tool that logs to standard error. It is stopped, with no outcome,
+    /// at the first line of which `is_stuck` holds.
+    pub fn attempt_unless(
+        self,
+        folder: &Path,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+        mut is_stuck: impl FnMut(&str) -> bool,
+    ) -> Result<Option<Outcome>> {
+        let mut command = self.command(folder, arguments)?;
+        let started = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
+        let mut child = started.with_context(|| cannot_start(&command))?;
+        let (log, mut stderr) = (child.stderr.take().context("no pipe")?, String::new());
+        for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
+            let line = String::from_utf8_lossy(&line);
+            if is_stuck(&line) {
+                child.kill()?;
+                child.wait()?;
+                return Ok(None);
+            }
+            stderr.extend([&line, "\n"]);
+        }
+        Ok(Some(Outcome { succeeded: child.wait()?.success(), stdout: String::new(), stderr }))
     }
 
     /// Like [`Self::attempt`], but a failure is an error. Returns the standard output.
@@ -150,6 +178,10 @@ impl Outcome {
         let lines: Vec<&str> = self.stdout.lines().chain(self.stderr.lines()).collect();
         lines[lines.len().saturating_sub(QUOTED_LINES)..].join("\n")
     }
+}
+
+fn cannot_start(command: &Command) -> String {
+    format!("cannot start {}", command.get_program().display())
 }
 
 /// Looks in the `.venv` of the source folder that this program was built from, then on the path.
