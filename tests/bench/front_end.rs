@@ -116,7 +116,7 @@ fn rejection(report: &mut Report) {
 fn boards(report: &mut Report) {
     const DONGLE: &str = "--set input_rate=2.4M --set input_bits=8 --set tune_hz";
     for core in ["fsk", AIS] {
-        for tune in ["0", "300k"] {
+        for tune in ["0", "-325k"] {
             report.synth(&format!("{core} {DONGLE}={tune}"), "icebreaker", Target::None);
         }
     }
