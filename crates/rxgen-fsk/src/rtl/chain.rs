@@ -87,7 +87,7 @@ impl Chain {
             logarithm: Logarithm::new(polar.magnitude.format().bits()),
             polar,
             phase: Reg::data(PHASE),
-            dither: (method.filtering != Filtering::None)
+            dither: (method.filtering != Filtering::None && method.has_preamble())
                 .then(|| Reg::new(unsigned(4)).reset_to(1)),
             acquisition: Acquisition::new(method),
             afc: Afc::new(method),
