@@ -1,5 +1,7 @@
 //! The list of everything that rxgen can emit. Internal to rxgen: not a stable interface.
 
+mod presets;
+
 use anyhow::{Context, Result};
 use rxgen_receiver::{Design, Entry, nearest, quoted};
 
@@ -24,10 +26,16 @@ pub fn cores() -> impl Iterator<Item = &'static Entry> {
     entries().filter(|entry| entry.is_core())
 }
 
+pub fn presets() -> impl Iterator<Item = &'static Entry> {
+    presets::PRESETS.iter()
+}
+
+/// A core, a block or a preset.
 pub fn find(name: &str) -> Result<&'static Entry> {
-    entries().find(|entry| entry.name == name).with_context(|| {
-        let nearest = nearest(name, entries().map(|entry| entry.name)).unwrap_or_default();
-        format!("no core or block is called {}; the nearest is `{nearest}`", quoted(name))
+    let named = || entries().chain(presets());
+    named().find(|entry| entry.name == name).with_context(|| {
+        let nearest = nearest(name, named().map(|entry| entry.name)).unwrap_or_default();
+        format!("no core, preset or block is called {}; the nearest is `{nearest}`", quoted(name))
     })
 }
 

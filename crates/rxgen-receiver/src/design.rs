@@ -22,6 +22,9 @@ pub struct Design {
 impl Design {
     /// Fails if the settings cannot work together.
     pub fn new(entry: &'static Entry, mut settings: Settings) -> Result<Self> {
+        if let Some(preset) = entry.preset {
+            (preset.adapt)(&mut settings, &entry.defaults())?;
+        }
         (entry.completion)(&mut settings)?;
         if let Recipe::Receiver(build) = entry.recipe {
             front::check(&*build(&settings), &settings)?;

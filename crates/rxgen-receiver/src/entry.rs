@@ -9,19 +9,33 @@ use crate::setting::Setting;
 use crate::settings::Settings;
 use crate::transmitter::Transmitter;
 
-/// A core or a block, by name.
+/// A core, a preset or a block, by name.
 #[derive(Debug)]
 pub struct Entry {
     pub name: &'static str,
     pub settings: &'static [Setting],
     pub(crate) recipe: Recipe,
     pub(crate) completion: Completion,
+    pub preset: Option<Preset>,
+}
+
+/// A core with other defaults, under the name of what it then receives.
+#[derive(Clone, Copy, Debug)]
+pub struct Preset {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub core: &'static Entry,
+    /// `KEY=VALUE`, with spaces between them.
+    pub settings: &'static str,
+    /// Fits the preset's values to those that the user chose, before the core sees them. `usual` holds
+    /// the preset's alone.
+    pub adapt: fn(settings: &mut Settings, usual: &Settings) -> Result<()>,
 }
 
 /// Fills in the defaults that depend on other settings, and refuses what cannot work together.
 type Completion = fn(&mut Settings) -> Result<()>;
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Recipe {
     Receiver(fn(&Settings) -> Box<dyn Core>),
     /// With its receiver.
@@ -32,12 +46,20 @@ pub(crate) enum Recipe {
 }
 
 impl Entry {
+    pub(crate) const fn new(
+        name: &'static str,
+        settings: &'static [Setting],
+        recipe: Recipe,
+    ) -> Self {
+        Self { name, settings, recipe, completion: |_| Ok(()), preset: None }
+    }
+
     pub const fn core(
         name: &'static str,
         settings: &'static [Setting],
         build: fn(&Settings) -> Box<dyn Core>,
     ) -> Self {
-        Self { name, settings, recipe: Recipe::Receiver(build), completion: |_| Ok(()) }
+        Self::new(name, settings, Recipe::Receiver(build))
     }
 
     pub const fn transmitter(
@@ -45,8 +67,7 @@ impl Entry {
         receiver: &'static Self,
         build: fn() -> Box<dyn Transmitter>,
     ) -> Self {
-        let recipe = Recipe::Transmitter(build, receiver);
-        Self { name, settings: &[], recipe, completion: |_| Ok(()) }
+        Self::new(name, &[], Recipe::Transmitter(build, receiver))
     }
 
     pub const fn block(
@@ -54,7 +75,11 @@ impl Entry {
         settings: &'static [Setting],
         build: fn(&Settings) -> Box<dyn Module>,
     ) -> Self {
-        Self { name, settings, recipe: Recipe::Block(build), completion: |_| Ok(()) }
+        Self::new(name, settings, Recipe::Block(build))
+    }
+
+    pub const fn preset(preset: Preset) -> Self {
+        Self { name: preset.name, preset: Some(preset), ..*preset.core }
     }
 
     pub const fn completed_by(self, completion: Completion) -> Self {
@@ -78,6 +103,10 @@ impl Entry {
     }
 
     pub fn defaults(&self) -> Settings {
-        Settings::defaults(self.settings)
+        let mut settings = Settings::defaults(self.settings);
+        for assignment in self.preset.iter().flat_map(|preset| preset.settings.split_whitespace()) {
+            settings.preset(assignment).expect("a preset's settings are its core's");
+        }
+        settings
     }
 }

@@ -26,7 +26,7 @@ mod words;
 pub use crate::core::{Core, Product};
 pub use design::Design;
 pub use engine::{Engine, Model};
-pub use entry::Entry;
+pub use entry::{Entry, Preset};
 pub use event::{Event, Frame, Track};
 pub use further::{Drive, FurtherPorts, MonitorView, Quantity};
 pub use link::{Link, Transmission};

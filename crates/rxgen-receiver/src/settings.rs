@@ -22,20 +22,44 @@ pub struct Settings {
     /// The keys that the user set.
     #[serde(skip)]
     chosen: Vec<&'static str>,
+    /// The keys that a preset set.
+    #[serde(skip)]
+    preset: Vec<&'static str>,
 }
 
 impl Settings {
     pub fn defaults(allowed: &'static [Setting]) -> Self {
         let default = |setting: &Setting| (setting.key.to_owned(), setting.default_value());
-        Self { allowed, values: allowed.iter().map(default).collect(), chosen: Vec::new() }
+        let values = allowed.iter().map(default).collect();
+        Self { allowed, values, chosen: Vec::new(), preset: Vec::new() }
     }
 
     /// Applies `KEY=VALUE`.
     pub fn assign(&mut self, assignment: &str) -> Result<()> {
-        let (key, value) = assignment
-            .split_once('=')
-            .with_context(|| format!("{} is not of the form KEY=VALUE", quoted(assignment)))?;
-        self.set(key.trim(), &value.into())
+        let (key, value) = split(assignment)?;
+        self.choose(key, &value)
+    }
+
+    /// Applies a preset's `KEY=VALUE`, unless the user chose a value. It outranks [`Self::suggest`].
+    pub fn preset(&mut self, assignment: &str) -> Result<()> {
+        let (key, value) = split(assignment)?;
+        if !self.is_chosen(key) {
+            let key = self.set(key, &value)?;
+            self.preset.push(key);
+        }
+        Ok(())
+    }
+
+    /// Gives a setting its core's default again, unless the user chose a value.
+    pub fn withdraw(&mut self, key: &str) -> Result<()> {
+        let setting = self.setting(key)?;
+        self.preset.retain(|&other| other != key);
+        self.suggest(setting, setting.default_value());
+        Ok(())
+    }
+
+    pub fn is_chosen(&self, key: &str) -> bool {
+        self.chosen.contains(&key)
     }
 
     /// Applies a JSON object of settings, or the settings in a manifest or a result file.
@@ -52,25 +76,35 @@ impl Settings {
             object = settings.context("a file with a format_version needs a `settings` object")?;
         }
         let mut pairs = object.iter().filter(|(key, _)| *key != "$schema");
-        pairs.try_for_each(|(key, value)| self.set(key, value))
+        pairs.try_for_each(|(key, value)| self.choose(key, value))
     }
 
-    fn set(&mut self, key: &str, value: &Value) -> Result<()> {
-        let Some(setting) = self.allowed.iter().find(|setting| setting.key == key) else {
-            return Err(match nearest(key, self.allowed.iter().map(|setting| setting.key)) {
+    pub fn setting(&self, key: &str) -> Result<Setting> {
+        self.allowed.iter().find(|setting| setting.key == key).copied().ok_or_else(
+            || match nearest(key, self.allowed.iter().map(|setting| setting.key)) {
                 Some(nearest) => {
                     anyhow!("unknown setting {}; the nearest is `{nearest}`", quoted(key))
                 }
                 None => anyhow!("unknown setting {}; there are none to choose", quoted(key)),
-            });
-        };
+            },
+        )
+    }
+
+    fn choose(&mut self, key: &str, value: &Value) -> Result<()> {
+        let key = self.set(key, value)?;
+        self.chosen.push(key);
+        Ok(())
+    }
+
+    /// Returns the setting's own key.
+    fn set(&mut self, key: &str, value: &Value) -> Result<&'static str> {
+        let setting = self.setting(key)?;
         let takes_list = matches!(setting.kind, Kind::Numbers { .. });
         if value.is_array() && !takes_list || value.is_object() {
             bail!("`{key}` must be {}, not a list or an object", setting.range());
         }
         self.values.insert(key.to_owned(), setting.check(value)?);
-        self.chosen.push(setting.key);
-        Ok(())
+        Ok(setting.key)
     }
 
     /// Every setting as `KEY=VALUE`. Checked values need no quoting in a shell.
@@ -85,9 +119,9 @@ impl Settings {
         }
     }
 
-    /// Replaces a value, unless the user chose it.
+    /// Replaces a value, unless the user or a preset chose it.
     pub fn suggest(&mut self, setting: Setting, value: impl Into<Value>) {
-        if !self.chosen.contains(&setting.key) {
+        if !self.is_chosen(setting.key) && !self.preset.contains(&setting.key) {
             self.imply(setting, value);
         }
     }
@@ -134,6 +168,13 @@ impl Settings {
     fn value(&self, setting: Setting) -> Value {
         self.values.get(setting.key).cloned().unwrap_or_else(|| setting.default_value())
     }
+}
+
+fn split(assignment: &str) -> Result<(&str, Value)> {
+    let (key, value) = assignment
+        .split_once('=')
+        .with_context(|| format!("{} is not of the form KEY=VALUE", quoted(assignment)))?;
+    Ok((key.trim(), value.into()))
 }
 
 #[cfg(test)]

@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
+use rxgen_receiver::Entry;
 
 use crate::commands::{decode, emit, extcap, flash, list, signal, sweep, synth};
 use crate::console::{ClosedPipe, Usage, note, print};
@@ -27,9 +28,9 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// List the cores and blocks, or the settings of one
+    /// List the cores, presets and blocks, or the settings of one
     List(list::Arguments),
-    /// Write a core or a block as Verilog, with a JSON manifest
+    /// Write a core, a preset or a block as Verilog, with a JSON manifest
     Emit(emit::Arguments),
     /// Run recordings through a core, for frames or soft bits
     Decode(decode::Arguments),
@@ -62,13 +63,15 @@ fn run(command: Option<Command>) -> Result<()> {
     }
 }
 
+fn with_presets(entries: impl Iterator<Item = &'static Entry>) -> Vec<&'static str> {
+    entries.chain(rxgen_cores::presets()).map(|entry| entry.name).collect()
+}
+
 fn completions(shell: Shell) -> Result<()> {
     let with_names = |command: clap::Command| {
         command.mut_args(|argument| match argument.get_id().as_str() {
-            "core" => argument
-                .value_parser(rxgen_cores::cores().map(|entry| entry.name).collect::<Vec<_>>()),
-            "name" => argument
-                .value_parser(rxgen_cores::entries().map(|entry| entry.name).collect::<Vec<_>>()),
+            "core" => argument.value_parser(with_presets(rxgen_cores::cores())),
+            "name" => argument.value_parser(with_presets(rxgen_cores::entries())),
             "board" => argument.value_parser(["icebreaker", "ulx3s"]),
             _ => argument,
         })

@@ -61,12 +61,12 @@ const FORM: Setting = Setting {
     ..MULTIPLIERS
 };
 
-pub const ENTRIES: &[Entry] = &[Entry {
-    name: "front-end",
-    settings: &[RATE, INPUT_BITS, TUNE, OUTPUT_RATE, PASS, STOP, REJECTION, FORM],
-    recipe: Recipe::FrontEnd(|settings| Plan::new(request(settings))),
-    completion: complete,
-}];
+pub const ENTRIES: &[Entry] = &[Entry::new(
+    "front-end",
+    &[RATE, INPUT_BITS, TUNE, OUTPUT_RATE, PASS, STOP, REJECTION, FORM],
+    Recipe::FrontEnd(|settings| Plan::new(request(settings))),
+)
+.completed_by(complete)];
 
 fn request(settings: &Settings) -> Request {
     let (input_rate, output_rate) = (settings.number(RATE), settings.number(OUTPUT_RATE));

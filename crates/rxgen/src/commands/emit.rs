@@ -15,7 +15,7 @@ const USUAL_FOLDER: &str = "hdl-out";
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A core or a block; see `rxgen list`
+    /// A core, a preset or a block; see `rxgen list`
     name: String,
     /// The folder for <module>.v and <module>.json
     #[arg(long, value_name = "DIR", default_value = USUAL_FOLDER)]

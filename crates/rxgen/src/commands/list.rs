@@ -3,7 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use rxgen_io::hertz;
-use rxgen_receiver::{Design, Entry, Quantity, Setting};
+use rxgen_receiver::{Design, Entry, Preset, Quantity, Setting};
 use serde_json::{Map, Value, json};
 
 use crate::console::{print, table};
@@ -11,7 +11,7 @@ use crate::options::SettingOptions;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A core or a block
+    /// A core, a preset or a block
     name: Option<String>,
     /// Print a JSON schema for the settings file of NAME
     #[arg(long, requires = "name")]
@@ -33,13 +33,36 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 };
                 rxgen_cores::entries().filter(|entry| entry.is_core() == cores).map(row).collect()
             };
-            print(&format!("Cores:\n{}\n\nBlocks:\n{}", table(&rows(true)), table(&rows(false))))
+            let [cores, presets, blocks] =
+                [rows(true), preset_rows(), rows(false)].map(|rows| table(&rows));
+            print(&format!("Cores:\n{cores}\n\nPresets:\n{presets}\n\nBlocks:\n{blocks}"))
         }
     }
 }
 
+/// Two for each: what it receives, and what it stands for.
+fn preset_rows() -> Vec<Vec<String>> {
+    let rows = |preset: Preset| {
+        [
+            vec![format!("  {}", preset.name), preset.help.to_owned()],
+            vec![String::new(), expansion(preset)],
+        ]
+    };
+    rxgen_cores::presets().filter_map(|entry| entry.preset).flat_map(rows).collect()
+}
+
+fn expansion(preset: Preset) -> String {
+    let settings = if preset.settings.is_empty() { "its defaults" } else { preset.settings };
+    format!("{} with {settings}", preset.core.name)
+}
+
 fn schema(entry: &Entry) -> Value {
-    let settings = entry.settings.iter().map(|setting| (setting.key.to_owned(), setting.schema()));
+    let defaults = json!(entry.defaults());
+    let settings = entry.settings.iter().map(|setting| {
+        let mut schema = setting.schema();
+        schema["default"] = defaults[setting.key].clone();
+        (setting.key.to_owned(), schema)
+    });
     let properties: Map<String, Value> =
         settings.chain([("$schema".to_owned(), json!({"type": "string"}))]).collect();
     json!({
@@ -57,7 +80,11 @@ fn purpose(design: &Design) -> String {
 
 fn describe(design: &Design) -> Result<()> {
     let entry = design.entry;
-    print(&format!("{}: {}\nModule: {}", entry.name, purpose(design), entry.module_name()))?;
+    let purpose = match entry.preset {
+        Some(preset) => format!("{}\nPreset: {}", preset.help, expansion(preset)),
+        None => purpose(design),
+    };
+    print(&format!("{}: {purpose}\nModule: {}", entry.name, entry.module_name()))?;
     if let Some((rate, clocks)) = design.pace() {
         let rate = hertz(rate);
         print(&format!("Sample rate: {rate}Hz, at {clocks} clocks a sample or more"))?;

@@ -1,0 +1,44 @@
+//! Cores under the names that users know. A new preset is one more entry here, and a row in
+//! `docs/presets.md`.
+
+use anyhow::Result;
+use rxgen_receiver::{Design, Entry, Preset, Settings};
+
+const OQPSK: &Entry = &rxgen_oqpsk::ENTRIES[0];
+const GMSK: &Entry = &rxgen_gmsk::ENTRIES[0];
+const FSK: &Entry = &rxgen_fsk::ENTRIES[0];
+
+pub const PRESETS: &[Entry] = &[
+    Entry::preset(Preset {
+        name: "zigbee",
+        help: "Zigbee, Thread and other IEEE 802.15.4 frames at 2.4 GHz.",
+        core: OQPSK,
+        settings: "",
+        adapt: |_, _| Ok(()),
+    }),
+    Entry::preset(Preset {
+        name: "ais",
+        help: "Ships' AIS messages, on 161.975 or 162.025 MHz.",
+        core: GMSK,
+        settings: "bitrate=9600 framing=ais",
+        adapt: |_, _| Ok(()),
+    }),
+    Entry::preset(Preset {
+        name: "ax25",
+        help: "AX.25 frames from G3RUH modems: packet radio and cubesats.",
+        core: FSK,
+        settings: "bitrate=9600 deviation=3000 framing=g3ruh",
+        adapt: keep_index_allowed,
+    }),
+];
+
+/// Where the preset's deviation would be refused at the user's bit rate, the deviation scales with it.
+fn keep_index_allowed(settings: &mut Settings, usual: &Settings) -> Result<()> {
+    let [bitrate, deviation] = [settings.setting("bitrate")?, settings.setting("deviation")?];
+    let pair = [bitrate, deviation].map(|each| format!("{}={}", each.key, settings.text(each)));
+    if Design::assigned(FSK, &[&pair[0], &pair[1]]).is_ok() {
+        return Ok(());
+    }
+    let ratio = settings.number(bitrate) / usual.number(bitrate);
+    settings.preset(&format!("deviation={}", ratio * usual.number(deviation)))
+}
