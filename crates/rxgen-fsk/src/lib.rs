@@ -10,7 +10,9 @@ mod ports;
 pub mod rtl;
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{
+    Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
+};
 
 pub use self::method::Method;
 use self::options::{complete, complete_estimator, method};
@@ -69,6 +71,10 @@ impl Core for Method {
             bit_rate: self.bitrate,
             bears_tones: false,
         })
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(Keying { bit_rate: self.bitrate, deviation_hz: self.deviation })
     }
 
     fn flush_samples(&self) -> usize {

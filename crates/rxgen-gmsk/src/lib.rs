@@ -13,7 +13,9 @@ use rxgen_link::ccsds::CcsdsDeframer;
 use rxgen_link::hdlc::HdlcDeframer;
 use rxgen_link::{Framing, ais};
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{
+    Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
+};
 
 pub use self::method::Method;
 use self::options::{BLOCK, BT, PASSES, SAMPLES_PER_BIT, complete, method};
@@ -92,6 +94,10 @@ impl Core for Method {
             bit_rate: self.bitrate,
             bears_tones: false,
         })
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        Some(Keying { bit_rate: self.bitrate, deviation_hz: method::INDEX * self.bitrate / 2.0 })
     }
 
     fn spares_multipliers(&self) -> bool {

@@ -16,29 +16,40 @@ pub struct Encoding {
     number: Number,
     bytes: usize,
     big_endian: bool,
+    /// There is one value for each sample, which is read as both I and Q.
+    pub(crate) is_mono: bool,
 }
 
 impl Encoding {
-    pub const CF32: Self = Self { number: Number::Float, bytes: 4, big_endian: false };
-    pub const CS16: Self = Self { number: Number::Signed, bytes: 2, big_endian: false };
-    pub const CS8: Self = Self { number: Number::Signed, bytes: 1, big_endian: false };
-    pub const CU8: Self = Self { number: Number::Unsigned, bytes: 1, big_endian: false };
+    pub const CF32: Self =
+        Self { number: Number::Float, bytes: 4, big_endian: false, is_mono: false };
+    pub const CS16: Self =
+        Self { number: Number::Signed, bytes: 2, big_endian: false, is_mono: false };
+    pub const CS8: Self =
+        Self { number: Number::Signed, bytes: 1, big_endian: false, is_mono: false };
+    pub const CU8: Self =
+        Self { number: Number::Unsigned, bytes: 1, big_endian: false, is_mono: false };
 
     pub(crate) fn new(number: Number, bits: usize, big_endian: bool) -> Option<Self> {
         let widths: &[usize] = if number == Number::Float { &[32, 64] } else { &[8, 16, 24, 32] };
-        widths.contains(&bits).then_some(Self { number, bytes: bits / 8, big_endian })
+        widths.contains(&bits).then_some(Self {
+            number,
+            bytes: bits / 8,
+            big_endian,
+            is_mono: false,
+        })
     }
 
-    /// Of one I and Q pair.
     pub(crate) fn sample_bytes(self) -> usize {
-        2 * self.bytes
+        if self.is_mono { self.bytes } else { 2 * self.bytes }
     }
 
     /// SigMF's name for it, if it has one.
     pub(crate) fn datatype(self) -> Option<String> {
         let letter = ["f", "i", "u"][self.number as usize];
         let order = if self.bytes == 1 { "" } else { ["_le", "_be"][usize::from(self.big_endian)] };
-        (self.bytes != 3).then(|| format!("c{letter}{}{order}", 8 * self.bytes))
+        let kind = if self.is_mono { "r" } else { "c" };
+        (self.bytes != 3).then(|| format!("{kind}{letter}{}{order}", 8 * self.bytes))
     }
 
     fn half_range(self) -> f64 {
@@ -57,7 +68,7 @@ impl Encoding {
             let (start, all) = (samples.len(), bytes.chunks_exact(encoding.sample_bytes()));
             samples.resize(start + all.len(), Complex64::ZERO);
             for (sample, bytes) in samples[start..].iter_mut().zip(all) {
-                let (re, im) = bytes.split_at(encoding.bytes);
+                let (re, im) = (&bytes[..encoding.bytes], &bytes[bytes.len() - encoding.bytes..]);
                 *sample = Complex64::new(encoding.read(re), encoding.read(im));
             }
         }

@@ -16,11 +16,25 @@ const BLOCK_BYTES: usize = 1 << 18;
 /// Larger values are damage, and their squares would overflow.
 const LARGEST_VALUE: f64 = 1e100;
 
+/// What a caller knows of a recording, and what it can use.
+#[derive(Clone, Copy, Default)]
+pub struct Opening {
+    /// Both override what the recording says.
+    pub format: Option<Format>,
+    pub rate: Option<f64>,
+    /// The rate of a recording that gives none.
+    pub fallback_rate: Option<f64>,
+    /// A mono WAV file, or a stereo one with equal channels, is an FM receiver's audio.
+    pub takes_audio: bool,
+}
+
 pub struct Recording {
     pub encoding: Encoding,
     pub rate: f64,
     /// The frequency that the radio was tuned to, if the recording says.
     pub centre_hz: Option<f64>,
+    /// Each sample has the audio as both I and Q.
+    pub is_audio: bool,
     /// Every file that it is read from.
     pub files: Vec<PathBuf>,
     samples: Samples,
@@ -38,25 +52,20 @@ enum Samples {
 impl Recording {
     /// `-` is standard input. `format` and `rate` override what the recording says.
     pub fn open(path: &Path, format: Option<Format>, rate: Option<f64>) -> Result<Self> {
-        Self::open_or(path, format, rate, None)
+        Self::open_with(path, Opening { format, rate, ..Opening::default() })
     }
 
-    /// The same, with a rate for a recording that gives none.
-    pub fn open_or(
-        path: &Path,
-        format: Option<Format>,
-        rate: Option<f64>,
-        fallback: Option<f64>,
-    ) -> Result<Self> {
+    pub fn open_with(path: &Path, opening: Opening) -> Result<Self> {
+        let Opening { format, rate, fallback_rate, takes_audio } = opening;
         let named = NameFacts::of(path);
         let is_base_name = || !path.exists() && sigmf::pair(path)[0].exists();
         let mut recording = match format.or(named.format) {
             Some(Format::Sigmf) => Self::sigmf(path)?,
             None if is_base_name() => Self::sigmf(path)?,
-            _ => Self::single(path, format, named.format)?,
+            _ => Self::single(path, format, named.format, takes_audio)?,
         };
         let stated = Some(recording.rate).filter(|&rate| rate != 0.0);
-        recording.rate = rate.or(stated).or(named.rate).or(fallback).context(
+        recording.rate = rate.or(stated).or(named.rate).or(fallback_rate).context(
             "the sample rate is unknown: no header, metadata or name gives it. Add --rate, as in --rate 4M",
         )?;
         ensure!(recording.rate > 0.0, "the sample rate is {}; it must be positive", recording.rate);
@@ -74,13 +83,19 @@ impl Recording {
             encoding: set.encoding,
             rate: set.rate.unwrap_or(0.0),
             centre_hz: set.centre_hz,
+            is_audio: false,
             files: vec![set.metadata_path, set.data_path.clone()],
             samples: Samples::File(set.data_path, set.start),
             length: Some(set.length),
         })
     }
 
-    fn single(path: &Path, given: Option<Format>, named: Option<Format>) -> Result<Self> {
+    fn single(
+        path: &Path,
+        given: Option<Format>,
+        named: Option<Format>,
+        takes_audio: bool,
+    ) -> Result<Self> {
         ensure!(!path.is_dir(), "it is a folder, not a recording");
         let mut source: Box<dyn Read> =
             if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
@@ -99,14 +114,24 @@ impl Recording {
                 Format::NAMES
             ),
         };
+        ensure!(
+            takes_audio || !encoding.is_mono,
+            "it is a mono WAV file; I and Q need two channels. Only `decode` takes FM audio, for FSK and GMSK without `input_rate`"
+        );
+        let (first_byte, mut seen) = (u64::MAX - source.limit(), Vec::new());
+        let mut data = source.take(length.unwrap_or(u64::MAX));
+        let is_audio = encoding.is_mono
+            || takes_audio
+                && format == Some(Format::Wav)
+                && wav::has_equal_channels(&mut data, encoding, &mut seen)?;
         let samples = if path != "-" && path.is_file() {
-            Samples::File(path.to_owned(), u64::MAX - source.limit())
+            Samples::File(path.to_owned(), first_byte)
         } else {
-            Samples::Pipe(Some(Box::new(source)))
+            Samples::Pipe(Some(Box::new(Cursor::new(seen).chain(data))))
         };
         // A redirected standard input is a file too.
         let files = vec![if path == "-" { "/dev/stdin".into() } else { path.to_owned() }];
-        Ok(Self { encoding, rate, centre_hz: None, files, samples, length })
+        Ok(Self { encoding, rate, centre_hz: None, is_audio, files, samples, length })
     }
 
     /// The file with the samples, and the bytes before and after them.

@@ -1,4 +1,4 @@
-//! The header of a two-channel WAV or RF64 file.
+//! The header of a WAV or RF64 file, and whether its two channels are one.
 //!
 //! hound refuses RF64, and the lengths that a recorder leaves when it streams or is killed. Both are
 //! ordinary in SDR recordings, so the few fields that matter are read here.
@@ -13,6 +13,13 @@ const PCM: u64 = 1;
 const FLOAT: u64 = 3;
 /// The real format code follows at byte 24.
 const EXTENSIBLE: u64 = 0xfffe;
+
+/// Equal channels are audio once they have changed this often. Silence tells nothing, and after this
+/// many bytes of it they are taken for I and Q.
+const TELLING_CHANGES: usize = 4096;
+const LONGEST_SILENCE: usize = 1 << 26;
+/// Samples that are compared at a time.
+const LOOK_SAMPLES: usize = 1024;
 
 pub(crate) struct WavHeader {
     pub encoding: Encoding,
@@ -53,10 +60,9 @@ pub(crate) fn read_header(source: &mut dyn Read) -> Result<WavHeader> {
 
 fn sample_format(chunk: &[u8]) -> Result<(Encoding, f64)> {
     let (channels, rate, bits) = (field(chunk, 2, 2)?, field(chunk, 4, 4)?, field(chunk, 14, 2)?);
-    ensure!(channels != 1, "it is a mono WAV file; I and Q need two channels");
-    ensure!(channels == 2, "the WAV file has {channels} channels; I and Q need two");
+    ensure!(matches!(channels, 1 | 2), "the WAV file has {channels} channels; I and Q need two");
     // Fewer bits than the container holds are at its top.
-    let container = 4 * field(chunk, 12, 2)?;
+    let container = 8 * field(chunk, 12, 2)? / channels;
     ensure!(
         (1..=container).contains(&bits),
         "the WAV header is damaged: {bits} bits in {container}"
@@ -70,11 +76,31 @@ fn sample_format(chunk: &[u8]) -> Result<(Encoding, f64)> {
             bail!("the WAV file is compressed (format {other:#x}); only PCM and float are read")
         }
     };
-    let encoding = Encoding::new(number, container as usize, false);
-    Ok((
-        encoding.with_context(|| format!("WAV samples of {container} bits are not read"))?,
-        rate as f64,
-    ))
+    let mut encoding = Encoding::new(number, container as usize, false)
+        .with_context(|| format!("WAV samples of {container} bits are not read"))?;
+    encoding.is_mono = channels == 1;
+    Ok((encoding, rate as f64))
+}
+
+/// Reads stereo samples into `seen`, until it is clear whether both channels hold the same sound.
+pub(crate) fn has_equal_channels(
+    source: &mut dyn Read,
+    encoding: Encoding,
+    seen: &mut Vec<u8>,
+) -> Result<bool> {
+    let (size, mut changes) = (encoding.sample_bytes(), 0);
+    while changes < TELLING_CHANGES && seen.len() < LONGEST_SILENCE {
+        let start = seen.len();
+        if source.take((LOOK_SAMPLES * size) as u64).read_to_end(seen)? == 0 {
+            break;
+        }
+        let samples: Vec<&[u8]> = seen[start..].chunks_exact(size).collect();
+        if samples.iter().any(|sample| sample[..size / 2] != sample[size / 2..]) {
+            return Ok(false);
+        }
+        changes += samples.windows(2).filter(|pair| pair[0] != pair[1]).count();
+    }
+    Ok(changes > 0)
 }
 
 fn read_bytes(source: &mut dyn Read, count: usize) -> Result<Vec<u8>> {

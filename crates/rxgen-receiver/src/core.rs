@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use rxgen_front_end::{Band, Plan};
+use rxgen_io::Keying;
 
 use crate::engine::Model;
 use crate::further::FurtherPorts;
@@ -34,6 +35,11 @@ pub trait Core: Sync {
 
     /// What a front end before this core must pass and reject. None if the core can have none.
     fn band(&self) -> Option<Band> {
+        None
+    }
+
+    /// For a core that can read an FM receiver's audio: the signal that this is turned back into.
+    fn keying(&self) -> Option<Keying> {
         None
     }
 

@@ -33,6 +33,7 @@ pub use link::{Link, Transmission};
 pub use manifest::{Emitted, Record};
 pub use ports::{HeldMeta, Monitor, Outlet, Receiver, ReceiverPorts};
 pub use rxgen_front_end::Band;
+pub use rxgen_io::Keying;
 pub use sample::{Inlet, Sample, port_word, quantise};
 pub use scale::{MetaScales, Scale};
 pub use setting::{Kind, Setting};

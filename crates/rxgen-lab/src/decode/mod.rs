@@ -5,7 +5,7 @@ mod survey;
 
 use anyhow::{Result, bail, ensure};
 use num_complex::Complex64;
-use rxgen_io::{Recording, SampleReader, Tuner, hertz};
+use rxgen_io::{Keying, Recording, Remodulator, SampleReader, Tuner, hertz};
 use rxgen_receiver::{Core, Engine, Event, Frame, Sample};
 
 use self::cleaner::Cleaner;
@@ -32,6 +32,25 @@ const MOST_DECIMATION: f64 = 8192.0;
 
 /// Rates that differ by less are one, as a header holds it and as a user writes it.
 const SAME_RATE: f64 = 1e-6;
+
+/// In bit rates: the lowest rate of FM audio, and how far its signal reaches.
+const LOWEST_AUDIO_RATE: f64 = 1.25;
+const AUDIO_BAND: f64 = 0.75;
+
+/// From FM audio at `rate` to the same audio at the core's rate.
+fn audio_tuner(core: &dyn Core, keying: Keying, rate: f64, offset_hz: f64) -> Result<Tuner> {
+    ensure!(offset_hz == 0.0, "it is FM audio, which is one channel already; leave out --offset");
+    let (lowest, highest) =
+        (LOWEST_AUDIO_RATE * keying.bit_rate, MOST_DECIMATION * core.sample_rate());
+    ensure!(
+        (lowest..=highest).contains(&rate),
+        "it is FM audio at {}; at this bit rate the core takes audio from {} to {}",
+        hertz(rate),
+        hertz(lowest),
+        hertz(highest)
+    );
+    Tuner::new(rate, 0.0, core.sample_rate(), AUDIO_BAND * keying.bit_rate)
+}
 
 /// From a recording at `rate` to the core's input. Fails if the channel is not in the recording.
 pub fn tuner(core: &dyn Core, rate: f64, offset_hz: f64) -> Result<Tuner> {
@@ -91,11 +110,15 @@ impl Source {
         let gain = 10_f64.powf(tuning.gain_db.unwrap_or(0.0) / 20.0);
         let is_piped = !recordings.iter().all(Recording::is_file);
         let mut source = Self { recordings, tuning, gain, full_scale: 1.0, has_dc: is_piped };
-        tuner(core, source.recordings[0].rate, tuning.offset_hz)?;
+        let Recording { rate, is_audio, .. } = source.recordings[0];
+        match core.keying().filter(|_| is_audio) {
+            Some(keying) => audio_tuner(core, keying, rate, tuning.offset_hz)?,
+            None => tuner(core, rate, tuning.offset_hz)?,
+        };
         if !is_piped {
             let survey = source.stream(core, |_| Ok(()))?;
             let fitting = PEAK / survey.channel_peak;
-            let is_unscaled = survey.input_peak > LARGEST_SCALED;
+            let is_unscaled = !is_audio && survey.input_peak > LARGEST_SCALED;
             let may_fit = tuning.gain_db.is_none() && (core.front_end().is_none() || is_unscaled);
             if may_fit && fitting.is_finite() {
                 source.gain = fitting;
@@ -159,6 +182,14 @@ impl Source {
         mut take: impl FnMut(&mut [Complex64]) -> Result<()>,
     ) -> Result<Survey> {
         let open = |recording: &mut Recording| {
+            if let Some(keying) = core.keying().filter(|_| recording.is_audio) {
+                let tuner = audio_tuner(core, keying, recording.rate, self.tuning.offset_hz)?;
+                // Mirroring the spectrum inverts the audio.
+                let sign = if self.tuning.swap_iq { -1.0 } else { 1.0 };
+                let keying = Keying { deviation_hz: sign * keying.deviation_hz, ..keying };
+                let remodulator = Some(Remodulator::new(keying, core.sample_rate()));
+                return Ok(Tuned { remodulator, ..Tuned::new(recording, tuner, false)? });
+            }
             let tuner = tuner(core, recording.rate, self.tuning.offset_hz)?;
             let cleaner = cleaner(core, recording.rate, self.tuning.offset_hz, self.has_dc);
             Ok(Tuned { cleaner, ..Tuned::new(recording, tuner, self.tuning.swap_iq)? })
@@ -195,6 +226,8 @@ impl Source {
 pub struct Tuned {
     reader: SampleReader,
     tuner: Tuner,
+    /// For FM audio.
+    remodulator: Option<Remodulator>,
     cleaner: Cleaner,
     swap_iq: bool,
     block: Vec<Complex64>,
@@ -211,6 +244,7 @@ impl Tuned {
         Ok(Self {
             reader,
             tuner,
+            remodulator: None,
             cleaner: Cleaner::default(),
             swap_iq,
             block,
@@ -232,6 +266,9 @@ impl Tuned {
                 self.block.iter_mut().for_each(|z| *z = Complex64::new(z.im, z.re));
             }
             self.tuner.process(&mut self.block)?;
+        }
+        if let Some(remodulator) = &mut self.remodulator {
+            remodulator.process(&mut self.block, self.ended);
         }
         self.cleaner.process(&mut self.block, self.ended);
         self.ready.append(&mut self.block);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_io::{Format, Recording, parse_frequency};
+use rxgen_io::{Format, Opening, Recording, parse_frequency};
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_receiver::{Core, Design, Drive, Product};
 
@@ -17,7 +17,7 @@ use crate::options::{SettingOptions, number_in, parse_rate};
 pub struct Arguments {
     /// A core; see `rxgen list`
     pub(super) core: String,
-    /// Recordings, or one for each antenna; - is standard input
+    /// Recordings, or one for each antenna; - is standard input. For FSK and GMSK, a mono WAV is FM audio
     #[arg(required = true, value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
     /// The sample rate [default: from the header, the metadata or the name; else `input_rate`]
@@ -84,11 +84,10 @@ pub(super) fn names(paths: &[PathBuf]) -> String {
 }
 
 impl Arguments {
-    /// Every file is opened before the first result. `fallback` is the rate of one that gives none.
-    pub(super) fn open(&self, rate: Option<f64>, fallback: Option<f64>) -> Result<Vec<Recording>> {
-        let open = |path: &PathBuf| {
-            Recording::open_or(path, self.format, rate, fallback).with_context(|| name(path))
-        };
+    /// Every file is opened before the first result.
+    pub(super) fn open(&self, opening: Opening) -> Result<Vec<Recording>> {
+        let opening = Opening { format: self.format, ..opening };
+        let open = |path: &PathBuf| Recording::open_with(path, opening).with_context(|| name(path));
         let mut recordings: Vec<Recording> = self.files.iter().map(open).collect::<Result<_>>()?;
         recordings.iter_mut().for_each(|each| each.centre_hz = self.frequency.or(each.centre_hz));
         let inputs: Vec<PathBuf> = recordings.iter().flat_map(|each| each.files.clone()).collect();

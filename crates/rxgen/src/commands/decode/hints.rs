@@ -12,6 +12,11 @@ use super::sink::Outcome;
 const NOTABLE_CLIPPING: f64 = 0.005;
 /// Below this peak, the core's gain control has run out of gain.
 const TOO_QUIET_DBFS: f64 = -60.0;
+const AUDIO_ADVICE: [&str; 3] = [
+    "check `bitrate` and the framing",
+    "--swap-iq inverts the audio, for a sync word that needs one polarity",
+    "record straight from the discriminator, without de-emphasis, squelch or a voice filter",
+];
 
 pub fn duration(survey: &Survey) -> String {
     format!("{:.3} ms", 1e3 * survey.seconds())
@@ -34,8 +39,12 @@ pub fn summary(
         Outcome::Found(text) => return text,
         Outcome::Missing { what, seen } => (format!("{what} in {}", duration(survey)), seen),
     };
-    if survey.channel_peak == 0.0 {
+    if survey.input_peak == 0.0 || survey.channel_peak == 0.0 {
         return format!("{missing}: every sample is zero. Check the recorder");
+    }
+    if recording.is_audio {
+        let lines = seen.into_iter().chain(AUDIO_ADVICE.map(|text| format!("try: {text}")));
+        return lines.fold(missing, |text, line| text + "\n  " + &line);
     }
     let levels = [
         format!("level: mean {:.1} dBFS, peak {:.1} dBFS", survey.mean_dbfs(), survey.peak_dbfs()),

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result, ensure};
 use num_complex::Complex64;
-use rxgen_io::{Output, Recording, Tuner, hertz};
+use rxgen_io::{Opening, Output, Recording, Tuner, hertz};
 use rxgen_lab::decode::Tuned;
 use rxgen_lab::plot::{self, Chart, Series};
 use rxgen_receiver::Design;
@@ -25,7 +25,8 @@ pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()
             "--offset needs a front end: with front_end=none the file holds symbols",
         ));
     }
-    let mut recordings = arguments.open(arguments.rate.or(band.is_none().then_some(1.0)), None)?;
+    let rate = arguments.rate.or(band.is_none().then_some(1.0));
+    let mut recordings = arguments.open(Opening { rate, ..Opening::default() })?;
     let mut lines = Lines::new(arguments, Output::if_asked(&arguments.output)?);
     let (mut chart, vcd) = (Output::if_asked(&arguments.plot)?, Output::if_asked(&arguments.vcd)?);
     for (recording, path) in recordings.iter_mut().zip(&arguments.files) {

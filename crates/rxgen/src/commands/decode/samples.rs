@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use rxgen_io::{Output, Recording};
+use rxgen_io::{Opening, Output, Recording};
 use rxgen_lab::decode::{Source, Tuning};
 use rxgen_receiver::Design;
 
@@ -22,8 +22,12 @@ pub fn run<S: Sink>(
     create_sink: impl FnOnce(&Recording) -> Result<S>,
 ) -> Result<()> {
     let core = design.core()?;
-    let recordings =
-        arguments.open(arguments.rate, core.front_end().map(|_| core.sample_rate()))?;
+    let recordings = arguments.open(Opening {
+        rate: arguments.rate,
+        fallback_rate: core.front_end().map(|_| core.sample_rate()),
+        takes_audio: core.keying().is_some(),
+        ..Opening::default()
+    })?;
     let mut sink = create_sink(&recordings[0])?;
     let (vcd, mut plot) = (Output::if_asked(&arguments.vcd)?, Output::if_asked(&arguments.plot)?);
     let tuning =
@@ -38,6 +42,9 @@ pub fn run<S: Sink>(
 
     let (engines, mut earlier_seconds) = (arguments.engines(design)?, 0.0);
     for (mut source, paths) in sources.into_iter().zip(groups) {
+        if source.recordings[0].is_audio {
+            note(&format!("{}: one channel of sound, so it is read as FM audio", names(paths)));
+        }
         let mut engine = engines.start(vcd.as_ref().map(Output::draft_path))?;
         let reading = Reading {
             file: paths[0].to_string_lossy().into_owned(),

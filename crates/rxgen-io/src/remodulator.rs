@@ -1,0 +1,126 @@
+//! Turns the audio of an FM receiver back into I and Q.
+//!
+//! Audio is frequency, on an unknown scale and from an unknown zero. Both are measured on the stretches
+//! that look most like two levels, since the noise between bursts is often louder than the signal.
+
+use std::collections::VecDeque;
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
+/// The stretches that are measured.
+const STRETCH_BITS: f64 = 32.0;
+/// Each is averaged over this much first, to leave out the hiss above the signal.
+const SMOOTHING_BITS: f64 = 0.6;
+/// What is then left of the deviation, as the RMS of random bits with the usual shaping.
+const USUAL_RMS: f64 = 0.79;
+/// Stretches on either side that a measurement reaches.
+const REACH: usize = 16;
+/// The factor by which a stretch counts less for each that lies between: for the scale, and for the
+/// zero, which moves after each step if the audio is AC-coupled.
+const SCALE_DECAY: f64 = 0.8;
+const ZERO_DECAY: f64 = 0.4;
+/// A stretch counts with e^(this x its mean size squared over its power). That share is 0.64 for noise,
+/// and about 0.87 for data.
+const SHARPNESS: f64 = 24.0;
+const AMPLITUDE: f64 = 0.5;
+
+/// A signal of two tones.
+#[derive(Clone, Copy, Debug)]
+pub struct Keying {
+    pub bit_rate: f64,
+    /// From the carrier to each tone.
+    pub deviation_hz: f64,
+}
+
+struct Stretch {
+    audio: Vec<f64>,
+    mean: f64,
+    rms: f64,
+    weight: f64,
+}
+
+impl Stretch {
+    fn new(audio: Vec<f64>, smoothing: usize) -> Self {
+        let average = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+        let smooth: Vec<f64> = audio.windows(smoothing.min(audio.len())).map(average).collect();
+        let mean = average(&smooth);
+        let moment = |order| {
+            smooth.iter().map(|x| (x - mean).abs().powi(order)).sum::<f64>() / smooth.len() as f64
+        };
+        let (size, power) = (moment(1), moment(2));
+        let share = if power > 0.0 { size * size / power } else { 0.0 };
+        Self { audio, mean, rms: power.sqrt(), weight: (SHARPNESS * share).exp() }
+    }
+}
+
+/// Output sample n stands for input sample n, and comes 544 bits later.
+pub struct Remodulator {
+    stretch_samples: usize,
+    smoothing: usize,
+    /// The deviation, in turns a sample.
+    tone_turns: f64,
+    unmeasured: Vec<f64>,
+    stretches: VecDeque<Stretch>,
+    /// The first of them that has not been given out.
+    next: usize,
+    /// The zero at its start.
+    zero: Option<f64>,
+    turns: f64,
+}
+
+impl Remodulator {
+    pub fn new(keying: Keying, rate: f64) -> Self {
+        let samples = |bits: f64| ((bits * rate / keying.bit_rate).round() as usize).max(1);
+        Self {
+            stretch_samples: samples(STRETCH_BITS),
+            smoothing: samples(SMOOTHING_BITS),
+            tone_turns: keying.deviation_hz / rate,
+            unmeasured: Vec::new(),
+            stretches: VecDeque::new(),
+            next: 0,
+            zero: None,
+            turns: 0.0,
+        }
+    }
+
+    /// Replaces audio, in the real parts, by the signal that is ready. The last block brings out the rest.
+    pub fn process(&mut self, block: &mut Vec<Complex64>, is_last: bool) {
+        self.unmeasured.extend(block.drain(..).map(|sample| sample.re));
+        let left = if is_last { 0 } else { self.unmeasured.len() % self.stretch_samples };
+        let whole: Vec<f64> = self.unmeasured.drain(..self.unmeasured.len() - left).collect();
+        let measure = |audio: &[f64]| Stretch::new(audio.to_vec(), self.smoothing);
+        self.stretches.extend(whole.chunks(self.stretch_samples).map(measure));
+        while self.next + if is_last { 0 } else { REACH } < self.stretches.len() {
+            self.modulate_next(block);
+        }
+    }
+
+    /// A weighted mean around `middle`, which counts stretches from the start of the next.
+    fn around(&self, middle: f64, decay: f64, value: fn(&Stretch) -> f64) -> f64 {
+        let (mut sum, mut total) = (0.0, 0.0);
+        for (place, stretch) in self.stretches.iter().enumerate().take(self.next + REACH + 1) {
+            let distance = (place as f64 + 0.5 - self.next as f64 - middle).abs();
+            let weight = stretch.weight * decay.powf(distance);
+            (sum, total) = (sum + weight * value(stretch), total + weight);
+        }
+        sum / total
+    }
+
+    fn modulate_next(&mut self, signal: &mut Vec<Complex64>) {
+        let rms = self.around(0.5, SCALE_DECAY, |stretch| stretch.rms);
+        let scale = if rms > 0.0 { self.tone_turns * USUAL_RMS / rms } else { 0.0 };
+        let last_zero = self.around(1.0, ZERO_DECAY, |stretch| stretch.mean);
+        let first_zero = self.zero.replace(last_zero).unwrap_or(last_zero);
+        let slope = (last_zero - first_zero) / self.stretch_samples as f64;
+        for (n, audio) in self.stretches[self.next].audio.iter().enumerate() {
+            self.turns = (self.turns + scale * (audio - first_zero - slope * n as f64)).fract();
+            signal.push(Complex64::from_polar(AMPLITUDE, TAU * self.turns));
+        }
+        if self.next < REACH {
+            self.next += 1;
+        } else {
+            self.stretches.pop_front();
+        }
+    }
+}
