@@ -20,9 +20,9 @@ const REACH: usize = 16;
 /// zero, which moves after each step if the audio is AC-coupled.
 const SCALE_DECAY: f64 = 0.8;
 const ZERO_DECAY: f64 = 0.4;
-/// A stretch counts with e^(this x its mean size squared over its power). That share is 0.64 for noise,
-/// and about 0.87 for data.
-const SHARPNESS: f64 = 24.0;
+/// A stretch counts with e^(this x its mean size squared, once smoothed, over its power before). That
+/// share is under 0.55 for noise, even if it is clipped, and over 0.7 for data.
+const SHARPNESS: f64 = 28.0;
 const AMPLITUDE: f64 = 0.5;
 
 /// A signal of two tones.
@@ -45,12 +45,12 @@ impl Stretch {
         let average = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
         let smooth: Vec<f64> = audio.windows(smoothing.min(audio.len())).map(average).collect();
         let mean = average(&smooth);
-        let moment = |order| {
-            smooth.iter().map(|x| (x - mean).abs().powi(order)).sum::<f64>() / smooth.len() as f64
+        let moment = |values: &[f64], order| {
+            values.iter().map(|x| (x - mean).abs().powi(order)).sum::<f64>() / values.len() as f64
         };
-        let (size, power) = (moment(1), moment(2));
-        let share = if power > 0.0 { size * size / power } else { 0.0 };
-        Self { audio, mean, rms: power.sqrt(), weight: (SHARPNESS * share).exp() }
+        let (size, power) = (moment(&smooth, 1), moment(&audio, 2));
+        let share = if power > 0.0 { (size * size / power).min(1.0) } else { 0.0 };
+        Self { audio, mean, rms: moment(&smooth, 2).sqrt(), weight: (SHARPNESS * share).exp() }
     }
 }
 
