@@ -21,7 +21,7 @@ fn cases(usual: u32) -> u32 {
 fn value(setting: &Setting) -> BoxedStrategy<String> {
     let schema = setting.schema();
     let range = schema["anyOf"].get(1).unwrap_or(&schema);
-    if let Some(choices) = schema["enum"].as_array() {
+    if let Some(choices) = schema["enum"].as_array().or(schema["examples"].as_array()) {
         return prop::sample::select(choices.clone())
             .prop_map(|choice| choice.to_string().replace('"', ""))
             .boxed();

@@ -6,12 +6,17 @@ use rxgen_receiver::Design;
 use serde_json::Value;
 
 /// Settings that bring other blocks, the widest words or the deepest memories.
-const VARIANTS: [&str; 14] = [
+const VARIANTS: &[&str] = &[
     "oqpsk correlators=32",
     "oqpsk profile=partial correlators=32",
     "gmsk framing=ais samples_per_bit=8",
     "gmsk framing=ccsds derandomise=true length=2047 block=128 bt=0.25",
     "fsk framing=g3ruh",
+    "fsk framing=wmbus sync_errors=1 invert=true",
+    "fsk line_code=pwm preamble=any check=sum8 check_from=2 whitening=ccsds",
+    "fsk line_code=uart length_at=0 length_plus=3 whitening=pn9 check=crc-16/cms",
+    "fsk line_code=manchester-01 length_at=255 length=2047 length_plus=9 check=xor8",
+    "fsk line_code=differential-manchester sync=1acffc1d930b51de sync_errors=9 check=crc-40/gsm",
     "fsk deviation=38400 length=2047 sync=1acffc1d930b51de",
     "burst branches=3 strobe=true candidates=8 choice=variance",
     "burst channel=average3",
@@ -29,7 +34,7 @@ fn design(line: &str) -> Design {
 }
 
 fn designs() -> impl Iterator<Item = Design> {
-    rxgen_cores::entries().map(Design::with_defaults).chain(VARIANTS.map(design))
+    rxgen_cores::entries().map(Design::with_defaults).chain(VARIANTS.iter().copied().map(design))
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use num_complex::Complex64;
-use rxgen_receiver::link::{Air, Exports, FrameFormat, Link, Modulator, Theory, Transmission};
+use rxgen_receiver::link::{
+    Air, Check, Exports, FrameFormat, Link, Modulator, Theory, Transmission,
+};
 
 use crate::format::{self, DATA_BITS, PAYLOAD_BYTES, SYMBOL_RATE, SYMBOLS};
 use crate::method::Method;
@@ -28,7 +30,10 @@ pub fn link(method: Method) -> Link {
                 .window
                 .map(|symbols| (symbols - 1) as f64 / 2.0 / SYMBOL_RATE),
         },
-        frames: FrameFormat::payload(PAYLOAD_BYTES..=PAYLOAD_BYTES, PAYLOAD_BYTES),
+        frames: FrameFormat {
+            check: Check::Hidden,
+            ..FrameFormat::payload(PAYLOAD_BYTES..=PAYLOAD_BYTES, PAYLOAD_BYTES)
+        },
         modulator: Arc::new(Ideal),
         theory: Arc::new(Ideal),
         exports: Exports::default(),

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use rxgen_link::{Encoded, Framing, hdlc};
+use rxgen_link::{Encoded, Framing, hdlc, wmbus};
 use rxgen_receiver::link::{
-    Air, Check, Exports, FrameFormat, Link, Modulator, Theory, Transmission, any_wrong,
+    Air, Check, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
 };
 use rxgen_receiver::tones::Tones;
 
@@ -14,8 +14,12 @@ use crate::method::Method;
 const TOLERANCE_PPM: f64 = 50.0;
 /// Between test packets.
 const GAP_BITS: f64 = 32.0;
-/// Bytes in a G3RUH test frame.
+/// Bytes in a G3RUH or Wireless M-Bus test frame.
 const USUAL_OCTETS: usize = 32;
+/// Bytes in a test packet that has a length byte.
+const USUAL_TOLD_OCTETS: usize = 16;
+/// Where meters send in modes T and C.
+const WMBUS_HZ: f64 = 868.95e6;
 
 pub fn link(method: Method) -> Link {
     Link {
@@ -29,22 +33,45 @@ pub fn link(method: Method) -> Link {
         frames: frame_format(method.framing),
         modulator: Arc::new(method),
         theory: Arc::new(method),
-        exports: Exports::default(),
+        exports: exports(method.framing),
     }
 }
 
 fn frame_format(framing: Framing) -> FrameFormat {
+    let payload = |usual_octets: usize| {
+        let (shortest, longest) = framing.octets().into_inner();
+        FrameFormat::payload(framing.octets(), usual_octets.clamp(shortest, longest))
+    };
+    let false_starts = if framing.has_preamble() {
+        "preambles without the sync word"
+    } else {
+        "sync words without a packet"
+    };
     match framing {
         Framing::Sync(format) => FrameFormat {
-            false_starts: "preambles without the sync word",
-            may_end_early: true,
-            ..FrameFormat::payload(framing.octets(), format.length)
+            false_starts,
+            check: format.check.map_or(Check::None, |check| Check::Last(check.sum.octets())),
+            sealer: Arc::new(move |bytes| format.seal(bytes)),
+            may_end_early: format.check.is_none(),
+            ..payload(format.length.byte.map_or(format.length.most, |_| USUAL_TOLD_OCTETS))
         },
-        _ => FrameFormat {
-            check: Some(Check { octets: hdlc::FCS_BYTES, seal: hdlc::seal }),
-            ..FrameFormat::payload(framing.octets(), USUAL_OCTETS)
+        Framing::Wmbus(format) => FrameFormat {
+            false_starts,
+            check: Check::Hidden,
+            sealer: Arc::new(move |bytes| format.seal(bytes)),
+            ..payload(USUAL_OCTETS)
         },
+        _ => payload(USUAL_OCTETS).ending_in_check(hdlc::FCS_BYTES, hdlc::seal),
     }
+}
+
+fn exports(framing: Framing) -> Exports {
+    let lines = NativeText {
+        key: "rtlwmbus",
+        middle_hz: WMBUS_HZ,
+        of: |frame, date, _| wmbus::rtlwmbus_line(&frame.bytes, date, frame.rssi_dbfs),
+    };
+    Exports { text: matches!(framing, Framing::Wmbus(_)).then_some(lines), capture: None }
 }
 
 impl Modulator for Method {
@@ -57,7 +84,10 @@ impl Modulator for Method {
 impl Theory for Method {
     /// For G3RUH each wrong tone spoils six bits, which in a frame count once.
     fn error_rate(&self, ebn0_db: f64, octets: usize) -> f64 {
-        any_wrong(8 * octets, (-10_f64.powf(ebn0_db / 10.0) / 2.0).exp() / 2.0)
+        any_wrong(
+            self.framing.bits_in_byte() * octets,
+            (-10_f64.powf(ebn0_db / 10.0) / 2.0).exp() / 2.0,
+        )
     }
 
     fn name(&self) -> &'static str {

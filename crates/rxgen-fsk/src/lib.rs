@@ -6,6 +6,7 @@ pub mod estimator;
 mod method;
 mod model;
 mod options;
+mod packet_options;
 mod ports;
 pub mod rtl;
 

@@ -80,7 +80,7 @@ impl Method {
 
     /// Packets begin with alternating bits. Otherwise the carrier is found from scrambled data.
     pub fn has_preamble(self) -> bool {
-        matches!(self.framing, Framing::Sync(_))
+        self.framing.has_preamble()
     }
 
     pub fn largest_offset_hz(self) -> f64 {

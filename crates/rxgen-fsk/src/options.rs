@@ -2,19 +2,11 @@
 
 use anyhow::{Result, ensure};
 use rxgen_link::Framing;
-use rxgen_link::sync::SyncFormat;
 use rxgen_receiver::{Kind, Setting, Settings, front, with_front_end};
-use strum::{EnumString, VariantNames};
 
 use crate::estimator::EstimatorShape;
 use crate::method::{Filtering, Method};
-
-#[derive(EnumString, VariantNames)]
-#[strum(serialize_all = "lowercase")]
-enum FramingName {
-    Sync,
-    G3ruh,
-}
+use crate::packet_options as packet;
 
 const BITRATE: Setting = Setting {
     key: "bitrate",
@@ -26,24 +18,6 @@ const DEVIATION: Setting = Setting {
     key: "deviation",
     help: "Hz from the carrier to each tone: a quarter of the bit rate to four times it.",
     kind: Kind::Number { min: 2.5, max: 40e6, default: 4800.0 },
-};
-
-const FRAMING: Setting = Setting {
-    key: "framing",
-    help: "sync: an alternating preamble, `sync`, then `length` bytes. g3ruh: scrambled NRZI and HDLC.",
-    kind: Kind::Word { choices: FramingName::VARIANTS, default: "sync" },
-};
-
-const SYNC: Setting = Setting {
-    key: "sync",
-    help: "The sync word, top bit first; 1 is the upper tone.",
-    kind: Kind::Hex { default: "2dd4" },
-};
-
-const LENGTH: Setting = Setting {
-    key: "length",
-    help: "The most bytes after the sync word.",
-    kind: Kind::Whole { min: 1, max: 2047, default: 16 },
 };
 
 const CHANNEL_FILTER: Setting = Setting {
@@ -101,31 +75,34 @@ const USUAL_FLAG_BITS: usize = 128;
 pub const RECEIVER: &[Setting] = with_front_end![
     BITRATE,
     DEVIATION,
-    FRAMING,
-    SYNC,
-    LENGTH,
+    packet::FRAMING,
+    packet::PREAMBLE,
+    packet::SYNC,
+    packet::SYNC_ERRORS,
+    packet::INVERT,
+    packet::LINE_CODE,
+    packet::BIT_ORDER,
+    packet::WHITENING,
+    packet::WHITENING_SEED,
+    packet::LENGTH,
+    packet::LENGTH_AT,
+    packet::LENGTH_PLUS,
+    packet::CHECK,
+    packet::CHECK_FROM,
     CHANNEL_FILTER,
+    packet::TEST_MODE,
     TEST_PREAMBLE,
     TEST_BT
 ];
 pub const DETECTOR: &[Setting] = &[BITRATE, DEVIATION];
-pub const ACQUISITION: &[Setting] = &[BITRATE, DEVIATION, FRAMING];
+pub const ACQUISITION: &[Setting] = &[BITRATE, DEVIATION, packet::FRAMING, packet::PREAMBLE];
 pub const ESTIMATOR: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, MAX_OFFSET, INPUT_BITS, LAG, AVERAGE];
 
 pub fn method(settings: &Settings) -> Method {
-    let digits = settings.text(SYNC);
-    let word = u64::from_str_radix(&digits, 16).expect("the setting is hex");
     Method {
         bitrate: settings.number(BITRATE),
         deviation: settings.number(DEVIATION),
-        framing: match settings.choice(FRAMING) {
-            FramingName::Sync => Framing::Sync(SyncFormat {
-                word,
-                bits: 4 * digits.len(),
-                length: settings.count(LENGTH),
-            }),
-            FramingName::G3ruh => Framing::G3ruh,
-        },
+        framing: packet::framing(settings),
         filtering: match (settings.optional(front::INPUT_RATE), settings.flag(CHANNEL_FILTER)) {
             (Some(_), _) => Filtering::InFrontEnd,
             (None, true) => Filtering::Own,
@@ -143,6 +120,7 @@ impl Default for Method {
 }
 
 pub fn complete(settings: &mut Settings) -> Result<()> {
+    packet::complete(settings)?;
     let method @ Method { bitrate, deviation, .. } = method(settings);
     ensure!(
         (0.5..=8.0).contains(&method.index()),
@@ -153,13 +131,7 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
         bitrate * 4.0
     );
     ensure!(method.bt.is_none_or(|bt| bt >= 0.25), "`test_bt` must be 0, or 0.25 to 2");
-    if let Framing::Sync(format) = method.framing {
-        ensure!(
-            !format.is_like_preamble(),
-            "`sync` is {}, which the alternating preamble also matches; add the bits that follow it",
-            settings.text(SYNC)
-        );
-    } else {
+    if method.framing == Framing::G3ruh {
         settings.suggest(TEST_PREAMBLE, USUAL_FLAG_BITS);
     }
     Ok(())

@@ -1,11 +1,12 @@
 //! What is particular to the ports of `fsk_rx`.
 
 use rxgen_link::Framing;
+use rxgen_link::packet::LineCode;
 use rxgen_receiver::shell::{Following, Plan};
 use rxgen_receiver::{FurtherPorts, MonitorView};
 
 const HEADING: &str = "\
-FSK receiver, for packets after a sync word and for G3RUH frames.
+FSK receiver, for packets after a sync word, Wireless M-Bus and G3RUH frames.
 
 Takes complex baseband samples at any level. Phase differences over long lags, which FM clicks do
 not disturb, find the carrier. Two matched filters then detect the tones.";
@@ -21,25 +22,57 @@ const COMMENTS: [(&str, &str); 5] = [
     ),
 ];
 
-const SYNC: [(&str, &str); 3] = [
-    (
-        "m_axis_tuser",
-        "With tlast: the signal faded, and the packet is cut short. There is no check.",
-    ),
-    ("meta_timestamp", "Start of the sync word, in samples since reset. It wraps."),
-    ("status_preamble", "High from a preamble until a packet's first byte."),
-];
-
 const G3RUH: [(&str, &str); 2] = [
     ("meta_timestamp", "Start of the opening flag, in samples since reset. It wraps."),
     ("status_preamble", "High after two flags in a row, except during a frame."),
 ];
 
+/// What ends a packet with m_axis_tuser set.
+fn failures(framing: Framing) -> &'static str {
+    let Framing::Sync(format) = framing else {
+        return "With tlast: a block failed its CRC, or the telegram is cut short by a fade, a wrong code word or an L field out of range.";
+    };
+    let can_break = format.line_code != LineCode::Nrz;
+    match (format.check.is_some(), can_break, format.length.byte.is_some()) {
+        (true, ..) => "With tlast: the packet failed its check, or is cut short.",
+        (false, false, false) => {
+            "With tlast: the signal faded, and the packet is cut short. There is no check."
+        }
+        (false, false, true) => {
+            "With tlast: a fade or a length out of range has cut the packet short. There is no check."
+        }
+        (false, true, false) => {
+            "With tlast: a fade or a violation of the line code has cut the packet short. There is no check."
+        }
+        (false, true, true) => {
+            "With tlast: a fade, a violation of the line code or a length out of range has cut the packet short. There is no check."
+        }
+    }
+}
+
+fn packet_comments(framing: Framing) -> Vec<(&'static str, &'static str)> {
+    let opening = if framing.has_preamble() {
+        "High from a preamble until a packet's first byte."
+    } else {
+        "High from a sync word until a packet's first byte."
+    };
+    let mut comments = vec![
+        ("m_axis_tuser", failures(framing)),
+        ("meta_timestamp", "Start of the sync word, in samples since reset. It wraps."),
+        ("status_preamble", opening),
+    ];
+    if let Framing::Wmbus(_) = framing {
+        comments
+            .push(("m_axis_tdata", "A byte of the telegram, from its L field, without the CRCs."));
+    }
+    comments
+}
+
 pub fn plan(framing: Framing) -> Plan {
-    let own = if framing == Framing::G3ruh { &G3RUH[..] } else { &SYNC };
+    let own = if framing == Framing::G3ruh { G3RUH.to_vec() } else { packet_comments(framing) };
     Plan {
         heading: HEADING,
-        comments: [&COMMENTS, own].concat(),
+        comments: [&COMMENTS[..], &own].concat(),
         following: Following { cfo: true, ..Following::default() },
     }
 }

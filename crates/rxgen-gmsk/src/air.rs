@@ -1,13 +1,14 @@
 //! The test transmitter, and the error rate of an ideal receiver.
 
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use rxgen_link::ais::{self, nmea};
 use rxgen_link::bits::top_bit_first;
 use rxgen_link::{Encoded, Framing, hdlc};
 use rxgen_receiver::Frame;
 use rxgen_receiver::link::{
-    Air, Check, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
+    Air, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
 };
 
 use crate::method::{INDEX, Method};
@@ -65,15 +66,13 @@ fn frame_format(framing: Option<Framing>) -> FrameFormat {
             false_starts: "signals found and lost",
             ..FrameFormat::payload(1..=LONGEST_STREAM, USUAL_STREAM)
         },
-        Some(framing @ Framing::Ais) => FrameFormat {
-            check: Some(Check { octets: hdlc::FCS_BYTES, seal: hdlc::seal }),
-            ..FrameFormat::payload(framing.octets(), ais::ONE_SLOT)
-        },
+        Some(framing @ Framing::Ais) => FrameFormat::payload(framing.octets(), ais::ONE_SLOT)
+            .ending_in_check(hdlc::FCS_BYTES, hdlc::seal),
         Some(framing) => FrameFormat::payload(framing.octets(), *framing.octets().end()),
     }
 }
 
-fn sentences(frame: &Frame, frequency_hz: Option<f64>) -> String {
+fn sentences(frame: &Frame, _: SystemTime, frequency_hz: Option<f64>) -> String {
     let message = &frame.bytes[..frame.bytes.len() - hdlc::FCS_BYTES];
     nmea::sentences(message, nmea::channel(frequency_hz))
 }

@@ -8,7 +8,9 @@ use crate::frame::{FrameOut, FrameThrough};
 use crate::framing::Framing;
 use crate::g3ruh::G3ruhDeframer;
 use crate::hdlc::HdlcDeframer;
-use crate::sync::SyncDeframer;
+use crate::packet::PacketDeframer;
+use crate::sync::SyncSearch;
+use crate::wmbus::WmbusDeframer;
 
 /// The link layer: turns a demodulator's bits into frames, and tells it how far they have come.
 ///
@@ -29,7 +31,8 @@ pub struct Deframer {
     pub hunting: Output<bool>,
     /// High for one clock: a preamble has just begun, so any before it was false.
     pub renewed: Output<bool>,
-    sync: Option<SyncDeframer>,
+    packets: Option<PacketDeframer>,
+    wmbus: Option<WmbusDeframer>,
     g3ruh: Option<G3ruhDeframer>,
     ais: Option<AisDeframer>,
     ccsds: Option<CcsdsDeframer>,
@@ -45,13 +48,15 @@ impl Deframer {
             locked: Output::default(),
             hunting: Output::default(),
             renewed: Output::default(),
-            sync: None,
+            packets: None,
+            wmbus: None,
             g3ruh: None,
             ais: None,
             ccsds: None,
         };
         match framing {
-            Framing::Sync(format) => deframer.sync = Some(SyncDeframer::new(format)),
+            Framing::Sync(format) => deframer.packets = Some(PacketDeframer::new(format)),
+            Framing::Wmbus(format) => deframer.wmbus = Some(WmbusDeframer::new(format)),
             Framing::G3ruh => deframer.g3ruh = Some(G3ruhDeframer::default()),
             Framing::Ais => deframer.ais = Some(AisDeframer::default()),
             Framing::Ccsds(format) => deframer.ccsds = Some(CcsdsDeframer::new(format)),
@@ -62,16 +67,30 @@ impl Deframer {
     /// The fewest clocks from one bit to the next.
     pub fn spacing(framing: Framing) -> usize {
         match framing {
-            Framing::Sync(_) => SyncDeframer::SPACING,
+            Framing::Sync(_) | Framing::Wmbus(_) => PacketDeframer::SPACING,
             Framing::G3ruh | Framing::Ais => HdlcDeframer::SPACING,
             Framing::Ccsds(_) => CcsdsDeframer::SPACING,
+        }
+    }
+
+    /// Whether `start` comes at a known time after a frame's opening bits. If not, `start_lag_bits`
+    /// and `start_latency` lead to the clock before `locked` rises, and a receiver holds its timestamp
+    /// from then on.
+    pub fn has_steady_start(framing: Framing) -> bool {
+        match framing {
+            Framing::Sync(format) => format.line_code.is_steady(),
+            Framing::Wmbus(_) => false,
+            _ => true,
         }
     }
 
     /// Bits after a frame's opening bits, up to the one that raises `start`. Stuffed bits add to it.
     pub fn start_lag_bits(framing: Framing) -> usize {
         match framing {
-            Framing::Sync(_) => SyncDeframer::START_LAG_BITS,
+            Framing::Sync(format) if format.line_code.is_steady() => {
+                format.line_code.chips_in_byte()
+            }
+            Framing::Sync(_) | Framing::Wmbus(_) => 0,
             Framing::G3ruh | Framing::Ais => HdlcDeframer::START_LAG_BITS,
             Framing::Ccsds(_) => 0,
         }
@@ -80,7 +99,9 @@ impl Deframer {
     /// Clocks from that bit to `start`.
     pub fn start_latency(framing: Framing) -> usize {
         match framing {
-            Framing::Sync(_) => SyncDeframer::START_LATENCY,
+            Framing::Sync(format) if format.line_code.is_steady() => PacketDeframer::START_LATENCY,
+            Framing::Sync(format) => SyncSearch::latency(format.sync),
+            Framing::Wmbus(format) => SyncSearch::latency(format.sync),
             Framing::G3ruh => G3ruhDeframer::START_LATENCY,
             Framing::Ais => AisDeframer::START_LATENCY,
             Framing::Ccsds(_) => CcsdsDeframer::START_LATENCY,
@@ -90,7 +111,7 @@ impl Deframer {
     /// Clocks from a bit to a frame's last byte, if it brings that out.
     pub fn latency(framing: Framing) -> usize {
         match framing {
-            Framing::Sync(_) => SyncDeframer::LATENCY,
+            Framing::Sync(_) | Framing::Wmbus(_) => PacketDeframer::LATENCY,
             Framing::G3ruh => G3ruhDeframer::LATENCY,
             Framing::Ais => AisDeframer::LATENCY,
             Framing::Ccsds(_) => CcsdsDeframer::LATENCY,
@@ -101,17 +122,25 @@ impl Deframer {
 impl Logic for Deframer {
     #[hdl_gen]
     fn update(&mut self) {
-        if let Some(sync) = &mut self.sync {
-            Stream::join(&mut self.bits, &mut sync.bits);
-            sync.found.next = self.found.val();
-            sync.faded.next = self.faded.val();
-            FrameOut::join(&mut sync.frame, &mut self.frame);
-            self.locked.next = sync.open.val();
-            self.hunting.next = sync.hunting.val();
-            self.renewed.next = sync.renewed.val();
-        } else {
-            self.hunting.next = false;
-            self.renewed.next = false;
+        self.hunting.next = false;
+        self.renewed.next = false;
+        if let Some(packets) = &mut self.packets {
+            Stream::join(&mut self.bits, &mut packets.bits);
+            packets.found.next = self.found.val();
+            packets.faded.next = self.faded.val();
+            FrameThrough::join(&mut packets.frame, &mut self.frame);
+            self.locked.next = packets.open.val();
+            self.hunting.next = packets.hunting.val();
+            self.renewed.next = packets.renewed.val();
+        }
+        if let Some(wmbus) = &mut self.wmbus {
+            Stream::join(&mut self.bits, &mut wmbus.bits);
+            wmbus.found.next = self.found.val();
+            wmbus.faded.next = self.faded.val();
+            FrameThrough::join(&mut wmbus.frame, &mut self.frame);
+            self.locked.next = wmbus.open.val();
+            self.hunting.next = wmbus.hunting.val();
+            self.renewed.next = wmbus.renewed.val();
         }
         if let Some(g3ruh) = &mut self.g3ruh {
             Stream::join(&mut self.bits, &mut g3ruh.bits);

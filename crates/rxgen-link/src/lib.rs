@@ -14,9 +14,11 @@ mod framing;
 pub mod g3ruh;
 pub mod hdlc;
 pub mod nrzi;
+pub mod packet;
 mod reader;
 pub mod sync;
 pub mod viterbi;
+pub mod wmbus;
 
 pub use self::deframer::Deframer;
 pub use self::frame::{FrameOut, FrameThrough};

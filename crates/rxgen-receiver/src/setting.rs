@@ -1,6 +1,6 @@
 //! One setting: what may be chosen.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde_json::{Value, json};
 
 use crate::words::quoted;
@@ -51,6 +51,20 @@ pub enum Kind {
         reach: f64,
         most: usize,
     },
+    /// A whole number that may be negative. With no default, it may also be `none`.
+    Integer {
+        min: i64,
+        max: i64,
+        default: Option<i64>,
+    },
+    /// A word with a grammar of its own. The first example is the default.
+    Text {
+        /// The allowed values, in words.
+        forms: &'static str,
+        examples: &'static [&'static str],
+        /// From lower case to the stored form, which needs no quoting in a shell; or what is wrong.
+        stored: fn(&str) -> Result<String>,
+    },
     /// 8 to 64 bits. Leading zeros count.
     Hex {
         default: &'static str,
@@ -62,6 +76,8 @@ impl Setting {
         match self.kind {
             Kind::Flag { default } => default.into(),
             Kind::Word { default, .. } | Kind::Hex { default } => default.into(),
+            Kind::Text { examples, .. } => examples[0].into(),
+            Kind::Integer { default, .. } => default.map_or("none".into(), Into::into),
             Kind::Automatic { .. } => "auto".into(),
             Kind::Optional { .. } => "none".into(),
             Kind::Numbers { .. } => 0.0.into(),
@@ -90,6 +106,10 @@ impl Setting {
             Kind::Automatic { min, max } => format!("auto, or {min} to {max}"),
             Kind::Optional { min, max } => format!("none, or {min} to {max}"),
             Kind::Numbers { reach, most } => format!("1 to {most} numbers within +-{reach}"),
+            Kind::Integer { min, max, default } => {
+                format!("{}{min} to {max}, whole", if default.is_none() { "none, or " } else { "" })
+            }
+            Kind::Text { forms, .. } => forms.to_owned(),
             Kind::Hex { .. } => "2 to 16 hex digits".to_owned(),
         }
     }
@@ -116,6 +136,15 @@ impl Setting {
                     json!({"type": "array", "items": number, "minItems": 1, "maxItems": most});
                 json!({"anyOf": [list, number]})
             }
+            Kind::Integer { min, max, default } => {
+                let number = json!({"type": "integer", "minimum": min, "maximum": max});
+                if default.is_none() {
+                    json!({"anyOf": [{"const": "none"}, number]})
+                } else {
+                    number
+                }
+            }
+            Kind::Text { examples, .. } => json!({"type": "string", "examples": examples}),
             Kind::Hex { .. } => json!({"type": "string", "pattern": "^(0[xX])?[0-9a-fA-F]{2,16}$"}),
         };
         schema["description"] = self.help.into();
@@ -138,11 +167,20 @@ impl Setting {
             Kind::Whole { min, max, .. } => number
                 .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
                 .map(|x| (x as usize).into()),
-            Kind::Automatic { .. } | Kind::Optional { .. }
+            Kind::Automatic { .. }
+            | Kind::Optional { .. }
+            | Kind::Integer { default: None, .. }
                 if self.default_value() == text.trim() =>
             {
                 Some(self.default_value())
             }
+            Kind::Integer { min, max, .. } => number
+                .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
+                .map(|x| (x as i64).into()),
+            Kind::Text { forms, stored, .. } => match stored(&text.trim().to_ascii_lowercase()) {
+                Ok(text) => Some(text.into()),
+                Err(why) => bail!("`{}` is {}: {why}. It must be {forms}", self.key, quoted(&text)),
+            },
             Kind::Numbers { reach, most } => {
                 ensure!(
                     !has_decimal_comma(&text),

@@ -60,6 +60,8 @@ pub struct Chain {
     tracked: Reg,
     /// With start: the sample at which the sync word or the flag began.
     clock: Reg,
+    /// Where the time from the sync word to start varies: `clock` as it was at the word.
+    stamp: Option<Reg>,
     /// The offset of a packet is the one measured on its preamble.
     has_preamble: Const<bool>,
     phase_bits: Const,
@@ -101,6 +103,8 @@ impl Chain {
             deframer: Deframer::new(method.framing),
             tracked: Reg::new(FREQUENCY),
             clock: Reg::new(ports.timestamp.format()).reset_to(-(Self::start_lag(method) as i64)),
+            stamp: (!Deframer::has_steady_start(method.framing))
+                .then(|| Reg::new(ports.timestamp.format())),
             has_preamble: Const::new(method.has_preamble()),
             phase_bits: Const::count(PHASE.bits()),
             lqi_shift: Const::count(COHERENCE.bits() - ports.lqi.format().bits()),
@@ -214,6 +218,12 @@ impl Logic for Chain {
         ports.rssi.next = self.weigher.level.val();
         ports.lqi.next = afc.best.val() >> self.lqi_shift.val();
         ports.timestamp.next = self.clock.val();
+        if let Some(stamp) = &mut self.stamp {
+            ports.timestamp.next = stamp.val();
+            if !tracking {
+                stamp.next = self.clock.val();
+            }
+        }
         ports.settled.next = tracking;
 
         // Status and monitor.

@@ -1,9 +1,10 @@
-//! Plain packets: an alternating preamble, a sync word, and a fixed number of bytes.
+//! The search for a sync word, with which a packet opens.
 
+mod distance;
 mod format;
 mod model;
 mod rtl;
 
-pub use self::format::SyncFormat;
-pub use self::model::SyncReader;
-pub use self::rtl::SyncDeframer;
+pub use self::format::{Preamble, SyncWord};
+pub use self::model::SyncFinder;
+pub use self::rtl::SyncSearch;

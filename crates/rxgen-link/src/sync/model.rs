@@ -1,61 +1,54 @@
-//! The model of the sync-word deframer.
+//! The model of the search for a sync word.
 
-use super::format::{PREAMBLE_CHANGES, SyncFormat};
-use crate::bits::byte;
-use crate::reader::{Reader, Received, Signal};
+use super::format::{PREAMBLE_CHANGES, Preamble, SyncWord};
 
-pub struct SyncReader<H> {
-    format: SyncFormat,
+pub struct SyncFinder {
+    sync: SyncWord,
     /// The last bits, newest lowest.
     recent: u64,
-    /// Bits in which a sync word may still end.
+    /// Bits in which the word may still end.
     patience: usize,
-    /// The packet in progress, and its bits so far.
-    packet: Option<(H, Vec<bool>)>,
+    /// Bits in a row that came with a signal.
+    heard: usize,
+    renewed: bool,
 }
 
-impl<H> SyncReader<H> {
-    pub fn new(format: SyncFormat) -> Self {
-        Self { format, recent: 0, patience: 0, packet: None }
+impl SyncFinder {
+    pub fn new(sync: SyncWord) -> Self {
+        Self { sync, recent: 0, patience: 0, heard: 0, renewed: false }
     }
 
-    /// Changes of bit in a row.
-    fn changes(&self) -> usize {
-        (self.recent ^ self.recent >> 1).trailing_ones() as usize
-    }
-}
-
-impl<H: Send> Reader<H> for SyncReader<H> {
-    fn push(&mut self, bit: bool, signal: Signal, header: H) -> Option<Received<H>> {
-        let SyncFormat { word, length, .. } = self.format;
+    /// Takes the next bit, after any inversion, and says whether it ends the word. `open` says that
+    /// it belongs to a packet.
+    pub fn push(&mut self, bit: bool, found: bool, open: bool) -> bool {
+        let (sync, is_anywhere) = (self.sync, self.sync.preamble == Preamble::Any);
         self.recent = self.recent << 1 | u64::from(bit);
-        if let Some((_, bits)) = &mut self.packet {
-            bits.push(bit);
-            let (header, bits) =
-                self.packet.take_if(|(_, bits)| signal.faded || bits.len() == 8 * length)?;
-            let bytes: Vec<u8> = bits.chunks_exact(8).map(byte).collect();
-            let ok = bytes.len() == length;
-            return (!bytes.is_empty()).then_some(Received { header, bytes, ok });
-        }
-        if self.patience > 0 && self.recent & self.format.mask() == word {
-            (self.packet, self.patience) = (Some((header, Vec::new())), 0);
-        } else if signal.found && self.changes() >= PREAMBLE_CHANGES {
-            self.patience = self.format.patience();
+        self.heard = if found || open { self.heard + 1 } else { 0 };
+        self.renewed = false;
+        let changes = (self.recent ^ self.recent >> 1).trailing_ones() as usize;
+        let is_preamble = !is_anywhere && changes >= PREAMBLE_CHANGES;
+        let is_expected = self.patience > 0 || is_anywhere && self.heard >= sync.bits;
+        let matched = !open && is_expected && sync.distance(self.recent) <= sync.errors;
+        if matched {
+            self.patience = 0;
+        } else if open && (is_anywhere || is_preamble) {
+            self.patience = sync.patience_after_packet();
+        } else if found && is_preamble {
+            self.renewed = self.patience != sync.patience();
+            self.patience = sync.patience();
         } else {
             self.patience = self.patience.saturating_sub(1);
         }
-        None
+        matched
     }
 
-    fn is_locked(&self) -> bool {
-        self.packet.is_some()
+    /// A preamble has come, and its sync word is awaited unless a packet is open.
+    pub fn is_hunting(&self) -> bool {
+        self.sync.preamble == Preamble::Alternating && self.patience > 0
     }
 
-    fn is_hunting(&self) -> bool {
-        self.patience > 0
-    }
-
-    fn is_renewed(&self) -> bool {
-        self.patience > 0 && self.changes() == PREAMBLE_CHANGES
+    /// A preamble has just begun, so any before it was false.
+    pub fn is_renewed(&self) -> bool {
+        self.renewed
     }
 }

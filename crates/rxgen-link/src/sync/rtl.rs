@@ -1,47 +1,42 @@
 use rxgen_hdl::prelude::*;
 
-use super::format::{PREAMBLE_CHANGES, SyncFormat};
-use crate::frame::FrameOut;
+use super::distance::WordDistance;
+use super::format::{PREAMBLE_CHANGES, Preamble, SyncWord};
 
 /// A signal has at most 63 bits, so the longest sync word is compared in two halves.
-const HALF_BITS: usize = 32;
+pub(super) const HALF_BITS: usize = 32;
 
-/// Finds a sync word after an alternating preamble, and gives the bytes that follow it.
+/// Finds a sync word: after an alternating preamble, or anywhere in a signal.
 ///
-/// Each byte waits for the next, so that a packet that fades early can still end on a byte of its
-/// own. Such a packet is marked as failed.
-///
-/// Bits come at least 4 clocks apart. Latency: 2 clocks from the first byte to the start, and 3 from
-/// the packet's last bit to its last byte.
+/// The preamble and the word may begin during a packet, but the word must end after it.
+/// Latency: 1 clock, or 2 where bits may be wrong.
 #[derive(Module)]
-pub struct SyncDeframer {
-    /// Top bit first.
+pub struct SyncSearch {
+    /// Top bit first, after any inversion.
     pub bits: StreamIn<bool>,
-    /// There is a signal, so alternating bits count as a preamble.
+    /// There is a signal, so its bits count.
     pub found: Input<bool>,
-    /// The signal has gone, which ends a packet at its next bit.
-    pub faded: Input<bool>,
-    #[flatten]
-    pub frame: FrameOut,
-    /// High while a sync word is expected.
+    /// A packet is being received.
+    pub open: Input<bool>,
+    /// High for one clock: the word has ended.
+    pub matched: Output<bool>,
+    /// A preamble has come, and its sync word is awaited.
     pub hunting: Output<bool>,
     /// High for one clock: a preamble has just begun, so any before it was false.
     pub renewed: OutputReg<bool>,
-    /// High from the sync word to the end of the packet.
-    pub open: OutputReg<bool>,
     /// The last 32 bits, newest lowest.
     newer: Reg,
     /// The 32 before them.
     older: Reg,
     /// A bit came on the last clock.
     shifted: Reg<bool>,
-    /// Bits in which a sync word may still end.
+    distance: Option<WordDistance>,
+    /// Its answer for the newest bit is ready.
+    counted: Option<Reg<bool>>,
+    /// Bits in which the word may still end.
     patience: Reg,
-    /// Bits of the packet so far.
-    count: Reg,
-    /// The byte that waits for the next, while `holding` is high.
-    held: Reg,
-    holding: Reg<bool>,
+    /// Where the word may stand anywhere: bits in a row that came with a signal, before this one.
+    heard: Option<Reg>,
     newer_word: Const,
     older_word: Const,
     newer_mask: Const,
@@ -50,97 +45,108 @@ pub struct SyncDeframer {
     /// A one for each change of bit in a preamble.
     preamble_mask: Const,
     full_patience: Const,
-    last_bit: Const,
+    patience_after_packet: Const,
+    enough_heard: Const,
 }
 
-impl SyncDeframer {
-    /// Bits from the sync word to `start`: the first byte.
-    pub const START_LAG_BITS: usize = 8;
-    /// Clocks from the last of those to `start`.
-    pub const START_LATENCY: usize = 2;
-    /// Clocks from a packet's last bit to its last byte.
-    pub const LATENCY: usize = Self::START_LATENCY + 1;
-    /// The fewest clocks from one bit to the next.
-    pub const SPACING: usize = Self::LATENCY + 1;
+impl SyncSearch {
+    /// Clocks from the word's last bit to `matched`.
+    pub const fn latency(sync: SyncWord) -> usize {
+        if sync.errors > 0 { 1 + WordDistance::LATENCY } else { 1 }
+    }
 
-    pub fn new(format: SyncFormat) -> Self {
+    pub fn new(sync: SyncWord) -> Self {
         let half = unsigned(HALF_BITS);
         let halves = |all: u64| [all, all >> HALF_BITS].map(|x| Const::hex(x as i64 & half.max()));
-        let [newer_word, older_word] = halves(format.word);
-        let [newer_mask, older_mask] = halves(format.mask());
-        let last_bit = 8 * format.length - 1;
+        let [newer_word, older_word] = halves(sync.word);
+        let [newer_mask, older_mask] = halves(sync.mask());
+        let is_anywhere = sync.preamble == Preamble::Any;
         Self {
             bits: StreamIn::default(),
             found: Input::default(),
-            faded: Input::default(),
-            frame: FrameOut::default(),
+            open: Input::default(),
+            matched: Output::default(),
             hunting: Output::default(),
             renewed: OutputReg::default(),
-            open: OutputReg::default(),
             newer: Reg::new(half),
             older: Reg::new(half),
             shifted: Reg::default(),
-            patience: Reg::new(Format::up_to(format.patience())),
-            count: Reg::data(Format::up_to(last_bit)),
-            held: Reg::data(unsigned(8)),
-            holding: Reg::default(),
+            distance: (sync.errors > 0).then(|| WordDistance::new(sync)),
+            counted: (sync.errors > 0).then(Reg::default),
+            patience: Reg::new(Format::up_to(sync.patience())),
+            heard: is_anywhere.then(|| Reg::new(Format::up_to(sync.bits - 1))),
             newer_word,
             older_word,
             newer_mask,
             older_mask,
             oldest_place: Const::count(HALF_BITS - 1),
             preamble_mask: Const::hex(unsigned(PREAMBLE_CHANGES).max()),
-            full_patience: Const::count(format.patience()),
-            last_bit: Const::count(last_bit),
+            full_patience: Const::count(sync.patience()),
+            patience_after_packet: Const::count(sync.patience_after_packet()),
+            enough_heard: Const::count(sync.bits - 1),
         }
     }
 }
 
-impl Logic for SyncDeframer {
+impl Logic for SyncSearch {
     #[hdl_gen]
     fn update(&mut self) {
-        let frame = &mut self.frame;
         self.shifted.next = self.bits.valid.val();
         if self.bits.valid.val() {
             self.newer.next = (self.newer.val() << 1) | self.bits.data.val().to_bits();
             self.older.next =
                 (self.older.val() << 1) | (self.newer.val() >> self.oldest_place.val());
         }
+
+        // The word.
+        let newer_wrong = (self.newer.val() & self.newer_mask.val()) ^ self.newer_word.val();
+        let older_wrong = (self.older.val() & self.older_mask.val()) ^ self.older_word.val();
+        if let Some(distance) = &mut self.distance {
+            distance.wrong[0].next = newer_wrong;
+            distance.wrong[1].next = older_wrong;
+        }
+        if let Some(counted) = &mut self.counted {
+            counted.next = self.shifted.val();
+        }
+        let is_word = if let Some(distance) = &self.distance {
+            distance.is_close.val()
+        } else {
+            newer_wrong == 0 && older_wrong == 0
+        };
+        let is_due =
+            if let Some(counted) = &self.counted { counted.val() } else { self.shifted.val() };
+
+        // Whether it counts.
+        let (found, open) = (self.found.val(), self.open.val());
         let changes = self.newer.val() ^ (self.newer.val() >> 1);
-        let is_preamble = (changes & self.preamble_mask.val()) == self.preamble_mask.val();
-        let is_word = (self.newer.val() & self.newer_mask.val()) == self.newer_word.val()
-            && (self.older.val() & self.older_mask.val()) == self.older_word.val();
-        self.hunting.next = self.patience.val() != 0;
+        let is_preamble = self.heard.is_none()
+            && (changes & self.preamble_mask.val()) == self.preamble_mask.val();
+        let is_heard = if let Some(heard) = &self.heard {
+            found && heard.val() == self.enough_heard.val()
+        } else {
+            false
+        };
+        let is_patient = self.patience.val() != 0;
+        self.matched.next = is_due && is_word && !open && (is_patient || is_heard);
+        self.hunting.next = self.heard.is_none() && is_patient && !open;
         self.renewed.next = false;
-
-        // The byte that is held when the packet closes is its last.
-        frame.start.next = false;
-        frame.bytes.data.next = self.held.val();
-        frame.bytes.valid.next = self.holding.val() && !self.open.val();
-        frame.last.next = !self.open.val();
-        self.holding.next = self.holding.val() && self.open.val();
-
-        if self.shifted.val() && self.open.val() {
-            let is_complete = self.count.val() == self.last_bit.val();
-            self.count.next = self.count.val() + 1;
-            frame.failed.next = !is_complete;
-            self.open.next = !is_complete && !self.faded.val();
-            if (self.count.val() & 7) == 7 {
-                self.held.next = self.newer.val();
-                self.holding.next = true;
-                frame.start.next = !self.holding.val();
-                frame.bytes.valid.next = self.holding.val();
-            }
-        } else if self.shifted.val() {
-            if self.hunting.val() && is_word {
-                self.open.next = true;
+        if is_due {
+            if self.matched.val() {
                 self.patience.next = 0;
-                self.count.next = 0;
-            } else if self.found.val() && is_preamble {
+            } else if open && (self.heard.is_some() || is_preamble) {
+                self.patience.next = self.patience_after_packet.val();
+            } else if found && is_preamble {
                 self.patience.next = self.full_patience.val();
                 self.renewed.next = self.patience.val() != self.full_patience.val();
-            } else if self.hunting.val() {
+            } else if is_patient {
                 self.patience.next = self.patience.val() - 1;
+            }
+            if let Some(heard) = &mut self.heard {
+                if !found && !open {
+                    heard.next = 0;
+                } else if heard.val() != self.enough_heard.val() {
+                    heard.next = heard.val() + 1;
+                }
             }
         }
     }

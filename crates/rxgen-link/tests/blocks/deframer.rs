@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 use rxgen_link::ccsds::CcsdsFormat;
-use rxgen_link::sync::SyncFormat;
+use rxgen_link::packet::PacketFormat;
+use rxgen_link::sync::SyncWord;
 use rxgen_link::{Deframer, Encoded, Framing, Received, Signal};
 use rxgen_testkit::for_all;
 
@@ -15,7 +16,7 @@ const TAIL: [bool; 32] = [false; 32];
 #[test]
 fn the_rtl_and_the_model_read_what_the_encoder_sends() {
     for framing in [
-        Framing::Sync(SyncFormat { word: 0x2dd4, bits: 16, length: 6 }),
+        Framing::Sync(PacketFormat::plain(SyncWord::exact(0x2dd4, 16), 6)),
         Framing::G3ruh,
         Framing::Ais,
         Framing::Ccsds(CcsdsFormat { length: 6, randomised: false }),

@@ -7,6 +7,8 @@ mod deframer;
 mod g3ruh;
 mod hdlc;
 mod line_codes;
+mod packets;
 mod rig;
 mod sync;
 mod viterbi;
+mod wmbus;

@@ -2,12 +2,12 @@
 
 use crc::{CRC_16_IBM_SDLC, Crc};
 use rxgen_hdl::Module;
-use rxgen_link::Deframer;
 use rxgen_link::ais::AisDeframer;
 use rxgen_link::ccsds::CcsdsDeframer;
 use rxgen_link::g3ruh::G3ruhDeframer;
 use rxgen_link::hdlc::HdlcDeframer;
-use rxgen_link::sync::SyncDeframer;
+use rxgen_link::packet::PacketDeframer;
+use rxgen_link::{Deframer, Framing, Reader, Signal};
 use rxgen_testkit::Bench;
 
 pub const FLAG: &str = "01111110";
@@ -40,7 +40,7 @@ macro_rules! framers {
     )*};
 }
 
-framers!(AisDeframer, CcsdsDeframer, Deframer, G3ruhDeframer, HdlcDeframer, SyncDeframer);
+framers!(AisDeframer, CcsdsDeframer, Deframer, G3ruhDeframer, HdlcDeframer, PacketDeframer);
 
 /// What a deframer promises, in clocks.
 #[derive(Clone, Copy)]
@@ -127,4 +127,65 @@ pub fn stuffed(bytes: &[u8]) -> String {
 /// Each level is the parity of the zeros so far, or its inverse.
 pub fn nrzi(bits: &str, inverted: bool) -> String {
     text((1..=bits.len()).map(|end| (bits[..end].matches('0').count() % 2 == 1) ^ inverted))
+}
+
+/// A framing's RTL and its model, which must agree at every bit.
+pub struct Both {
+    pub rig: Rig<Deframer>,
+    reader: Box<dyn Reader<usize>>,
+    framing: Framing,
+    /// For each of the last frames: the place of its sync word's last bit.
+    pub opened_at: Vec<usize>,
+}
+
+impl Both {
+    /// Bits with no signal, which end any packet and any hunt.
+    const TAIL: usize = 100;
+
+    pub fn new(framing: Framing) -> Self {
+        let timing = Timing {
+            spacing: PacketDeframer::SPACING,
+            start_latency: PacketDeframer::START_LATENCY,
+            latency: PacketDeframer::LATENCY,
+        };
+        let rig = Rig::new(Deframer::new(framing), timing);
+        Self { rig, reader: framing.reader(), framing, opened_at: Vec::new() }
+    }
+
+    /// The frames in a signal that ends with these bits, each with whether it failed.
+    pub fn frames(&mut self, bits: &str) -> Vec<(Vec<u8>, bool)> {
+        self.frames_with(bits, |_| Signal { found: true, faded: false })
+    }
+
+    pub fn frames_with(
+        &mut self,
+        bits: &str,
+        signal: impl Fn(usize) -> Signal,
+    ) -> Vec<(Vec<u8>, bool)> {
+        let gone = Signal { found: false, faded: true };
+        let signal = |place: usize| if place < bits.len() { signal(place) } else { gone };
+        let (bits, mut read, mut states) =
+            (bits.to_owned() + &"0".repeat(Self::TAIL), vec![], vec![]);
+        self.opened_at.clear();
+        for (place, bit) in bits.char_indices() {
+            states.push((self.reader.is_locked(), self.reader.is_hunting()));
+            if let Some(frame) = self.reader.push(bit == '1', signal(place), place) {
+                self.opened_at.push(frame.header);
+                read.push((frame.bytes, !frame.ok));
+            }
+        }
+        let framing = self.framing;
+        let frames = self.rig.frames_with(&bits, |block, place| {
+            let state = (block.locked.val(), block.hunting.val());
+            assert_eq!(state, states[place], "{framing:?} before bit {place}");
+            (block.found.next, block.faded.next) = (signal(place).found, signal(place).faded);
+        });
+        assert_eq!(frames, read, "{framing:?}");
+        if let Some(opened_at) = self.opened_at.last()
+            && Deframer::has_steady_start(framing)
+        {
+            assert_eq!(self.rig.started_at, opened_at + Deframer::start_lag_bits(framing));
+        }
+        frames
+    }
 }

@@ -1,6 +1,6 @@
 //! The forms in which other software reads a link's frames.
 
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use crate::event::Frame;
 
@@ -17,8 +17,8 @@ pub struct NativeText {
     pub key: &'static str,
     /// Where a recording does not say, several channels are taken to lie around this frequency.
     pub middle_hz: f64,
-    /// From a good frame, and the channel's frequency in Hz if it is known.
-    pub of: fn(&Frame, Option<f64>) -> String,
+    /// From a good frame, the date of its reception, and the channel's frequency in Hz if it is known.
+    pub of: fn(&Frame, SystemTime, Option<f64>) -> String,
 }
 
 /// A link type of capture files.

@@ -1,8 +1,12 @@
 //! What a frame's bytes look like.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-#[derive(Clone, Debug)]
+/// Makes any bytes a valid frame, by filling in its length and its check.
+pub type Sealer = Arc<dyn Fn(&mut [u8]) + Send + Sync>;
+
+#[derive(Clone)]
 pub struct FrameFormat {
     /// What the standard calls a frame's bytes, and their key in JSON.
     pub bytes_name: &'static str,
@@ -12,41 +16,51 @@ pub struct FrameFormat {
     pub octets: RangeInclusive<usize>,
     /// The length of test frames, unless the user chooses one.
     pub usual_octets: usize,
-    /// None also where the check stays inside the cores.
-    pub check: Option<Check>,
-    /// Frames have no check and no length of their own, so one that is cut short is still a result.
+    pub check: Check,
+    pub sealer: Sealer,
+    /// Frames have no check, and one that is cut short is still a result.
     pub may_end_early: bool,
 }
 
-/// The check at the end of a frame's bytes.
-#[derive(Clone, Copy, Debug)]
-pub struct Check {
-    pub octets: usize,
-    /// Replaces the end of the bytes by the check over the rest.
-    pub seal: fn(&mut [u8]),
+/// What a core verifies of each frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    None,
+    /// A check that is not among the frame's bytes.
+    Hidden,
+    /// A check in so many bytes at the frame's end.
+    Last(usize),
 }
 
 impl FrameFormat {
-    /// A payload with no check among its bytes.
+    /// A payload with no check.
     pub fn payload(octets: RangeInclusive<usize>, usual_octets: usize) -> Self {
         Self {
             bytes_name: "payload",
             false_starts: "signals without a frame",
             octets,
             usual_octets,
-            check: None,
+            check: Check::None,
+            sealer: Arc::new(|_| ()),
             may_end_early: false,
         }
     }
 
-    pub fn check_octets(&self) -> usize {
-        self.check.map_or(0, |check| check.octets)
+    /// The same with a check in its last `octets`, which `seal` fills in.
+    pub fn ending_in_check(self, octets: usize, seal: fn(&mut [u8])) -> Self {
+        Self { check: Check::Last(octets), sealer: Arc::new(seal), ..self }
     }
 
-    /// Replaces the end of `bytes` by any check over the rest.
+    pub fn is_checked(&self) -> bool {
+        self.check != Check::None
+    }
+
+    pub fn check_octets(&self) -> usize {
+        if let Check::Last(octets) = self.check { octets } else { 0 }
+    }
+
+    /// Fills in any length field of `bytes`, and any check at their end.
     pub fn seal(&self, bytes: &mut [u8]) {
-        if let Some(check) = self.check {
-            (check.seal)(bytes);
-        }
+        (self.sealer)(bytes);
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use self::air::Air;
 pub use self::export::{CaptureFormat, Exports, NativeText};
-pub use self::frames::{Check, FrameFormat};
+pub use self::frames::{Check, FrameFormat, Sealer};
 pub use self::modulator::{Modulator, Transmission};
 pub use self::theory::{Theory, any_wrong};
 

@@ -20,7 +20,7 @@ const ANTENNAS: (&str, &str) = (
 pub fn of(core: &dyn Core) -> Vec<(&'static str, &'static str)> {
     let mut comments = match core.product() {
         Product::SoftBits { .. } => SOFT_BITS.to_vec(),
-        Product::Frames(link) if link.frames.check.is_none() => {
+        Product::Frames(link) if link.frames.check_octets() == 0 => {
             vec![("m_axis_tdata", "A byte of the payload.")]
         }
         _ => Vec::new(),

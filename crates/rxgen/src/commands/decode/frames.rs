@@ -1,7 +1,7 @@
 //! Where frames go: lines, a capture file and annotations.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 use rxgen_io::{Annotations, Capture, Output, Recording, hertz};
@@ -15,6 +15,9 @@ use super::hints::{duration, false_starts};
 use super::lines::Lines;
 use super::sink::{Outcome, Reading, Sink};
 use crate::console::rounded;
+
+/// What a whole frame is called if it has no check.
+const UNCHECKED: &str = "unchecked";
 
 pub struct FrameSink<'a> {
     link: &'a Link,
@@ -54,7 +57,7 @@ impl<'a> FrameSink<'a> {
             file.write(time, &(format.packet)(frame, time, reading.frequency_hz.map(of_channel)))?;
         }
         let (cfo_hz, rssi_dbfs) = (rounded(frame.cfo_hz, 0), rounded(frame.rssi_dbfs, 1));
-        let bytes_name = self.link.frames.bytes_name;
+        let (bytes_name, checked) = (self.link.frames.bytes_name, self.link.frames.is_checked());
         let (check_key, check_value, failure) = match self.link.frames.may_end_early {
             true => ("cut_short", !ok, "cut"),
             false => ("fcs_ok", *ok, "BAD"),
@@ -63,6 +66,7 @@ impl<'a> FrameSink<'a> {
             "file": reading.file,
             bytes_name: bytes,
             check_key: check_value,
+            "checked": checked,
             "sample": sample,
             "cfo_hz": cfo_hz,
             "rssi_dbfs": rssi_dbfs,
@@ -81,11 +85,17 @@ impl<'a> FrameSink<'a> {
         // Other software would take the text of a failed frame for good.
         if let Some(native) = self.link.exports.text.filter(|_| *ok) {
             let centre_hz = reading.frequency_hz.or(reading.centre_around(native.middle_hz));
-            let text = (native.of)(frame, centre_hz.map(of_channel));
+            let date = reading.date.unwrap_or_else(SystemTime::now);
+            let text = (native.of)(frame, date, centre_hz.map(of_channel));
             fields[native.key] = text.as_str().into();
             return self.lines.report_bare(&fields, &text);
         }
-        let check = if *ok { "ok " } else { failure };
+        let check = match (*ok, checked) {
+            (true, true) => "ok ".to_owned(),
+            (true, false) => UNCHECKED.to_owned(),
+            (false, true) => failure.to_owned(),
+            (false, false) => format!("{failure:<0$}", UNCHECKED.len()),
+        };
         let channel = tune_hz.map_or(String::new(), |hz| format!("at {:<7} ", hertz(hz)));
         let text = format!(
             "sample {sample:<9} {channel}{cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"
@@ -105,11 +115,16 @@ impl Sink for FrameSink<'_> {
     fn end(&mut self, survey: &Survey, _: &Reading) -> Result<Outcome> {
         let (good, failed) = (survey.counts.good_frames, survey.counts.failed_frames);
         let (length, starts) = (duration(survey), false_starts(&self.link.frames, survey));
+        let is_checked = self.link.frames.is_checked();
         Ok(match (self.link.frames.may_end_early, good + failed) {
             (true, 0) => Outcome::Missing { what: "no packet", seen: vec![starts] },
             (true, packets) => Outcome::Found(format!(
-                "{packets} packets, {failed} of them cut short, in {length}"
+                "{packets} packets, {failed} of them cut short, all {UNCHECKED}, in {length}"
             )),
+            _ if good == 0 && !is_checked => Outcome::Missing {
+                what: "no whole frame",
+                seen: vec![starts, format!("frames that failed: {failed}")],
+            },
             _ if good == 0 => Outcome::Missing {
                 what: "no frame with a good check",
                 seen: vec![starts, format!("frames that failed their check: {failed}")],
@@ -117,7 +132,8 @@ impl Sink for FrameSink<'_> {
             _ => {
                 let shown =
                     if failed > 0 && !self.shows_failed { " (--all shows them)" } else { "" };
-                Outcome::Found(format!("{good} good, {failed} failed{shown}, in {length}"))
+                let whole = if is_checked { "good" } else { UNCHECKED };
+                Outcome::Found(format!("{good} {whole}, {failed} failed{shown}, in {length}"))
             }
         })
     }

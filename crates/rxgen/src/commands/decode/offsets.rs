@@ -115,8 +115,7 @@ fn line(
 ) -> (Value, String) {
     let Finding { origin, flagged, lqi, .. } = finding;
     let (cfo_hz, core_hz) = (rounded(finding.cfo_hz, 1), rounded(finding.core_hz, 1));
-    let mut fields =
-        json!({"file": file, "cfo_hz": cfo_hz, "core_hz": core_hz, "flagged": flagged, "lqi": lqi});
+    let mut fields = json!({"file": file, "cfo_hz": cfo_hz, "core_hz": core_hz, "flagged": flagged, "lqi": lqi, "checked": false});
     let mut add = |key: &str, value: Value| fields[key] = value;
     let mut text = match origin {
         Origin::Station { id, fields, text } => {

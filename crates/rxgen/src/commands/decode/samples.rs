@@ -1,7 +1,8 @@
 //! `decode` for a core that takes a recording's samples.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use rxgen_io::{Opening, Output, Recording};
@@ -14,6 +15,10 @@ use super::hints;
 use super::sink::{Reading, Sink};
 use super::strobes::Strobes;
 use crate::console::note;
+
+fn date_of(path: &Path) -> Option<SystemTime> {
+    path.metadata().ok().filter(|file| file.is_file() && path != "-")?.modified().ok()
+}
 
 /// `create_sink` gets the first recording.
 pub fn run<S: Sink>(
@@ -48,6 +53,7 @@ pub fn run<S: Sink>(
         let mut engine = engines.start(vcd.as_ref().map(Output::draft_path))?;
         let reading = Reading {
             file: paths[0].to_string_lossy().into_owned(),
+            date: date_of(&paths[0]),
             rate: source.recordings[0].rate,
             frequency_hz: source.recordings[0].centre_hz.map(|hz| hz + arguments.offset),
             tunes_hz: core.front_end().map(|_| core.tunes_hz().to_vec()),

@@ -1,5 +1,7 @@
 //! What becomes of a receiver's events, which differs between frames and soft bits.
 
+use std::time::SystemTime;
+
 use anyhow::Result;
 use rxgen_io::Output;
 use rxgen_lab::decode::Survey;
@@ -8,6 +10,8 @@ use rxgen_receiver::Event;
 /// The recording that is being read.
 pub struct Reading {
     pub file: String,
+    /// When the file was last written. None for a pipe, whose frames are received now.
+    pub date: Option<SystemTime>,
     pub rate: f64,
     /// Of the centre of the core's samples, if the recording says.
     pub frequency_hz: Option<f64>,

@@ -58,7 +58,7 @@ impl<'a> SoftBitSink<'a> {
         let Some(Lock { first_bit, bits, cfo_sum_hz }) = self.lock.take() else { return Ok(()) };
         let sample = (first_bit as f64 / self.link.air.bit_rate * reading.rate).round() as u64;
         let cfo_hz = rounded(cfo_sum_hz / bits as f64, 0);
-        let mut fields = json!({"file": reading.file, "sample": sample, "bit": first_bit, "bits": bits, "cfo_hz": cfo_hz});
+        let mut fields = json!({"file": reading.file, "sample": sample, "bit": first_bit, "bits": bits, "cfo_hz": cfo_hz, "checked": false});
         if let Some(tunes_hz) = &reading.tunes_hz {
             fields["tune_hz"] = tunes_hz[0].into();
         }
