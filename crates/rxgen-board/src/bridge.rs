@@ -15,8 +15,9 @@ const TRAILER_DIGITS: usize = 17;
 /// set. Bits 34:32 say what the rest is: 0 a sample, 1 an earlier antenna's sample, 2 s_axis_tuser,
 /// 3 a query, 4 a reset, 5 a value for the further input whose place is in bits 31:28.
 /// Out: a line for each frame: its bytes in hex, a space, then 17 hex digits: m_axis_tuser (1),
-/// meta_cfo (4), meta_rssi (2), meta_lqi (2) and meta_timestamp (8); then any m_axis_tid (1). A query is
-/// answered by one byte with its top bit set: the core's signature plus all other bytes so far, in both directions.
+/// meta_cfo (4), meta_rssi (2), meta_lqi (2) and meta_timestamp (8); then any meta_corrected (2) and any
+/// m_axis_tid (1). A query is answered by one byte with its top bit set:
+/// the core's signature plus all other bytes so far, in both directions.
 #[derive(Module)]
 pub struct Bridge {
     pub serial_rx: Input<bool>,
@@ -76,7 +77,11 @@ impl Bridge {
             traffic: Reg::new(unsigned(7)).reset_to(signature.into()),
             control_place_bit: Const::count(CONTROL_PLACE_BIT),
             listener: SerialReceiver::new(clocks_per_bit),
-            printer: FramePrinter::new(TRAILER_DIGITS + usize::from(core.m_axis_tid.is_some())),
+            printer: FramePrinter::new(
+                TRAILER_DIGITS
+                    + 2 * usize::from(core.meta_corrected.is_some())
+                    + usize::from(core.m_axis_tid.is_some()),
+            ),
             core,
             talker: SerialTransmitter::new(clocks_per_bit),
         }
@@ -160,6 +165,11 @@ impl Logic for Bridge {
         }
         for n in 0..8 {
             printer.trailer[9 + n].next = core.meta_timestamp.val() >> (28 - 4 * n as i64);
+        }
+        if let Some(corrected) = &core.meta_corrected {
+            for n in 0..2 {
+                printer.trailer[17 + n].next = corrected.val() >> (4 - 4 * n as i64);
+            }
         }
         if let Some(id) = &core.m_axis_tid {
             let last = printer.trailer.len() - 1;

@@ -30,6 +30,20 @@ pub const PRESETS: &[Entry] = &[
         settings: "bitrate=9600 deviation=3000 framing=g3ruh",
         adapt: keep_index_allowed,
     }),
+    Entry::preset(Preset {
+        name: "ccsds",
+        help: "CCSDS telemetry in precoded GMSK, with the convolutional and the Reed-Solomon code.",
+        core: GMSK,
+        settings: "bitrate=9600 framing=ccsds convolutional=ccsds reed_solomon=dual derandomise=true",
+        adapt: |_, _| Ok(()),
+    }),
+    Entry::preset(Preset {
+        name: "ax100",
+        help: "Cubesats with GomSpace's AX100 radio, in its mode with a Golay header.",
+        core: FSK,
+        settings: "bitrate=9600 deviation=2400 framing=ax100",
+        adapt: keep_index,
+    }),
 ];
 
 /// Where the preset's deviation would be refused at the user's bit rate, the deviation scales with it.
@@ -39,6 +53,12 @@ fn keep_index_allowed(settings: &mut Settings, usual: &Settings) -> Result<()> {
     if Design::assigned(FSK, &[&pair[0], &pair[1]]).is_ok() {
         return Ok(());
     }
+    keep_index(settings, usual)
+}
+
+/// The deviation scales with the user's bit rate.
+fn keep_index(settings: &mut Settings, usual: &Settings) -> Result<()> {
+    let [bitrate, deviation] = [settings.setting("bitrate")?, settings.setting("deviation")?];
     let ratio = settings.number(bitrate) / usual.number(bitrate);
     settings.preset(&format!("deviation={}", ratio * usual.number(deviation)))
 }

@@ -16,6 +16,8 @@ pub struct FrameBuffer {
     pub last: Input<bool>,
     /// With the last byte: the frame failed its check.
     pub failed: Input<bool>,
+    /// High for one clock, in place of all of a started frame's bytes: there is no frame after all.
+    pub withdraw: Option<Input<bool>>,
     pub tdata: Output,
     pub tvalid: Output<bool>,
     pub tready: Input<bool>,
@@ -41,6 +43,7 @@ impl FrameBuffer {
             bytes: StreamIn::new(unsigned(8)),
             last: Input::default(),
             failed: Input::default(),
+            withdraw: None,
             tdata: Output::new(unsigned(8)),
             tvalid: Output::default(),
             tready: Input::default(),
@@ -51,6 +54,11 @@ impl FrameBuffer {
             filling: OutputReg::default(),
             queue: Fifo::new(unsigned(8 + 2), longest_frame),
         }
+    }
+
+    /// Adds the input `withdraw`.
+    pub fn with_withdrawal(self) -> Self {
+        Self { withdraw: Some(Input::default()), ..self }
     }
 }
 
@@ -76,6 +84,13 @@ impl Logic for FrameBuffer {
         }
         if self.tvalid.val() && self.tready.val() && self.tlast.val() {
             self.occupied.next = false;
+        }
+        if let Some(withdraw) = &self.withdraw
+            && withdraw.val()
+            && self.filling.val()
+        {
+            self.occupied.next = false;
+            self.filling.next = false;
         }
         self.overflow.next = self.start.val() && self.occupied.val();
         if self.start.val() && !self.occupied.val() {

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use rxgen_link::{Encoded, Framing, hdlc, wmbus};
+use rxgen_link::{Encoded, Framing, ais, hdlc, wmbus};
 use rxgen_receiver::link::{
-    Air, Check, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
+    Air, Burst, Check, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission,
+    any_wrong,
 };
+use rxgen_receiver::telemetry;
 use rxgen_receiver::tones::Tones;
 
 use crate::method::Method;
@@ -61,7 +63,9 @@ fn frame_format(framing: Framing) -> FrameFormat {
             sealer: Arc::new(move |bytes| format.seal(bytes)),
             ..payload(USUAL_OCTETS)
         },
-        _ => payload(USUAL_OCTETS).ending_in_check(hdlc::FCS_BYTES, hdlc::seal),
+        Framing::Ccsds(_) | Framing::Ax100(_) => telemetry::frame_format(framing),
+        Framing::Ais => payload(ais::ONE_SLOT).ending_in_check(hdlc::FCS_BYTES, hdlc::seal),
+        Framing::G3ruh => payload(USUAL_OCTETS).ending_in_check(hdlc::FCS_BYTES, hdlc::seal),
     }
 }
 
@@ -71,7 +75,12 @@ fn exports(framing: Framing) -> Exports {
         middle_hz: WMBUS_HZ,
         of: |frame, date, _| wmbus::rtlwmbus_line(&frame.bytes, date, frame.rssi_dbfs),
     };
-    Exports { text: matches!(framing, Framing::Wmbus(_)).then_some(lines), capture: None }
+    let text = match framing {
+        Framing::Wmbus(_) => Some(lines),
+        Framing::Ais => Some(NativeText::NMEA),
+        _ => None,
+    };
+    Exports { text, capture: None }
 }
 
 impl Modulator for Method {
@@ -79,15 +88,21 @@ impl Modulator for Method {
         let Encoded { bits, lead_bits } = self.framing.encode(bytes, self.preamble_bits);
         Box::new(Tones::new(self.bitrate, self.index(), self.bt, bits).led_by(lead_bits))
     }
+
+    fn modulate_burst(&self, frames: &[Vec<u8>]) -> Option<Burst> {
+        let modulate = |bits| Tones::new(self.bitrate, self.index(), self.bt, bits);
+        telemetry::burst(self.framing, frames, self.preamble_bits, modulate)
+    }
 }
 
 impl Theory for Method {
     /// For G3RUH each wrong tone spoils six bits, which in a frame count once.
     fn error_rate(&self, ebn0_db: f64, octets: usize) -> f64 {
-        any_wrong(
-            self.framing.bits_in_byte() * octets,
-            (-10_f64.powf(ebn0_db / 10.0) / 2.0).exp() / 2.0,
-        )
+        let wrong = |ratio: f64| (-ratio / 2.0).exp() / 2.0;
+        if self.framing.coded().is_some() {
+            return telemetry::frame_error_rate(self.framing, ebn0_db, octets, wrong);
+        }
+        any_wrong(self.framing.bits_in_byte() * octets, wrong(10_f64.powf(ebn0_db / 10.0)))
     }
 
     fn name(&self) -> &'static str {

@@ -81,7 +81,7 @@ impl Core for Method {
     fn flush_samples(&self) -> usize {
         channel_filter::delay_samples(*self)
             + self.look_ahead()
-            + ABORT_BITS * self.samples_per_bit()
+            + (ABORT_BITS + self.framing.decoding_bits()) * self.samples_per_bit()
     }
 
     fn meta_scales(&self) -> MetaScales {
@@ -98,7 +98,7 @@ impl Core for Method {
     }
 
     fn further_ports(&self) -> FurtherPorts {
-        ports::further()
+        ports::further(self.framing)
     }
 
     fn product(&self) -> Product {

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 use rxgen_link::Framing;
-use rxgen_receiver::{Kind, Setting, Settings, front, with_front_end};
+use rxgen_receiver::{Kind, Setting, Settings, front, telemetry, with_front_end};
 
 use crate::estimator::EstimatorShape;
 use crate::method::{Filtering, Method};
@@ -28,7 +28,7 @@ const CHANNEL_FILTER: Setting = Setting {
 
 const TEST_PREAMBLE: Setting = Setting {
     key: "test_preamble",
-    help: "For `signal` and `sweep`: bits of preamble. For g3ruh, 128 bits of flags unless chosen.",
+    help: "For `signal` and `sweep`: bits of preamble. For g3ruh, ccsds and the AX100, 128 of flags or idle unless chosen.",
     kind: Kind::Whole { min: 0, max: 4096, default: 32 },
 };
 
@@ -69,7 +69,7 @@ const AVERAGE: Setting = Setting {
 };
 
 const LONGEST_LAG: usize = 1024;
-/// Bits of flags before a G3RUH test frame.
+/// Bits of flags or idle before a G3RUH or telemetry test frame.
 const USUAL_FLAG_BITS: usize = 128;
 
 pub const RECEIVER: &[Setting] = with_front_end![
@@ -89,6 +89,10 @@ pub const RECEIVER: &[Setting] = with_front_end![
     packet::LENGTH_PLUS,
     packet::CHECK,
     packet::CHECK_FROM,
+    telemetry::DERANDOMISE,
+    telemetry::CONVOLUTIONAL,
+    telemetry::REED_SOLOMON,
+    telemetry::DEPTH,
     CHANNEL_FILTER,
     packet::TEST_MODE,
     TEST_PREAMBLE,
@@ -131,7 +135,7 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
         bitrate * 4.0
     );
     ensure!(method.bt.is_none_or(|bt| bt >= 0.25), "`test_bt` must be 0, or 0.25 to 2");
-    if method.framing == Framing::G3ruh {
+    if method.framing == Framing::G3ruh || method.framing.is_telemetry() {
         settings.suggest(TEST_PREAMBLE, USUAL_FLAG_BITS);
     }
     Ok(())

@@ -2,12 +2,13 @@
 
 use anyhow::{Result, ensure};
 use rxgen_link::Framing;
+use rxgen_link::ax100::Ax100Mode;
 use rxgen_link::packet::{
     BitOrder, Check, Checksum, Length, LengthByte, LineCode, PacketFormat, Whitening,
 };
 use rxgen_link::sync::{Preamble, SyncWord};
 use rxgen_link::wmbus::{self, WmbusFormat};
-use rxgen_receiver::{Kind, Setting, Settings};
+use rxgen_receiver::{Kind, Setting, Settings, telemetry};
 use strum::{EnumString, VariantNames};
 
 #[derive(Clone, Copy, PartialEq, EnumString, VariantNames)]
@@ -16,6 +17,11 @@ enum FramingName {
     Sync,
     G3ruh,
     Wmbus,
+    Ccsds,
+    Ax100,
+    #[strum(serialize = "ax100-rs")]
+    Ax100Rs,
+    Ais,
 }
 
 #[derive(EnumString, VariantNames)]
@@ -34,7 +40,7 @@ const BITS_FOR_AN_ERROR: usize = 4;
 
 pub const FRAMING: Setting = Setting {
     key: "framing",
-    help: "sync: a packet after the word `sync`. g3ruh: scrambled NRZI and HDLC. wmbus: Wireless M-Bus, modes T and C.",
+    help: "sync: a packet after the word `sync`. g3ruh: scrambled NRZI and HDLC. wmbus: Wireless M-Bus, modes T and C. ccsds, ax100, ax100-rs: satellite telemetry. ais: ships.",
     kind: Kind::Word { choices: FramingName::VARIANTS, default: "sync" },
 };
 
@@ -92,7 +98,7 @@ pub const WHITENING_SEED: Setting = Setting {
 
 pub const LENGTH: Setting = Setting {
     key: "length",
-    help: "The most bytes in a packet, decoded and with its check. With `length_at` or wmbus, enough for any unless chosen.",
+    help: "The most bytes in a packet, decoded and with its check. With `length_at` or wmbus, enough for any unless chosen. For ccsds, the data bytes: 223 for each word unless chosen.",
     kind: Kind::Whole { min: 1, max: LONGEST_PACKET, default: 16 },
 };
 
@@ -192,6 +198,10 @@ pub fn framing(settings: &Settings) -> Framing {
     match settings.choice(FRAMING) {
         FramingName::Sync => Framing::Sync(packet_format(settings)),
         FramingName::G3ruh => Framing::G3ruh,
+        FramingName::Ais => Framing::Ais,
+        FramingName::Ccsds => Framing::Ccsds(telemetry::ccsds(settings, LENGTH)),
+        FramingName::Ax100 => Framing::Ax100(Ax100Mode::Golay),
+        FramingName::Ax100Rs => Framing::Ax100(Ax100Mode::Scrambled),
         FramingName::Wmbus => Framing::Wmbus(WmbusFormat {
             sync: SyncWord {
                 word: wmbus::SYNC_WORD,
@@ -214,11 +224,15 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
     if name != FramingName::Wmbus {
         refuse_any(settings, &[TEST_MODE], &with_framing)?;
     }
+    telemetry::complete(settings, LENGTH, name == FramingName::Ccsds)?;
+    if name != FramingName::Ccsds {
+        refuse_any(settings, &[telemetry::DERANDOMISE], &with_framing)?;
+    }
     match name {
         FramingName::Sync => complete_packet(settings)?,
-        // NRZI is the same either way up, so `invert` may stay.
-        FramingName::G3ruh => refuse_any(settings, &[PREAMBLE, SYNC_ERRORS], &with_framing)?,
         FramingName::Wmbus => complete_wmbus(settings)?,
+        // The others read the same either way up, so `invert` may stay.
+        _ => refuse_any(settings, &[PREAMBLE, SYNC_ERRORS], &with_framing)?,
     }
     framing(settings).sync_word().map_or(Ok(()), |sync| check_word(sync, &settings.text(SYNC)))
 }
@@ -228,7 +242,7 @@ fn refuse_any(settings: &Settings, idle: &[Setting], when: &str) -> Result<()> {
     idle.iter().try_for_each(|&setting| {
         let value = settings.text(setting);
         ensure!(
-            value == Settings::defaults(&[]).text(setting),
+            settings.is_default(setting),
             "`{}` is {value}, but has no effect {when}",
             setting.key
         );

@@ -3,10 +3,10 @@
 use rxgen_link::Framing;
 use rxgen_link::packet::LineCode;
 use rxgen_receiver::shell::{Following, Plan};
-use rxgen_receiver::{FurtherPorts, MonitorView};
+use rxgen_receiver::{FurtherPorts, MonitorView, telemetry};
 
 const HEADING: &str = "\
-FSK receiver, for packets after a sync word, Wireless M-Bus and G3RUH frames.
+FSK receiver, for packets after a sync word, Wireless M-Bus, G3RUH, satellite telemetry and AIS.
 
 Takes complex baseband samples at any level. Phase differences over long lags, which FM clicks do
 not disturb, find the carrier. Two matched filters then detect the tones.";
@@ -26,6 +26,9 @@ const G3RUH: [(&str, &str); 2] = [
     ("meta_timestamp", "Start of the opening flag, in samples since reset. It wraps."),
     ("status_preamble", "High after two flags in a row, except during a frame."),
 ];
+
+const AIS: [(&str, &str); 1] =
+    [("meta_timestamp", "Start of the training sequence, in samples since reset. It wraps.")];
 
 /// What ends a packet with m_axis_tuser set.
 fn failures(framing: Framing) -> &'static str {
@@ -69,7 +72,12 @@ fn packet_comments(framing: Framing) -> Vec<(&'static str, &'static str)> {
 }
 
 pub fn plan(framing: Framing) -> Plan {
-    let own = if framing == Framing::G3ruh { G3RUH.to_vec() } else { packet_comments(framing) };
+    let own = match framing {
+        Framing::Sync(_) | Framing::Wmbus(_) => packet_comments(framing),
+        Framing::G3ruh => G3RUH.to_vec(),
+        Framing::Ais => AIS.to_vec(),
+        Framing::Ccsds(_) | Framing::Ax100(_) => telemetry::comments(framing),
+    };
     Plan {
         heading: HEADING,
         comments: [&COMMENTS[..], &own].concat(),
@@ -77,8 +85,8 @@ pub fn plan(framing: Framing) -> Plan {
     }
 }
 
-pub fn further() -> FurtherPorts {
+pub fn further(framing: Framing) -> FurtherPorts {
     let axes = ["Energy of the upper tone", "Energy of the lower tone"];
     let view = MonitorView { axes, ..MonitorView::default() };
-    FurtherPorts { monitor: Some(view), ..FurtherPorts::default() }
+    FurtherPorts { monitor: Some(view), corrects: framing.corrects(), ..FurtherPorts::default() }
 }

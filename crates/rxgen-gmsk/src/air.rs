@@ -1,15 +1,14 @@
 //! The test transmitter, and the error rate of an ideal receiver.
 
 use std::sync::Arc;
-use std::time::SystemTime;
 
-use rxgen_link::ais::{self, nmea};
+use rxgen_link::ais;
 use rxgen_link::bits::top_bit_first;
 use rxgen_link::{Encoded, Framing, hdlc};
-use rxgen_receiver::Frame;
 use rxgen_receiver::link::{
-    Air, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
+    Air, Burst, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
 };
+use rxgen_receiver::telemetry;
 
 use crate::method::{INDEX, Method};
 
@@ -18,13 +17,17 @@ const LONGEST_STREAM: usize = 1_250_000;
 const USUAL_STREAM: usize = 6250;
 /// Idle bits before a test frame, in which the loops lock.
 const LEAD_BITS: usize = 512;
+/// The same with a convolutional code, whose symbols are much weaker.
+const CODED_LEAD_BITS: usize = 4096;
+/// Bytes in a G3RUH test frame.
+const USUAL_G3RUH_OCTETS: usize = 32;
 /// Each test frame is a new transmission, so the lock on the last one must have ended.
 const FRAME_GAP_BITS: usize = 2000;
 /// Except for AIS, the carrier in bit rates and its tolerance, which is then 5 % of the bit rate.
 const CARRIER: f64 = 500.0;
 const TOLERANCE_PPM: f64 = 100.0;
 /// Between the two AIS channels.
-const AIS_MIDDLE_HZ: f64 = 162e6;
+const AIS_MIDDLE_HZ: f64 = NativeText::NMEA.middle_hz;
 /// The carrier and its tolerance for AIS: that at 9600 b/s, and a little over 1 kHz.
 const AIS_CARRIER: f64 = AIS_MIDDLE_HZ / 9600.0;
 const AIS_TOLERANCE_PPM: f64 = 6.2;
@@ -49,14 +52,7 @@ pub fn link(method: Method) -> Link {
         frames: frame_format(method.framing),
         modulator: Arc::new(method),
         theory: Arc::new(method),
-        exports: Exports {
-            text: is_ais.then_some(NativeText {
-                key: "nmea",
-                middle_hz: AIS_MIDDLE_HZ,
-                of: sentences,
-            }),
-            capture: None,
-        },
+        exports: Exports { text: is_ais.then_some(NativeText::NMEA), capture: None },
     }
 }
 
@@ -68,13 +64,16 @@ fn frame_format(framing: Option<Framing>) -> FrameFormat {
         },
         Some(framing @ Framing::Ais) => FrameFormat::payload(framing.octets(), ais::ONE_SLOT)
             .ending_in_check(hdlc::FCS_BYTES, hdlc::seal),
-        Some(framing) => FrameFormat::payload(framing.octets(), *framing.octets().end()),
+        Some(framing @ Framing::G3ruh) => {
+            FrameFormat::payload(framing.octets(), USUAL_G3RUH_OCTETS)
+                .ending_in_check(hdlc::FCS_BYTES, hdlc::seal)
+        }
+        Some(framing) => telemetry::frame_format(framing),
     }
 }
 
-fn sentences(frame: &Frame, _: SystemTime, frequency_hz: Option<f64>) -> String {
-    let message = &frame.bytes[..frame.bytes.len() - hdlc::FCS_BYTES];
-    nmea::sentences(message, nmea::channel(frequency_hz))
+fn lead_bits(framing: Framing) -> usize {
+    if framing.symbols_per_bit() > 1 { CODED_LEAD_BITS } else { LEAD_BITS }
 }
 
 impl Modulator for Method {
@@ -82,7 +81,7 @@ impl Modulator for Method {
         let Some(framing) = self.framing else {
             return Box::new(self.modulated(top_bit_first(bytes.iter().copied())));
         };
-        let Encoded { bits, lead_bits } = framing.encode(bytes, LEAD_BITS);
+        let Encoded { bits, lead_bits } = framing.encode(bytes, lead_bits(framing));
         let tones = self.modulated(bits).led_by(lead_bits);
         Box::new(match framing {
             Framing::Ais => tones
@@ -91,13 +90,22 @@ impl Modulator for Method {
             _ => tones,
         })
     }
+
+    fn modulate_burst(&self, frames: &[Vec<u8>]) -> Option<Burst> {
+        let framing = self.framing?;
+        telemetry::burst(framing, frames, lead_bits(framing), |bits| self.modulated(bits))
+    }
 }
 
 impl Theory for Method {
     /// BPSK. Without precoding each wrong decision spoils two tones, which in a frame count once.
     fn error_rate(&self, ebn0_db: f64, octets: usize) -> f64 {
-        let wrong = libm::erfc(10_f64.powf(ebn0_db / 20.0)) / 2.0;
+        let bpsk = |ratio: f64| libm::erfc(ratio.sqrt()) / 2.0;
+        let wrong = bpsk(10_f64.powf(ebn0_db / 10.0));
         match self.framing {
+            Some(framing) if framing.coded().is_some() => {
+                telemetry::frame_error_rate(framing, ebn0_db, octets, bpsk)
+            }
             None if self.precoded => wrong,
             None => 2.0 * wrong * (1.0 - wrong),
             // Both flags must be right too.

@@ -14,7 +14,7 @@ use rxgen_link::hdlc::HdlcDeframer;
 use rxgen_link::{Framing, ais};
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
-    Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
+    Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver, telemetry,
 };
 
 pub use self::method::Method;
@@ -63,7 +63,7 @@ pub const ENTRIES: &[Entry] = &[
     })
     .completed_by(complete),
     Entry::block("gmsk-lock-detector", &[BT], |s| Box::new(rtl::LockDetector::new(method(s)))),
-    Entry::block("gmsk-ccsds-deframer", &[options::LENGTH, options::DERANDOMISE], |s| {
+    Entry::block("gmsk-ccsds-deframer", &[options::LENGTH, telemetry::DERANDOMISE], |s| {
         Box::new(CcsdsDeframer::new(options::ccsds(s)))
     }),
     Entry::block("gmsk-hdlc-deframer", &[], |_| Box::new(HdlcDeframer::new(ais::LONGEST))),
@@ -109,7 +109,7 @@ impl Core for Method {
         let bits = match self.framing {
             None => FILTER_BITS,
             Some(Framing::Ais) => 2 * self.block + ABORT_BITS,
-            Some(_) => UNLOCK_BITS,
+            Some(framing) => UNLOCK_BITS.max(framing.decoding_bits()),
         };
         self.look_ahead() + bits * self.samples_per_bit
     }

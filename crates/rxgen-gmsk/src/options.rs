@@ -3,7 +3,9 @@
 use anyhow::{Result, ensure};
 use rxgen_link::Framing;
 use rxgen_link::ais::TRAINING_BITS;
+use rxgen_link::ax100::Ax100Mode;
 use rxgen_link::ccsds::CcsdsFormat;
+use rxgen_receiver::telemetry::{self, CONVOLUTIONAL, DEPTH, DERANDOMISE, REED_SOLOMON};
 use rxgen_receiver::{Kind, Setting, Settings, with_front_end};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
@@ -22,6 +24,10 @@ enum FramingName {
     None,
     Ccsds,
     Ais,
+    G3ruh,
+    Ax100,
+    #[strum(serialize = "ax100-rs")]
+    Ax100Rs,
 }
 
 const BITRATE: Setting = Setting {
@@ -44,26 +50,20 @@ pub const SAMPLES_PER_BIT: Setting = Setting {
 
 const PRECODING: Setting = Setting {
     key: "precoding",
-    help: "ccsds: bits come straight off the I and Q rails. none: 1 is the upper tone; AIS implies it.",
+    help: "ccsds: bits come straight off the I and Q rails. none: 1 is the upper tone; every framing but ccsds implies it.",
     kind: Kind::Word { choices: Precoding::VARIANTS, default: "ccsds" },
 };
 
 const FRAMING: Setting = Setting {
     key: "framing",
-    help: "none: soft bits. ccsds: frames after the marker 1acffc1d. ais: bursts with NRZI and HDLC.",
+    help: "none: soft bits. ccsds: frames after the marker 1acffc1d. ais: bursts with NRZI and HDLC. g3ruh: the same, scrambled. ax100, ax100-rs: GomSpace's two modes.",
     kind: Kind::Word { choices: FramingName::VARIANTS, default: "none" },
 };
 
 pub const LENGTH: Setting = Setting {
     key: "length",
-    help: "Bytes after each CCSDS marker.",
+    help: "Data bytes after each CCSDS marker. 223 for each Reed-Solomon word, unless chosen.",
     kind: Kind::Whole { min: 1, max: 2048, default: 223 },
-};
-
-pub const DERANDOMISE: Setting = Setting {
-    key: "derandomise",
-    help: "Removes the 255-bit CCSDS pseudo-random sequence from each frame.",
-    kind: Kind::Flag { default: false },
 };
 
 pub const BLOCK: Setting = Setting {
@@ -98,6 +98,9 @@ pub const ALL: &[Setting] = with_front_end![
     FRAMING,
     LENGTH,
     DERANDOMISE,
+    CONVOLUTIONAL,
+    REED_SOLOMON,
+    DEPTH,
     BLOCK,
     PASSES,
     CARRIER_BANDWIDTH,
@@ -115,7 +118,7 @@ const AIS_SHARES: [f64; 2] = [0.025, 0.003];
 const DEFAULT_MARGIN: f64 = 0.6;
 
 pub fn ccsds(settings: &Settings) -> CcsdsFormat {
-    CcsdsFormat { length: settings.count(LENGTH), randomised: settings.flag(DERANDOMISE) }
+    telemetry::ccsds(settings, LENGTH)
 }
 
 pub fn method(settings: &Settings) -> Method {
@@ -128,6 +131,9 @@ pub fn method(settings: &Settings) -> Method {
             FramingName::None => None,
             FramingName::Ccsds => Some(Framing::Ccsds(ccsds(settings))),
             FramingName::Ais => Some(Framing::Ais),
+            FramingName::G3ruh => Some(Framing::G3ruh),
+            FramingName::Ax100 => Some(Framing::Ax100(Ax100Mode::Golay)),
+            FramingName::Ax100Rs => Some(Framing::Ax100(Ax100Mode::Scrambled)),
         },
         block: settings.count(BLOCK),
         passes: settings.count(PASSES),
@@ -144,8 +150,13 @@ impl Default for Method {
 
 pub fn complete(settings: &mut Settings) -> Result<()> {
     let is_ais = method(settings).framing == Some(Framing::Ais);
-    if is_ais {
+    let framing = method(settings).framing;
+    let is_ccsds = matches!(framing, Some(Framing::Ccsds(_)));
+    telemetry::complete(settings, LENGTH, is_ccsds)?;
+    if framing.is_some() && !is_ccsds {
         settings.imply(PRECODING, <&str>::from(Precoding::None));
+    }
+    if is_ais {
         settings.suggest(BT, 0.4);
         settings.suggest(BLOCK, 8);
         settings.suggest(PASSES, 3);

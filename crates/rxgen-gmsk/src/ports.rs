@@ -2,7 +2,7 @@
 
 use rxgen_link::Framing;
 use rxgen_receiver::shell::{Following, Plan};
-use rxgen_receiver::{FurtherPorts, MonitorView, Quantity, Scale};
+use rxgen_receiver::{FurtherPorts, MonitorView, Quantity, Scale, telemetry};
 
 use crate::method::{Method, UNIT_GAIN};
 
@@ -13,7 +13,7 @@ pub const TIMING_BANDWIDTH: usize = 1;
 const LARGEST_GAIN: u32 = 3276;
 
 const HEADING: &str = "\
-Coherent GMSK receiver, for soft bits, CCSDS frames or AIS bursts.
+Coherent GMSK receiver, for soft bits, satellite telemetry or AIS bursts.
 
 Takes complex baseband samples at any level. A search on the squared signal finds the frequency
 and the timing; a modified Costas loop then follows both from one set of measurements.";
@@ -28,26 +28,22 @@ const SOFT_BITS: [(&str, &str); 2] = [
     ("meta_timestamp", "The newest soft bit's time, in samples since reset. It wraps."),
 ];
 
-const CCSDS: [(&str, &str); 2] = [
-    (
-        "m_axis_tuser",
-        "With tlast: the signal faded or was lost during the frame. There is no check.",
-    ),
-    ("meta_timestamp", "Start of the sync marker, in samples since reset. It wraps."),
-];
+const G3RUH: [(&str, &str); 1] =
+    [("meta_timestamp", "Start of the opening flag, in samples since reset. It wraps.")];
 
 const AIS: [(&str, &str); 1] =
     [("meta_timestamp", "Start of the training sequence, in samples since reset. It wraps.")];
 
 pub fn plan(framing: Option<Framing>) -> Plan {
     let own = match framing {
-        None => &SOFT_BITS[..],
-        Some(Framing::Ais) => &AIS,
-        Some(_) => &CCSDS,
+        None => SOFT_BITS.to_vec(),
+        Some(Framing::Ais) => AIS.to_vec(),
+        Some(Framing::G3ruh) => G3RUH.to_vec(),
+        Some(framing) => telemetry::comments(framing),
     };
     Plan {
         heading: HEADING,
-        comments: [&COMMENTS, own].concat(),
+        comments: [&COMMENTS[..], &own].concat(),
         following: Following { cfo: true, lqi: true, ..Following::default() },
     }
 }
@@ -64,6 +60,7 @@ pub fn further(method: Method) -> FurtherPorts {
             port("timing_bandwidth", "Likewise for the timing loop."),
         ],
         monitor: Some(MonitorView::default()),
+        corrects: method.framing.is_some_and(Framing::corrects),
         ..FurtherPorts::default()
     }
 }

@@ -65,7 +65,7 @@ impl Output {
     }
 
     /// A reader at a pipe gets every write at once.
-    pub(crate) fn live(self) -> Result<Self> {
+    pub fn live(self) -> Result<Self> {
         let capacity = if self.draft.is_some() { self.writer.capacity() } else { 0 };
         Ok(Self { writer: BufWriter::with_capacity(capacity, self.writer.into_inner()?), ..self })
     }

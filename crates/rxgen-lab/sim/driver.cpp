@@ -5,14 +5,15 @@
 // 32-bit words of `s_axis_tdata`, then one for `s_axis_tuser` if there is one; all in the
 // machine's byte order. Each block is answered on standard output by lines of
 //   P                                            status_preamble rose
-//   B data last user cfo rssi lqi timestamp tid  a beat of m_axis, with the meta ports
+//   B data last user cfo rssi lqi timestamp tid corrected
+//                                                a beat of m_axis, with the meta ports
 //   T i q phase cfo timing locked                the monitor ports, if there are any
 //   .                                            the block is done
 // A count with its top bit set holds the place of a further input in its other bits. One word follows,
 // the input's new value, and there is no answer.
 //
-// rxgen writes ports.h for each core. It defines MONITOR and SIDE as 0 or 1, CHANNEL as the value of
-// m_axis_tid, and CONTROLS(EACH) as EACH(place, port) for every further input.
+// rxgen writes ports.h for each core. It defines MONITOR and SIDE as 0 or 1, CHANNEL and CORRECTED as
+// the values of m_axis_tid and meta_corrected, and CONTROLS(EACH) as EACH(place, port) for every further input.
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -97,9 +98,9 @@ class Driver {
         }
 #endif
         if (core_.m_axis_tvalid) {
-            std::printf("B %d %d %d %d %d %d %u %d\n", core_.m_axis_tdata, core_.m_axis_tlast,
+            std::printf("B %d %d %d %d %d %d %u %d %d\n", core_.m_axis_tdata, core_.m_axis_tlast,
                         core_.m_axis_tuser, static_cast<int16_t>(core_.meta_cfo), core_.meta_rssi,
-                        core_.meta_lqi, core_.meta_timestamp, CHANNEL);
+                        core_.meta_lqi, core_.meta_timestamp, CHANNEL, CORRECTED);
         }
     }
 

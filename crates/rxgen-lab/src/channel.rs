@@ -57,6 +57,9 @@ pub struct Channel {
     /// The same at every antenna.
     #[serde(default, skip_serializing_if = "Interference::is_none")]
     pub interference: Interference,
+    /// Frames back to back in each transmission. None for one, with its own lead and tail.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub burst: Option<u64>,
 }
 
 impl Channel {
@@ -93,12 +96,13 @@ impl Channel {
             doppler_hz: None,
             antennas: 1,
             interference: Interference::default(),
+            burst: None,
         }
     }
 
     /// Of I and of Q, against the signal's amplitude.
     pub fn noise_deviation(&self, link: &Link) -> f64 {
-        let samples_per_bit = self.rate / link.air.bit_rate;
+        let samples_per_bit = self.rate / link.data_rate();
         self.ebn0_db.map_or(0.0, |db| (samples_per_bit / 10_f64.powf(db / 10.0) / 2.0).sqrt())
     }
 

@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rxgen_receiver::link::Burst;
 use rxgen_receiver::{Core, Link};
 
 use crate::channel::Channel;
@@ -29,6 +30,11 @@ pub fn samples_for_a_frame(core: &dyn Core, link: &Link, octets: usize) -> f64 {
     let seconds =
         link.modulator.modulate(&vec![0; octets], 0.0).seconds() + 2.0 * link.air.gap_seconds;
     seconds * core.sample_rate() + core.flush_samples() as f64
+}
+
+/// Its test transmitter can send frames back to back.
+pub fn sends_bursts(core: &dyn Core) -> bool {
+    core.link().is_ok_and(|link| link.modulator.modulate_burst(&[]).is_some())
 }
 
 /// Makes a signal frame by frame. The same seed and stream give the same signal.
@@ -67,8 +73,7 @@ impl Scene {
 
     /// Appends a gap of one to two times the standard's shortest, then the frame.
     pub fn send(&mut self, bytes: Vec<u8>, samples: &mut impl Extend<Complex64>) -> Sent {
-        let gap_seconds = self.link.air.gap_seconds * self.random.random_range(1.0..2.0);
-        self.send_after(gap_seconds, bytes, samples)
+        self.send_burst(None, vec![bytes], samples).remove(0)
     }
 
     pub fn send_after(
@@ -77,15 +82,33 @@ impl Scene {
         bytes: Vec<u8>,
         samples: &mut impl Extend<Complex64>,
     ) -> Sent {
+        self.send_burst(Some(gap_seconds), vec![bytes], samples).remove(0)
+    }
+
+    /// Appends a gap, by default as [`Self::send`] does, then one transmission. Panics if that has
+    /// several frames, and the link does not send them back to back.
+    pub fn send_burst(
+        &mut self,
+        gap_seconds: Option<f64>,
+        frames: Vec<Vec<u8>>,
+        samples: &mut impl Extend<Complex64>,
+    ) -> Vec<Sent> {
+        let gap_seconds = gap_seconds
+            .unwrap_or_else(|| self.link.air.gap_seconds * self.random.random_range(1.0..2.0));
         let Channel { rate, ppm, offsets, shift_hz, ramp_hz_per_second, .. } = self.channel;
         let (error, tolerance) = (
             1e-6 * ppm * offsets.draw(&mut self.random, 1.0),
             offsets.draw(&mut self.tolerances, 0.0),
         );
-        let frame = self.link.modulator.modulate(&bytes, tolerance);
+        let Burst { signal: frame, starts } = match &frames[..] {
+            [only] => {
+                let signal = self.link.modulator.modulate(only, tolerance);
+                Burst { starts: vec![signal.lead_seconds()], signal }
+            }
+            _ => self.link.modulator.modulate_burst(&frames).expect("the link sends bursts"),
+        };
         let cfo_hz = error * self.link.air.carrier_hz;
-        let start =
-            self.position as f64 + (gap_seconds + frame.lead_seconds() / (1.0 + error)) * rate;
+        let position = self.position as f64;
         let mut phasor =
             Complex64::from_polar(self.amplitude(), self.random.random_range(0.0..TAU));
         let mut turn =
@@ -107,10 +130,15 @@ impl Scene {
             }
             sent * paths[antenna].gain(n as f64 / rate)
         });
-        let strobe = self.link.air.slot_tolerance_seconds.map(|seconds| {
-            (start + seconds * rate * self.tolerances.random_range(-1.0..1.0)).round() as usize
-        });
-        Sent { bytes, start, cfo_hz, strobe }
+        let sent = |(bytes, &seconds): (Vec<u8>, &f64)| {
+            let start = position + (gap_seconds + seconds / (1.0 + error)) * rate;
+            let strobe = self.link.air.slot_tolerance_seconds.map(|seconds| {
+                (start + seconds * rate * self.tolerances.random_range(-1.0..1.0)).round() as usize
+            });
+            let cfo_hz = cfo_hz + ramp_hz_per_second * (seconds - starts[0]);
+            Sent { bytes, start, cfo_hz, strobe }
+        };
+        frames.into_iter().zip(&starts).map(sent).collect()
     }
 
     /// Appends noise and interference alone.

@@ -4,12 +4,14 @@ use rxgen_hdl::prelude::*;
 
 use crate::ais::AisDeframer;
 use crate::ccsds::CcsdsDeframer;
-use crate::frame::{FrameOut, FrameThrough};
+use crate::coded::{CodedDeframer, CodedFormat};
+use crate::frame::{CORRECTED, FrameOut, FrameThrough};
 use crate::framing::Framing;
 use crate::g3ruh::G3ruhDeframer;
 use crate::hdlc::HdlcDeframer;
 use crate::packet::PacketDeframer;
 use crate::sync::SyncSearch;
+use crate::viterbi::stream::SOFT;
 use crate::wmbus::WmbusDeframer;
 
 /// The link layer: turns a demodulator's bits into frames, and tells it how far they have come.
@@ -19,12 +21,18 @@ use crate::wmbus::WmbusDeframer;
 pub struct Deframer {
     /// As they were on the air.
     pub bits: StreamIn<bool>,
+    /// With each, for a convolutional code: positive means 0, and a clean signal gives about +-32.
+    pub soft_bit: Input,
     /// There is a signal, so a frame may open.
     pub found: Input<bool>,
     /// The signal is too weak to trust.
     pub faded: Input<bool>,
     #[flatten]
     pub frame: FrameThrough,
+    /// With Reed-Solomon, high for one clock in place of a frame's bytes: it was none.
+    pub withdrawn: Output<bool>,
+    /// With the bytes: how many Reed-Solomon corrected.
+    pub corrected: Output,
     /// The bits are known to belong to a transmission: a frame is open, or G3RUH flags have come.
     pub locked: Output<bool>,
     /// A preamble has come, and its sync word is awaited.
@@ -36,15 +44,19 @@ pub struct Deframer {
     g3ruh: Option<G3ruhDeframer>,
     ais: Option<AisDeframer>,
     ccsds: Option<CcsdsDeframer>,
+    coded: Option<CodedDeframer>,
 }
 
 impl Deframer {
     pub fn new(framing: Framing) -> Self {
         let mut deframer = Self {
             bits: StreamIn::default(),
+            soft_bit: Input::new(SOFT).optional(),
             found: Input::default(),
             faded: Input::default(),
             frame: FrameThrough::default(),
+            withdrawn: Output::default(),
+            corrected: Output::new(CORRECTED),
             locked: Output::default(),
             hunting: Output::default(),
             renewed: Output::default(),
@@ -53,23 +65,29 @@ impl Deframer {
             g3ruh: None,
             ais: None,
             ccsds: None,
+            coded: framing.coded().map(CodedDeframer::new),
         };
         match framing {
             Framing::Sync(format) => deframer.packets = Some(PacketDeframer::new(format)),
             Framing::Wmbus(format) => deframer.wmbus = Some(WmbusDeframer::new(format)),
             Framing::G3ruh => deframer.g3ruh = Some(G3ruhDeframer::default()),
             Framing::Ais => deframer.ais = Some(AisDeframer::default()),
-            Framing::Ccsds(format) => deframer.ccsds = Some(CcsdsDeframer::new(format)),
+            Framing::Ccsds(format) if !format.is_coded() => {
+                deframer.ccsds = Some(CcsdsDeframer::new(format))
+            }
+            Framing::Ccsds(_) | Framing::Ax100(_) => {}
         }
         deframer
     }
 
-    /// The fewest clocks from one bit to the next.
+    /// The fewest clocks from one bit to the next. With a code, that is on average.
     pub fn spacing(framing: Framing) -> usize {
         match framing {
             Framing::Sync(_) | Framing::Wmbus(_) => PacketDeframer::SPACING,
             Framing::G3ruh | Framing::Ais => HdlcDeframer::SPACING,
-            Framing::Ccsds(_) => CcsdsDeframer::SPACING,
+            Framing::Ccsds(_) | Framing::Ax100(_) => {
+                framing.coded().map_or(CcsdsDeframer::SPACING, |_| CodedDeframer::SPACING)
+            }
         }
     }
 
@@ -92,7 +110,9 @@ impl Deframer {
             }
             Framing::Sync(_) | Framing::Wmbus(_) => 0,
             Framing::G3ruh | Framing::Ais => HdlcDeframer::START_LAG_BITS,
-            Framing::Ccsds(_) => 0,
+            Framing::Ccsds(_) | Framing::Ax100(_) => {
+                framing.coded().map_or(0, CodedFormat::start_lag_symbols)
+            }
         }
     }
 
@@ -104,17 +124,20 @@ impl Deframer {
             Framing::Wmbus(format) => SyncSearch::latency(format.sync),
             Framing::G3ruh => G3ruhDeframer::START_LATENCY,
             Framing::Ais => AisDeframer::START_LATENCY,
-            Framing::Ccsds(_) => CcsdsDeframer::START_LATENCY,
+            Framing::Ccsds(_) | Framing::Ax100(_) => {
+                framing.coded().map_or(CcsdsDeframer::START_LATENCY, CodedDeframer::start_latency)
+            }
         }
     }
 
-    /// Clocks from a bit to a frame's last byte, if it brings that out.
+    /// Clocks from a bit to a frame's last byte, if it brings that out. With a code, see
+    /// [`Framing::decoding_bits`] instead.
     pub fn latency(framing: Framing) -> usize {
         match framing {
             Framing::Sync(_) | Framing::Wmbus(_) => PacketDeframer::LATENCY,
             Framing::G3ruh => G3ruhDeframer::LATENCY,
             Framing::Ais => AisDeframer::LATENCY,
-            Framing::Ccsds(_) => CcsdsDeframer::LATENCY,
+            Framing::Ccsds(_) | Framing::Ax100(_) => CcsdsDeframer::LATENCY,
         }
     }
 }
@@ -124,6 +147,8 @@ impl Logic for Deframer {
     fn update(&mut self) {
         self.hunting.next = false;
         self.renewed.next = false;
+        self.withdrawn.next = false;
+        self.corrected.next = 0;
         if let Some(packets) = &mut self.packets {
             Stream::join(&mut self.bits, &mut packets.bits);
             packets.found.next = self.found.val();
@@ -161,6 +186,16 @@ impl Logic for Deframer {
             ccsds.fading.next = self.faded.val();
             FrameOut::join(&mut ccsds.frame, &mut self.frame);
             self.locked.next = ccsds.open.val();
+        }
+        if let Some(coded) = &mut self.coded {
+            Stream::join(&mut self.bits, &mut coded.bits);
+            coded.soft_bit.next = self.soft_bit.val();
+            coded.found.next = self.found.val();
+            coded.faded.next = self.faded.val();
+            FrameThrough::join(&mut coded.frame, &mut self.frame);
+            self.withdrawn.next = coded.withdrawn.val();
+            self.corrected.next = coded.corrected.val();
+            self.locked.next = coded.locked.val();
         }
     }
 }

@@ -2,6 +2,9 @@
 
 use rxgen_hdl::prelude::*;
 
+/// A count of the bytes that were corrected in a frame.
+pub const CORRECTED: Format = unsigned(8);
+
 /// Frames out of a module, from its own registers.
 #[derive(Bundle)]
 pub struct FrameOut {

@@ -5,8 +5,10 @@
 //! `format`.
 
 pub mod ais;
+pub mod ax100;
 pub mod bits;
 pub mod ccsds;
+pub mod coded;
 pub mod crc;
 mod deframer;
 mod frame;
@@ -16,11 +18,12 @@ pub mod hdlc;
 pub mod nrzi;
 pub mod packet;
 mod reader;
+pub mod reed_solomon;
 pub mod sync;
 pub mod viterbi;
 pub mod wmbus;
 
 pub use self::deframer::Deframer;
-pub use self::frame::{FrameOut, FrameThrough};
+pub use self::frame::{CORRECTED, FrameOut, FrameThrough};
 pub use self::framing::{Encoded, Framing};
 pub use self::reader::{Reader, Received, Signal};

@@ -17,12 +17,20 @@ pub struct Received<H> {
     /// With the check, if the framing has one.
     pub bytes: Vec<u8>,
     pub ok: bool,
+    /// For a framing with Reed-Solomon: the bytes that were corrected, parity included.
+    pub corrected: Option<u8>,
 }
 
 /// The model of a deframer. `H` is what a receiver wants to remember from a frame's start.
 pub trait Reader<H>: Send {
     /// Takes the next bit, and keeps `header` if that bit opens a frame.
     fn push(&mut self, bit: bool, signal: Signal, header: H) -> Option<Received<H>>;
+
+    /// The same for a soft bit, whose size only a convolutional code has a use for. Positive means 0,
+    /// and a clean signal gives about 1 or -1.
+    fn push_soft(&mut self, soft: f64, signal: Signal, header: H) -> Option<Received<H>> {
+        self.push(soft < 0.0, signal, header)
+    }
 
     /// The bits are known to belong to a transmission.
     fn is_locked(&self) -> bool;

@@ -102,6 +102,7 @@ impl EstimatorModel {
             cfo_hz: estimate * method.hz_per_unit(),
             rssi_dbfs: 20.0 * (level * UNIT / FULL_SCALE).max(1e-6).log10(),
             lqi: (256.0 * contrast) as u8,
+            corrected: None,
             channel: 0,
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rxgen_receiver::link::{
-    Air, Check, Exports, FrameFormat, Link, Modulator, Theory, Transmission, any_wrong,
+    Air, Check, Coding, Exports, FrameFormat, Link, Modulator, Theory, Transmission, any_wrong,
 };
 
 use crate::capture;
@@ -29,6 +29,7 @@ pub fn link() -> Link {
             check: Check::Last(standard::FCS_OCTETS),
             sealer: Arc::new(seal),
             may_end_early: false,
+            coding: Coding::NONE,
         },
         modulator: Arc::new(Ideal),
         theory: Arc::new(Ideal),

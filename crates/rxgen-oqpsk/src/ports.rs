@@ -29,6 +29,7 @@ pub fn plan(has_notch: bool) -> Plan {
 pub fn further(level: Scale) -> FurtherPorts {
     let port = |name, comment| Quantity { name, comment, largest: u8::MAX.into(), scale: level };
     FurtherPorts {
+        corrects: false,
         readings: vec![port(
             "energy",
             "The mean level of the last 8 symbols, on the scale of meta_rssi.",

@@ -98,7 +98,7 @@ impl Entry {
 
     /// The usual name of the top Verilog module, and of the emitted files.
     pub fn module_name(&self) -> String {
-        let is_bare = !self.name.contains('-');
+        let is_bare = self.is_core() && !self.name.contains('-');
         self.name.replace('-', "_") + if is_bare { "_rx" } else { "" }
     }
 

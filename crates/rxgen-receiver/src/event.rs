@@ -34,6 +34,8 @@ pub struct Frame {
     pub cfo_hz: f64,
     pub rssi_dbfs: f64,
     pub lqi: u8,
+    /// For a framing with Reed-Solomon: the bytes that were corrected, parity included.
+    pub corrected: Option<u8>,
     /// The place of its channel in `tune_hz`.
     pub channel: usize,
 }

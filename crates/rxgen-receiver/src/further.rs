@@ -19,6 +19,8 @@ pub struct FurtherPorts {
     pub assessments: Vec<(&'static str, &'static str)>,
     /// For a core with the ports `monitor_*`.
     pub monitor: Option<MonitorView>,
+    /// It has the port `meta_corrected`, and gives a frame's bytes only once that has been decoded.
+    pub corrects: bool,
 }
 
 /// An unsigned port with a physical meaning.

@@ -19,6 +19,7 @@ mod scale;
 mod setting;
 mod settings;
 pub mod shell;
+pub mod telemetry;
 pub mod tones;
 mod transmitter;
 mod words;

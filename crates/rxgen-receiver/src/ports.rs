@@ -5,6 +5,7 @@ use std::ops::DerefMut;
 use rxgen_dsp::FrameBuffer;
 use rxgen_hdl::Named;
 use rxgen_hdl::prelude::*;
+use rxgen_link::CORRECTED;
 
 use crate::further::FurtherPorts;
 use crate::sample::Inlet;
@@ -107,6 +108,8 @@ pub struct ReceiverPorts {
     pub meta_lqi: Output,
     /// Start of the preamble, in samples since reset. It wraps.
     pub meta_timestamp: Output,
+    /// The bytes that Reed-Solomon corrected, parity included.
+    pub meta_corrected: Option<Output>,
     /// High for one clock when a stalled consumer costs a whole frame.
     pub overflow: Output<bool>,
     /// High while a preamble, or without one a signal, is being received.
@@ -144,6 +147,7 @@ impl ReceiverPorts {
             meta_rssi: Output::new(unsigned(8)),
             meta_lqi: Output::new(unsigned(8)),
             meta_timestamp: Output::new(unsigned(32)),
+            meta_corrected: further.corrects.then(|| Output::new(CORRECTED)),
             overflow: Output::default(),
             status_preamble: Output::default(),
             status_frame: Output::default(),

@@ -18,6 +18,10 @@ pub enum Kind {
     Flag {
         default: bool,
     },
+    /// By default false; or true, or this word.
+    FlagOr {
+        word: &'static str,
+    },
     Word {
         choices: &'static [&'static str],
         default: &'static str,
@@ -75,6 +79,7 @@ impl Setting {
     pub(crate) fn default_value(&self) -> Value {
         match self.kind {
             Kind::Flag { default } => default.into(),
+            Kind::FlagOr { .. } => false.into(),
             Kind::Word { default, .. } | Kind::Hex { default } => default.into(),
             Kind::Text { examples, .. } => examples[0].into(),
             Kind::Integer { default, .. } => default.map_or("none".into(), Into::into),
@@ -97,6 +102,7 @@ impl Setting {
         };
         match self.kind {
             Kind::Flag { .. } => "true or false".to_owned(),
+            Kind::FlagOr { word } => format!("true, false or {word}"),
             Kind::Word { choices, .. } => either(choices.iter().map(ToString::to_string).collect()),
             Kind::Count { choices, .. } => {
                 either(choices.iter().map(ToString::to_string).collect())
@@ -118,6 +124,7 @@ impl Setting {
     pub fn schema(&self) -> Value {
         let mut schema = match self.kind {
             Kind::Flag { .. } => json!({"type": "boolean"}),
+            Kind::FlagOr { word } => json!({"anyOf": [{"type": "boolean"}, {"const": word}]}),
             Kind::Word { choices, .. } => json!({"enum": choices}),
             Kind::Count { choices, .. } => json!({"enum": choices}),
             Kind::Whole { min, max, .. } => {
@@ -157,7 +164,10 @@ impl Setting {
         let text = plain(given);
         let number = rxgen_io::parse_frequency(&text).ok();
         let value: Option<Value> = match self.kind {
-            Kind::Flag { .. } => text.trim().parse::<bool>().ok().map(Into::into),
+            Kind::FlagOr { word } if text.trim() == word => Some(word.into()),
+            Kind::Flag { .. } | Kind::FlagOr { .. } => {
+                text.trim().parse::<bool>().ok().map(Into::into)
+            }
             Kind::Word { choices, .. } => {
                 choices.contains(&text.trim()).then(|| text.trim().into())
             }

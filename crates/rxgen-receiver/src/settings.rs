@@ -126,6 +126,10 @@ impl Settings {
         }
     }
 
+    pub fn is_default(&self, setting: Setting) -> bool {
+        self.value(setting) == setting.default_value()
+    }
+
     pub fn has(&self, setting: Setting) -> bool {
         self.values.contains_key(setting.key)
     }

@@ -62,6 +62,10 @@ impl Tones {
         }
     }
 
+    pub fn bitrate(&self) -> f64 {
+        self.bitrate
+    }
+
     /// The frame's start lies this many bits into the signal.
     pub fn led_by(self, lead_bits: usize) -> Self {
         Self { lead_bits, ..self }

@@ -118,6 +118,7 @@ impl Core for Toy {
     fn further_ports(&self) -> FurtherPorts {
         let port = |name| Quantity { name, comment: name, largest: 15, scale: Scale::direct("V") };
         FurtherPorts {
+            corrects: false,
             readings: vec![port("reading")],
             controls: vec![port("control")],
             assessments: vec![("assessment", "The control is 7.")],

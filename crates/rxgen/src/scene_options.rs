@@ -7,6 +7,7 @@ use clap::{Args, value_parser};
 use rxgen_io::hertz;
 use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::interference::{Beside, Interference};
+use rxgen_lab::scene::sends_bursts;
 use rxgen_lab::sweep::MOST_FRAMES;
 use rxgen_receiver::Core;
 use rxgen_receiver::link::FrameFormat;
@@ -15,6 +16,8 @@ use crate::abilities::{example_for_fading, is_made_for_fading};
 use crate::console::usage;
 use crate::options::number_in;
 
+/// Frames in one transmission, whose symbols are all held in memory.
+const LONGEST_BURST: u64 = 2000;
 const STRONGER_DB: RangeInclusive<f64> = -60.0..=100.0;
 
 /// What `signal` and `sweep` send.
@@ -55,6 +58,10 @@ pub struct SceneOptions {
     /// framing; for each point of a sweep 1000, or 4]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_FRAMES))]
     pub frames: Option<u64>,
+    /// Send this many frames back to back in each transmission, as CCSDS and AX100 do; in a sweep, at
+    /// most 100
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=LONGEST_BURST))]
+    burst: Option<u64>,
     /// The same seed gives the same signal, on any number of threads
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub seed: u64,
@@ -76,6 +83,9 @@ impl SceneOptions {
         }
         if link.is_none() && (self.ramp != 0.0 || self.octets.or(self.bits).is_some()) {
             return Err(usage("--ramp, --octets and --bits are for cores that receive frames"));
+        }
+        if self.burst.is_some() && !sends_bursts(core) {
+            return Err(usage("--burst needs the framing ccsds, ax100 or ax100-rs"));
         }
         let usual = Channel::usual(core, rate, ebn0_db);
         let shift_hz = self.offset.unwrap_or(usual.shift_hz);
@@ -105,6 +115,7 @@ impl SceneOptions {
             offsets,
             shift_hz,
             interference,
+            burst: self.burst,
             ramp_hz_per_second: self.ramp,
             ..usual
         };

@@ -41,7 +41,10 @@ impl<'a> Trial<'a> {
         let lqi = (2.0 * (decoded.evidence - ZERO_QUALITY_EVIDENCE as f64)) as u8;
         let rssi_dbfs = 20.0 * (burst.level / FULL_SCALE).log10();
         let (bytes, ok) = (decoded.payload, decoded.passed);
-        (Frame { bytes, ok, sample, cfo_hz, rssi_dbfs, lqi, channel: 0 }, burst.points)
+        (
+            Frame { bytes, ok, sample, cfo_hz, rssi_dbfs, lqi, corrected: None, channel: 0 },
+            burst.points,
+        )
     }
 
     fn score(&self, hz: f64) -> f64 {

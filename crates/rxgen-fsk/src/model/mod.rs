@@ -124,6 +124,7 @@ impl FskModel {
             cfo_hz: tracked_hz,
             rssi_dbfs: 20.0 * (self.level.exp2() / FULL_SCALE).log10(),
             lqi: (f64::from(u8::MAX) * self.best.coherence) as u8,
+            corrected: None,
             channel: 0,
         };
         let found = self.best.coherence > self.method.threshold();
@@ -143,10 +144,10 @@ impl FskModel {
             timing_bits: self.clock.instant(self.count),
             locked: self.reader.is_locked(),
         }));
-        if let Some(Received { header, bytes, ok }) = ended {
+        if let Some(Received { header, bytes, ok, corrected }) = ended {
             // Without a preamble, the offset is best known at the end.
             let cfo_hz = if self.method.has_preamble() { header.cfo_hz } else { tracked_hz };
-            events.push(Event::Frame(Frame { bytes, ok, cfo_hz, ..header }));
+            events.push(Event::Frame(Frame { bytes, ok, cfo_hz, corrected, ..header }));
         }
         if was_tracking && !self.reader.is_locked() {
             self.best.coherence = 0.0;

@@ -202,12 +202,19 @@ impl Logic for Chain {
         self.fade.faint.data.next = detector.faint.val();
         self.fade.tracking.next = tracking;
         Stream::join(&mut bit_clock.tones, &mut deframer.bits);
+        deframer.soft_bit.next = if bit_clock.tones.data.val() { -32 } else { 32 };
         deframer.found.next = afc.found.val();
         deframer.faded.next = self.fade.faded.val();
         Stream::join(&mut deframer.frame.bytes, &mut ports.bytes);
         ports.start.next = deframer.frame.start.val();
         ports.last.next = deframer.frame.last.val();
         ports.failed.next = deframer.frame.failed.val();
+        if let Some(withdrawn) = &mut ports.withdrawn
+            && let Some(corrected) = &mut ports.corrected
+        {
+            withdrawn.next = deframer.withdrawn.val();
+            corrected.next = deframer.corrected.val();
+        }
 
         // Metadata.
         if has_sample {

@@ -31,6 +31,8 @@ const LQI_SCALE: f64 = 8.0 * SOFT_SCALE;
 struct Header {
     sample: i64,
     rssi_dbfs: f64,
+    cfo_hz: f64,
+    lqi: u8,
 }
 
 pub struct CostasModel {
@@ -168,7 +170,10 @@ impl CostasModel {
             return events.push(Event::SoftBit(scaled as i8));
         };
         let lag_bits = DEPTH_BITS + age as f64 + framing.opening_bits() as f64;
+        let (cfo_hz, lqi) = (self.cfo_hz(), (self.lock.quality() * LQI_SCALE) as u8);
         let header = Header {
+            cfo_hz,
+            lqi,
             sample: (self.position() - lag_bits * self.samples_per_bit()).round() as i64,
             rssi_dbfs: if self.method.is_bursty() {
                 self.found_dbfs
@@ -177,9 +182,12 @@ impl CostasModel {
             },
         };
         let signal = Signal { found: self.lock.is_closed(), faded: self.lock.is_fading() };
-        let ended = self.reader.as_mut().and_then(|reader| reader.push(soft < 0.0, signal, header));
-        if let Some(Received { header: Header { sample, rssi_dbfs }, bytes, ok }) = ended {
-            let (cfo_hz, lqi) = (self.cfo_hz(), (self.lock.quality() * LQI_SCALE) as u8);
+        let ended = self.reader.as_mut().and_then(|reader| reader.push_soft(soft, signal, header));
+        if let Some(Received { header, bytes, ok, corrected }) = ended {
+            let Header { sample, rssi_dbfs, .. } = header;
+            // A coded frame ends after its signal.
+            let (cfo_hz, lqi) =
+                if framing.coded().is_some() { (header.cfo_hz, header.lqi) } else { (cfo_hz, lqi) };
             events.push(Event::Frame(Frame {
                 bytes,
                 ok,
@@ -187,6 +195,7 @@ impl CostasModel {
                 cfo_hz,
                 rssi_dbfs,
                 lqi,
+                corrected,
                 channel: 0,
             }));
         }

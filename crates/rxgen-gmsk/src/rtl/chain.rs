@@ -120,12 +120,19 @@ impl Logic for Chain {
         if let Some(deframer) = &mut self.deframer {
             deframer.bits.valid.next = self.decoder.bits.valid.val();
             deframer.bits.data.next = self.decoder.one.val();
+            deframer.soft_bit.next = self.decoder.bits.data.val();
             deframer.found.next = lock.closed.val();
             deframer.faded.next = lock.fading.val();
             Stream::join(&mut deframer.frame.bytes, &mut ports.bytes);
             ports.start.next = deframer.frame.start.val();
             ports.last.next = deframer.frame.last.val();
             ports.failed.next = deframer.frame.failed.val();
+            if let Some(withdrawn) = &mut ports.withdrawn
+                && let Some(corrected) = &mut ports.corrected
+            {
+                withdrawn.next = deframer.withdrawn.val();
+                corrected.next = deframer.corrected.val();
+            }
             ports.in_frame.next = deframer.locked.val();
         } else {
             Stream::join(&mut self.decoder.bits, &mut ports.bytes);

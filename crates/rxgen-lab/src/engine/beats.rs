@@ -6,8 +6,8 @@ use num_complex::Complex64;
 use rxgen_receiver::{Core, Event, Frame, Inlet, MetaScales, Product, Sample, Track};
 
 /// `m_axis_tdata`, `tlast`, `tuser`, then `meta_cfo`, `meta_rssi`, `meta_lqi`, `meta_timestamp`,
-/// and `m_axis_tid` or else 0.
-pub type Beat = [i64; 8];
+/// and `m_axis_tid` and `meta_corrected` or else 0.
+pub type Beat = [i64; 9];
 
 /// `monitor_point_re` and `_im`, `monitor_phase`, `monitor_cfo`, `monitor_timing`, `monitor_locked`.
 pub type Glimpse = [i64; 6];
@@ -21,6 +21,7 @@ pub enum Content {
 
 pub struct Gatherer {
     pub content: Content,
+    pub corrects: bool,
     scales: MetaScales,
     bytes: Vec<u8>,
     /// Samples given to the core so far, from which the 32-bit timestamp is unwrapped.
@@ -35,6 +36,7 @@ impl Gatherer {
                 Product::SoftBits { .. } => Content::SoftBit,
                 Product::Frames(_) | Product::Offsets(_) => Content::FrameByte,
             },
+            corrects: core.further_ports().corrects,
             scales: core.meta_scales(),
             bytes: Vec::new(),
             samples: 0,
@@ -61,7 +63,7 @@ impl Gatherer {
 
     pub fn push(
         &mut self,
-        [data, last, user, cfo, rssi, lqi, timestamp, channel]: Beat,
+        [data, last, user, cfo, rssi, lqi, timestamp, channel, corrected]: Beat,
     ) -> Option<Event> {
         if let Content::SoftBit = self.content {
             return Some(Event::SoftBit(data as i8));
@@ -75,6 +77,7 @@ impl Gatherer {
                 cfo_hz: self.scales.cfo.apply(cfo),
                 rssi_dbfs: self.scales.rssi.apply(rssi),
                 lqi: lqi as u8,
+                corrected: self.corrects.then_some(corrected as u8),
                 channel: channel as usize,
             })
         })
@@ -90,7 +93,7 @@ mod tests {
         for (samples, start) in [(1000, -3), ((3 << 32) + 500, (3 << 32) - 700), (9000, 100)] {
             let mut gatherer = Gatherer::new(&rxgen_oqpsk::Method::default());
             gatherer.samples = samples;
-            let event = gatherer.push([0, 1, 0, 0, 0, 0, start & 0xffff_ffff, 0]);
+            let event = gatherer.push([0, 1, 0, 0, 0, 0, start & 0xffff_ffff, 0, 0]);
             assert!(matches!(event, Some(Event::Frame(frame)) if frame.sample == start));
         }
     }

@@ -89,19 +89,21 @@ impl BoardEngine {
     }
 
     /// A line is a frame's bytes in hex, a space, the other ports in 17 hex digits, any
-    /// `m_axis_tid` in one more, and CR LF.
+    /// `meta_corrected` in two more, any `m_axis_tid` in one, and CR LF.
     fn parse(&mut self, events: &mut Vec<Event>) -> Option<()> {
         let number = |digits: &[u8]| i64::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
         if let Content::SoftBit = self.gatherer.content {
             for pair in self.text.drain(..self.text.len() / 2 * 2).as_slice().chunks(2) {
-                events.extend(self.gatherer.push([number(pair)?, 0, 0, 0, 0, 0, 0, 0]));
+                events.extend(self.gatherer.push([number(pair)?, 0, 0, 0, 0, 0, 0, 0, 0]));
             }
         }
         while let Some(end) = self.text.iter().position(|&byte| byte == b'\n') {
             let line: Vec<u8> = self.text.drain(..=end).collect();
+            let id_place = if self.gatherer.corrects { 20 } else { 18 };
             let (bytes, trailer) =
-                line.split_at_checked(line.len().checked_sub(20 + self.id_digits)?)?;
-            let channel = if self.id_digits > 0 { number(&trailer[18..19])? } else { 0 };
+                line.split_at_checked(line.len().checked_sub(id_place + self.id_digits + 2)?)?;
+            let channel = if self.id_digits > 0 { number(&trailer[id_place..][..1])? } else { 0 };
+            let corrected = if self.gatherer.corrects { number(&trailer[18..20])? } else { 0 };
             let [user, cfo, rssi, lqi, time] =
                 [1..2, 2..6, 6..8, 8..10, 10..18].map(|digits| number(&trailer[digits]));
             for (count, pair) in (1..).zip(bytes.chunks(2)) {
@@ -115,6 +117,7 @@ impl BoardEngine {
                     lqi?,
                     time?,
                     channel,
+                    corrected,
                 ]));
             }
         }

@@ -60,6 +60,7 @@ impl RtlEngine {
                 ports.meta_lqi.val(),
                 ports.meta_timestamp.val(),
                 ports.m_axis_tid.as_ref().map_or(0, |port| port.val()),
+                ports.meta_corrected.as_ref().map_or(0, |port| port.val()),
             ]));
         }
     }

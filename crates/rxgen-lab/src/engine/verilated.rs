@@ -24,10 +24,11 @@ fn ports_header(core: &dyn Core) -> String {
     let (further, has_side) = (core.further_ports(), core.inlet().side_bits > 0);
     let control = |(place, port): (usize, &Quantity)| format!(" EACH({place}, {})", port.name);
     format!(
-        "#define MONITOR {}\n#define SIDE {}\n#define CHANNEL {}\n#define CONTROLS(EACH){}\n",
+        "#define MONITOR {}\n#define SIDE {}\n#define CHANNEL {}\n#define CORRECTED {}\n#define CONTROLS(EACH){}\n",
         u8::from(further.monitor.is_some()),
         u8::from(has_side),
         if core.tunes_hz().len() > 1 { "core_.m_axis_tid" } else { "0" },
+        if further.corrects { "core_.meta_corrected" } else { "0" },
         further.controls.iter().enumerate().map(control).collect::<String>()
     )
 }

@@ -12,6 +12,8 @@ use crate::scene::{Scene, Sent};
 
 /// A frame is on time within this many of the receiver's own samples.
 const REACH_SAMPLES: f64 = 100.0;
+/// What an engine gets at a time, which bounds the events that wait.
+const BLOCK_INSTANTS: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct FrameScore {
@@ -59,21 +61,25 @@ impl Trial {
         index: u64,
         frames: u64,
     ) -> Result<FrameTally> {
-        let mut scene = Scene::new(link, self.channel, self.seed, index);
+        let mut scene = Scene::new(&link.with_octets(self.octets), self.channel, self.seed, index);
         let mut engine = engines.start(None)?;
         let (mut sent, mut samples, mut events) = (Vec::<Sent>::new(), Vec::new(), Vec::new());
         let (inlet, mut fed) = (engines.core.inlet(), 0);
-        for frame in 1..=frames {
-            let bytes = scene.random_frame(self.octets);
-            sent.push(scene.send(bytes, &mut samples));
-            if frame == frames {
+        while let left @ 1.. = frames - sent.len() as u64 {
+            let count = left.min(self.channel.burst.unwrap_or(1));
+            let burst = (0..count).map(|_| scene.random_frame(self.octets)).collect();
+            sent.extend(scene.send_burst(None, burst, &mut samples));
+            if count == left {
                 scene.idle(engines.core.flush_samples(), &mut samples);
             }
             let strobe = sent[sent.len() - 1].strobe;
-            let words = inlet.instants(&samples, |n| (strobe == Some(fed + n)).into());
-            engine.feed(&words, &mut events)?;
-            fed += samples.drain(..).len() / inlet.antennas;
-            events.retain(|event| matches!(event, Event::Frame(_)));
+            for block in samples.chunks(BLOCK_INSTANTS * inlet.antennas) {
+                let words = inlet.instants(block, |n| (strobe == Some(fed + n)).into());
+                engine.feed(&words, &mut events)?;
+                fed += block.len() / inlet.antennas;
+                events.retain(|event| matches!(event, Event::Frame(_)));
+            }
+            samples.clear();
         }
         engine.close()?;
 

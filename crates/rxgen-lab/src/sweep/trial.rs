@@ -4,6 +4,7 @@ use rxgen_receiver::Core;
 use serde::{Deserialize, Serialize};
 
 use crate::channel::Channel;
+use crate::scene::sends_bursts;
 
 pub const MOST_FRAMES: u64 = 10_000_000;
 
@@ -25,6 +26,7 @@ impl Trial {
             && self.channel.antennas == core.inlet().antennas
             && self.channel.ebn0_db.is_some_and(|db| db.abs() < 200.0)
             && self.channel.ppm.abs() <= 1e3
+            && self.channel.burst.is_none_or(|frames| frames > 0 && sends_bursts(core))
             && core.link().ok().is_none_or(|link| link.frames.octets.contains(&self.octets))
     }
 }

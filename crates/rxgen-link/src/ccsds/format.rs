@@ -1,52 +1,58 @@
 //! The constants of CCSDS telemetry, and its encoder.
 
+use super::randomiser::{Randomiser, masks, randomiser};
 use crate::bits::top_bit_first;
+use crate::reed_solomon::ReedSolomon;
+use crate::viterbi::stream::Convention;
 
 /// The attached sync marker, top bit first.
 pub const MARKER: u32 = 0x1acf_fc1d;
 pub const MARKER_BITS: usize = 32;
 /// Bits of a marker that may be wrong. Random data matches once in 200,000 bits.
 pub const MARKER_ERRORS: u32 = 3;
-/// The randomiser's state at the start of each frame.
-pub const RANDOMISER_SEED: u8 = 0xff;
 /// Idle bytes after a test frame.
 const TAIL_BYTES: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct CcsdsFormat {
-    /// Bytes after each marker.
+    /// Bytes of data after each marker.
     pub length: usize,
-    /// The randomiser's sequence is added to them.
-    pub randomised: bool,
+    /// Its parity follows them.
+    pub reed_solomon: Option<ReedSolomon>,
+    /// Its sequence is added to both.
+    pub randomiser: Option<Randomiser>,
+    /// Over all of that, the markers and the idle bytes.
+    pub convolutional: Option<Convention>,
 }
 
 impl CcsdsFormat {
-    /// The marker and `bytes`, between idle bytes.
-    pub fn encode(self, bytes: &[u8], lead_bytes: usize) -> Vec<bool> {
+    pub const fn uncoded(length: usize, randomiser: Option<Randomiser>) -> Self {
+        Self { length, reed_solomon: None, randomiser, convolutional: None }
+    }
+
+    pub fn is_coded(self) -> bool {
+        self.reed_solomon.is_some() || self.convolutional.is_some()
+    }
+
+    /// After each marker: data and parity.
+    pub fn block_bytes(self) -> usize {
+        self.length + self.reed_solomon.map_or(0, ReedSolomon::parity_bytes)
+    }
+
+    /// The marker and what follows it, before any convolutional code.
+    pub fn frame(self, data: &[u8]) -> Vec<u8> {
+        let block = self.reed_solomon.map_or(data.to_vec(), |code| code.encode(data));
+        let sent = block.into_iter().zip(masks(self.randomiser)).map(|(byte, mask)| byte ^ mask);
+        MARKER.to_be_bytes().into_iter().chain(sent).collect()
+    }
+
+    /// The symbols for `frames`, as from [`Self::frame`], between idle bytes.
+    pub fn symbols(self, frames: &[u8], lead_bytes: usize) -> Vec<bool> {
         let idle = |count: usize| randomiser().skip(1).take(count);
-        let data = bytes.iter().zip(self.masks()).map(|(byte, mask)| byte ^ mask);
-        let frame = MARKER.to_be_bytes().into_iter().chain(data);
-        top_bit_first(idle(lead_bytes).chain(frame).chain(idle(TAIL_BYTES))).collect()
-    }
-
-    /// What is added to each byte of a frame.
-    pub(super) fn masks(self) -> impl Iterator<Item = u8> {
-        randomiser().map(move |mask| if self.randomised { mask } else { 0 })
-    }
-}
-
-/// The CCSDS pseudo-random sequence, x^8 + x^7 + x^5 + x^3 + 1, as bytes.
-pub fn randomiser() -> impl Iterator<Item = u8> {
-    let step = |state: u8| state << 1 | (state & 0b1001_0101).count_ones() as u8 & 1;
-    std::iter::successors(Some(RANDOMISER_SEED), move |&state| Some(step(state))).step_by(8)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_randomiser_starts_as_published() {
-        assert_eq!(randomiser().take(5).collect::<Vec<u8>>(), [0xff, 0x48, 0x0e, 0xc0, 0x9a]);
+        let bytes = idle(lead_bytes).chain(frames.iter().copied()).chain(idle(TAIL_BYTES));
+        match self.convolutional {
+            Some(convention) => convention.encode(top_bit_first(bytes)).collect(),
+            None => top_bit_first(bytes).collect(),
+        }
     }
 }

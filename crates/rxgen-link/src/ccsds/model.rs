@@ -1,6 +1,7 @@
 //! The model of the CCSDS deframer.
 
 use super::format::{CcsdsFormat, MARKER, MARKER_ERRORS};
+use super::randomiser::masks;
 use crate::bits::byte;
 use crate::reader::{Reader, Received, Signal};
 
@@ -42,8 +43,8 @@ impl<H: Send> Reader<H> for CcsdsReader<H> {
         }
         let (header, bits) = self.frame.take()?;
         let plain = |(bits, mask)| byte(bits) ^ mask ^ self.inversion as u8;
-        let bytes = bits.chunks(8).zip(self.format.masks()).map(plain).collect();
-        Some(Received { header, bytes, ok: self.ok })
+        let bytes = bits.chunks(8).zip(masks(self.format.randomiser)).map(plain).collect();
+        Some(Received { header, bytes, ok: self.ok, corrected: None })
     }
 
     fn is_locked(&self) -> bool {

@@ -1,6 +1,7 @@
 use rxgen_hdl::prelude::*;
 
-use super::format::{CcsdsFormat, MARKER, MARKER_BITS, MARKER_ERRORS, RANDOMISER_SEED};
+use super::format::{CcsdsFormat, MARKER, MARKER_BITS, MARKER_ERRORS};
+use super::randomiser::SequenceGenerator;
 use crate::frame::FrameOut;
 
 /// The marker is compared in this many steps, each with one even and one odd bit.
@@ -41,16 +42,13 @@ pub struct CcsdsDeframer {
     inversion: Reg,
     /// Bits of the frame so far.
     count: Reg,
-    /// The randomiser's next 8 bits, first on top.
-    random: Reg,
+    randomiser: Option<SequenceGenerator>,
     marker: Const,
     pairs: Const,
     verdict_step: Const,
     resting_step: Const,
     allowed_errors: Const,
-    seed: Const,
     last_bit: Const,
-    derandomise: Const<bool>,
 }
 
 impl CcsdsDeframer {
@@ -76,15 +74,13 @@ impl CcsdsDeframer {
             errors: Reg::data(Format::up_to(PAIRS)),
             inversion: Reg::data(unsigned(2)),
             count: Reg::data(Format::up_to(last_bit)),
-            random: Reg::data(unsigned(8)),
+            randomiser: format.randomiser.map(SequenceGenerator::new),
             marker: Const::hex(MARKER.into()),
             pairs: Const::count(PAIRS),
             verdict_step: Const::count(VERDICT_STEP),
             resting_step: Const::count(RESTING_STEP),
             allowed_errors: Const::new(MARKER_ERRORS.into()),
-            seed: Const::hex(RANDOMISER_SEED.into()),
             last_bit: Const::count(last_bit),
-            derandomise: Const::new(format.randomised),
         }
     }
 }
@@ -123,24 +119,22 @@ impl Logic for CcsdsDeframer {
             self.inversion.next = ((self.differences[1].val() >= half_of_pairs).to_bits() << 1)
                 | (self.differences[0].val() >= half_of_pairs).to_bits();
             self.count.next = 0;
-            self.random.next = self.seed.val();
         }
+        if let Some(randomiser) = &mut self.randomiser {
+            randomiser.restart.next = !self.open.val();
+            randomiser.advance.next = self.bits.valid.val();
+        }
+        let mask =
+            if let Some(randomiser) = &self.randomiser { randomiser.mask.val() } else { false };
 
         // Each bit belongs to the open frame, or starts another search.
         frame.bytes.valid.next = false;
         if self.bits.valid.val() {
             self.recent.next = (self.recent.val() << 1) | self.bits.data.val().to_bits();
             if self.open.val() {
-                let random = self.random.val();
-                let plain = self.bits.data.val()
-                    ^ self.inversion.val().get_bit(1)
-                    ^ (self.derandomise.val() && random.get_bit(7));
+                let plain = self.bits.data.val() ^ self.inversion.val().get_bit(1) ^ mask;
                 frame.bytes.data.next = (frame.bytes.data.val() << 1) | plain.to_bits();
                 self.inversion.next = (self.inversion.val() << 1) | (self.inversion.val() >> 1);
-                // x^8 + x^7 + x^5 + x^3 + 1, where bit n stands for x^(7 - n).
-                let feedback =
-                    random.get_bit(0) ^ random.get_bit(2) ^ random.get_bit(4) ^ random.get_bit(7);
-                self.random.next = (random << 1) | feedback.to_bits();
                 self.count.next = self.count.val() + 1;
                 frame.failed.next = frame.failed.val() || self.fading.val() || !self.armed.val();
                 if (self.count.val() & 7) == 7 {

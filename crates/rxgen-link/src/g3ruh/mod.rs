@@ -8,4 +8,5 @@ mod scrambler;
 pub use self::format::{LONGEST, encode};
 pub use self::model::G3ruhReader;
 pub use self::rtl::G3ruhDeframer;
+pub(crate) use self::scrambler::mask;
 pub use self::scrambler::{Descrambler, scrambled};

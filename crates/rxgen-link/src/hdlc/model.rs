@@ -43,7 +43,12 @@ impl<H> HdlcReader<H> {
         let bytes: Vec<u8> = data.chunks_exact(8).map(|bits| byte(bits).reverse_bits()).collect();
         let (body, fcs) = bytes.split_last_chunk()?;
         let is_whole = is_flag && data.len().is_multiple_of(8) && bytes.len() >= SHORTEST;
-        Some(Received { ok: is_whole && FCS.checksum(body).to_le_bytes() == *fcs, bytes, header })
+        Some(Received {
+            ok: is_whole && FCS.checksum(body).to_le_bytes() == *fcs,
+            bytes,
+            header,
+            corrected: None,
+        })
     }
 }
 

@@ -62,7 +62,12 @@ impl<H: Send> Reader<H> for PacketReader<H> {
         let progress = body.push(chip, payload);
         let (header, _, bytes) =
             self.packet.take_if(|_| signal.faded || progress != Progress::Open)?;
-        (!bytes.is_empty()).then_some(Received { header, bytes, ok: progress == Progress::Good })
+        (!bytes.is_empty()).then_some(Received {
+            header,
+            bytes,
+            ok: progress == Progress::Good,
+            corrected: None,
+        })
     }
 
     fn is_locked(&self) -> bool {

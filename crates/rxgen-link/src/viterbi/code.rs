@@ -27,10 +27,17 @@ impl ConvolutionalCode {
 
     /// Starts from state 0, and adds no tail.
     pub fn encode(self, inputs: impl IntoIterator<Item = bool>) -> impl Iterator<Item = bool> {
-        let registers = inputs.into_iter().scan(0, move |register, bit| {
+        self.registers(inputs).flat_map(move |register| self.pair(register))
+    }
+
+    /// The register after each input.
+    pub(super) fn registers(
+        self,
+        inputs: impl IntoIterator<Item = bool>,
+    ) -> impl Iterator<Item = usize> {
+        inputs.into_iter().scan(0, move |register, bit| {
             *register = *register >> 1 | usize::from(bit) << self.tail_bits();
             Some(*register)
-        });
-        registers.flat_map(move |register| self.pair(register))
+        })
     }
 }

@@ -6,6 +6,7 @@
 mod code;
 mod model;
 mod rtl;
+pub mod stream;
 
 pub use self::code::ConvolutionalCode;
 pub use self::model::decode;

@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use rxgen_link::ccsds::{CcsdsDeframer, CcsdsFormat, randomiser};
+use rxgen_link::ccsds::{CcsdsDeframer, CcsdsFormat, Randomiser, randomiser};
 use rxgen_testkit::for_all;
 
 use crate::rig::{Rig, Timing, binary, text};
@@ -10,7 +10,8 @@ fn rig(length: usize) -> Rig<CcsdsDeframer> {
         start_latency: CcsdsDeframer::START_LATENCY,
         latency: CcsdsDeframer::LATENCY,
     };
-    let mut rig = Rig::new(CcsdsDeframer::new(CcsdsFormat { length, randomised: true }), timing);
+    let mut rig =
+        Rig::new(CcsdsDeframer::new(CcsdsFormat::uncoded(length, Some(Randomiser::Short))), timing);
     rig.block.armed.next = true;
     rig
 }

@@ -1,7 +1,7 @@
 //! Every framing through its three faces: the encoder, the RTL and the model.
 
 use proptest::prelude::*;
-use rxgen_link::ccsds::CcsdsFormat;
+use rxgen_link::ccsds::{CcsdsFormat, Randomiser};
 use rxgen_link::packet::PacketFormat;
 use rxgen_link::sync::SyncWord;
 use rxgen_link::{Deframer, Encoded, Framing, Received, Signal};
@@ -19,8 +19,9 @@ fn the_rtl_and_the_model_read_what_the_encoder_sends() {
         Framing::Sync(PacketFormat::plain(SyncWord::exact(0x2dd4, 16), 6)),
         Framing::G3ruh,
         Framing::Ais,
-        Framing::Ccsds(CcsdsFormat { length: 6, randomised: false }),
-        Framing::Ccsds(CcsdsFormat { length: 6, randomised: true }),
+        Framing::Ccsds(CcsdsFormat::uncoded(6, None)),
+        Framing::Ccsds(CcsdsFormat::uncoded(6, Some(Randomiser::Short))),
+        Framing::Ccsds(CcsdsFormat::uncoded(6, Some(Randomiser::Long))),
     ] {
         let timing = Timing {
             spacing: Deframer::spacing(framing),
@@ -50,7 +51,10 @@ fn the_rtl_and_the_model_read_what_the_encoder_sends() {
             };
             let good: Vec<_> =
                 sent.char_indices().filter_map(read).filter(|read| read.ok).collect();
-            assert_eq!(good, [Received { header: opened_at, bytes: frame, ok: true }]);
+            assert_eq!(
+                good,
+                [Received { header: opened_at, bytes: frame, ok: true, corrected: None }]
+            );
             assert!(!reader.is_locked());
         });
         if framing == Framing::Ais {

@@ -148,6 +148,7 @@ impl CoherentModel {
             cfo_hz,
             rssi_dbfs: reading.rssi_dbfs(),
             lqi: reading.lqi(),
+            corrected: None,
             channel: 0,
         };
         events.extend(finished.map(frame).map(Event::Frame));

@@ -129,6 +129,7 @@ impl PartialModel {
                 cfo_hz,
                 rssi_dbfs,
                 lqi,
+                corrected: None,
                 channel: 0,
             }));
         }

@@ -142,6 +142,11 @@ impl Logic for Bank {
                 ports.meta_rssi.next = receiver.meta_rssi.val();
                 ports.meta_lqi.next = receiver.meta_lqi.val();
                 ports.meta_timestamp.next = stamper.stamp.val();
+                if let Some(port) = &mut ports.meta_corrected
+                    && let Some(corrected) = &receiver.meta_corrected
+                {
+                    port.next = corrected.val();
+                }
             }
         }
 

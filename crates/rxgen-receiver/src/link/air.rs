@@ -2,7 +2,7 @@
 
 #[derive(Clone, Copy, Debug)]
 pub struct Air {
-    /// The bit rate that Eb/N0 counts.
+    /// With an error-correcting code in the link layer, the rate of its symbols.
     pub bit_rate: f64,
     /// The carrier at which an offset in ppm is turned into Hz.
     pub carrier_hz: f64,

@@ -2,6 +2,9 @@
 
 use std::time::{Duration, SystemTime};
 
+use rxgen_link::ais::nmea;
+use rxgen_link::hdlc::FCS_BYTES;
+
 use crate::event::Frame;
 
 #[derive(Clone, Copy, Default)]
@@ -19,6 +22,20 @@ pub struct NativeText {
     pub middle_hz: f64,
     /// From a good frame, the date of its reception, and the channel's frequency in Hz if it is known.
     pub of: fn(&Frame, SystemTime, Option<f64>) -> String,
+}
+
+impl NativeText {
+    /// AIS sentences. The two channels lie around 162 MHz.
+    pub const NMEA: Self = Self {
+        key: "nmea",
+        middle_hz: 162e6,
+        of: |frame, _, frequency_hz| {
+            nmea::sentences(
+                &frame.bytes[..frame.bytes.len() - FCS_BYTES],
+                nmea::channel(frequency_hz),
+            )
+        },
+    };
 }
 
 /// A link type of capture files.

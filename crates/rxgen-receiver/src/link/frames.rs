@@ -20,6 +20,23 @@ pub struct FrameFormat {
     pub sealer: Sealer,
     /// Frames have no check, and one that is cut short is still a result.
     pub may_end_early: bool,
+    pub coding: Coding,
+}
+
+/// What error-correcting codes add to a frame's bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Coding {
+    pub parity_octets: usize,
+    pub symbols_per_bit: usize,
+}
+
+impl Coding {
+    pub const NONE: Self = Self { parity_octets: 0, symbols_per_bit: 1 };
+
+    /// Data bits for each symbol, without marker and header.
+    pub fn rate(self, octets: usize) -> f64 {
+        octets as f64 / ((octets + self.parity_octets) * self.symbols_per_bit) as f64
+    }
 }
 
 /// What a core verifies of each frame.
@@ -43,6 +60,7 @@ impl FrameFormat {
             check: Check::None,
             sealer: Arc::new(|_| ()),
             may_end_early: false,
+            coding: Coding::NONE,
         }
     }
 

@@ -10,8 +10,8 @@ use std::sync::Arc;
 
 pub use self::air::Air;
 pub use self::export::{CaptureFormat, Exports, NativeText};
-pub use self::frames::{Check, FrameFormat, Sealer};
-pub use self::modulator::{Modulator, Transmission};
+pub use self::frames::{Check, Coding, FrameFormat, Sealer};
+pub use self::modulator::{Burst, Modulator, Transmission};
 pub use self::theory::{Theory, any_wrong};
 
 #[derive(Clone)]
@@ -22,4 +22,16 @@ pub struct Link {
     pub modulator: Arc<dyn Modulator>,
     pub theory: Arc<dyn Theory>,
     pub exports: Exports,
+}
+
+impl Link {
+    /// For test frames of this length, on which the rate of a shortened code depends.
+    pub fn with_octets(&self, usual_octets: usize) -> Self {
+        Self { frames: FrameFormat { usual_octets, ..self.frames.clone() }, ..self.clone() }
+    }
+
+    /// The bit rate that Eb/N0 counts: that of the data in the usual frame.
+    pub fn data_rate(&self) -> f64 {
+        self.air.bit_rate * self.frames.coding.rate(self.frames.usual_octets)
+    }
 }

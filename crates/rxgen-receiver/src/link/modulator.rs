@@ -6,6 +6,17 @@ pub trait Modulator: Send + Sync {
     /// `tolerance`, from -1 to 1, places the transmitter within the standard's limits on anything
     /// but its crystal.
     fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission>;
+
+    /// Frames back to back in one transmission. None if the link does not send them so.
+    fn modulate_burst(&self, _frames: &[Vec<u8>]) -> Option<Burst> {
+        None
+    }
+}
+
+pub struct Burst {
+    pub signal: Box<dyn Transmission>,
+    /// In seconds: where each frame starts.
+    pub starts: Vec<f64>,
 }
 
 /// One frame's complex envelope, with unit power, in continuous time.

@@ -4,6 +4,7 @@ use std::ops::DerefMut;
 
 use rxgen_hdl::Named;
 use rxgen_hdl::prelude::*;
+use rxgen_link::CORRECTED;
 
 use crate::core::Core;
 use crate::ports::Monitor;
@@ -32,6 +33,10 @@ pub struct ChainPorts {
     pub last: Output<bool>,
     /// With the last byte: the frame failed its check or was cut short.
     pub failed: Output<bool>,
+    /// In a core that corrects, high for one clock in place of a frame's bytes: it was none.
+    pub withdrawn: Option<Output<bool>>,
+    /// With the bytes, for meta_corrected.
+    pub corrected: Option<Output>,
     /// For meta_cfo.
     pub cfo: Output,
     /// For meta_rssi.
@@ -65,6 +70,8 @@ impl ChainPorts {
             bytes: StreamThrough::new(unsigned(8)),
             last: Output::default(),
             failed: Output::default(),
+            withdrawn: further.corrects.then(Output::default),
+            corrected: further.corrects.then(|| Output::new(CORRECTED)),
             cfo: Output::new(signed(16)),
             rssi: Output::new(unsigned(8)),
             lqi: Output::new(unsigned(8)),

@@ -36,6 +36,7 @@ pub struct Shell<C: Chain> {
     buffer: Option<FrameBuffer>,
     queue: Option<Fifo>,
     held: HeldMeta,
+    held_corrected: Option<Reg>,
     cfo_follows: Const<bool>,
     rssi_follows: Const<bool>,
     lqi_follows: Const<bool>,
@@ -45,8 +46,14 @@ pub struct Shell<C: Chain> {
 impl<C: Chain> Shell<C> {
     pub fn new(core: &dyn Core, plan: Plan, chain: C) -> Self {
         let (inlet, Plan { heading, comments, following }) = (core.inlet(), plan);
+        // A corrected frame's bytes come after its signal.
+        let corrects = chain.corrected.is_some();
+        let following = if corrects { Following::default() } else { following };
         let (buffer, queue) = match core.product() {
-            Product::Frames(link) => (Some(FrameBuffer::new(*link.frames.octets.end())), None),
+            Product::Frames(link) => {
+                let buffer = FrameBuffer::new(*link.frames.octets.end());
+                (Some(if corrects { buffer.with_withdrawal() } else { buffer }), None)
+            }
             _ => (None, Some(Fifo::new(unsigned(8), QUEUED_BITS))),
         };
         Self {
@@ -57,6 +64,7 @@ impl<C: Chain> Shell<C> {
             },
             pacers: several(inlet.antennas, || Pacer::new(core.clocks_per_sample())),
             side: chain.side.as_ref().map(|port| Reg::new(port.format())),
+            held_corrected: chain.corrected.as_ref().map(|port| Reg::data(port.format())),
             chain: Gated::new(chain),
             buffer,
             queue,
@@ -120,6 +128,11 @@ impl<C: Chain> Logic for Shell<C> {
             buffer.bytes.data.next = chain.bytes.data.val();
             buffer.last.next = chain.last.val();
             buffer.failed.next = chain.failed.val();
+            if let Some(withdraw) = &mut buffer.withdraw
+                && let Some(withdrawn) = &chain.withdrawn
+            {
+                withdraw.next = withdrawn.val() && running;
+            }
             Outlet::join(buffer, ports);
             ports.overflow.next = buffer.overflow.val();
         }
@@ -154,10 +167,20 @@ impl<C: Chain> Logic for Shell<C> {
             self.held.lqi.next = chain.lqi.val();
         }
         HeldMeta::join(&self.held, ports);
+        if let Some(held) = &mut self.held_corrected
+            && let Some(corrected) = &chain.corrected
+            && let Some(port) = &mut ports.meta_corrected
+        {
+            if filling {
+                held.next = corrected.val();
+            }
+            port.next = held.val();
+        }
 
         // Status.
         ports.status_preamble.next = chain.in_preamble.val();
-        ports.status_frame.next = chain.in_frame.val();
+        ports.status_frame.next =
+            if chain.corrected.is_some() { filling } else { chain.in_frame.val() };
         ports.status_busy.next = chain.busy.val();
         for n in 0..chain.assessments.len() {
             ports.assessments[n].next = chain.assessments[n].val();

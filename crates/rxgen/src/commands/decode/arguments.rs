@@ -59,6 +59,9 @@ pub struct Arguments {
     /// Also write the frames for Wireshark
     #[arg(long, value_name = "FILE")]
     pub(super) pcap: Option<PathBuf>,
+    /// Also write the good frames as KISS, for ground-station software; without any check at their end
+    #[arg(long, value_name = "FILE")]
+    pub(super) kiss: Option<PathBuf>,
     /// Also write SigMF metadata for the recording, with an annotation for each frame
     #[arg(long, value_name = "FILE.sigmf-meta")]
     pub(super) annotate: Option<PathBuf>,
@@ -109,7 +112,7 @@ impl Arguments {
     }
 
     pub(super) fn outputs(&self) -> Vec<&Path> {
-        [&self.pcap, &self.output, &self.vcd, &self.plot, &self.annotate]
+        [&self.pcap, &self.kiss, &self.output, &self.vcd, &self.plot, &self.annotate]
             .into_iter()
             .flatten()
             .map(PathBuf::as_path)
@@ -131,6 +134,8 @@ impl Arguments {
             "--engine board and --port DEVICE go together"
         } else if self.annotate.is_some() && !matches!(core.product(), Product::Frames(_)) {
             "--annotate needs a core that gives frames"
+        } else if self.kiss.is_some() && !matches!(core.product(), Product::Frames(_)) {
+            "--kiss needs a core that gives frames"
         } else if (self.vcd.is_some() || self.plot.is_some() || self.annotate.is_some())
             && files > antennas
         {

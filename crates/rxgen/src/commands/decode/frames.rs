@@ -1,10 +1,11 @@
 //! Where frames go: lines, a capture file and annotations.
 
+use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
-use rxgen_io::{Annotations, Capture, Output, Recording, hertz};
+use rxgen_io::{Annotations, Capture, Output, Recording, hertz, kiss_frame};
 use rxgen_lab::decode::Survey;
 use rxgen_receiver::link::CaptureFormat;
 use rxgen_receiver::{Event, Frame, Link};
@@ -24,6 +25,7 @@ pub struct FrameSink<'a> {
     shows_failed: bool,
     lines: Lines<'a>,
     capture: Option<(Capture, CaptureFormat)>,
+    kiss: Option<Output>,
     annotations: Option<Annotations>,
 }
 
@@ -43,6 +45,7 @@ impl<'a> FrameSink<'a> {
                 .zip(link.exports.capture)
                 .map(capture)
                 .transpose()?,
+            kiss: Output::if_asked(&arguments.kiss)?.map(Output::live).transpose()?,
             annotations: arguments.annotate.as_deref().map(annotate).transpose()?,
         })
     }
@@ -55,6 +58,11 @@ impl<'a> FrameSink<'a> {
             let time =
                 Duration::from_secs_f64(reading.earlier_seconds + *sample as f64 / reading.rate);
             file.write(time, &(format.packet)(frame, time, reading.frequency_hz.map(of_channel)))?;
+        }
+        // KISS has no mark for a failed frame, and leaves the check to the modem.
+        if let Some(file) = self.kiss.as_mut().filter(|_| *ok) {
+            let data = &frame.bytes[..frame.bytes.len() - self.link.frames.check_octets()];
+            file.write_all(&kiss_frame(data))?;
         }
         let (cfo_hz, rssi_dbfs) = (rounded(frame.cfo_hz, 0), rounded(frame.rssi_dbfs, 1));
         let (bytes_name, checked) = (self.link.frames.bytes_name, self.link.frames.is_checked());
@@ -72,6 +80,9 @@ impl<'a> FrameSink<'a> {
             "rssi_dbfs": rssi_dbfs,
             "lqi": lqi,
         });
+        if let Some(count) = frame.corrected {
+            fields["corrected"] = count.into();
+        }
         if let Some(hz) = tune_hz {
             fields["tune_hz"] = hz.into();
         }
@@ -97,8 +108,10 @@ impl<'a> FrameSink<'a> {
             (false, false) => format!("{failure:<0$}", UNCHECKED.len()),
         };
         let channel = tune_hz.map_or(String::new(), |hz| format!("at {:<7} ", hertz(hz)));
+        let corrected =
+            frame.corrected.map_or(String::new(), |count| format!("{count:>3} corrected  "));
         let text = format!(
-            "sample {sample:<9} {channel}{cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {check}  {bytes}"
+            "sample {sample:<9} {channel}{cfo_hz:+7} Hz {rssi_dbfs:6.1} dBFS  LQI {lqi:<3}  {corrected}{check}  {bytes}"
         );
         self.lines.report(&reading.file, &fields, &text)
     }
@@ -141,6 +154,6 @@ impl Sink for FrameSink<'_> {
     fn finish(self) -> Result<Vec<Output>> {
         let annotations = self.annotations.map(Annotations::finish).transpose()?;
         let capture = self.capture.map(|(file, _)| file.finish());
-        Ok([self.lines.file, annotations, capture].into_iter().flatten().collect())
+        Ok([self.lines.file, annotations, capture, self.kiss].into_iter().flatten().collect())
     }
 }

@@ -16,16 +16,16 @@ use crate::scene_options::check_octets;
 pub fn run(arguments: &Arguments, core: &dyn Core, link: &Link, count: u64) -> Result<()> {
     let (channel, format) = (arguments.channel(core)?, &link.frames);
     let (fixed_frame, octets) = (arguments.fixed_frame(format)?, arguments.scene.octets(format)?);
+    let octets = fixed_frame.as_ref().map_or(octets, Vec::len);
     let mut recorder = Recorder::create(arguments, channel.antennas, channel.rate)?;
-    let mut scene = Scene::new(link, channel, arguments.scene.seed, 0);
-    for _ in 0..count {
-        let bytes = fixed_frame.clone().unwrap_or_else(|| scene.random_frame(octets));
-        let sent = match arguments.gap {
-            Some(seconds) => scene.send_after(seconds, bytes, &mut recorder),
-            None => scene.send(bytes, &mut recorder),
-        };
+    let mut scene = Scene::new(&link.with_octets(octets), channel, arguments.scene.seed, 0);
+    let burst = channel.burst.unwrap_or(1);
+    for done in (0..count).step_by(burst as usize) {
+        let frame = |_| fixed_frame.clone().unwrap_or_else(|| scene.random_frame(octets));
+        let frames = (0..burst.min(count - done)).map(frame).collect();
+        let sent = scene.send_burst(arguments.gap, frames, &mut recorder);
         recorder.check()?;
-        print_if_read(&arguments.line(format, &sent))?;
+        sent.iter().try_for_each(|frame| print_if_read(&arguments.line(format, frame)))?;
     }
     let last_gap_seconds = arguments.gap.unwrap_or(0.0).max(link.air.gap_seconds);
     scene.idle((last_gap_seconds * channel.rate) as usize, &mut recorder);

@@ -108,10 +108,12 @@ impl Arguments {
         let octets = core.link().map_or(Ok(0), |link| self.scene.octets(&link.frames))?;
         let frames = self.scene.frames.unwrap_or(Amounts::of(core).at_each_point);
         if let Ok(link) = core.link() {
-            let samples = samples_for_a_frame(core, &link, octets);
+            let burst = self.scene.channel(core, core.sample_rate(), None, None)?.burst;
+            let together = burst.unwrap_or(1).min(frames).min(Amounts::of(core).in_a_batch);
+            let samples = together as f64 * samples_for_a_frame(core, &link, octets);
             if samples > MOST_SAMPLES {
                 return Err(usage(format!(
-                    "a frame would have {samples:.1e} samples, and a sweep takes {MOST_SAMPLES:e}; lower `input_rate`, --octets or --bits"
+                    "a transmission would have {samples:.1e} samples, and a sweep takes {MOST_SAMPLES:e}; lower `input_rate`, --burst, --octets or --bits"
                 )));
             }
         }

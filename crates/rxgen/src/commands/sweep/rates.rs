@@ -45,6 +45,8 @@ struct Stored<'a> {
     doppler_hz: Option<f64>,
     #[serde(skip_serializing_if = "Interference::is_none")]
     interference: Interference,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    burst: Option<u64>,
     seed: u64,
     points: Vec<Value>,
     ebn0_db_at_1_percent: Map<String, Value>,
@@ -143,6 +145,7 @@ impl Results<'_> {
             ramp_hz_per_second: channel.ramp_hz_per_second,
             doppler_hz: channel.doppler_hz,
             interference: channel.interference,
+            burst: channel.burst,
             seed,
             points: self.points.iter().map(point).collect(),
             ebn0_db_at_1_percent: crossings.collect(),
