@@ -15,6 +15,7 @@ mod harness;
 mod impairments;
 mod ofdm;
 mod oqpsk;
+mod packets;
 mod presets;
 mod properties;
 mod release;

@@ -122,7 +122,7 @@ mod with_tools {
                 )
             };
             let (mut accepted, mut failures) = (0, Vec::new());
-            for_all(50 * cases(3), own.map(drawn).collect::<Vec<_>>(), |assignments| {
+            for_all(200 * cases(3), own.map(drawn).collect::<Vec<_>>(), |assignments| {
                 let assignments: Vec<&str> =
                     assignments.iter().flatten().map(String::as_str).collect();
                 let design = match rxgen_cores::design(entry.name, &assignments) {

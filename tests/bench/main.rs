@@ -15,6 +15,7 @@ mod impairments;
 mod notch;
 mod ofdm;
 mod oqpsk;
+mod packets;
 mod report;
 #[path = "../front_end/rows.rs"]
 mod rows;
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         notch::SECTIONS,
         gmsk::SECTIONS,
         fsk::SECTIONS,
+        packets::SECTIONS,
         burst::SECTIONS,
         ofdm::SECTIONS,
         front_end::SECTIONS,

@@ -32,10 +32,10 @@ impl PacketFormat {
         }
     }
 
-    /// The bytes that a packet needs for its length byte and its check.
+    /// The bytes that a packet needs for its length byte, its check, and something to check.
     pub fn shortest(self) -> usize {
         let header = self.length.byte.map_or(1, |byte| byte.at + 1);
-        self.check.map_or(header, |check| header.max(check.from) + check.sum.octets())
+        self.check.map_or(header, |check| header.max(check.from + 1) + check.sum.octets())
     }
 
     /// The bytes that a whole packet can have. It is empty if the settings contradict each other.
