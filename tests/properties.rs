@@ -20,7 +20,8 @@ fn cases(usual: u32) -> u32 {
 /// Ranges that span decades are drawn on a log scale, and often at their ends.
 fn value(setting: &Setting) -> BoxedStrategy<String> {
     let schema = setting.schema();
-    let range = schema["anyOf"].get(1).unwrap_or(&schema);
+    let mut forms = schema["anyOf"].as_array().into_iter().flatten();
+    let range = forms.rfind(|form| form["type"].is_string()).unwrap_or(&schema);
     if let Some(choices) = schema["enum"].as_array().or(schema["examples"].as_array()) {
         return prop::sample::select(choices.clone())
             .prop_map(|choice| choice.to_string().replace('"', ""))
