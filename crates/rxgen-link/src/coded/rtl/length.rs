@@ -26,8 +26,8 @@ pub struct LengthReader {
     /// Bits of the header that are still to come.
     left: Reg,
     golay: Option<GolayDecoder>,
-    /// Without that: the byte.
-    byte: Option<Reg>,
+    /// Without that: the length byte so far.
+    plain: Option<Reg>,
     was_reading: Reg<bool>,
     header_bits: Const,
     parity_bytes: Const,
@@ -44,7 +44,7 @@ impl LengthReader {
             refused: OutputReg::default(),
             left: Reg::new(Format::up_to(length.header_bits())),
             golay: (length == Length::Golay).then(GolayDecoder::default),
-            byte: (length == Length::Byte).then(|| Reg::data(LENGTH)),
+            plain: (length == Length::Byte).then(|| Reg::data(LENGTH)),
             was_reading: Reg::default(),
             header_bits: Const::count(length.header_bits()),
             parity_bytes: Const::count(PARITY),
@@ -76,14 +76,14 @@ impl Logic for LengthReader {
                 self.refused.next = golay.failed.val() || length <= self.parity_bytes.val();
             }
         }
-        if let Some(byte) = &mut self.byte {
+        if let Some(plain) = &mut self.plain {
             if is_taking {
-                byte.next = (byte.val() << 1) | self.bits.data.val().to_bits();
+                plain.next = (plain.val() << 1) | self.bits.data.val().to_bits();
             }
             if self.was_reading.val() && self.left.val() == 0 {
-                self.last_place.next = byte.val() - 2;
+                self.last_place.next = plain.val() - 2;
                 self.is_sure.next = false;
-                self.refused.next = byte.val() <= self.parity_bytes.val() + 1;
+                self.refused.next = plain.val() <= self.parity_bytes.val() + 1;
             }
         }
     }
