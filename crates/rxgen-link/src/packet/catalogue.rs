@@ -89,7 +89,7 @@ fn widened<W: Width + Copy + Into<u64>>(narrow: Algorithm<W>) -> Algorithm<u64> 
 
 fn whole_bytes(width: u8) -> Result<u8> {
     ensure!(
-        width % 8 == 0 && (8..=WIDEST).contains(&width),
+        width.is_multiple_of(8) && (8..=WIDEST).contains(&width),
         "the CRC must fill 1 to {} whole bytes, and this one has {width} bits",
         WIDEST / 8
     );

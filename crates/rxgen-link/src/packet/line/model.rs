@@ -74,7 +74,7 @@ impl LineReader {
                         .then(|| vec![true]),
                 }
             }
-            LineCode::ThreeOfSix if place % CODE_WORD_CHIPS != 0 => Some(Vec::new()),
+            LineCode::ThreeOfSix if !place.is_multiple_of(CODE_WORD_CHIPS) => Some(Vec::new()),
             LineCode::ThreeOfSix => {
                 let word = byte(&self.chips[place + 1 - CODE_WORD_CHIPS..]);
                 let nibble = THREE_OF_SIX.iter().position(|&each| each == word)?;
