@@ -20,8 +20,8 @@ pub const PRESETS: &[Entry] = &[
         name: "ais",
         help: "Ships' AIS messages, on 161.975 or 162.025 MHz.",
         core: GMSK,
-        settings: "bitrate=9600 framing=ais",
-        adapt: |_, _| Ok(()),
+        settings: "bitrate=9600 framing=ais demodulator=sequence",
+        adapt: keep_demodulator_allowed,
     }),
     Entry::preset(Preset {
         name: "ax25",
@@ -45,6 +45,15 @@ pub const PRESETS: &[Entry] = &[
         adapt: keep_index,
     }),
 ];
+
+/// The sequence demodulator reads only AIS. Another framing gets the core's usual one.
+fn keep_demodulator_allowed(settings: &mut Settings, usual: &Settings) -> Result<()> {
+    let framing = settings.setting("framing")?;
+    if settings.text(framing) != usual.text(framing) {
+        settings.withdraw("demodulator")?;
+    }
+    Ok(())
+}
 
 /// Where the preset's deviation would be refused at the user's bit rate, the deviation scales with it.
 fn keep_index_allowed(settings: &mut Settings, usual: &Settings) -> Result<()> {

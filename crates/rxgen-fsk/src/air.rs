@@ -80,7 +80,7 @@ fn exports(framing: Framing) -> Exports {
         Framing::Ais => Some(NativeText::NMEA),
         _ => None,
     };
-    Exports { text, capture: None }
+    Exports { text, ..Exports::default() }
 }
 
 impl Modulator for Method {

@@ -6,11 +6,13 @@ use rxgen_link::ais;
 use rxgen_link::bits::top_bit_first;
 use rxgen_link::{Encoded, Framing, hdlc};
 use rxgen_receiver::link::{
-    Air, Burst, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission, any_wrong,
+    Air, Burst, Exports, FrameFormat, Link, Measure, Modulator, NativeText, Theory, Transmission,
+    any_wrong,
 };
 use rxgen_receiver::telemetry;
 
 use crate::method::{INDEX, Method};
+use crate::sequence::plan::SNR_STEP_DB;
 
 /// The most and the usual bytes of a test stream: 10 million bits, and 50,000.
 const LONGEST_STREAM: usize = 1_250_000;
@@ -33,6 +35,14 @@ const AIS_CARRIER: f64 = AIS_MIDDLE_HZ / 9600.0;
 const AIS_TOLERANCE_PPM: f64 = 6.2;
 /// How far an AIS transmitter's modulation index may be off.
 const AIS_INDEX_TOLERANCE: f64 = 0.02;
+/// How far that of real ones is, which only the sequence demodulator bears.
+const REAL_INDEX_TOLERANCE: f64 = 0.05;
+
+/// A fast crystal tunes too high, which puts a signal below the centre.
+const SEQUENCE_MEASURES: &[Measure] = &[
+    Measure { key: "snr_db", of: |frame| f64::from(frame.lqi) * SNR_STEP_DB },
+    Measure { key: "crystal_ppm", of: |frame| -1e6 * frame.cfo_hz / AIS_MIDDLE_HZ },
+];
 
 pub fn link(method: Method) -> Link {
     let is_ais = method.framing == Some(Framing::Ais);
@@ -52,7 +62,25 @@ pub fn link(method: Method) -> Link {
         frames: frame_format(method.framing),
         modulator: Arc::new(method),
         theory: Arc::new(method),
-        exports: Exports { text: is_ais.then_some(NativeText::NMEA), capture: None },
+        exports: Exports { text: is_ais.then_some(NativeText::NMEA), ..Exports::default() },
+    }
+}
+
+pub fn sequence_link(method: Method) -> Link {
+    let link = link(method);
+    Link {
+        modulator: Arc::new(RealTransmitter(method)),
+        exports: Exports { measures: SEQUENCE_MEASURES, ..link.exports },
+        ..link
+    }
+}
+
+/// An AIS transmitter with the whole range of real modulation indices.
+struct RealTransmitter(Method);
+
+impl Modulator for RealTransmitter {
+    fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission> {
+        self.0.modulate(bytes, tolerance * REAL_INDEX_TOLERANCE / AIS_INDEX_TOLERANCE)
     }
 }
 

@@ -7,6 +7,7 @@ mod options;
 mod ports;
 mod pulse;
 pub mod rtl;
+pub mod sequence;
 
 use rxgen_dsp::{LoopFilter, Rotator};
 use rxgen_link::ccsds::CcsdsDeframer;
@@ -37,7 +38,7 @@ const ABORT_BITS: usize = 64;
 const UNLOCK_BITS: usize = 4096;
 
 pub const ENTRIES: &[Entry] = &[
-    Entry::core("gmsk", options::ALL, |s| Box::new(method(s))).completed_by(complete),
+    Entry::core("gmsk", options::ALL, options::core).completed_by(complete),
     Entry::block("gmsk-channel-filter", &[SAMPLES_PER_BIT], |s| {
         Box::new(rtl::ChannelFilter::new(method(s)))
     }),

@@ -6,10 +6,11 @@ use rxgen_link::ais::TRAINING_BITS;
 use rxgen_link::ax100::Ax100Mode;
 use rxgen_link::ccsds::CcsdsFormat;
 use rxgen_receiver::telemetry::{self, CONVOLUTIONAL, DEPTH, DERANDOMISE, REED_SOLOMON};
-use rxgen_receiver::{Kind, Setting, Settings, with_front_end};
+use rxgen_receiver::{Core, Kind, Setting, Settings, with_front_end};
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
 use crate::method::Method;
+use crate::sequence::{SequenceCore, plan};
 
 #[derive(PartialEq, EnumString, IntoStaticStr, VariantNames)]
 #[strum(serialize_all = "lowercase")]
@@ -28,6 +29,13 @@ enum FramingName {
     Ax100,
     #[strum(serialize = "ax100-rs")]
     Ax100Rs,
+}
+
+#[derive(PartialEq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Demodulator {
+    Costas,
+    Sequence,
 }
 
 const BITRATE: Setting = Setting {
@@ -58,6 +66,12 @@ const FRAMING: Setting = Setting {
     key: "framing",
     help: "none: soft bits. ccsds: frames after the marker 1acffc1d. ais: bursts with NRZI and HDLC. g3ruh: the same, scrambled. ax100, ax100-rs: GomSpace's two modes.",
     kind: Kind::Word { choices: FramingName::VARIANTS, default: "none" },
+};
+
+const DEMODULATOR: Setting = Setting {
+    key: "demodulator",
+    help: "costas: the loops. sequence: for AIS far off in frequency or index; it has no loops to set.",
+    kind: Kind::Word { choices: Demodulator::VARIANTS, default: "costas" },
 };
 
 pub const LENGTH: Setting = Setting {
@@ -105,6 +119,7 @@ pub const ALL: &[Setting] = with_front_end![
     PASSES,
     CARRIER_BANDWIDTH,
     TIMING_BANDWIDTH,
+    DEMODULATOR,
 ];
 pub const PLL: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, BLOCK, CARRIER_BANDWIDTH];
 pub const TIMING: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, BLOCK, TIMING_BANDWIDTH];
@@ -142,6 +157,13 @@ pub fn method(settings: &Settings) -> Method {
     }
 }
 
+pub fn core(settings: &Settings) -> Box<dyn Core> {
+    match settings.choice(DEMODULATOR) {
+        Demodulator::Costas => Box::new(method(settings)),
+        Demodulator::Sequence => Box::new(SequenceCore(method(settings))),
+    }
+}
+
 impl Default for Method {
     fn default() -> Self {
         method(&Settings::defaults(&[]))
@@ -150,6 +172,17 @@ impl Default for Method {
 
 pub fn complete(settings: &mut Settings) -> Result<()> {
     let is_ais = method(settings).framing == Some(Framing::Ais);
+    if settings.choice::<Demodulator>(DEMODULATOR) == Demodulator::Sequence {
+        ensure!(
+            is_ais,
+            "`demodulator=sequence` starts from AIS's training bits: it needs `framing=ais`"
+        );
+        ensure!(
+            settings.count(SAMPLES_PER_BIT) == plan::SAMPLES_PER_BIT,
+            "`demodulator=sequence` needs a `samples_per_bit` of {}; `input_rate` takes any other rate",
+            plan::SAMPLES_PER_BIT
+        );
+    }
     let framing = method(settings).framing;
     let is_ccsds = matches!(framing, Some(Framing::Ccsds(_)));
     telemetry::complete(settings, LENGTH, is_ccsds)?;

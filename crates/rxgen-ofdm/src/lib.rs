@@ -45,7 +45,7 @@ impl Core for Method {
 
     fn meta_scales(&self) -> MetaScales {
         let cfo = Scale { unit: "Hz", scale: self.hz_per_unit(), offset: 0.0 };
-        MetaScales { cfo, rssi: rtl::LevelMeter::scale(self.block) }
+        MetaScales { cfo, rssi: rtl::LevelMeter::scale(self.block), lqi: MetaScales::PLAIN_LQI }
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {

@@ -33,7 +33,7 @@ pub fn link() -> Link {
         },
         modulator: Arc::new(Ideal),
         theory: Arc::new(Ideal),
-        exports: Exports { text: None, capture: Some(capture::TAP) },
+        exports: Exports { capture: Some(capture::TAP), ..Exports::default() },
     }
 }
 

@@ -87,7 +87,7 @@ impl Design {
         let mut notes = String::new();
         if let Some((rate, clocks)) = self.pace() {
             notes = format!("Sample rate: {rate} Hz. clocks_per_sample: {clocks} or more.\n");
-            if let Ok(MetaScales { cfo, rssi }) = self.core().map(|core| core.meta_scales()) {
+            if let Ok(MetaScales { cfo, rssi, .. }) = self.core().map(|core| core.meta_scales()) {
                 notes += &format!(
                     "Offset in Hz: {} x meta_cfo. Level in dBFS: {:.2} + {:.4} x meta_rssi.\n",
                     cfo.scale, rssi.offset, rssi.scale

@@ -38,9 +38,13 @@ impl Scale {
 pub struct MetaScales {
     pub cfo: Scale,
     pub rssi: Scale,
+    pub lqi: Scale,
 }
 
 impl MetaScales {
+    /// For a `meta_lqi` with no physical unit.
+    pub const PLAIN_LQI: Scale = Scale::direct("LQI");
+
     /// For a `meta_rssi` that is the top 8 bits of a level control's gain, inverted. `held_power` is
     /// that of the control's output.
     pub fn new(cfo_step_hz: f64, held_power: f64) -> Self {
@@ -51,6 +55,7 @@ impl MetaScales {
         Self {
             cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
             rssi: Scale { unit: "dBFS", scale: tidy(16.0 * LevelControl::GAIN_STEP_DB), offset },
+            lqi: Self::PLAIN_LQI,
         }
     }
 
@@ -60,6 +65,7 @@ impl MetaScales {
         Self {
             cfo: Scale { unit: "Hz", scale: cfo_step_hz, offset: 0.0 },
             rssi: Scale { unit: "dBFS", scale: Logarithm::DB_PER_EIGHTH, offset },
+            lqi: Self::PLAIN_LQI,
         }
     }
 
@@ -68,7 +74,7 @@ impl MetaScales {
         [
             ("meta_cfo", self.cfo),
             ("meta_rssi", self.rssi),
-            ("meta_lqi", Scale::direct("LQI")),
+            ("meta_lqi", self.lqi),
             ("meta_timestamp", Scale::direct("samples")),
         ]
     }

@@ -11,6 +11,15 @@ use crate::event::Frame;
 pub struct Exports {
     pub text: Option<NativeText>,
     pub capture: Option<CaptureFormat>,
+    pub measures: &'static [Measure],
+}
+
+/// What a frame's metadata say, in the unit that the link's users know.
+#[derive(Clone, Copy)]
+pub struct Measure {
+    /// Its key in JSON, which names the unit.
+    pub key: &'static str,
+    pub of: fn(&Frame) -> f64,
 }
 
 /// The text form of the link's own software.

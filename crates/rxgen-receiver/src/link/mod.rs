@@ -9,7 +9,7 @@ mod theory;
 use std::sync::Arc;
 
 pub use self::air::Air;
-pub use self::export::{CaptureFormat, Exports, NativeText};
+pub use self::export::{CaptureFormat, Exports, Measure, NativeText};
 pub use self::frames::{Check, Coding, FrameFormat, Sealer};
 pub use self::modulator::{Burst, Modulator, Transmission};
 pub use self::theory::{Theory, any_wrong};

@@ -27,6 +27,8 @@ pub struct FrameSink<'a> {
     capture: Option<(Capture, CaptureFormat)>,
     kiss: Option<Output>,
     annotations: Option<Annotations>,
+    /// Each of the link's measures, summed over this file's good frames.
+    totals: Vec<f64>,
 }
 
 impl<'a> FrameSink<'a> {
@@ -47,7 +49,18 @@ impl<'a> FrameSink<'a> {
                 .transpose()?,
             kiss: Output::if_asked(&arguments.kiss)?.map(Output::live).transpose()?,
             annotations: arguments.annotate.as_deref().map(annotate).transpose()?,
+            totals: vec![0.0; link.exports.measures.len()],
         })
+    }
+
+    /// For the summary of a file with this many good frames.
+    fn take_means(&mut self, frames: f64) -> String {
+        let measures = self.link.exports.measures.iter().zip(&mut self.totals);
+        measures
+            .map(|(measure, total)| {
+                format!("; mean {} {}", measure.key, rounded(std::mem::take(total) / frames, 1))
+            })
+            .collect()
     }
 
     fn frame(&mut self, frame: &Frame, reading: &Reading) -> Result<()> {
@@ -85,6 +98,10 @@ impl<'a> FrameSink<'a> {
         }
         if let Some(hz) = tune_hz {
             fields["tune_hz"] = hz.into();
+        }
+        for (measure, total) in self.link.exports.measures.iter().zip(&mut self.totals) {
+            fields[measure.key] = rounded((measure.of)(frame), 1).into();
+            *total += if *ok { (measure.of)(frame) } else { 0.0 };
         }
         if let Some(annotations) = &mut self.annotations {
             let sent = self.link.modulator.modulate(&frame.bytes, 0.0);
@@ -146,7 +163,10 @@ impl Sink for FrameSink<'_> {
                 let shown =
                     if failed > 0 && !self.shows_failed { " (--all shows them)" } else { "" };
                 let whole = if is_checked { "good" } else { UNCHECKED };
-                Outcome::Found(format!("{good} {whole}, {failed} failed{shown}, in {length}"))
+                let means = self.take_means(good as f64);
+                Outcome::Found(format!(
+                    "{good} {whole}, {failed} failed{shown}, in {length}{means}"
+                ))
             }
         })
     }
