@@ -1,5 +1,6 @@
 //! End-to-end tests: whole receivers, the command line and the outside tools.
 
+mod ais;
 mod board_designs;
 mod boards;
 mod burst;

@@ -2,6 +2,9 @@
 //!
 //! Arguments choose sections by the start of their name. Plots and JSON go to `bench-out/`.
 
+mod ais;
+#[path = "../ais/scenes.rs"]
+mod ais_scenes;
 mod burst;
 #[path = "../estimator.rs"]
 mod estimator;
@@ -38,6 +41,7 @@ fn main() -> ExitCode {
         oqpsk::SECTIONS,
         notch::SECTIONS,
         gmsk::SECTIONS,
+        ais::SECTIONS,
         fsk::SECTIONS,
         packets::SECTIONS,
         burst::SECTIONS,

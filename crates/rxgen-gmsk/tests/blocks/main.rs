@@ -4,6 +4,7 @@ mod bits;
 mod detector;
 mod front_end;
 mod lock;
+mod sequence;
 mod tracker;
 
 use num_complex::Complex64;

@@ -1,0 +1,5 @@
+//! The blocks of the sequence demodulator.
+
+mod bits;
+mod meters;
+mod search;
