@@ -9,7 +9,7 @@ pub mod rtl;
 
 use rxgen_receiver::shell::{ChainPorts, Following, Plan, Shell};
 use rxgen_receiver::{
-    Band, Core, FurtherPorts, MetaScales, Model, Product, Quantity, Receiver, Scale,
+    Band, Core, FurtherPorts, Keying, MetaScales, Model, Product, Quantity, Receiver, Scale,
 };
 
 use self::plan::{BURST_DELAY, DECISION_DEPTH, FILTER_DELAY, SAMPLES_PER_BIT, SNR_STEP_DB};
@@ -64,6 +64,10 @@ impl Core for SequenceCore {
     fn band(&self) -> Option<Band> {
         let (pass_hz, stop_hz) = (self.half_bandwidth_hz(), STOP_BAND * self.0.bitrate);
         self.0.band().map(|band| Band { pass_hz, stop_hz, ..band })
+    }
+
+    fn keying(&self) -> Option<Keying> {
+        self.0.keying()
     }
 
     fn spares_multipliers(&self) -> bool {
