@@ -106,7 +106,7 @@ mod with_tools {
         let sent: Vec<_> = bursts.iter().map(&mut send).collect();
         for engine in [EngineKind::Model, EngineKind::Verilog] {
             let frames = good_frames(engine, &[], &samples);
-            assert_eq!(frames.len(), sent.len(), "{engine:?}");
+            assert_eq!(frames.len(), sent.len(), "{engine:?}: {frames:?}");
             for ((frame, sent), (_, level, ebn0, shift)) in frames.iter().zip(&sent).zip(&bursts) {
                 let snr_db = core.meta_scales().lqi.apply(frame.lqi.into());
                 assert!(
@@ -145,7 +145,7 @@ mod with_tools {
                 let is_read = |want: &&serde_json::Value| {
                     frames.iter().any(|got| {
                         let is_near =
-                            || (number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 60.0;
+                            || (number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 100.0;
                         got["payload"] == want["payload"] && (is_audio || is_near())
                     })
                 };

@@ -44,6 +44,7 @@ impl Core for Method {
             rejection_db: 75.0,
             bit_rate: SYMBOL_RATE,
             bears_tones: false,
+            admits_neighbours: false,
         })
     }
 

@@ -141,6 +141,8 @@ impl Stage for Filter {
 pub struct DcCanceller {
     shape: DcShape,
     mean: Complex64,
+    /// What the blocks sum: the sample, or the smoothing filter's output.
+    smooth: Complex64,
     /// The block's sum so far.
     sum: Complex64,
     /// In the block; negative while the filters fill.
@@ -154,7 +156,7 @@ impl DcCanceller {
     pub fn new(shape: DcShape) -> Self {
         let (mean, sum, place) =
             (Complex64::ZERO, Complex64::ZERO, -(shape.filling_samples as i64));
-        Self { shape, mean, sum, place, blocks: 0, limit: f64::INFINITY }
+        Self { shape, mean, smooth: mean, sum, place, blocks: 0, limit: f64::INFINITY }
     }
 
     fn end_block(&mut self) {
@@ -176,8 +178,11 @@ impl Stage for DcCanceller {
     fn process(&mut self, block: &mut Vec<Complex64>) {
         let length = 1 << self.shape.block_bits;
         for sample in block {
+            let is_smoothing = self.shape.is_smoothed && self.place >= 0;
+            self.smooth += (*sample - self.smooth)
+                / if is_smoothing { two_to(DcShape::SMOOTHING_BITS) } else { 1.0 };
             if (0..length).contains(&self.place) {
-                self.sum += *sample;
+                self.sum += self.smooth;
             }
             *sample -= self.mean;
             self.place += 1;

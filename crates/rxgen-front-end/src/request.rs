@@ -13,6 +13,8 @@ pub struct Band {
     pub bit_rate: f64,
     /// The receiver works beside a tone in the channel that is far stronger than the signal.
     pub bears_tones: bool,
+    /// The band is so wide that a neighbour can pass, which the receiver then rejects itself.
+    pub admits_neighbours: bool,
 }
 
 impl Band {

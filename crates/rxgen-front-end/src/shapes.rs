@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::kaiser::LowPass;
+use crate::request::Band;
 
 /// Of the samples that leave a front end.
 pub const OUTPUT_BITS: usize = 16;
@@ -164,6 +165,8 @@ pub struct DcShape {
     pub block_bits: usize,
     /// Samples after reset in which the filters before it still fill.
     pub filling_samples: usize,
+    /// A one-pole filter comes before the mean, and keeps a strong neighbour out of it.
+    pub is_smoothed: bool,
 }
 
 impl DcShape {
@@ -176,10 +179,16 @@ impl DcShape {
     pub const MARGIN_BITS: usize = 3;
     /// Samples between blocks: to measure the error, halve it, add it, and start anew.
     pub const RESTING_SAMPLES: usize = 3 + Self::SLOWEST_BITS;
+    /// The filter of `is_smoothed` spans 2^SMOOTHING_BITS samples.
+    pub const SMOOTHING_BITS: usize = 4;
 
     pub fn new(samples_per_bit: f64, filling_samples: usize) -> Self {
         let block_bits = (Self::BITS_IN_A_BLOCK * samples_per_bit).log2().round().max(4.0);
-        Self { block_bits: block_bits as usize, filling_samples }
+        Self { block_bits: block_bits as usize, filling_samples, is_smoothed: false }
+    }
+
+    pub fn behind(self, band: Band) -> Self {
+        Self { is_smoothed: band.admits_neighbours, ..self }
     }
 }
 

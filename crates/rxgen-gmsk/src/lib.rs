@@ -94,6 +94,7 @@ impl Core for Method {
             rejection_db: REJECTION_DB,
             bit_rate: self.bitrate,
             bears_tones: false,
+            admits_neighbours: false,
         })
     }
 

@@ -92,7 +92,14 @@ impl Core for Method {
     fn band(&self) -> Option<Band> {
         let pass_hz = self.half_bandwidth_hz();
         let (stop_hz, bit_rate) = (standard::SAMPLE_RATE - pass_hz, standard::BIT_RATE);
-        Some(Band { pass_hz, stop_hz, rejection_db: 60.0, bit_rate, bears_tones: self.notch })
+        Some(Band {
+            pass_hz,
+            stop_hz,
+            rejection_db: 60.0,
+            bit_rate,
+            bears_tones: self.notch,
+            admits_neighbours: false,
+        })
     }
 
     fn flush_samples(&self) -> usize {

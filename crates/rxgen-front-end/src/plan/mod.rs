@@ -71,7 +71,8 @@ impl Plan {
         let mut after = Vec::new();
         if request.band.admits_dc(tune_hz) {
             let samples_per_bit = request.output_rate / request.band.bit_rate;
-            let shape = DcShape::new(samples_per_bit, self.filling_samples());
+            let shape =
+                DcShape::new(samples_per_bit, self.filling_samples()).behind(self.request.band);
             after.push(StageShape::DcCanceller(shape));
             if let Some(mixer) = mixer.filter(|mixer| mixer.advance != 0) {
                 // The mixer has made a tone of the DC. Move that to 0 Hz and back.

@@ -29,6 +29,8 @@ pub struct DcCanceller {
     duty: Reg<Duty>,
     /// Samples left for this duty, after this one.
     remaining: Reg,
+    /// The smoothing filter's output, with fraction bits.
+    smooth: Option<Reg<Iq>>,
     /// The estimate, with fraction bits.
     mean: Reg<Iq>,
     /// The block's mean less the estimate, on the same scale.
@@ -46,6 +48,7 @@ pub struct DcCanceller {
     halvings: Reg,
     centred: Narrow<Iq>,
     fraction_bits: Const,
+    smoothing_bits: Const,
     margin_bits: Const,
     block_samples: Const,
     most_halvings: Const,
@@ -69,6 +72,9 @@ impl DcCanceller {
             duty: Reg::default().reset_to(first_duty.0),
             remaining: Reg::new(Format::up_to(block.max(first_duty.1) - 1))
                 .reset_to(first_duty.1 as i64 - 1),
+            smooth: shape
+                .is_smoothed
+                .then(|| Reg::new(signed(OUTPUT_BITS + DcShape::SMOOTHING_BITS))),
             mean: Reg::new(mean),
             error: Reg::new(mean.widened(1)),
             dropped: Reg::new(unsigned(1)),
@@ -79,6 +85,7 @@ impl DcCanceller {
             halvings: Reg::new(unsigned(DcShape::SLOWEST_BITS)),
             centred: Narrow::new(0, signed(OUTPUT_BITS)),
             fraction_bits: Const::count(fraction_bits),
+            smoothing_bits: Const::count(DcShape::SMOOTHING_BITS),
             margin_bits: Const::count(DcShape::MARGIN_BITS),
             block_samples: Const::count(block),
             most_halvings: Const::count(DcShape::SLOWEST_BITS),
@@ -110,6 +117,15 @@ impl Logic for DcCanceller {
             self.size.next = size_re | size_im;
         }
 
+        if let Some(smooth) = &mut self.smooth {
+            let bits = self.smoothing_bits.val();
+            if self.duty.val() == Duty::Waiting && self.ports.samples.valid.val() {
+                smooth.next = sample << bits;
+            } else if self.ports.samples.valid.val() {
+                smooth.next = smooth.val() + sample - (smooth.val() >> bits);
+            }
+        }
+
         if self.ports.samples.valid.val() {
             self.remaining.next = remaining - 1;
             match self.duty.val() {
@@ -120,7 +136,11 @@ impl Logic for DcCanceller {
                     }
                 }
                 Duty::Summing => {
-                    self.error.next = error + sample;
+                    if let Some(smooth) = &self.smooth {
+                        self.error.next = error + (smooth.val() >> self.smoothing_bits.val());
+                    } else {
+                        self.error.next = error + sample;
+                    }
                     if remaining == 0 {
                         self.duty.next = Duty::Measuring;
                     }

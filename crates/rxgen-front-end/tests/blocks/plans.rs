@@ -20,6 +20,7 @@ fn request(input_rate: f64, input_bits: usize, tune_hz: f64, multipliers: bool) 
         rejection_db: 90.0,
         bit_rate: 9600.0,
         bears_tones: false,
+        admits_neighbours: false,
     };
     let tunes_hz = vec![tune_hz];
     Request {

@@ -18,8 +18,10 @@ use crate::method::Method;
 use crate::{ABORT_BITS, air};
 
 /// In bit rates: a burst that is 8 kHz off at 9600 b/s, and where aliases would begin.
-const HALF_BANDWIDTH: f64 = 1.45;
+const PASS_BAND: f64 = 1.45;
 const STOP_BAND: f64 = 1.98;
+/// In bit rates: as far as the channel filter around such a burst lets an alias through.
+const HALF_BANDWIDTH: f64 = 1.75;
 
 const HEADING: &str = "\
 AIS receiver, for bursts of any modulation index and up to 0.9 bit rates off frequency.
@@ -62,8 +64,8 @@ impl Core for SequenceCore {
     }
 
     fn band(&self) -> Option<Band> {
-        let (pass_hz, stop_hz) = (self.half_bandwidth_hz(), STOP_BAND * self.0.bitrate);
-        self.0.band().map(|band| Band { pass_hz, stop_hz, ..band })
+        let (pass_hz, stop_hz) = (PASS_BAND * self.0.bitrate, STOP_BAND * self.0.bitrate);
+        self.0.band().map(|band| Band { pass_hz, stop_hz, admits_neighbours: true, ..band })
     }
 
     fn keying(&self) -> Option<Keying> {

@@ -32,8 +32,9 @@ impl Cleaner {
         if !band.admits_dc(offset_hz) {
             return;
         }
-        let canceller =
-            DcCanceller::new(DcShape::new(rate / band.bit_rate, self.delay + TUNER_SAMPLES));
+        let canceller = DcCanceller::new(
+            DcShape::new(rate / band.bit_rate, self.delay + TUNER_SAMPLES).behind(band),
+        );
         let stages = &mut self.stages.0;
         stages.push(Box::new(canceller));
         if offset_hz != 0.0 {

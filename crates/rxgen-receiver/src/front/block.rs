@@ -83,6 +83,7 @@ fn request(settings: &Settings) -> Request {
             rejection_db: settings.number(REJECTION),
             bit_rate: pass_hz,
             bears_tones: false,
+            admits_neighbours: false,
         },
         multipliers: settings.flag(FORM),
     }

@@ -132,6 +132,7 @@ impl SequenceModel {
             cfo_hz: offset * self.bitrate,
             rssi_dbfs: burst.rssi_dbfs,
             lqi: (snr_db / SNR_STEP_DB).round() as u8,
+            corrected: None,
             channel: 0,
         }));
     }

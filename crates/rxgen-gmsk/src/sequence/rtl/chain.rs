@@ -153,6 +153,7 @@ impl Logic for Chain {
         }
         detector.pace.next = self.pace.val();
         Stream::join(&mut detector.tones, &mut deframer.bits);
+        deframer.soft_bit.next = 0;
         deframer.found.next = is_young;
         deframer.faded.next = false;
         Stream::join(&mut deframer.frame.bytes, &mut ports.bytes);
