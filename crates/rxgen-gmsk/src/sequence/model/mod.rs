@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
+use rxgen_link::hdlc::FLAG_BITS;
 use rxgen_link::{Framing, Reader, Received, Signal};
 use rxgen_receiver::{Event, Frame, Model};
 
@@ -21,6 +22,7 @@ const FULL_SCALE: f64 = 32768.0;
 
 pub struct SequenceModel {
     bitrate: f64,
+    snr_offset_db: f64,
     /// The last samples, newest first, and the number of all.
     input: VecDeque<Complex64>,
     samples: i64,
@@ -28,6 +30,9 @@ pub struct SequenceModel {
     /// The mean offset of good frames.
     crystal: Option<f64>,
     burst: Burst,
+    /// Its offset and its SNR in dB at each of the last bits, oldest first. A frame takes those from
+    /// before its closing flag, since its end is decided only after its signal.
+    measures: VecDeque<(f64, f64)>,
     tuner: Tuner,
     detector: Detector,
     /// A frame keeps its first sample.
@@ -89,11 +94,13 @@ impl SequenceModel {
     pub fn new(bitrate: f64) -> Self {
         Self {
             bitrate,
+            snr_offset_db: snr_offset_db(),
             input: vec![Complex64::ZERO; BURST_DELAY + 1].into(),
             samples: 0,
             search: Search::default(),
             crystal: None,
             burst: Burst { age: OLDEST_AGE, ..Burst::default() },
+            measures: vec![(0.0, 0.0); FLAG_BITS + 1].into(),
             tuner: Tuner::default(),
             detector: Detector::default(),
             reader: Framing::Ais.reader(),
@@ -108,6 +115,9 @@ impl SequenceModel {
         if burst.age > *FRESH_AGES.end() {
             burst.rate += scaled(rate - burst.rate, OFFSET_MEAN_BITS);
         }
+        let snr_db = 20.0 * (burst.level / burst.roughness).log10() + self.snr_offset_db;
+        self.measures.pop_front();
+        self.measures.push_back((burst.offset(), snr_db));
         // The window is centred half a bit back, on the start of its newest tone.
         let lag_bits = Framing::Ais.opening_bits() - 1 + DECISION_DEPTH;
         let lag = BURST_DELAY + FILTER_DELAY + lag_bits * SAMPLES_PER_BIT + SAMPLES_PER_BIT / 2;
@@ -118,19 +128,18 @@ impl SequenceModel {
     }
 
     fn report(&mut self, received: Received<i64>, events: &mut Vec<Event>) {
-        let (burst, offset) = (&self.burst, self.burst.offset());
+        let (offset, snr_db) = self.measures[0];
         if received.ok {
             let is_near = |mean: &f64| (offset - mean).abs() < REACHES[1] as f64 * STEP;
             let moved = |mean: f64| mean + scaled(offset - mean, CRYSTAL_MEAN_BITS);
             self.crystal = Some(self.crystal.filter(is_near).map_or(offset, moved));
         }
-        let snr_db = 20.0 * (burst.level / burst.roughness).log10() + snr_offset_db();
         events.push(Event::Frame(Frame {
             bytes: received.bytes,
             ok: received.ok,
             sample: received.header,
             cfo_hz: offset * self.bitrate,
-            rssi_dbfs: burst.rssi_dbfs,
+            rssi_dbfs: self.burst.rssi_dbfs,
             lqi: (snr_db / SNR_STEP_DB).round() as u8,
             corrected: None,
             channel: 0,
