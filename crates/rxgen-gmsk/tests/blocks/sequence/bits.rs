@@ -3,7 +3,6 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rxgen_dsp::Cordic;
 use rxgen_gmsk::sequence::rtl::{BitSampler, FILTERED, PHASE, Pace, SequenceDetector};
-use rxgen_hdl::prelude::*;
 use rxgen_link::bits::top_bit_first;
 use rxgen_receiver::Transmission;
 use rxgen_receiver::tones::Tones;

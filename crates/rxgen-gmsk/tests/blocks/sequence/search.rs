@@ -2,7 +2,6 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use rxgen_gmsk::sequence::rtl::{BurstPicker, TrainingCorrelator, TrainingSearch, Tuner};
-use rxgen_hdl::prelude::*;
 use rxgen_link::ais;
 use rxgen_receiver::Transmission;
 use rxgen_receiver::tones::Tones;
