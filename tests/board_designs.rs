@@ -142,6 +142,20 @@ mod with_tools {
     }
 
     #[test]
+    fn the_count_of_corrected_bytes_comes_back_from_the_board() {
+        let workspace = Workspace::new();
+        let board = verilated(&workspace, "gmsk", &["samples_per_bit=2", "framing=ax100-rs"]);
+        let core = "gmsk --set samples_per_bit=2 --set framing=ax100-rs";
+        let options = "--out a.wav --frames 1 --octets 32 --ebn0 8 --gap 0.03";
+        let sent = workspace.json(&format!("signal {core} {options}"));
+        let decode = format!("decode {core} a.wav --json");
+        let frames =
+            on_board(&workspace, Command::new(&board).arg("25"), &decode).succeeded().lines();
+        assert!(frames[0]["payload"] == sent[0]["payload"] && frames[0]["corrected"] != 0);
+        assert_eq!(frames, workspace.run(&format!("{decode} --engine rtl")).lines());
+    }
+
+    #[test]
     fn each_transmitter_loops_back_through_its_receiver_in_verilog() {
         for (name, seconds, periods) in [("oqpsk", 1.2e-3, 3.0), ("burst", 0.02, 1.0)] {
             let transmitter =

@@ -24,4 +24,5 @@ mod review;
 mod robustness;
 mod support;
 mod sweep;
+mod telemetry;
 mod with_tools;

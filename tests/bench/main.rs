@@ -22,9 +22,12 @@ mod packets;
 mod report;
 #[path = "../front_end/rows.rs"]
 mod rows;
+#[path = "../telemetry/satellites.rs"]
+mod satellites;
 #[path = "../support.rs"]
 #[allow(dead_code)] // The tests use the rest.
 mod support;
+mod telemetry;
 
 use std::process::ExitCode;
 
@@ -44,6 +47,7 @@ fn main() -> ExitCode {
         ais::SECTIONS,
         fsk::SECTIONS,
         packets::SECTIONS,
+        telemetry::SECTIONS,
         burst::SECTIONS,
         ofdm::SECTIONS,
         front_end::SECTIONS,

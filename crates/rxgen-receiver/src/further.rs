@@ -55,7 +55,9 @@ pub struct Drive {
 
 impl FurtherPorts {
     pub fn scales(&self) -> Vec<(&'static str, Scale)> {
-        self.readings.iter().chain(&self.controls).map(|port| (port.name, port.scale)).collect()
+        let corrected = self.corrects.then_some(("meta_corrected", Scale::direct("bytes")));
+        let others = self.readings.iter().chain(&self.controls).map(|port| (port.name, port.scale));
+        corrected.into_iter().chain(others).collect()
     }
 
     pub(crate) fn named_readings(&self) -> Named<Output> {

@@ -155,10 +155,19 @@ impl CodedFormat {
         self.symbols_per_bit() * bits + self.convolution_lag()
     }
 
+    /// After the marker of the longest frame.
+    fn frame_bits(self) -> usize {
+        let frame_bits = |block: BlockFormat| block.length.header_bits() + 8 * block.longest();
+        self.block().map_or_else(|format| 8 * format.length, frame_bits)
+    }
+
+    pub(super) fn frame_symbols(self) -> usize {
+        self.symbols_per_bit() * self.frame_bits()
+    }
+
     /// Symbols in which a frame that has just opened is sure to end and come out.
     pub fn flush_symbols(self) -> usize {
-        let frame_bits = |block: BlockFormat| block.length.header_bits() + 8 * block.longest();
-        let bits = self.block().map_or_else(|format| 8 * format.length, frame_bits);
+        let bits = self.frame_bits();
         // Decoding a block takes less time than half of the longest does to arrive.
         self.symbols_per_bit() * (bits + SEQUEL_BITS) + bits / 2 + self.convolution_lag()
     }

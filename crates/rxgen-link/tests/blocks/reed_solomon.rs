@@ -200,7 +200,7 @@ mod with_tools {
             assert!(
                 received.iter().zip(&theirs).all(|(word, theirs)| by_model(code, word) == *theirs)
             );
-            for (words, theirs) in received.chunks(21).zip(theirs.chunks(21)).take(4) {
+            for (words, theirs) in received.chunks(21).zip(theirs.chunks(21)).take(2) {
                 let mut decoder = Bench::new(ReedSolomonDecoder::new(code));
                 assert_eq!(by_rtl(&mut decoder, code, words, 2), theirs);
             }

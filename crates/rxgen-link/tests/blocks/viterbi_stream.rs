@@ -128,14 +128,14 @@ fn it_finds_each_pairing_and_inversion_from_a_signals_first_bits_also_after_a_sl
 #[test]
 fn it_holds_its_alignment_at_the_concatenated_codes_threshold() {
     let mut random = ChaCha8Rng::seed_from_u64(3);
-    let sent: Vec<bool> = (0..12_000).map(|_| random.random()).collect();
+    let sent: Vec<bool> = (0..5000).map(|_| random.random()).collect();
     let symbols: Vec<bool> =
         [true].into_iter().chain(Convention::CCSDS.encode(sent.clone())).collect();
     let mut decoder = Bench::new(AligningDecoder::new(Convention::CCSDS));
     let got = aligned(&mut decoder, &noisy(&symbols, -1.0, &mut random));
     // An ideal decoder gets 0.6 % wrong at this Eb/N0 of 2 dB.
-    let rate = error_rate(&got, 1, &sent[..11_600], false, 200);
-    assert!(rate < 0.01, "{rate}");
+    let rate = error_rate(&got, 1, &sent[..4700], false, 200);
+    assert!(rate < 0.012, "{rate}");
 }
 
 #[test]

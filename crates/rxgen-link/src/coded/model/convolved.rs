@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use crate::coded::format::{
-    CONVOLUTION_LAG, LEAST_TOTAL, LOOSE_BITS, PATIENCE, SCOUT_DELAY, STRICT_BITS, known_symbols,
+    CONVOLUTION_LAG, CodedFormat, LEAST_TOTAL, LOOSE_BITS, PATIENCE, SCOUT_DELAY, STRICT_BITS,
+    known_symbols,
 };
 use crate::reader::{Reader, Received, Signal};
 use crate::viterbi::stream::{CLEAN_SIZE, Convention, StreamModel};
@@ -22,31 +23,36 @@ pub struct ConvolvedReader<H> {
     inner: Box<dyn Reader<H>>,
     /// For an inner reader that relies on the signal for want of a check: symbols since there was one.
     absence: Option<usize>,
+    /// Symbols that are left of the frame on the air, and those of a whole one.
+    left: usize,
+    frame_symbols: usize,
 }
 
 impl<H> ConvolvedReader<H> {
-    pub fn new(convention: Convention, inner: Box<dyn Reader<H>>, is_checked: bool) -> Self {
+    pub fn new(format: CodedFormat, convention: Convention, inner: Box<dyn Reader<H>>) -> Self {
         Self {
             pattern: known_symbols(convention).into_iter().rev().map(as_soft).collect(),
             recent: vec![0.0; SCOUT_DELAY].into(),
             headers: VecDeque::new(),
             decoder: StreamModel::new(convention),
             inner,
-            absence: (!is_checked).then_some(PATIENCE),
+            absence: format.block().is_err().then_some(PATIENCE),
+            left: 0,
+            frame_symbols: format.frame_symbols(),
         }
     }
 
-    /// If the newest symbol ends a marker: whether every other symbol is inverted.
-    fn alignment(&self) -> Option<bool> {
+    /// If the newest symbol ends a marker: whether that is certain, and whether every other symbol is inverted.
+    fn sighting(&self) -> Option<(bool, bool)> {
         let (mut sums, mut total) = ([0.0; 2], 0.0);
         for (age, (known, soft)) in self.pattern.iter().zip(&self.recent).enumerate() {
             sums[age % 2] += known * soft;
             total += soft.abs();
         }
-        let share_bits = if self.inner.is_locked() { STRICT_BITS } else { LOOSE_BITS };
-        let is_marker = total - sums[0].abs() - sums[1].abs() < total / f64::from(1 << share_bits);
-        (is_marker && total * CLEAN_SIZE as f64 >= LEAST_TOTAL as f64)
-            .then_some(sums[0] * sums[1] < 0.0)
+        let is_within =
+            |bits: usize| total - sums[0].abs() - sums[1].abs() < total / f64::from(1 << bits);
+        (is_within(LOOSE_BITS) && total * CLEAN_SIZE as f64 >= LEAST_TOTAL as f64)
+            .then_some((is_within(STRICT_BITS), sums[0] * sums[1] < 0.0))
     }
 }
 
@@ -62,13 +68,16 @@ impl<H: Send> Reader<H> for ConvolvedReader<H> {
         }
         self.recent.push_front(soft);
         self.headers.push_front(header);
-        let (alignment, delayed) = (self.alignment(), self.recent.pop_back()?);
+        let (sighting, delayed) = (self.sighting(), self.recent.pop_back()?);
+        self.left = sighting.map_or(self.left.saturating_sub(1), |_| self.frame_symbols);
+        let trusted = sighting.filter(|&(is_certain, _)| is_certain || !self.inner.is_locked());
+        let alignment = trusted.map(|(_, alternated)| alternated);
         let (bit, header) =
             (self.decoder.push(delayed, alignment), self.headers.remove(CONVOLUTION_LAG));
         self.inner.push(bit?, signal, header?)
     }
 
     fn is_locked(&self) -> bool {
-        self.inner.is_locked()
+        self.left > 0
     }
 }

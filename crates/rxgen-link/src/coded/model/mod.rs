@@ -16,9 +16,7 @@ impl CodedFormat {
             Err(format) => Box::new(CcsdsReader::new(format)),
         };
         match self.convention() {
-            Some(convention) => {
-                Box::new(ConvolvedReader::new(convention, inner, self.block().is_ok()))
-            }
+            Some(convention) => Box::new(ConvolvedReader::new(self, convention, inner)),
             None => inner,
         }
     }

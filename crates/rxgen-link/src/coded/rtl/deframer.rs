@@ -13,6 +13,9 @@ struct Convolution {
     quantiser: Quantiser,
     scout: MarkerScout,
     decoder: StreamDecoder,
+    /// Symbols that are left of the frame on the air, where the decoder's bits would tell too late.
+    left: Reg,
+    frame_symbols: Const,
 }
 
 /// Reads frames with a convolutional code, a Reed-Solomon code, or both.
@@ -34,9 +37,11 @@ pub struct CodedDeframer {
     pub withdrawn: Output<bool>,
     /// With the bytes: how many Reed-Solomon corrected.
     pub corrected: Output,
-    /// High from a marker to the end of its frame.
+    /// High from a marker to the end of its frame on the air.
     pub locked: Output<bool>,
     viterbi: Option<Convolution>,
+    /// The bits that come out of that belong to a frame.
+    is_open: Wire<bool>,
     block: Option<BlockDeframer>,
     /// Without Reed-Solomon only the signal vouches for a frame. The Viterbi decoder is behind the
     /// demodulator, so that lasts for this many symbols more.
@@ -71,7 +76,10 @@ impl CodedDeframer {
                 quantiser: Quantiser::default(),
                 scout: MarkerScout::new(convention),
                 decoder: StreamDecoder::new(convention),
+                left: Reg::new(Format::up_to(format.frame_symbols())),
+                frame_symbols: Const::count(format.frame_symbols()),
             }),
+            is_open: Wire::default(),
             block: format.block().ok().map(|block| BlockDeframer::new(block, convention.is_some())),
             unchecked: unchecked.map(CcsdsDeframer::new),
             patience: unchecked.map(|_| Reg::new(Format::up_to(PATIENCE))),
@@ -94,7 +102,7 @@ impl Logic for CodedDeframer {
             FrameThrough::join(&mut block.frame, &mut self.frame);
             self.withdrawn.next = block.withdrawn.val();
             self.corrected.next = block.corrected.val();
-            self.locked.next = block.locked.val();
+            self.is_open.next = block.locked.val();
         }
         if let Some(unchecked) = &mut self.unchecked
             && let Some(patience) = &mut self.patience
@@ -111,16 +119,27 @@ impl Logic for CodedDeframer {
             FrameOut::join(&mut unchecked.frame, &mut self.frame);
             self.withdrawn.next = false;
             self.corrected.next = 0;
-            self.locked.next = unchecked.open.val();
+            self.is_open.next = unchecked.open.val();
         }
         if let Some(viterbi) = &mut self.viterbi {
             viterbi.quantiser.soft_bits.valid.next = self.bits.valid.val();
             viterbi.quantiser.soft_bits.data.next = self.soft_bit.val();
             Stream::join(&mut viterbi.quantiser.symbols, &mut viterbi.scout.symbols);
-            viterbi.scout.steady.next = self.locked.val();
+            viterbi.scout.steady.next = self.is_open.val();
             Stream::join(&mut viterbi.scout.delayed, &mut viterbi.decoder.symbols);
             viterbi.decoder.align.next = viterbi.scout.align.val();
             viterbi.decoder.alternated.next = viterbi.scout.alternated.val();
+            let left = viterbi.left.val();
+            if viterbi.scout.delayed.valid.val() {
+                viterbi.left.next = if viterbi.scout.sighted.val() {
+                    viterbi.frame_symbols.val()
+                } else {
+                    left - (left != 0).to_bits()
+                };
+            }
+            self.locked.next = left != 0;
+        } else {
+            self.locked.next = self.is_open.val();
         }
     }
 }

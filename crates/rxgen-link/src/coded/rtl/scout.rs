@@ -23,7 +23,9 @@ pub struct MarkerScout {
     /// A frame is open, so a new alignment needs better proof.
     pub steady: Input<bool>,
     pub delayed: StreamThrough,
-    /// With a delayed symbol: it is the second of a pair.
+    /// With a delayed symbol: the newest one seems to end a marker.
+    pub sighted: OutputReg<bool>,
+    /// That is sure enough to act on, so the delayed one is the second of a pair.
     pub align: OutputReg<bool>,
     /// With `align`: every other symbol is inverted.
     pub alternated: OutputReg<bool>,
@@ -72,6 +74,7 @@ impl MarkerScout {
             symbols: StreamIn::new(SYMBOL),
             steady: Input::default(),
             delayed: StreamThrough::new(SYMBOL),
+            sighted: OutputReg::default(),
             align: OutputReg::default(),
             alternated: OutputReg::default(),
             memory: Ram::new(ADDRESS.bits(), SYMBOL),
@@ -139,9 +142,11 @@ impl Logic for MarkerScout {
             self.alternated.next = (sum < 0) != (self.sums[0].val() < 0);
         }
 
-        let allowed =
-            total >> if self.steady.val() { self.strict_bits.val() } else { self.loose_bits.val() };
-        self.align.next = shortfall < allowed && total >= self.least_total.val();
+        let is_sighted =
+            shortfall < total >> self.loose_bits.val() && total >= self.least_total.val();
+        let is_certain = shortfall < total >> self.strict_bits.val();
+        self.sighted.next = is_sighted;
+        self.align.next = is_sighted && (is_certain || !self.steady.val());
         self.is_leaving.next = is_ending;
         self.delayed.valid.next = self.is_leaving.val();
         self.delayed.data.next = symbol;

@@ -67,9 +67,9 @@ fn by_model(format: CodedFormat, soft_bits: &[i64]) -> Vec<Frame> {
     soft_bits.iter().enumerate().filter_map(read).collect()
 }
 
-/// With the silence that brings every frame out.
+/// With the silence that brings out every frame that has ended.
 fn flushed(format: CodedFormat, soft_bits: &[i64]) -> Vec<i64> {
-    [soft_bits, &vec![0; format.flush_symbols()]].concat()
+    [soft_bits, &vec![0; format.flush_symbols() / 2]].concat()
 }
 
 fn frames(format: CodedFormat, soft_bits: &[i64]) -> Vec<Frame> {

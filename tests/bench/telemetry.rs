@@ -1,0 +1,190 @@
+//! The figures of `docs/telemetry.md`.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use hound::WavReader;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use serde_json::Value;
+
+use crate::Section;
+use crate::report::{Report, Target};
+use crate::satellites::{AUDIO_RATE, frames_found, kiss_frames, write_audio};
+use crate::support::{Case, Run, Workspace, number};
+
+pub const SECTIONS: &[Section] = &[
+    ("telemetry-wrong-frames", wrong_frames),
+    ("telemetry-loss", loss),
+    ("telemetry-recordings", recordings),
+    ("telemetry-gr-satellites", beside_gr_satellites),
+    ("telemetry-boards", boards),
+];
+
+fn wrong_frames(report: &mut Report) {
+    for (name, settings, frames) in
+        [("concatenated", "", 800), ("shortened", "--set length=32 --set derandomise=false", 800)]
+    {
+        let options = format!("--ebn0 -3:3:0.5 --frames {frames} --burst 100 --offsets either");
+        let sweep = format!("ccsds {settings} {options} --engine model --seed 77");
+        let results = report.sweep(&format!("telemetry-wrong-{name}"), &sweep);
+        let total = |key: &str| -> f64 {
+            results["points"].as_array().unwrap().iter().map(|point| number(&point[key])).sum()
+        };
+        let what = format!("{name}: of {} frames {} are lost, and", total("frames"), total("lost"));
+        report.figure(&what, total("wrong"), "wrong ones pass", Target::AtMost(0.0));
+    }
+}
+
+fn loss(report: &mut Report) {
+    for (name, options) in [
+        ("ax100", "ax100 --ebn0 7:11:1"),
+        ("ax100-rs", "ax100 --set framing=ax100-rs --ebn0 8:12:1"),
+    ] {
+        let options = format!("{options} --frames 400 --burst 4 --engine verilog --seed 77");
+        let results = report.sweep(&format!("telemetry-{name}"), &options);
+        let threshold = results["ebn0_db_at_1_percent"]["verilog"].as_f64().unwrap_or(f64::NAN);
+        report.figure(&format!("{name}: 1 % lost at"), threshold, "dB", Target::None);
+    }
+}
+
+fn recordings(report: &mut Report) {
+    let Some(cases) = Case::all("satellites") else {
+        return println!("- skipped: RXGEN_RECORDINGS is not set");
+    };
+    for case in &cases {
+        let frames = case.decode(&report.workspace, "decode fsk --engine verilog").lines();
+        let (found, all) = (frames_found(case, &frames) as f64, case.expected().len() as f64);
+        report.figure(&case.index["file"].to_string(), found, "frames", Target::AtLeast(all));
+    }
+}
+
+/// Both get the same audio with white noise added, and both write KISS.
+fn beside_gr_satellites(report: &mut Report) {
+    /// The power of each recording's frames, over that of the noise within half the bit rate.
+    const SNRS_DB: [f64; 5] = [f64::INFINITY, 14.0, 11.0, 9.0, 7.0];
+    let Some(cases) = Case::all("satellites") else {
+        return println!("- skipped: RXGEN_RECORDINGS is not set");
+    };
+    if gr_satellites(&report.workspace)
+        .arg("--version")
+        .output()
+        .map_or(true, |run| !run.status.success())
+    {
+        report.misses += 1;
+        return println!(
+            "- MISSED: gr_satellites is not installed; try `sudo apt-get install gr-satellites`"
+        );
+    }
+    let (workspace, mut random) = (&report.workspace, ChaCha8Rng::seed_from_u64(77));
+    let mut totals = [[0; 2]; SNRS_DB.len()];
+    for case in cases {
+        let (audio, settings) = (read_audio(&case.path), &case.index["settings"]);
+        let power = frame_power(&case, &audio);
+        let noisy = Case { path: workspace.path("noisy.wav"), index: case.index.clone() };
+        fs::write(workspace.path("satellite.yml"), satyaml(settings)).unwrap();
+        // It takes CCSDS and AX100 frames in one polarity only, so it gets the one that works.
+        let (mut sign, mut counts) = (1.0, Vec::new());
+        for (snr_db, total) in SNRS_DB.into_iter().zip(&mut totals) {
+            let band_share = number(&settings["bitrate"]) / f64::from(AUDIO_RATE);
+            let deviation = (power / band_share / 10_f64.powf(snr_db / 10.0)).sqrt();
+            let noise = |value: &f64| value + deviation * random.sample::<f64, _>(StandardNormal);
+            let samples: Vec<f64> = audio.iter().map(noise).collect();
+            let theirs = |sign: f64| {
+                write_audio(&noisy.path, 1, samples.iter().map(|value| sign * value));
+                let arguments = "satellite.yml --wavfile noisy.wav --samp_rate 48000 --hexdump --kiss_out theirs.kss";
+                Run::of(gr_satellites(workspace).args(arguments.split(' '))).succeeded();
+                count_in_kiss(&case, &workspace.read("theirs.kss"))
+            };
+            let mut found = theirs(sign);
+            if found == 0 && snr_db.is_infinite() {
+                sign = -1.0;
+                found = theirs(sign);
+            }
+            noisy.decode(workspace, "decode fsk --engine verilog --kiss ours.kss");
+            let ours = count_in_kiss(&case, &workspace.read("ours.kss"));
+            *total = [total[0] + ours, total[1] + found];
+            counts.push(format!("{ours}:{found}"));
+        }
+        println!("- {}, rxgen:gr-satellites: {}", case.index["file"], counts.join(" "));
+    }
+    for (snr_db, [ours, theirs]) in SNRS_DB.into_iter().zip(totals) {
+        let what = format!("at {snr_db} dB gr-satellites reads {theirs}, and rxgen");
+        report.figure(&what, ours as f64, "frames", Target::None);
+    }
+}
+
+/// It uploads what it decodes unless it is told not to, here both by its environment and by its settings.
+fn gr_satellites(workspace: &Workspace) -> Command {
+    fs::create_dir_all(workspace.path(".gr_satellites")).unwrap();
+    fs::write(workspace.path(".gr_satellites/config.ini"), "[Groundstation]\nsubmit_tlm = no\n")
+        .unwrap();
+    let mut command = Command::new("gr_satellites");
+    command.current_dir(workspace.path("")).env("HOME", workspace.path(""));
+    command.env("GR_SATELLITES_SUBMIT_TLM", "0");
+    command
+}
+
+/// A made-up satellite with one transmitter and no telemetry server.
+fn satyaml(settings: &Value) -> String {
+    let framing = match (settings["framing"].as_str().unwrap(), &settings["convolutional"]) {
+        ("g3ruh", _) => "AX.25 G3RUH",
+        ("ax100", _) => "AX100 ASM+Golay",
+        ("ax100-rs", _) => "AX100 Reed Solomon",
+        (_, Value::Null) => "CCSDS Reed-Solomon",
+        _ => "CCSDS Concatenated",
+    };
+    let mut lines =
+        vec![format!("baudrate: {}", settings["bitrate"]), format!("framing: {framing}")];
+    for (theirs, ours) in
+        [("RS basis", "reed_solomon"), ("RS interleaving", "depth"), ("frame size", "length")]
+    {
+        lines.extend(settings.get(ours).map(|value| format!("{theirs}: {value}")));
+    }
+    lines.extend(
+        settings
+            .get("convolutional")
+            .map(|name| format!("convolutional: {name}").replace("nasa-dsn", "NASA-DSN")),
+    );
+    format!(
+        "name: Test\nnorad: 0\ndata:\n  &frames Frames:\n    unknown\ntransmitters:\n  Downlink:\n    \
+         frequency: 435.0e+6\n    modulation: FSK\n    {}\n    data:\n    - *frames\n",
+        lines.join("\n    ")
+    )
+}
+
+fn read_audio(path: &Path) -> Vec<f64> {
+    let samples = WavReader::open(path).unwrap().into_samples::<i16>();
+    samples.map(|sample| f64::from(sample.unwrap()) / 32768.0).collect()
+}
+
+/// The mean over the first 256 bits of each frame, without DC.
+fn frame_power(case: &Case, audio: &[f64]) -> f64 {
+    let length = 256.0 * f64::from(AUDIO_RATE) / number(&case.index["settings"]["bitrate"]);
+    let variance = |frame: &Value| {
+        let part = &audio[number(&frame["sample"]) as usize..][..length as usize];
+        let mean = part.iter().sum::<f64>() / length;
+        part.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / length
+    };
+    case.expected().iter().map(variance).sum::<f64>() / case.expected().len() as f64
+}
+
+/// KISS has a G3RUH frame without its FCS.
+fn count_in_kiss(case: &Case, file: &[u8]) -> usize {
+    let (frames, check_digits) =
+        (kiss_frames(file), if case.index["settings"]["framing"] == "g3ruh" { 4 } else { 0 });
+    let is_found = |want: &&Value| {
+        let payload = want["payload"].as_str().unwrap();
+        frames.iter().any(|frame| *frame == payload[..payload.len() - check_digits])
+    };
+    case.expected().iter().filter(is_found).count()
+}
+
+fn boards(report: &mut Report) {
+    report.synth("ccsds --set bitrate=1M", "ulx3s", Target::None);
+    for core in ["ccsds", "ax100"] {
+        report.synth(core, "icebreaker", Target::None);
+    }
+}
