@@ -146,7 +146,7 @@ mod with_tools {
         let workspace = Workspace::new();
         let board = verilated(&workspace, "gmsk", &["samples_per_bit=2", "framing=ax100-rs"]);
         let core = "gmsk --set samples_per_bit=2 --set framing=ax100-rs";
-        let options = "--out a.wav --frames 1 --octets 32 --ebn0 8 --gap 0.03";
+        let options = "--out a.wav --frames 1 --octets 32 --ebn0 8 --gap 0.06";
         let sent = workspace.json(&format!("signal {core} {options}"));
         let decode = format!("decode {core} a.wav --json");
         let frames =

@@ -12,8 +12,8 @@ use serde_json::Value;
 
 use crate::Section;
 use crate::report::{Report, Target};
-use crate::satellites::{AUDIO_RATE, frames_found, kiss_frames, write_audio};
-use crate::support::{Case, Run, Workspace, number};
+use crate::satellites::{AUDIO_RATE, frames_found, write_audio};
+use crate::support::{Case, Workspace, number};
 
 pub const SECTIONS: &[Section] = &[
     ("telemetry-wrong-frames", wrong_frames),
@@ -61,59 +61,83 @@ fn recordings(report: &mut Report) {
     }
 }
 
-/// Both get the same audio with white noise added, and both write KISS.
+/// The power of each recording's frames, over that of the noise within half the bit rate.
+const SNRS_DB: [f64; 6] = [f64::INFINITY, 17.0, 14.0, 11.0, 9.0, 7.0];
+type Counts = [usize; SNRS_DB.len()];
+
+/// Both get the same audio, with white noise added.
 fn beside_gr_satellites(report: &mut Report) {
-    /// The power of each recording's frames, over that of the noise within half the bit rate.
-    const SNRS_DB: [f64; 5] = [f64::INFINITY, 14.0, 11.0, 9.0, 7.0];
     let Some(cases) = Case::all("satellites") else {
         return println!("- skipped: RXGEN_RECORDINGS is not set");
     };
-    if gr_satellites(&report.workspace)
-        .arg("--version")
-        .output()
-        .map_or(true, |run| !run.status.success())
-    {
-        report.misses += 1;
-        return println!(
-            "- MISSED: gr_satellites is not installed; try `sudo apt-get install gr-satellites`"
+    let (mut random, mut all, mut compared) =
+        (ChaCha8Rng::seed_from_u64(77), Vec::new(), Vec::new());
+    for case in cases {
+        let audio = read_audio(&case.path);
+        let band_share = number(&case.index["settings"]["bitrate"]) / f64::from(AUDIO_RATE);
+        let power = frame_power(&case, &audio) / band_share;
+        let versions = SNRS_DB.map(|snr_db| {
+            let deviation = (power / 10_f64.powf(snr_db / 10.0)).sqrt();
+            let noisy = |value: &f64| value + deviation * random.sample::<f64, _>(StandardNormal);
+            audio.iter().map(noisy).collect::<Vec<f64>>()
+        });
+        let case = Case { path: report.workspace.path("noisy.wav"), ..case };
+        let ours: Counts = versions.each_ref().map(|audio| {
+            write_audio(&case.path, 1, audio.iter().copied());
+            frames_found(
+                &case,
+                &case.decode(&report.workspace, "decode fsk --engine verilog").lines(),
+            )
+        });
+        all.push(ours);
+        print!("- {}: rxgen {ours:?}, ", case.index["file"]);
+        match by_gr_satellites(&report.workspace, &case, &versions) {
+            Ok(theirs) => {
+                println!("gr-satellites {theirs:?}");
+                compared.push([ours, theirs]);
+            }
+            Err(why) => {
+                println!("MISSED: gr-satellites {why}");
+                report.misses += 1;
+            }
+        }
+    }
+    for (n, snr_db) in SNRS_DB.into_iter().enumerate() {
+        let total: usize = all.iter().map(|counts| counts[n]).sum();
+        report.figure(&format!("at {snr_db} dB"), total as f64, "frames", Target::None);
+        let [ours, theirs] =
+            [0, 1].map(|who| compared.iter().map(|both| both[who][n]).sum::<usize>());
+        println!(
+            "  - of the {} files that both can read: rxgen {ours}, gr-satellites {theirs}",
+            compared.len()
         );
     }
-    let (workspace, mut random) = (&report.workspace, ChaCha8Rng::seed_from_u64(77));
-    let mut totals = [[0; 2]; SNRS_DB.len()];
-    for case in cases {
-        let (audio, settings) = (read_audio(&case.path), &case.index["settings"]);
-        let power = frame_power(&case, &audio);
-        let noisy = Case { path: workspace.path("noisy.wav"), index: case.index.clone() };
-        fs::write(workspace.path("satellite.yml"), satyaml(settings)).unwrap();
-        // It takes CCSDS and AX100 frames in one polarity only, so it gets the one that works.
-        let (mut sign, mut counts) = (1.0, Vec::new());
-        for (snr_db, total) in SNRS_DB.into_iter().zip(&mut totals) {
-            let band_share = number(&settings["bitrate"]) / f64::from(AUDIO_RATE);
-            let deviation = (power / band_share / 10_f64.powf(snr_db / 10.0)).sqrt();
-            let noise = |value: &f64| value + deviation * random.sample::<f64, _>(StandardNormal);
-            let samples: Vec<f64> = audio.iter().map(noise).collect();
-            let theirs = |sign: f64| {
-                write_audio(&noisy.path, 1, samples.iter().map(|value| sign * value));
-                let arguments = "satellite.yml --wavfile noisy.wav --samp_rate 48000 --hexdump --kiss_out theirs.kss";
-                Run::of(gr_satellites(workspace).args(arguments.split(' '))).succeeded();
-                count_in_kiss(&case, &workspace.read("theirs.kss"))
-            };
-            let mut found = theirs(sign);
-            if found == 0 && snr_db.is_infinite() {
-                sign = -1.0;
-                found = theirs(sign);
-            }
-            noisy.decode(workspace, "decode fsk --engine verilog --kiss ours.kss");
-            let ours = count_in_kiss(&case, &workspace.read("ours.kss"));
-            *total = [total[0] + ours, total[1] + found];
-            counts.push(format!("{ours}:{found}"));
+}
+
+/// It takes most framings in one polarity only, so it gets the one in which it reads the first version.
+fn by_gr_satellites(
+    workspace: &Workspace,
+    case: &Case,
+    versions: &[Vec<f64>],
+) -> Result<Counts, String> {
+    const ARGUMENTS: &str = "satellite.yml --wavfile noisy.wav --samp_rate 48000 --hexdump";
+    fs::write(workspace.path("satellite.yml"), satyaml(&case.index["settings"])).unwrap();
+    let count = |audio: &[f64], sign: f64| {
+        write_audio(&case.path, 1, audio.iter().map(|value| sign * value));
+        let run = gr_satellites(workspace).args(ARGUMENTS.split(' ')).output();
+        let run = run.map_err(|_| "is not installed; Debian and conda-forge have it".to_owned())?;
+        let errors = String::from_utf8_lossy(&run.stderr);
+        match run.status.success() {
+            true => Ok(count_in_dump(case, &String::from_utf8_lossy(&run.stdout))),
+            false => Err(format!("fails: {}", errors.lines().last().unwrap_or_default())),
         }
-        println!("- {}, rxgen:gr-satellites: {}", case.index["file"], counts.join(" "));
+    };
+    let (sign, mut counts) =
+        (if count(&versions[0], 1.0)? > 0 { 1.0 } else { -1.0 }, Counts::default());
+    for (found, audio) in counts.iter_mut().zip(versions) {
+        *found = count(audio, sign)?;
     }
-    for (snr_db, [ours, theirs]) in SNRS_DB.into_iter().zip(totals) {
-        let what = format!("at {snr_db} dB gr-satellites reads {theirs}, and rxgen");
-        report.figure(&what, ours as f64, "frames", Target::None);
-    }
+    Ok(counts)
 }
 
 /// It uploads what it decodes unless it is told not to, here both by its environment and by its settings.
@@ -171,13 +195,14 @@ fn frame_power(case: &Case, audio: &[f64]) -> f64 {
     case.expected().iter().map(variance).sum::<f64>() / case.expected().len() as f64
 }
 
-/// KISS has a G3RUH frame without its FCS.
-fn count_in_kiss(case: &Case, file: &[u8]) -> usize {
-    let (frames, check_digits) =
-        (kiss_frames(file), if case.index["settings"]["framing"] == "g3ruh" { 4 } else { 0 });
+/// Its lines are an address, a colon, and bytes. A G3RUH frame has no FCS there.
+fn count_in_dump(case: &Case, dump: &str) -> usize {
+    let rows = dump.lines().filter_map(|line| line.split_once(": ").filter(|row| row.0.len() == 4));
+    let digits: String = rows.flat_map(|(_, bytes)| bytes.split(' ')).collect();
+    let check_digits = if case.index["settings"]["framing"] == "g3ruh" { 4 } else { 0 };
     let is_found = |want: &&Value| {
         let payload = want["payload"].as_str().unwrap();
-        frames.iter().any(|frame| *frame == payload[..payload.len() - check_digits])
+        digits.contains(&payload[..payload.len() - check_digits])
     };
     case.expected().iter().filter(is_found).count()
 }

@@ -35,7 +35,12 @@ fn ac_coupled(audio: &[f64], corner_hz: f64) -> impl Iterator<Item = f64> {
 #[test]
 fn level_polarity_offset_and_coupling_do_not_matter() {
     let workspace = Workspace::new();
-    for core in ["ax100", "ax25", "ais", "ccsds --set precoding=none --set length=40"] {
+    for core in [
+        "ax100",
+        "ax25",
+        "ais",
+        "fsk --set framing=ccsds --set reed_solomon=dual --set convolutional=ccsds --set length=40",
+    ] {
         let (sent, audio) = discriminated(&workspace, core);
         for (channels, gain, dc, corner_hz) in
             [(1, 1e-8, 0.0, 30.0), (2, -2e-5, 0.4, 0.0), (1, -9.0, 0.0, 0.0)]
@@ -71,6 +76,9 @@ fn silence_noise_and_a_single_sample_give_no_frame_and_misuse_is_refused() {
         write_audio(&workspace.path("a.wav"), 1, audio.iter().copied());
         assert_eq!(workspace.run("decode ax100 a.wav --engine model").stdout, "");
     }
+    assert!(
+        workspace.run("decode ccsds a.wav --engine model").stderr.contains("`decode fsk` with")
+    );
     for (arguments, cause) in [
         ("decode ax100 a.wav --offset 1k", "leave out --offset"),
         ("decode ax100 a.wav --set bitrate=57600", "takes audio from 72"),

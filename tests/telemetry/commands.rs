@@ -2,12 +2,28 @@
 
 use serde_json::Value;
 
-use super::satellites::kiss_frames;
 use crate::support::{Workspace, number};
 
 /// `KEY=VALUE` words as options.
-pub fn set(settings: &str) -> String {
+fn set(settings: &str) -> String {
     settings.split_whitespace().map(|pair| format!(" --set {pair}")).collect()
+}
+
+/// The data frames of a KISS file, in hex.
+fn kiss_frames(file: &[u8]) -> Vec<String> {
+    let unescaped = |frame: &[u8]| {
+        let mut pieces = frame.split(|&byte| byte == 0xdb);
+        let mut bytes = pieces.next().unwrap().to_vec();
+        for piece in pieces {
+            bytes.push(if piece[0] == 0xdc { 0xc0 } else { 0xdb });
+            bytes.extend(&piece[1..]);
+        }
+        hex::encode(bytes)
+    };
+    file.split(|&byte| byte == 0xc0)
+        .filter_map(|frame| frame.strip_prefix(&[0]))
+        .map(unescaped)
+        .collect()
 }
 
 /// Asserts that `received` are the frames of `sent`, within this many samples of their times.

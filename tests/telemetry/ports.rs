@@ -42,4 +42,5 @@ fn a_stalled_consumer_loses_whole_frames_and_the_flywheels_guesses_leave_no_trac
     // The second frame starts while the first still waits.
     let (some, overflows) = run(sent[2].start as usize + 4 * 270);
     assert_eq!((some, overflows), ([&all[..1], &all[2..]].concat(), 1));
+    assert_eq!(run(samples.len() - 2), (all[..1].to_vec(), 3));
 }

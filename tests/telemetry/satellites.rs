@@ -1,4 +1,4 @@
-//! Audio files and KISS files, for the tests and the benchmark.
+//! Audio files and real passes, for the tests and the benchmark.
 
 use std::path::Path;
 
@@ -18,23 +18,6 @@ pub fn write_audio(path: &Path, channels: u16, audio: impl IntoIterator<Item = f
         (0..channels).for_each(|_| writer.write_sample(value as f32).unwrap());
     }
     writer.finalize().unwrap();
-}
-
-/// The data frames of a KISS file, in hex.
-pub fn kiss_frames(file: &[u8]) -> Vec<String> {
-    let unescaped = |frame: &[u8]| {
-        let mut pieces = frame.split(|&byte| byte == 0xdb);
-        let mut bytes = pieces.next().unwrap().to_vec();
-        for piece in pieces {
-            bytes.push(if piece[0] == 0xdc { 0xc0 } else { 0xdb });
-            bytes.extend(&piece[1..]);
-        }
-        hex::encode(bytes)
-    };
-    file.split(|&byte| byte == 0xc0)
-        .filter_map(|frame| frame.strip_prefix(&[0]))
-        .map(unescaped)
-        .collect()
 }
 
 /// How many of a recording's frames are among these, within two bits of their time.

@@ -102,6 +102,10 @@ impl Core for Method {
         Some(Keying { bit_rate: self.bitrate, deviation_hz: method::INDEX * self.bitrate / 2.0 })
     }
 
+    fn needs_steady_phase(&self) -> bool {
+        true
+    }
+
     fn spares_multipliers(&self) -> bool {
         false
     }

@@ -43,6 +43,11 @@ pub trait Core: Sync {
         None
     }
 
+    /// It follows the carrier's phase over hundreds of bits, which FM audio rarely keeps so long.
+    fn needs_steady_phase(&self) -> bool {
+        false
+    }
+
     /// False if it leaves an iCE40UP5K no multiplier for a front end.
     fn spares_multipliers(&self) -> bool {
         true

@@ -134,7 +134,12 @@ impl<C: Chain> Logic for Shell<C> {
                 withdraw.next = withdrawn.val() && running;
             }
             Outlet::join(buffer, ports);
-            ports.overflow.next = buffer.overflow.val();
+            // A frame that may yet be withdrawn is lost only with its bytes.
+            ports.overflow.next = if chain.withdrawn.is_some() {
+                byte_valid && chain.last.val() && !filling
+            } else {
+                buffer.overflow.val()
+            };
         }
         if let Some(queue) = &mut self.queue {
             queue.words.valid.next = byte_valid;

@@ -12,6 +12,8 @@ use super::sink::Outcome;
 const NOTABLE_CLIPPING: f64 = 0.005;
 /// Below this peak, the core's gain control has run out of gain.
 const TOO_QUIET_DBFS: f64 = -60.0;
+const COHERENT_ADVICE: &str =
+    "`decode fsk` with the same framing: this core follows the phase, which audio rarely keeps";
 const AUDIO_ADVICE: [&str; 3] = [
     "check `bitrate` and the framing",
     "--swap-iq inverts the audio, for a sync word that needs one polarity",
@@ -43,7 +45,9 @@ pub fn summary(
         return format!("{missing}: every sample is zero. Check the recorder");
     }
     if recording.is_audio {
-        let lines = seen.into_iter().chain(AUDIO_ADVICE.map(|text| format!("try: {text}")));
+        let advice =
+            core.needs_steady_phase().then_some(COHERENT_ADVICE).into_iter().chain(AUDIO_ADVICE);
+        let lines = seen.into_iter().chain(advice.map(|text| format!("try: {text}")));
         return lines.fold(missing, |text, line| text + "\n  " + &line);
     }
     let levels = [
