@@ -16,10 +16,9 @@ const SMOOTHING_BITS: f64 = 0.6;
 const USUAL_RMS: f64 = 0.79;
 /// Stretches on either side that a measurement reaches.
 const REACH: usize = 16;
-/// The factor by which a stretch counts less for each that lies between: for the scale, and for the
-/// zero, which moves after each step if the audio is AC-coupled.
-const SCALE_DECAY: f64 = 0.8;
-const ZERO_DECAY: f64 = 0.4;
+/// The factor by which a stretch counts less for each that lies between. With a shorter memory, the
+/// data's own imbalance would move the zero.
+const DECAY: f64 = 0.8;
 /// A stretch counts with e^(this x its mean size squared, once smoothed, over its power before). That
 /// share is under 0.55 for noise, even if it is clipped, and over 0.7 for data.
 const SHARPNESS: f64 = 28.0;
@@ -97,20 +96,20 @@ impl Remodulator {
     }
 
     /// A weighted mean around `middle`, which counts stretches from the start of the next.
-    fn around(&self, middle: f64, decay: f64, value: fn(&Stretch) -> f64) -> f64 {
+    fn around(&self, middle: f64, value: fn(&Stretch) -> f64) -> f64 {
         let (mut sum, mut total) = (0.0, 0.0);
         for (place, stretch) in self.stretches.iter().enumerate().take(self.next + REACH + 1) {
             let distance = (place as f64 + 0.5 - self.next as f64 - middle).abs();
-            let weight = stretch.weight * decay.powf(distance);
+            let weight = stretch.weight * DECAY.powf(distance);
             (sum, total) = (sum + weight * value(stretch), total + weight);
         }
         sum / total
     }
 
     fn modulate_next(&mut self, signal: &mut Vec<Complex64>) {
-        let rms = self.around(0.5, SCALE_DECAY, |stretch| stretch.rms);
+        let rms = self.around(0.5, |stretch| stretch.rms);
         let scale = if rms > 0.0 { self.tone_turns * USUAL_RMS / rms } else { 0.0 };
-        let last_zero = self.around(1.0, ZERO_DECAY, |stretch| stretch.mean);
+        let last_zero = self.around(1.0, |stretch| stretch.mean);
         let first_zero = self.zero.replace(last_zero).unwrap_or(last_zero);
         let slope = (last_zero - first_zero) / self.stretch_samples as f64;
         for (n, audio) in self.stretches[self.next].audio.iter().enumerate() {
