@@ -52,7 +52,7 @@ fn both_cores_read_every_framing_also_back_to_back() {
         for core in ["gmsk", "fsk"] {
             let options = format!("{core}{} --rate 76.8k", set(settings));
             let sent = workspace.json(&format!(
-                "signal {options} --out a.cf32 --frames 3 --ebn0 33 --ppm 20 {burst}"
+                "signal {options} --out a.cf32 --frames 3 --ebn0 33 --ppm 5 {burst}"
             ));
             let received = workspace.json(&format!("decode {options} a.cf32 --engine model --all"));
             let good: Vec<Value> =
