@@ -22,6 +22,8 @@ mod properties;
 mod release;
 mod review;
 mod robustness;
+mod scan;
+mod scanned;
 mod support;
 mod sweep;
 mod telemetry;

@@ -5,7 +5,7 @@ use std::fs;
 use rxgen_receiver::Design;
 use serde_json::Value;
 
-use crate::support::{Workspace, count_lost, repository};
+use crate::support::{Case, Run, Workspace, count_lost, repository};
 
 fn manifest(workspace: &Workspace, path: &str) -> Value {
     serde_json::from_slice(&workspace.read(path)).unwrap()
@@ -86,6 +86,17 @@ fn one_override_does_not_trip_over_the_rest() {
         ("ax25", "bitrate=38400", "deviation=12000.0 "),
         ("ax25", "bitrate=38400 deviation=19200", "deviation=19200.0 "),
         ("ax25", "framing=sync", "test_preamble=32 "),
+        ("wmbus", "framing=sync", "length=16 "),
+        ("wmbus", "bitrate=32768", "deviation=50000.0 "),
+        ("zwave", "framing=g3ruh", "check=none "),
+        ("zwave", "length_at=none length=20", "length=20 "),
+        ("cc1101", "bitrate=250k", "deviation=130208."),
+        ("cc1101", "check=none", "length_plus=1 "),
+        ("cc1101", "check=none length_plus=5", "length_plus=5 "),
+        ("cc1101", "length_at=1", "length_plus=4 "),
+        ("cc1101", "length_at=none", "length_plus=0 "),
+        ("cc1101", "whitening=none", "whitening=none "),
+        ("cc1101", "framing=wmbus", "sync=543d "),
     ] {
         assert!(settings(name, assignments).contains(want), "{name} {assignments}");
     }
@@ -102,4 +113,29 @@ fn the_commands_know_the_names() {
     assert!(workspace.run("completions bash").stdout.contains(" zigbee "));
     let schema: Value = serde_json::from_str(&workspace.run("list ax25 --schema").stdout).unwrap();
     assert_eq!(schema["properties"]["framing"]["default"], "g3ruh");
+}
+
+#[test]
+fn the_documented_check_of_z_wave_r2_is_an_inverted_xor() {
+    let settings = "--set bitrate=40k --set deviation=20k --set check=crc:8:01:ff:00";
+    let sent = Workspace::new().json(&format!("signal zwave {settings} --out a.cf32 --frames 1"));
+    let bytes = hex::decode(sent[0]["payload"].as_str().unwrap()).unwrap();
+    assert_eq!(bytes.iter().fold(0, |sum, byte| sum ^ byte), 0xff);
+    assert_eq!(usize::from(bytes[7]), bytes.len());
+}
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn real_devices_need_only_the_name() {
+    let (workspace, cases) = (Workspace::new(), Case::all("devices").unwrap());
+    for (file, command) in [
+        ("zwave-r3.cf32", "zwave --rate 1M"),
+        ("wmbus-t-techem.cu8", "wmbus --rate 2.4M --offset 325k"),
+        ("ikea-sparsnas.cu8", "cc1101 --rate 1024k --set sync=d201 --set whitening=none"),
+    ] {
+        let case = cases.iter().rfind(|case| case.path.ends_with(file)).unwrap();
+        let mut decode = workspace.command(&format!("decode {command} --engine model --json"));
+        let packets = Run::of(decode.arg(&case.path)).succeeded().lines();
+        assert_eq!(count_lost(case.expected(), &packets), 0, "{file}");
+    }
 }

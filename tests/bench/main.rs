@@ -24,6 +24,9 @@ mod report;
 mod rows;
 #[path = "../telemetry/satellites.rs"]
 mod satellites;
+mod scan;
+#[path = "../scanned.rs"]
+mod scanned;
 #[path = "../support.rs"]
 #[allow(dead_code)] // The tests use the rest.
 mod support;
@@ -48,6 +51,7 @@ fn main() -> ExitCode {
         fsk::SECTIONS,
         packets::SECTIONS,
         telemetry::SECTIONS,
+        scan::SECTIONS,
         burst::SECTIONS,
         ofdm::SECTIONS,
         front_end::SECTIONS,

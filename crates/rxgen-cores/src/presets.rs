@@ -2,11 +2,16 @@
 //! `docs/presets.md`.
 
 use anyhow::Result;
+use rxgen_link::packet::Checksum;
 use rxgen_receiver::{Design, Entry, Preset, Settings};
 
 const OQPSK: &Entry = &rxgen_oqpsk::ENTRIES[0];
 const GMSK: &Entry = &rxgen_gmsk::ENTRIES[0];
 const FSK: &Entry = &rxgen_fsk::ENTRIES[0];
+
+/// What a preset may say of its packets, and only `framing=sync` takes.
+const PACKET_KEYS: [&str; 7] =
+    ["sync", "invert", "whitening", "length", "length_at", "length_plus", "check"];
 
 pub const PRESETS: &[Entry] = &[
     Entry::preset(Preset {
@@ -29,6 +34,27 @@ pub const PRESETS: &[Entry] = &[
         core: FSK,
         settings: "bitrate=9600 deviation=3000 framing=g3ruh",
         adapt: keep_index_allowed,
+    }),
+    Entry::preset(Preset {
+        name: "wmbus",
+        help: "Wireless M-Bus meters, in modes T and C, on 868.95 MHz.",
+        core: FSK,
+        settings: "bitrate=100k deviation=50k framing=wmbus",
+        adapt: keep_index_allowed,
+    }),
+    Entry::preset(Preset {
+        name: "zwave",
+        help: "Z-Wave at 100 kb/s, its rate R3.",
+        core: FSK,
+        settings: "bitrate=100k deviation=28k sync=55f0 invert=true length=170 length_at=7 check=crc-16/spi-fujitsu",
+        adapt: fit_packet,
+    }),
+    Entry::preset(Preset {
+        name: "cc1101",
+        help: "TI's CC1101 and its kin: a length byte, whitening and a CRC. For a sync word that is sent twice, set sync=d391d391.",
+        core: FSK,
+        settings: "bitrate=38400 deviation=20k sync=d391 whitening=pn9 length_at=0 length_plus=3 check=crc-16/cms",
+        adapt: count_the_check,
     }),
     Entry::preset(Preset {
         name: "ccsds",
@@ -70,4 +96,24 @@ fn keep_index(settings: &mut Settings, usual: &Settings) -> Result<()> {
     let [bitrate, deviation] = [settings.setting("bitrate")?, settings.setting("deviation")?];
     let ratio = settings.number(bitrate) / usual.number(bitrate);
     settings.preset(&format!("deviation={}", ratio * usual.number(deviation)))
+}
+
+/// Withdraws what would have no effect with the user's framing, or without a length byte.
+fn fit_packet(settings: &mut Settings, usual: &Settings) -> Result<()> {
+    if settings.text(settings.setting("framing")?) != "sync" {
+        PACKET_KEYS.iter().try_for_each(|key| settings.withdraw(key))?;
+    } else if settings.optional(settings.setting("length_at")?).is_none() {
+        settings.withdraw("length_plus")?;
+    }
+    keep_index_allowed(settings, usual)
+}
+
+/// The length byte counts only what lies between itself and the check, whichever check that is.
+fn count_the_check(settings: &mut Settings, usual: &Settings) -> Result<()> {
+    let check_bytes =
+        Checksum::named(&settings.text(settings.setting("check")?)).map_or(0, Checksum::octets);
+    if let Some(place) = settings.optional(settings.setting("length_at")?) {
+        settings.preset(&format!("length_plus={}", place as usize + 1 + check_bytes))?;
+    }
+    fit_packet(settings, usual)
 }

@@ -13,7 +13,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 use rxgen_receiver::Entry;
 
-use crate::commands::{decode, emit, extcap, flash, list, signal, sweep, synth};
+use crate::commands::{decode, emit, extcap, flash, list, scan, signal, sweep, synth};
 use crate::console::{ClosedPipe, Usage, note, print};
 
 /// Generates FPGA radio receivers that lock onto weak, off-frequency signals.
@@ -32,6 +32,8 @@ enum Command {
     List(list::Arguments),
     /// Write a core, a preset or a block as Verilog, with a JSON manifest
     Emit(emit::Arguments),
+    /// List the signals in a recording, and find the settings for FSK
+    Scan(scan::Arguments),
     /// Run recordings through a core, for frames or soft bits
     Decode(decode::Arguments),
     /// Write a test signal, and print what was sent
@@ -53,6 +55,7 @@ fn run(command: Option<Command>) -> Result<()> {
         None => emit::every_core(),
         Some(Command::List(arguments)) => list::run(&arguments),
         Some(Command::Emit(arguments)) => emit::run(&arguments),
+        Some(Command::Scan(arguments)) => scan::run(&arguments),
         Some(Command::Decode(arguments)) => decode::run(&arguments),
         Some(Command::Signal(arguments)) => signal::run(&arguments),
         Some(Command::Sweep(arguments)) => sweep::run(&arguments),

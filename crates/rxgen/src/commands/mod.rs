@@ -1,10 +1,11 @@
-//! One module for each command. None knows a receiver by name.
+//! One module for each command. Only `scan`, which proposes one, knows a receiver by name.
 
 pub mod decode;
 pub mod emit;
 pub mod extcap;
 pub mod flash;
 pub mod list;
+pub mod scan;
 pub mod signal;
 pub mod sweep;
 pub mod synth;
