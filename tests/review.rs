@@ -10,6 +10,7 @@ const VARIANTS: &[&str] = &[
     "oqpsk correlators=32",
     "oqpsk profile=partial correlators=32",
     "gmsk framing=ais samples_per_bit=8",
+    "gmsk framing=ais demodulator=sequence input_rate=192k",
     "gmsk framing=ccsds derandomise=true length=2047 block=128 bt=0.25",
     "gmsk framing=ccsds convolutional=nasa-dsn reed_solomon=dual depth=8 derandomise=long",
     "fsk framing=ccsds convolutional=ccsds",

@@ -1,7 +1,9 @@
 //! The figures of `docs/gmsk.md`.
 
+use rxgen_lab::engine::EngineKind;
 use serde_json::Value;
 
+use crate::passes::Pass;
 use crate::report::{Report, Target};
 use crate::support::{Case, number, tone_errors};
 use crate::{Section, gmsk_loops};
@@ -9,6 +11,8 @@ use crate::{Section, gmsk_loops};
 pub const SECTIONS: &[Section] = &[
     ("gmsk-loss", loss),
     ("gmsk-lock", lock),
+    ("gmsk-passes", passes),
+    ("gmsk-coded", coded),
     ("gmsk-ais", ais),
     ("gmsk-s-curves", gmsk_loops::s_curves),
     ("gmsk-jitter", gmsk_loops::jitter),
@@ -74,6 +78,54 @@ fn lock(report: &mut Report) {
         "slips",
         Target::AtMost(0.0),
     );
+}
+
+fn passes(report: &mut Report) {
+    let pass = Pass { engine: EngineKind::Verilog, ebn0_db: 12.0, length: 223, seed: 77 };
+    let steps = [
+        (0.0, 0.0),
+        (0.0, 10.0),
+        (0.0, 20.0),
+        (0.0, 30.0),
+        (0.0, 100.0),
+        (0.0, 300.0),
+        (480.0, 300.0),
+    ];
+    for (base_hz, step_hz) in steps {
+        let tally = pass.with_steps(base_hz, step_hz, 50);
+        let what = format!(
+            "50 steps of {step_hz} Hz from {base_hz} Hz, which cost {} frames",
+            tally.spent
+        );
+        report.figure(&what, tally.lost as f64, "more lost", Target::AtMost(0.0));
+        report.figure(
+            "  damaged but marked good",
+            tally.wrong as f64,
+            "frames",
+            Target::AtMost(0.0),
+        );
+    }
+    for (idle, most) in [(None, Target::AtMost(0.0)), (Some(0), Target::None)] {
+        let lost = pass.in_bursts(300, idle, 200).lost;
+        report.figure(
+            &format!("bursts 300 bits apart, idle {idle:?}"),
+            lost as f64,
+            "of 200 lost",
+            most,
+        );
+    }
+}
+
+fn coded(report: &mut Report) {
+    for (depth, ebn0, frames) in [(1, 3.0, 500), (1, 2.7, 1000), (5, 2.75, 200), (5, 2.4, 400)] {
+        let channel = "--burst 100 --ppm 100 --offsets either --seed 77";
+        let sweep = format!(
+            "sweep ccsds --engine verilog --set depth={depth} --ebn0 {ebn0} --frames {frames}"
+        );
+        let point = &report.workspace.json(&format!("{sweep} {channel}"))[0]["points"][0];
+        let what = format!("depth {depth} at {ebn0} dB, {frames} frames");
+        report.figure(&what, 100.0 * number(&point["per"]), "% lost", Target::AtMost(1.0));
+    }
 }
 
 fn ais(report: &mut Report) {

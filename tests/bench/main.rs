@@ -19,6 +19,8 @@ mod notch;
 mod ofdm;
 mod oqpsk;
 mod packets;
+#[path = "../gmsk/passes.rs"]
+mod passes;
 mod report;
 #[path = "../front_end/rows.rs"]
 mod rows;

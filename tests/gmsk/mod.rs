@@ -1,6 +1,7 @@
 //! The GMSK receiver as a whole.
 
 mod commands;
+mod passes;
 mod ports;
 mod with_tools;
 

@@ -1,6 +1,7 @@
 //! Coherent GMSK: soft bits, CCSDS frames and AIS bursts.
 
 mod air;
+mod alarm_limits;
 mod method;
 mod model;
 mod options;

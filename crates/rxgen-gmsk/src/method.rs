@@ -14,6 +14,12 @@ pub const UNIT_GAIN: f64 = 4096.0;
 /// Bits in each window of the frequency search.
 const STREAM_WINDOW: usize = 256;
 const BURST_WINDOW: usize = 128;
+/// Against the RMS of a candidate in noise: a search's merit that only a signal of about 3 dB or more
+/// gives. A clean one gives 9.
+pub const STRONG_MERIT: f64 = 4.5;
+/// Likewise, one that noise does not give. That is enough if the loops are this many candidates away.
+pub const SURE_MERIT: f64 = 2.9;
+pub const FAR_CANDIDATES: i64 = 3;
 /// Samples of the all-pass delay's RAM within which the delay moves.
 const DELAY_ROOM: usize = 32;
 /// In bits. The windows that set the loops then lie around the middle of a one-slot burst.
@@ -60,6 +66,11 @@ impl Method {
     /// Bursts are acquired from short windows and decided from the iterated measurement.
     pub fn is_bursty(self) -> bool {
         self.framing == Some(Framing::Ais)
+    }
+
+    /// A step alarm fails the frames that a step damages. Reed-Solomon judges its frames itself.
+    pub fn has_alarm(self) -> bool {
+        !self.is_bursty() && !self.framing.is_some_and(Framing::corrects)
     }
 
     /// Bits in each window of the frequency search. Its 128 candidates span +-16 cycles a window.
@@ -125,6 +136,11 @@ impl Method {
         let ([first, second], wanted) =
             ([1.0, 2.0].map(|bits| self.pulse().overlap(bits)), Pulse { bt: 0.5 }.overlap(1.0));
         ((first - wanted) / (1.0 + second - 2.0 * first * wanted)).max(0.0)
+    }
+
+    /// What each neighbour adds to Im U, with |Re U| = 1.
+    pub fn crosstalk(self) -> f64 {
+        self.pulse().overlap(1.0) * (1.0 - self.level_coefficient())
     }
 
     /// The mean of |Re U| - |Im U| for a clean, locked signal, with |Re U| = 1.

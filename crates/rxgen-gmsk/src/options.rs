@@ -94,13 +94,13 @@ pub const PASSES: Setting = Setting {
 
 const CARRIER_BANDWIDTH: Setting = Setting {
     key: "carrier_bandwidth_hz",
-    help: "The PLL's noise bandwidth. Unless chosen, 0.5 % of the bit rate, or 2.5 % for AIS.",
+    help: "The PLL's noise bandwidth. Unless chosen, 0.5 % of the bit rate; 0.25 % with `convolutional`, 2.5 % for AIS.",
     kind: Kind::Number { min: 1e-4, max: 1e6, default: 48.0 },
 };
 
 const TIMING_BANDWIDTH: Setting = Setting {
     key: "timing_bandwidth_hz",
-    help: "The timing loop's noise bandwidth. Unless chosen, 0.2 % of the bit rate, or 0.3 % for AIS.",
+    help: "The timing loop's noise bandwidth. Unless chosen, 0.2 % of the bit rate; 0.1 % with `convolutional`, 0.3 % for AIS.",
     kind: Kind::Number { min: 1e-4, max: 1e6, default: 19.2 },
 };
 
@@ -128,6 +128,8 @@ pub const TIMING: &[Setting] = &[BITRATE, SAMPLES_PER_BIT, BLOCK, TIMING_BANDWID
 const GAINS: [f64; 2] = [0.02, 0.8];
 /// The usual bandwidths of the carrier and the timing loop, as shares of the bit rate.
 const USUAL_SHARES: [f64; 2] = [0.005, 0.002];
+/// Under a convolutional code the symbols are so weak that the usual loops' jitter costs 0.15 dB.
+const CODED_SHARES: [f64; 2] = [0.0025, 0.001];
 const AIS_SHARES: [f64; 2] = [0.025, 0.003];
 /// The share of the highest bandwidth that a default may have, to keep away from ringing.
 const DEFAULT_MARGIN: f64 = 0.6;
@@ -201,7 +203,11 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
     }
     let method = method(settings);
     let [lowest, highest] = GAINS.map(|gain| four_digits(gain * method.hz_per_gain()));
-    let shares = if is_ais { AIS_SHARES } else { USUAL_SHARES };
+    let shares = match framing {
+        Some(Framing::Ais) => AIS_SHARES,
+        Some(framing) if framing.symbols_per_bit() > 1 => CODED_SHARES,
+        _ => USUAL_SHARES,
+    };
     let widest = if is_ais { highest } else { DEFAULT_MARGIN * highest };
     for (setting, share) in [CARRIER_BANDWIDTH, TIMING_BANDWIDTH].into_iter().zip(shares) {
         settings.suggest(setting, four_digits((share * method.bitrate).clamp(lowest, widest)));

@@ -1,4 +1,5 @@
 //! The tests that need outside tools throughout.
 
 mod figures;
+mod real_passes;
 mod signals;

@@ -8,6 +8,8 @@ use crate::method::Method;
 /// Shares of a clean signal's metric at which the lock is gained and lost.
 const GAINED: f64 = 0.2;
 const LOST: f64 = 0.08;
+/// The share under which the phase of a strong signal is taken to be a quarter turn off.
+const CROSSED: f64 = -0.125;
 /// Bits that the two means span.
 const SLOW_BITS: f64 = 512.0;
 const FAST_BITS: f64 = 64.0;
@@ -32,6 +34,8 @@ pub struct Lock {
     pub pending: Option<Estimate>,
     /// Bits for which the last estimate keeps the loops closed.
     patience: usize,
+    /// An estimate has overruled the loops, and they have shown no promise since.
+    is_settling: bool,
     pub locked: bool,
 }
 
@@ -53,13 +57,29 @@ impl Lock {
         self.fast < LOST
     }
 
+    /// The phase must be turned by a quarter, where the detector would hardly pull.
+    pub fn is_crossed(&mut self) -> bool {
+        self.is_settling &= self.patience > 0 && self.fast <= GAINED;
+        let is_crossed = self.is_settling && self.fast < CROSSED;
+        if is_crossed {
+            self.fast = 0.0;
+        }
+        is_crossed
+    }
+
     /// The recent mean of |Re U| - |Im U|.
     pub fn quality(&self) -> f64 {
         self.fast * self.clean_metric
     }
 
     /// Takes a U and the tone that led to it. Returns an estimate if the loops must start from it.
-    pub fn push(&mut self, point: Complex64, is_upper: bool, in_frame: bool) -> Option<Estimate> {
+    pub fn push(
+        &mut self,
+        point: Complex64,
+        is_upper: bool,
+        in_frame: bool,
+        alarmed: bool,
+    ) -> Option<Estimate> {
         self.tones = self.tones << 1 | u64::from(is_upper);
         let run = |distance: u32| (self.tones ^ self.tones >> distance).trailing_zeros();
         let metric = if run(1) > LONGEST_RUN {
@@ -68,7 +88,10 @@ impl Lock {
             (point.re.abs() - point.im.abs()) / self.clean_metric
         };
         // Equal data is no sign of fading.
-        let is_idling = self.locked && run(2) > LONGEST_RUN / 2 && point.re.abs() > IDLE_SIZE;
+        let is_idling = self.locked
+            && !self.is_settling
+            && run(2) > LONGEST_RUN / 2
+            && point.re.abs() > IDLE_SIZE;
         self.slow += (metric - self.slow) / SLOW_BITS;
         self.fast += if is_idling { 0.0 } else { (metric - self.fast) / FAST_BITS };
         self.patience = self.patience.saturating_sub(1);
@@ -79,7 +102,10 @@ impl Lock {
             let is_recent = self.patience > 0;
             self.locked =
                 if self.locked { self.slow > LOST } else { is_recent && self.slow > GAINED };
-            if self.locked || is_recent && self.fast > GAINED {
+            let is_strong = self.pending.is_some_and(|estimate| estimate.is_strong);
+            if self.pending.is_some() && alarmed || is_strong && self.fast <= GAINED {
+                (self.locked, self.is_settling) = (false, true);
+            } else if self.locked || is_recent && self.fast > GAINED {
                 self.pending = None;
             }
         }

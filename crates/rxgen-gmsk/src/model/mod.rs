@@ -1,5 +1,6 @@
 //! The coherent GMSK receiver in floating point. Times are in bits, and angles in turns.
 
+mod alarm;
 mod detector;
 mod filters;
 mod lock;
@@ -7,12 +8,14 @@ mod loops;
 mod resampler;
 mod search;
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use rxgen_link::{Framing, Reader, Received, Signal};
 use rxgen_receiver::{Drive, Event, Frame, Model, Track};
 
+use self::alarm::Alarm;
 use self::filters::{DEPTH_BITS, Filters, Point};
 use self::lock::Lock;
 use self::loops::Loop;
@@ -26,6 +29,9 @@ const SOFT_SCALE: f64 = 32.0;
 const LARGEST_SOFT: f64 = 127.0;
 /// The link quality is the lock metric in eighths of a soft bit's unit.
 const LQI_SCALE: f64 = 8.0 * SOFT_SCALE;
+
+/// A frame's level is taken this many bits before it opens, so that the shortest has not yet ended.
+const SETTLED_BITS: usize = 16;
 
 /// What a frame keeps from its opening bits.
 struct Header {
@@ -48,6 +54,9 @@ pub struct CostasModel {
     block: Vec<Complex64>,
     previous_projection: f64,
     lock: Lock,
+    alarm: Option<Alarm>,
+    /// The level at each sample that the loops have yet to take, oldest first.
+    levels_dbfs: VecDeque<f64>,
     /// The level in the window that last set the loops.
     found_dbfs: f64,
     reader: Option<Box<dyn Reader<Header>>>,
@@ -66,6 +75,9 @@ impl CostasModel {
             block: vec![Complex64::ZERO],
             previous_projection: 0.0,
             lock: Lock::new(method),
+            alarm: method.has_alarm().then(|| Alarm::new(method)),
+            levels_dbfs: vec![0.0; method.look_ahead() + 1 + SETTLED_BITS * method.samples_per_bit]
+                .into(),
             found_dbfs: 0.0,
             reader: method.framing.map(Framing::reader),
         }
@@ -88,6 +100,10 @@ impl CostasModel {
         self.reader.as_ref().is_some_and(|reader| reader.is_locked())
     }
 
+    fn is_alarmed(&self) -> bool {
+        self.alarm.as_ref().is_some_and(Alarm::is_raised)
+    }
+
     /// One sample of the recovered clock.
     fn track(&mut self, sample: Complex64, events: &mut Vec<Event>) {
         let rotated = sample * Complex64::cis(-TAU * self.carrier.phase);
@@ -104,8 +120,16 @@ impl CostasModel {
         let is_upper = point.re * self.block[self.block.len() - 2].re < 0.0;
         self.block.push(point);
         let upright = point * Complex64::cis(-TAU * self.origin);
-        if let Some(estimate) = self.lock.push(upright, is_upper, self.in_frame()) {
+        if let Some(alarm) = &mut self.alarm {
+            alarm.push(point);
+        }
+        if let Some(estimate) =
+            self.lock.push(upright, is_upper, self.in_frame(), self.is_alarmed())
+        {
             self.load(estimate);
+        }
+        if self.lock.is_crossed() {
+            self.carrier.phase += 0.25;
         }
         events.push(Event::Track(Track {
             point: SOFT_SCALE * upright,
@@ -175,13 +199,12 @@ impl CostasModel {
             cfo_hz,
             lqi,
             sample: (self.position() - lag_bits * self.samples_per_bit()).round() as i64,
-            rssi_dbfs: if self.method.is_bursty() {
-                self.found_dbfs
-            } else {
-                self.search.rssi_dbfs()
-            },
+            rssi_dbfs: if self.method.is_bursty() { self.found_dbfs } else { self.levels_dbfs[0] },
         };
-        let signal = Signal { found: self.lock.is_closed(), faded: self.lock.is_fading() };
+        let (faded, alarmed) = (self.lock.is_fading(), self.is_alarmed());
+        // Both at once mean that a strong signal is gone, long before the lock is.
+        let signal =
+            Signal { found: self.lock.is_closed() && !(faded && alarmed), faded: faded || alarmed };
         let ended = self.reader.as_mut().and_then(|reader| reader.push_soft(soft, signal, header));
         if let Some(Received { header, bytes, ok, corrected }) = ended {
             let Header { sample, rssi_dbfs, .. } = header;
@@ -215,7 +238,15 @@ impl Model for CostasModel {
     }
 
     fn step(&mut self, sample: Complex64, events: &mut Vec<Event>) {
+        let is_following = self.lock.locked && !self.method.is_bursty();
+        self.search.follow(if is_following {
+            self.carrier.rate * self.samples_per_bit()
+        } else {
+            0.0
+        });
         let (levelled, estimate) = self.search.step(sample);
+        self.levels_dbfs.pop_front();
+        self.levels_dbfs.push_back(self.search.rssi_dbfs());
         self.resampler.push(levelled);
         if estimate.is_some() {
             self.lock.pending = estimate;

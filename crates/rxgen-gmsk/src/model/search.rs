@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use crate::method::Method;
+use crate::method::{FAR_CANDIDATES, Method, STRONG_MERIT, SURE_MERIT};
 
 /// The mean of |I| + |Q| after the channel filter, for a clean signal of unit amplitude.
 const TARGET: f64 = 4.0 / PI * 0.93;
@@ -31,6 +31,8 @@ pub struct Estimate {
     /// The time of a bit boundary, in bits since the first sample.
     pub boundary: f64,
     pub rssi_dbfs: f64,
+    /// It is so sure that it may overrule the loops.
+    pub is_strong: bool,
 }
 
 pub struct Search {
@@ -42,6 +44,10 @@ pub struct Search {
     /// The filtered signal's phase, doubled, at each half bit of this window.
     squares: Vec<Complex64>,
     middle_dbfs: f64,
+    /// The middle of this window's candidates.
+    centre: i32,
+    /// The frequency of the loops, in candidates.
+    followed: f64,
     last_size: f64,
 }
 
@@ -54,12 +60,22 @@ impl Search {
             summed: 0,
             squares: Vec::new(),
             middle_dbfs: 0.0,
+            centre: 0,
+            followed: 0.0,
             last_size: 0.0,
         }
     }
 
     pub fn rssi_dbfs(&self) -> f64 {
         -self.gain_db - 20.0 * FULL_SCALE.log10()
+    }
+
+    /// Moves the next window's range half way to this frequency, in cycles a bit.
+    pub fn follow(&mut self, frequency: f64) {
+        self.followed = 4.0 * frequency * self.method.window() as f64;
+        if self.squares.is_empty() {
+            self.centre = (self.followed / 2.0).floor() as i32;
+        }
     }
 
     /// Returns the sample at unit level, and an estimate at the end of a window that holds a signal.
@@ -113,15 +129,22 @@ impl Search {
             };
             (merit, frequency, (upper * lower.conj()).arg() / TAU)
         };
-        let (size, frequency, turns) =
-            (-CANDIDATES..CANDIDATES).map(candidate).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (size, frequency, turns) = (self.centre - CANDIDATES..self.centre + CANDIDATES)
+            .map(candidate)
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
         let first_time = self.method.first_filtered_time();
-        let estimate =
-            Estimate { frequency, boundary: first_time - turns, rssi_dbfs: self.middle_dbfs };
+        let noise_rms = (2.0 * window).sqrt();
+        let is_far = (4.0 * window * frequency - self.followed).abs() >= FAR_CANDIDATES as f64;
+        let estimate = Estimate {
+            frequency,
+            boundary: first_time - turns,
+            rssi_dbfs: self.middle_dbfs,
+            is_strong: size > noise_rms * if is_far { SURE_MERIT } else { STRONG_MERIT },
+        };
         // Noise after a short burst must not replace its estimate.
         let bar = BAR_SHARE
             * std::mem::replace(&mut self.last_size, size)
             * f64::from(self.method.is_bursty());
-        (size > bar.max(THRESHOLD * (2.0 * window).sqrt())).then_some(estimate)
+        (size > bar.max(THRESHOLD * noise_rms)).then_some(estimate)
     }
 }

@@ -4,13 +4,15 @@ use rxgen_hdl::prelude::*;
 
 use super::channel_filter::ChannelFilter;
 use super::line_bank::{DROPPED_BITS, INDEX, LineBank, SQUARE};
-use crate::method::Method;
+use crate::method::{FAR_CANDIDATES, Method, STRONG_MERIT, SURE_MERIT};
 
 /// Against the RMS of a candidate in noise: what the smaller line must exceed, and for bursts what
 /// the mean of the two must. Noise passes in about one window of 20.
 const THRESHOLDS: [f64; 2] = [2.05, 2.1];
 /// Also the inputs of the line banks in a window. An input is one bit or two of the signal.
 const CANDIDATES: usize = 1 << INDEX.bits();
+/// A frequency in candidates, over the whole range that the banks can tell apart.
+const INDEX_STEP: Format = signed(INDEX.bits() + 1);
 const SQUARE_SIZE: f64 = SQUARE.max() as f64;
 /// The tangent search's angles: the whole range is one turn.
 const LINE_ANGLE: Format = signed(10);
@@ -38,6 +40,20 @@ pub struct Acquisition {
     pub timing: OutputReg,
     /// High for one clock at the middle of each window.
     pub halfway: OutputReg<bool>,
+    /// Beside loops: their frequency, on the scale of `rate`. The range moves half way there.
+    pub followed: Option<Input>,
+    /// Beside loops, with `found`: the estimate is so sure that it may overrule them.
+    pub is_strong: Option<OutputReg<bool>>,
+    /// The best merit is strong, or at least sure; the best candidate, and its distance from the loops.
+    was_strong: Reg<bool>,
+    was_sure: Reg<bool>,
+    winner: Wire,
+    distance: Reg,
+    /// The middle of the candidates: in this window, and in the one that is judged.
+    centre: Reg,
+    judged_centre: Reg,
+    /// What the middle candidate has turned by in this window.
+    origin: Reg,
     /// exp(2j angle), by a table of both parts side by side.
     squarer: Rom,
     squared: Reg<bool>,
@@ -76,6 +92,9 @@ pub struct Acquisition {
     /// The squares in an input, less one.
     last_tick: Const,
     threshold: Const,
+    strong_threshold: Const,
+    sure_threshold: Const,
+    far_candidates: Const,
     /// From a candidate to `rate`.
     rate_bits: Const,
     /// The advance when the two lines are in phase, in 1/1024 of a bit.
@@ -110,6 +129,15 @@ impl Acquisition {
             rate: OutputReg::data(signed(Nco::BITS)),
             timing: OutputReg::data(unsigned(Nco::BITS)),
             halfway: OutputReg::default(),
+            followed: None,
+            is_strong: None,
+            was_strong: Reg::default(),
+            was_sure: Reg::default(),
+            winner: Wire::new(INDEX_STEP.widened(1)),
+            distance: Reg::data(INDEX_STEP.widened(2)),
+            centre: Reg::new(INDEX_STEP),
+            judged_centre: Reg::new(INDEX_STEP),
+            origin: Reg::data(INDEX.widened(1)),
             squarer: Rom::new((0..1 << (2 * SQUARE.bits())).map(square)),
             squared: Reg::default(),
             tick: Reg::new(unsigned(2)),
@@ -136,6 +164,9 @@ impl Acquisition {
             threshold: Const::new(
                 (THRESHOLDS[usize::from(method.is_bursty())] * noise_rms).round() as i64,
             ),
+            strong_threshold: Const::new((STRONG_MERIT * noise_rms).round() as i64),
+            sure_threshold: Const::new((SURE_MERIT * noise_rms).round() as i64),
+            far_candidates: Const::new(FAR_CANDIDATES),
             rate_bits: Const::count(Nco::BITS - (4 * window * samples).ilog2() as usize),
             aligned: Const::new((TangentSearch::STEPS_PER_TURN * aligned_bits).round() as i64),
             timing_bits: Const::count(Nco::BITS - LINE_ANGLE.bits()),
@@ -143,6 +174,15 @@ impl Acquisition {
             square_bits: Const::count(SQUARE.bits()),
             quarter_bits: Const::count(INDEX.bits() - 1),
             bank_latency: Const::count(LineBank::LATENCY),
+        }
+    }
+
+    /// With the ports by which it finds a signal again while loops are locked.
+    pub fn beside_loops(self) -> Self {
+        Self {
+            followed: Some(Input::new(signed(Nco::BITS))),
+            is_strong: Some(OutputReg::default()),
+            ..self
         }
     }
 }
@@ -195,11 +235,24 @@ impl Logic for Acquisition {
             self.stepping.next = self.candidate.val() != last_index;
         }
         self.halfway.next = self.taking.val() && inputs == (last_index >> 1);
+        if self.halfway.val() {
+            self.judged_centre.next = self.centre.val();
+        }
         if self.taking.val() {
             self.inputs.next = inputs + 1;
             // The first candidate goes back a quarter turn for each input. An eighth makes it round.
-            self.phase.next = (!inputs << quarter_bits) | (1 << (quarter_bits - 1));
+            let first_phase = (!inputs << quarter_bits) | (1 << (quarter_bits - 1));
+            self.phase.next = first_phase;
             self.stepping.next = true;
+            if let Some(followed) = &self.followed {
+                let origin =
+                    if inputs == last_index { 0 } else { self.origin.val() + self.centre.val() };
+                self.origin.next = origin;
+                self.phase.next = first_phase + origin;
+                if inputs == last_index {
+                    self.centre.next = followed.val() >> (self.rate_bits.val() + 1);
+                }
+            }
         }
 
         // Keeping the best candidate, at a window's last input.
@@ -228,10 +281,22 @@ impl Logic for Acquisition {
         }
         let closing = self.closing.val();
         if closing {
+            self.was_strong.next = best > self.strong_threshold.val();
+            self.was_sure.next = best > self.sure_threshold.val();
             self.best.next = 0;
             self.bar.next = (best >> 1) + (best >> 3);
         }
         let passed = best > self.threshold.val() && (!self.bursts.val() || best > self.bar.val());
+
+        self.winner.next = self.best_candidate.val() + self.judged_centre.val();
+        if let Some(followed) = &self.followed
+            && let Some(is_strong) = &mut self.is_strong
+        {
+            let (distance, far) = (self.distance.val(), self.far_candidates.val());
+            self.distance.next = self.winner.val() - (followed.val() >> self.rate_bits.val());
+            is_strong.next = self.was_strong.val()
+                || self.was_sure.val() && (distance > far || distance <= -far);
+        }
 
         // The angles of its two lines.
         let (measured, is_second) = (self.angle.angles.valid.val(), self.measuring_second.val());
@@ -244,7 +309,7 @@ impl Logic for Acquisition {
             self.measuring_second.next = !is_second;
             self.first_angle.next = angle;
             if is_second {
-                self.rate.next = self.best_candidate.val() << self.rate_bits.val();
+                self.rate.next = self.winner.val() << self.rate_bits.val();
                 self.timing.next =
                     (self.aligned.val() + angle - self.first_angle.val()) << self.timing_bits.val();
             }

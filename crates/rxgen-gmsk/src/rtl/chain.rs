@@ -19,6 +19,7 @@ use super::bit_decoder::BitDecoder;
 use super::channel_filter::ChannelFilter;
 use super::formats::{ANGLE, CFO_FRACTION_BITS};
 use super::lock_detector::LockDetector;
+use super::step_alarm::StepAlarm;
 use super::timestamp::lag_samples;
 use super::tracker::Tracker;
 use crate::method::Method;
@@ -36,18 +37,21 @@ pub struct Chain {
     repeated_error: Reg<bool>,
     search: Acquisition,
     lock: LockDetector,
+    alarm: Option<StepAlarm>,
     tracker: Tracker,
     decoder: BitDecoder,
     deframer: Option<Deframer>,
-    /// The level control's gain in the middle of the search's latest window.
+    /// The level control's gain on its way to `gain`. For bursts: in the middle of the search's
+    /// latest window, and of the latest that held a signal.
     window_gain: Reg,
-    /// The same, for the latest window that held a signal.
     found_gain: Reg,
-    /// The gain to report: the present one, or for a burst, that of the window that set the loops.
+    /// The gain to report. The loops run behind the level control, so for frames it is an earlier one.
     gain: Reg,
     /// With start: the sample at which the frame began. With a soft bit: that of the bit.
     clock: Reg,
     bursts: Const<bool>,
+    /// The samples from one step of the gains to the next, less one. Zero without a framing.
+    gain_period: Const,
     /// Low bits that the ports drop: of the PLL's rate, of the loops' phases, and of the gain.
     cfo_shift: Const,
     angle_shift: Const,
@@ -59,13 +63,20 @@ pub struct Chain {
 
 impl Chain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
+        let (search, lock) = (Acquisition::new(method), LockDetector::new(method));
+        let (search, lock) = if method.is_bursty() {
+            (search, lock)
+        } else {
+            (search.beside_loops(), lock.overrulable())
+        };
         Self {
             level: LevelControl::new(),
             filter: ChannelFilter::new(method),
             envelope: EnvelopeMeter::default(),
             repeated_error: Reg::default(),
-            search: Acquisition::new(method),
-            lock: LockDetector::new(method),
+            search,
+            lock,
+            alarm: method.has_alarm().then(|| StepAlarm::new(method)),
             tracker: Tracker::new(method),
             decoder: BitDecoder::new(method.precoded),
             deframer: method.framing.map(Deframer::new),
@@ -74,6 +85,7 @@ impl Chain {
             gain: Reg::data(LevelControl::GAIN),
             clock: Reg::new(ports.timestamp.format()).reset_to(-(lag_samples(method) as i64)),
             bursts: Const::new(method.is_bursty()),
+            gain_period: Const::count((method.look_ahead() / 2).next_power_of_two() - 1),
             cfo_shift: Const::count(Nco::BITS - CFO_FRACTION_BITS - method.sample_bits()),
             angle_shift: Const::count(Nco::BITS - ANGLE.bits()),
             rssi_shift: Const::count(LevelControl::GAIN.bits() - ports.rssi.format().bits()),
@@ -109,11 +121,27 @@ impl Logic for Chain {
         Stream::join(&mut tracker.points, &mut lock.points);
         lock.found.next = search.found.val();
         tracker.load.next = lock.load.val();
+        tracker.turn.next = if let Some(crossed) = &lock.crossed { crossed.val() } else { false };
         tracker.start_rate.next = search.rate.val();
         tracker.start_timing.next = search.timing.val();
         tracker.tracking.next = lock.locked.val() || lock.closed.val() && !self.bursts.val();
         tracker.carrier_gain.next = ports.controls[self.carrier_place.index()].val();
         tracker.timing_gain.next = ports.controls[self.timing_place.index()].val();
+
+        // A strong estimate overrules loops that are in trouble.
+        let alarmed = if let Some(alarm) = &self.alarm { alarm.raised.val() } else { false };
+        if let Some(alarm) = &mut self.alarm {
+            Stream::join(&mut tracker.points, &mut alarm.points);
+        }
+        if let Some(followed) = &mut search.followed
+            && let Some(is_strong) = &search.is_strong
+            && let Some(is_overruling) = &mut lock.is_strong
+            && let Some(is_alarmed) = &mut lock.alarmed
+        {
+            followed.next = if lock.locked.val() { tracker.rate.val() } else { 0 };
+            is_overruling.next = is_strong.val();
+            is_alarmed.next = alarmed;
+        }
 
         // Frames, or else soft bits.
         Stream::join(&mut tracker.projections, &mut self.decoder.projections);
@@ -121,8 +149,9 @@ impl Logic for Chain {
             deframer.bits.valid.next = self.decoder.bits.valid.val();
             deframer.bits.data.next = self.decoder.one.val();
             deframer.soft_bit.next = self.decoder.bits.data.val();
-            deframer.found.next = lock.closed.val();
-            deframer.faded.next = lock.fading.val();
+            // Both at once mean that a strong signal is gone, long before the lock is.
+            deframer.found.next = lock.closed.val() && !(lock.fading.val() && alarmed);
+            deframer.faded.next = lock.fading.val() || alarmed;
             Stream::join(&mut deframer.frame.bytes, &mut ports.bytes);
             ports.start.next = deframer.frame.start.val();
             ports.last.next = deframer.frame.last.val();
@@ -144,15 +173,19 @@ impl Logic for Chain {
         lock.in_frame.next = ports.in_frame.val();
 
         // Metadata. The search runs ahead of a burst's bits, so its level is kept from then.
-        if search.halfway.val() {
+        // For other frames, two steps make up for the look-ahead.
+        let (bursts, gain_period) = (self.bursts.val(), self.gain_period.val());
+        let is_stepping =
+            !bursts && ports.samples[0].valid.val() && (self.clock.val() & gain_period) == 0;
+        if is_stepping || bursts && search.halfway.val() {
             self.window_gain.next = level.gain.val();
         }
-        if search.found.val() {
+        if is_stepping || bursts && search.found.val() {
             self.found_gain.next = self.window_gain.val();
         }
-        if !self.bursts.val() {
+        if gain_period == 0 {
             self.gain.next = level.gain.val();
-        } else if lock.load.val() {
+        } else if is_stepping || bursts && lock.load.val() {
             self.gain.next = self.found_gain.val();
         }
         if ports.samples[0].valid.val() {

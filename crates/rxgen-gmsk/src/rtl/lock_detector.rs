@@ -6,6 +6,8 @@ use crate::method::Method;
 /// Shares of a clean signal's metric at which the lock is gained and lost.
 const GAINED_SHARE: f64 = 0.2;
 const LOST_SHARE: f64 = 0.08;
+/// The share under which the phase of a strong signal is taken to be a quarter turn off.
+const CROSSED_SHARE: f64 = -0.125;
 /// The base-2 logarithms of the bits that the two means span.
 const SLOW_BITS: usize = 9;
 const FAST_BITS: usize = 6;
@@ -39,8 +41,15 @@ pub struct LockDetector {
     pub found: Input<bool>,
     /// For bursts: a frame is being received.
     pub in_frame: Input<bool>,
+    /// With `found`: the estimate is strong, and overrules locked loops that show no promise.
+    pub is_strong: Option<Input<bool>>,
+    /// Any estimate overrules them, whatever they show.
+    pub alarmed: Option<Input<bool>>,
     /// High for one clock when the loops must take the estimate.
     pub load: OutputReg<bool>,
+    /// High for one clock when loops that were overruled are a quarter turn off, where the detector
+    /// hardly pulls.
+    pub crossed: Option<OutputReg<bool>>,
     /// The loops own the frequency: they are locked, or have a recent estimate.
     pub closed: Output<bool>,
     /// The lock indicator. For bursts: a frame is open.
@@ -74,11 +83,16 @@ pub struct LockDetector {
     limited: Narrow,
     /// Bits for which the last estimate keeps the loops closed.
     patience: Reg,
+    /// An estimate has overruled the loops since the last point.
+    interrupted: Reg<bool>,
+    /// They have shown no promise since.
+    settling: Reg<bool>,
     /// For bursts: an estimate waits for the end of the frame.
     pending: Reg<bool>,
     /// The levels at which the lock is gained and lost, in eighths.
     gained: Const,
     lost: Const,
+    crossed_level: Const,
     full_patience: Const,
     /// The least |Re U| of equal data, as against silence.
     idle_size: Const,
@@ -104,6 +118,9 @@ impl LockDetector {
             points: StreamIn::new(POINT),
             found: Input::default(),
             in_frame: Input::default(),
+            is_strong: None,
+            alarmed: None,
+            crossed: None,
             load: OutputReg::default(),
             closed: Output::default(),
             locked: OutputReg::default(),
@@ -124,9 +141,12 @@ impl LockDetector {
             promising: Reg::default(),
             limited: Narrow::new(0, unsigned(8)),
             patience: Reg::new(Format::up_to(STREAM_PATIENCE)),
+            interrupted: Reg::default(),
+            settling: Reg::default(),
             pending: Reg::default(),
             gained: level(GAINED_SHARE),
             lost: level(LOST_SHARE),
+            crossed_level: level(CROSSED_SHARE),
             full_patience: Const::count(if method.is_bursty() {
                 BURST_PATIENCE
             } else {
@@ -140,6 +160,16 @@ impl LockDetector {
             guard_bits: Const::count(GUARD_BITS),
             level_fraction_bits: Const::count(LEVEL_FRACTION_BITS),
             bursts: Const::new(method.is_bursty()),
+        }
+    }
+
+    /// With the ports that overrule the loops. The lock then falls for a bit, as the polarity may change.
+    pub fn overrulable(self) -> Self {
+        Self {
+            is_strong: Some(Input::default()),
+            alarmed: Some(Input::default()),
+            crossed: Some(OutputReg::default()),
+            ..self
         }
     }
 }
@@ -179,7 +209,7 @@ impl Logic for LockDetector {
         if self.measured.val() {
             let term = self.metric.val() << self.guard_bits.val();
             self.slow.next = slow + term - (slow >> self.slow_bits.val());
-            if !self.idling.val() || !locked {
+            if !self.idling.val() || !locked || self.settling.val() {
                 self.fast.next = fast + term - (fast >> self.fast_bits.val());
             }
             self.patience.next = self.patience.val() - is_recent.to_bits();
@@ -202,6 +232,27 @@ impl Logic for LockDetector {
             self.locked.next = locked && slow_level >= self.lost.val()
                 || is_recent && slow_level > self.gained.val();
             self.load.next = self.found.val() && !locked && !self.promising.val();
+        }
+        if let Some(is_strong) = &self.is_strong
+            && let Some(alarmed) = &self.alarmed
+            && let Some(crossed) = &mut self.crossed
+        {
+            let is_doubted = fast_level <= self.gained.val();
+            let overrules = self.found.val() && (alarmed.val() || is_strong.val() && is_doubted);
+            self.settling.next =
+                overrules || self.settling.val() && is_doubted && (is_recent || self.load.val());
+            crossed.next =
+                self.settling.val() && !crossed.val() && fast_level < self.crossed_level.val();
+            if crossed.val() {
+                self.fast.next = 0;
+            }
+            self.interrupted.next = overrules || self.interrupted.val() && !self.measured.val();
+            if overrules {
+                self.load.next = true;
+            }
+            if self.interrupted.val() {
+                self.locked.next = false;
+            }
         }
         if self.load.val() {
             self.patience.next = self.full_patience.val();
