@@ -101,7 +101,10 @@ mod with_tools {
             (channel.level_dbfs, channel.ebn0_db, channel.shift_hz) =
                 (level_dbfs, Some(ebn0_db), shift_hz);
             let bytes = scene.random_frame(octets);
-            scene.send_after(10.0 / 9600.0, bytes, &mut samples)
+            let sent = scene.send_after(4.0 / 9600.0, bytes, &mut samples);
+            // The noise jumps too, which must not fall on the closing flag.
+            scene.idle(6 * 4, &mut samples);
+            sent
         };
         let sent: Vec<_> = bursts.iter().map(&mut send).collect();
         for engine in [EngineKind::Model, EngineKind::Verilog] {
