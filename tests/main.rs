@@ -10,6 +10,7 @@ mod emit;
 mod estimator;
 mod front_end;
 mod fsk;
+mod fsk_devices;
 mod further_inputs;
 mod gmsk;
 mod harness;

@@ -94,15 +94,33 @@ pub fn tone_errors(case: &Case, burst: &Value, soft_bits: &[u8]) -> usize {
 
 /// How many of a recording's packets are among these, in order and at the right offset.
 pub fn fsk_packets_found(case: &Case, packets: &[Value]) -> usize {
-    let (tolerance_hz, mut rest) =
-        (0.03 * number(&case.index["settings"]["bitrate"]), packets.iter());
+    let settings = &case.index["settings"];
+    let tolerance_hz = case.index["cfo_tolerance_hz"].as_f64();
+    let tolerance_hz = tolerance_hz.unwrap_or(0.03 * number(&settings["bitrate"]));
+    let mut rest = packets.iter();
     let is_found = |want: &&Value| {
-        rest.any(|got| {
-            got["payload"].as_str().unwrap().starts_with(want["payload_starts"].as_str().unwrap())
-                && (number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < tolerance_hz
+        rest.any(|got| match want["payload_starts"].as_str() {
+            Some(start) => {
+                got["payload"].as_str().unwrap().starts_with(start)
+                    && (number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < tolerance_hz
+            }
+            None => got["payload"] == want["payload"],
         })
     };
     case.expected().iter().filter(is_found).count()
+}
+
+/// The recorded devices. Their listed offsets are rough, and one listed sync word is not on the air:
+/// that preamble ends in 0101 0101.
+pub fn device_cases() -> Option<Vec<Case>> {
+    let mut cases = Case::all("devices")?;
+    for Case { index, path } in &mut cases {
+        index["cfo_tolerance_hz"] = (0.1 * number(&index["settings"]["deviation"])).into();
+        if path.ends_with("emontx.cu8") && index["settings"]["sync"] == "aa2d" {
+            index["settings"]["sync"] = "552d".into();
+        }
+    }
+    Some(cases)
 }
 
 /// How many of the frames that `signal` printed are not among those of `decode`.

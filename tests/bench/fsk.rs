@@ -2,29 +2,37 @@
 
 use std::process::Command;
 
-use rxgen_fsk::Method;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::plot::{Chart, Series};
 use rxgen_lab::scene::Scene;
 use rxgen_lab::sweep::crossing;
+use rxgen_receiver::Event;
 use rxgen_receiver::quantise;
-use rxgen_receiver::{Core, Event};
 use serde_json::Value;
 
 use crate::Section;
 use crate::estimator::EstimatorRig;
+use crate::fsk_devices::{
+    AFTER_A_TONE, BACK_TO_BACK, BEACON, Device, LONG_RUN, OVERDRIVEN, PAIRS, SINGLE_FLAG, SUDDEN,
+    USUAL,
+};
 use crate::report::{Report, Target};
-use crate::support::{Case, Run, fsk_packets_found, number};
+use crate::support::{Case, Run, device_cases, fsk_packets_found, number};
 
 pub const SECTIONS: &[Section] = &[
     ("fsk-estimator", estimator),
     ("fsk-loss", loss),
+    ("fsk-wide", wide),
+    ("fsk-habits", habits),
     ("fsk-noise", noise),
     ("fsk-rtl-433", beside_rtl_433),
     ("fsk-recordings", recordings),
     ("fsk-boards", boards),
 ];
+
+/// No tuning has used it.
+const SEED: u64 = 1412;
 
 fn estimator(report: &mut Report) {
     let (mut clicks, mut errors) = (Vec::new(), Vec::new());
@@ -55,50 +63,95 @@ fn estimator(report: &mut Report) {
     );
 }
 
+/// Sweeps packets whose offset is within the deviation, and reports where 1 % are lost.
+fn threshold(report: &mut Report, name: &str, index: f64, options: &str, most_db: f64) {
+    // 50 ppm stand for the deviation, or for half the bit rate if that is more.
+    let (deviation, ppm) = (4800.0 * index, 50.0 * index.min(1.0));
+    let common = format!("--set deviation={deviation} --ppm {ppm} --seed {SEED} --engine verilog");
+    let results = report.sweep(&format!("fsk-{name}"), &format!("fsk {common} {options}"));
+    let db = results["ebn0_db_at_1_percent"]["verilog"].as_f64().unwrap_or(f64::NAN);
+    report.figure(&format!("index {name}: 1 % lost at"), db, "dB", Target::AtMost(most_db));
+    let point = results["points"].as_array().and_then(|points| points.last()).unwrap();
+    report.figure("  the offset's error", number(&point["cfo_rms_hz"]), "Hz RMS", Target::None);
+}
+
 fn loss(report: &mut Report) {
-    for (name, settings, last_db, most) in [
-        ("4800", "deviation=4800", 14, Target::AtMost(1.0)),
-        ("19200", "deviation=19200", 14, Target::AtMost(1.0)),
-        ("2400", "deviation=2400", 15, Target::None),
-        ("38400", "deviation=38400", 14, Target::None),
-        ("g3ruh", "deviation=3200 --set framing=g3ruh", 14, Target::None),
+    for (name, index, settings, ebn0, most_db) in [
+        ("0.32-bt-0.5", 0.32, "--set test_bt=0.5", "12.5:14:0.75", 14.0),
+        ("0.5", 0.5, "", "8.5:10.5:1", 10.5),
+        ("0.5-bt-0.5", 0.5, "--set test_bt=0.5", "8.5:10.5:1", 10.5),
+        ("0.7", 0.7, "", "8:10:1", 10.0),
+        // The next three are held to the figures of the receiver without a chord, plus their spread.
+        ("1", 1.0, "", "11:13:1", 12.1),
+        ("4", 4.0, "", "12:14:1", 12.8),
+        ("8", 8.0, "", "12:14:1", 13.1),
+        ("0.67-g3ruh", 2.0 / 3.0, "--set framing=g3ruh", "9:11:1", 12.0),
     ] {
-        let options = format!("fsk --set {settings} --seed 77 --engine verilog");
-        let results = report.sweep(
-            &format!("fsk-{name}"),
-            &format!("{options} --ebn0 11:{last_db}:1 --frames 2000"),
-        );
-        let threshold = results["ebn0_db_at_1_percent"]["verilog"].as_f64().unwrap_or(f64::NAN);
-        report.figure(&format!("{settings}: 1 % lost at"), threshold, "dB", Target::None);
-        report.figure("  at 14 dB", 100.0 * number(&results["points"][3]["per"]), "% lost", most);
-        let edges = format!("sweep {options} --ebn0 14 --frames 1000 --offsets either");
-        let point = &report.workspace.json(&edges)[0]["points"][0];
-        report.figure(
-            "  at the ends of the range",
-            100.0 * number(&point["per"]),
-            "% lost",
-            Target::None,
-        );
-        report.figure("  the offset's error", number(&point["cfo_rms_hz"]), "Hz RMS", Target::None);
+        let tolerance = if index < 1.0 { 0.02 } else { 0.0 };
+        let options = format!("{settings} --set test_tolerance={tolerance} --ebn0 {ebn0}");
+        threshold(report, name, index, &format!("{options} --frames 3000"), most_db);
     }
 }
 
-fn noise(report: &mut Report) {
-    const MILLIONS: usize = 5;
-    let method = Method::default();
-    let design = rxgen_cores::design("fsk", &[]).unwrap();
-    let engines = Engines::prepare(&design, EngineKind::Verilog, false, || ()).unwrap();
-    let channel = Channel::new(&method.link().unwrap(), method.sample_rate(), Some(10.0));
-    let (mut scene, mut engine) =
-        (Scene::new(&method.link().unwrap(), channel, 77, 0), engines.start(None).unwrap());
-    let (mut samples, mut events, mut packets) = (Vec::new(), Vec::new(), 0);
-    for _ in 0..100 * MILLIONS {
-        scene.idle(10_000 * method.samples_per_bit(), &mut samples);
-        engine.feed(&samples.drain(..).map(quantise).collect::<Vec<_>>(), &mut events).unwrap();
-        packets += events.drain(..).filter(|event| matches!(event, Event::Frame(_))).count();
+/// Each packet's deviation is a tenth high or low, and its offset at either end of the range.
+fn wide(report: &mut Report) {
+    for (index, ebn0) in [(16.0, "13:15:1"), (40.0, "14:16:1")] {
+        let options =
+            format!("--set test_tolerance=0.1 --offsets either --ebn0 {ebn0} --frames 600");
+        threshold(report, &index.to_string(), index, &options, 17.0);
     }
-    let what = format!("false packets in {MILLIONS} million bit times");
-    report.figure(&what, packets as f64, "packets", Target::AtMost(MILLIONS as f64 - 1.0));
+}
+
+fn habits(report: &mut Report) {
+    const PACKETS: usize = 500;
+    for (name, device) in [
+        ("a carrier, then 8 bits of preamble", BEACON),
+        ("the sync word first", SUDDEN),
+        ("a bare tone, then the sync word", AFTER_A_TONE),
+        ("a 0011 preamble", PAIRS),
+        ("back to back", BACK_TO_BACK),
+        ("1,000 equal bits", LONG_RUN),
+        ("g3ruh, one flag", SINGLE_FLAG),
+        ("g3ruh, overdriven", OVERDRIVEN),
+    ] {
+        for index in [0.5, 1.0, 4.0] {
+            let lost = Device { index, ..device }.lost(EngineKind::Verilog, 15.0, PACKETS, SEED);
+            let percent = 100.0 * lost as f64 / PACKETS as f64;
+            report.figure(
+                &format!("{name}, index {index}, 15 dB"),
+                percent,
+                "% lost",
+                Target::None,
+            );
+        }
+    }
+    let lost = Device { index: 40.0, ..SUDDEN }.lost(EngineKind::Verilog, 20.0, 100, SEED);
+    report.figure("the sync word first, index 40, 20 dB", lost as f64, "% lost", Target::None);
+    let lost = Device { index: 80.0, ..USUAL }.lost(EngineKind::Verilog, 16.0, 100, SEED);
+    report.figure("index 80, 16 dB", lost as f64, "% lost", Target::None);
+}
+
+fn noise(report: &mut Report) {
+    for (settings, millions) in [
+        (&["preamble=alternating"][..], 5),
+        (&["preamble=any"], 5),
+        (&["preamble=any", "deviation=2400"], 3),
+        (&["preamble=any", "deviation=19200"], 3),
+    ] {
+        let design = rxgen_cores::design("fsk", settings).unwrap();
+        let engines = Engines::prepare(&design, EngineKind::Verilog, false, || ()).unwrap();
+        let (link, rate) = (engines.core.link().unwrap(), engines.core.sample_rate());
+        let mut scene = Scene::new(&link, Channel::new(&link, rate, Some(10.0)), SEED, 0);
+        let mut engine = engines.start(None).unwrap();
+        let (mut samples, mut events, mut packets) = (Vec::new(), Vec::new(), 0);
+        for _ in 0..100 * millions {
+            scene.idle((1e4 * rate / link.air.bit_rate) as usize, &mut samples);
+            engine.feed(&Vec::from_iter(samples.drain(..).map(quantise)), &mut events).unwrap();
+            packets += events.drain(..).filter(|event| matches!(event, Event::Frame(_))).count();
+        }
+        let what = format!("{}: false packets in {millions} million bit times", settings.join(" "));
+        report.figure(&what, packets as f64, "packets", Target::AtMost(f64::from(millions - 1)));
+    }
 }
 
 /// rtl_433 gets the better of its two FSK detectors at each point, and gaps long enough for it.
@@ -145,7 +198,8 @@ fn recordings(report: &mut Report) {
     let Some(cases) = Case::all("fsk") else {
         return println!("- skipped: RXGEN_RECORDINGS is not set");
     };
-    for case in &cases.into_iter().map(Case::with_front_end).collect::<Vec<Case>>() {
+    let fronted = cases.into_iter().map(Case::with_front_end);
+    for case in &Vec::from_iter(fronted.chain(device_cases().unwrap())) {
         let packets = case.decode(&report.workspace, "decode fsk --engine verilog").lines();
         let (found, all) = (fsk_packets_found(case, &packets) as f64, case.expected().len() as f64);
         report.figure(&case.index["file"].to_string(), found, "packets", Target::AtLeast(all));
@@ -157,5 +211,13 @@ fn boards(report: &mut Report) {
         let core = format!("fsk --set bitrate=100k --set deviation={deviation}");
         report.synth(&core, "icebreaker", Target::None);
     }
-    report.synth("fsk --set bitrate=1M --set deviation=500k", "ulx3s", Target::None);
+    let packets = "length=64 length_at=0 length_plus=3 whitening=pn9 check=crc-16/cms";
+    for rates in ["bitrate=100k deviation=25k", "bitrate=2k deviation=40k"] {
+        let core = format!("fsk {rates} {packets}").replace(' ', " --set ");
+        report.synth(&core, "icebreaker", Target::None);
+    }
+    for deviation in ["250k", "500k"] {
+        let core = format!("fsk --set bitrate=1M --set deviation={deviation}");
+        report.synth(&core, "ulx3s", Target::None);
+    }
 }

@@ -11,6 +11,8 @@ mod estimator;
 mod flow;
 mod front_end;
 mod fsk;
+#[path = "../fsk_devices.rs"]
+mod fsk_devices;
 mod gmsk;
 mod gmsk_loops;
 #[path = "../impairments.rs"]

@@ -1,26 +1,13 @@
 //! Real devices whose packets have a format.
 
-use crate::support::{Case, Workspace};
-
-/// Their packets' other cases, for the raw bits, are among the tests of the demodulator.
-const FILES: [&str; 6] = [
-    "fineoffset-wh25.cu8",
-    "ikea-sparsnas.cu8",
-    "lacrosse-tx29.cu8",
-    "steelmate-tpms.cu8",
-    "wmbus-t-techem.cu8",
-    "zwave-r3.cf32",
-];
+use crate::support::{Case, Workspace, device_cases};
 
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn devices_give_their_decoded_and_checked_payloads() {
-    let (workspace, mut cases) = (Workspace::new(), Case::all("devices").unwrap());
-    cases.retain(|case| {
-        case.expected()[0]["payload"].is_string()
-            && FILES.iter().any(|file| case.path.ends_with(file))
-    });
-    assert_eq!(cases.len(), FILES.len());
+    let (workspace, mut cases) = (Workspace::new(), device_cases().unwrap());
+    cases.retain(|case| case.expected()[0]["payload"].is_string());
+    assert_eq!(cases.len(), 8);
     for case in cases {
         let got = case.decode(&workspace, "decode fsk --engine model").lines();
         let payloads = |packets: &[serde_json::Value]| -> Vec<String> {

@@ -84,9 +84,10 @@ fn exports(framing: Framing) -> Exports {
 }
 
 impl Modulator for Method {
-    fn modulate(&self, bytes: &[u8], _tolerance: f64) -> Box<dyn Transmission> {
+    fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission> {
         let Encoded { bits, lead_bits } = self.framing.encode(bytes, self.preamble_bits);
-        Box::new(Tones::new(self.bitrate, self.index(), self.bt, bits).led_by(lead_bits))
+        let index = self.index() * (1.0 + self.test_tolerance * tolerance);
+        Box::new(Tones::new(self.bitrate, index, self.test_bt, bits).led_by(lead_bits))
     }
 
     fn modulate_burst(&self, frames: &[Vec<u8>]) -> Option<Burst> {

@@ -3,18 +3,21 @@
 mod air;
 mod channel_filter;
 pub mod estimator;
+mod loops;
 mod method;
 mod model;
 mod options;
 mod packet_options;
 mod ports;
 pub mod rtl;
+mod trellis;
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
     Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
 };
 
+use self::method::Detection;
 pub use self::method::Method;
 use self::options::{complete, complete_estimator, method};
 
@@ -46,6 +49,11 @@ pub const ENTRIES: &[Entry] = &[
     Entry::block("fsk-bit-clock", options::DETECTOR, |s| Box::new(rtl::BitClock::new(method(s))))
         .completed_by(complete),
 ];
+
+fn receiver<D: rtl::Decider + 'static>(method: Method) -> Box<dyn Receiver> {
+    let chain = rtl::Chain::<D>::new(method, ChainPorts::of(&method));
+    Box::new(Shell::new(&method, ports::plan(method.framing), chain))
+}
 
 impl Core for Method {
     fn sample_rate(&self) -> f64 {
@@ -81,7 +89,7 @@ impl Core for Method {
 
     fn flush_samples(&self) -> usize {
         channel_filter::delay_samples(*self)
-            + self.look_ahead()
+            + self.decision_lag()
             + (ABORT_BITS + self.framing.decoding_bits()) * self.samples_per_bit()
     }
 
@@ -90,8 +98,10 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        let chain = rtl::Chain::new(*self, ChainPorts::of(self));
-        Box::new(Shell::new(self, ports::plan(self.framing), chain))
+        match self.detection() {
+            Detection::Sequence => receiver::<rtl::SequenceDetector>(*self),
+            Detection::Matched | Detection::Broad => receiver::<rtl::Slicer>(*self),
+        }
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -16,8 +16,14 @@ const BITRATE: Setting = Setting {
 
 const DEVIATION: Setting = Setting {
     key: "deviation",
-    help: "Hz from the carrier to each tone: a quarter of the bit rate to four times it.",
-    kind: Kind::Number { min: 2.5, max: 40e6, default: 4800.0 },
+    help: "Hz from the carrier to each tone: 0.15 to 40 times the bit rate.",
+    kind: Kind::Number { min: 1.5, max: 400e6, default: 4800.0 },
+};
+
+const BT: Setting = Setting {
+    key: "bt",
+    help: "The transmitter's Gaussian filter: its bandwidth times the bit period. 0 for none, or unknown.",
+    kind: Kind::Number { min: 0.0, max: 2.0, default: 0.0 },
 };
 
 const CHANNEL_FILTER: Setting = Setting {
@@ -34,8 +40,14 @@ const TEST_PREAMBLE: Setting = Setting {
 
 const TEST_BT: Setting = Setting {
     key: "test_bt",
-    help: "For `signal` and `sweep`: a Gaussian filter's bandwidth times the bit period; 0 for none.",
+    help: "For `signal` and `sweep`: a Gaussian filter's bandwidth times the bit period; 0 for none. Unless chosen, `bt`.",
     kind: Kind::Number { min: 0.0, max: 2.0, default: 0.0 },
+};
+
+const TEST_TOLERANCE: Setting = Setting {
+    key: "test_tolerance",
+    help: "For `signal` and `sweep`: how far each packet's deviation may be off, as a share of it.",
+    kind: Kind::Number { min: 0.0, max: 0.5, default: 0.0 },
 };
 
 const SAMPLES_PER_BIT: Setting = Setting {
@@ -68,6 +80,10 @@ const AVERAGE: Setting = Setting {
     kind: Kind::Whole { min: 8, max: 4096, default: 128 },
 };
 
+const LOWEST_INDEX: f64 = 0.3;
+const HIGHEST_INDEX: f64 = 80.0;
+/// Lets a deviation that is typed at a limit pass.
+const ROUNDING: f64 = 1e-6;
 const LONGEST_LAG: usize = 1024;
 /// Bits of flags or idle before a G3RUH or telemetry test frame.
 const USUAL_FLAG_BITS: usize = 128;
@@ -75,6 +91,7 @@ const USUAL_FLAG_BITS: usize = 128;
 pub const RECEIVER: &[Setting] = with_front_end![
     BITRATE,
     DEVIATION,
+    BT,
     packet::FRAMING,
     packet::PREAMBLE,
     packet::SYNC,
@@ -96,7 +113,8 @@ pub const RECEIVER: &[Setting] = with_front_end![
     CHANNEL_FILTER,
     packet::TEST_MODE,
     TEST_PREAMBLE,
-    TEST_BT
+    TEST_BT,
+    TEST_TOLERANCE
 ];
 pub const DETECTOR: &[Setting] = &[BITRATE, DEVIATION];
 pub const ACQUISITION: &[Setting] = &[BITRATE, DEVIATION, packet::FRAMING, packet::PREAMBLE];
@@ -113,7 +131,9 @@ pub fn method(settings: &Settings) -> Method {
             (None, false) => Filtering::None,
         },
         preamble_bits: settings.count(TEST_PREAMBLE),
-        bt: Some(settings.number(TEST_BT)).filter(|&bt| bt > 0.0),
+        bt: Some(settings.number(BT)).filter(|&bt| bt > 0.0),
+        test_bt: Some(settings.number(TEST_BT)).filter(|&bt| bt > 0.0),
+        test_tolerance: settings.number(TEST_TOLERANCE),
     }
 }
 
@@ -127,14 +147,18 @@ pub fn complete(settings: &mut Settings) -> Result<()> {
     packet::complete(settings)?;
     let method @ Method { bitrate, deviation, .. } = method(settings);
     ensure!(
-        (0.5..=8.0).contains(&method.index()),
-        "the modulation index, 2 x `deviation` / `bitrate`, is {:.3} and must be 0.5 to 8: at {bitrate} b/s, \
+        (LOWEST_INDEX * (1.0 - ROUNDING)..=HIGHEST_INDEX * (1.0 + ROUNDING))
+            .contains(&method.index()),
+        "the modulation index, 2 x `deviation` / `bitrate`, is {:.3} and must be {LOWEST_INDEX} to {HIGHEST_INDEX}: at {bitrate} b/s, \
          `deviation` must be {} to {}, not {deviation}",
         method.index(),
-        bitrate / 4.0,
-        bitrate * 4.0
+        (bitrate * LOWEST_INDEX / 2.0) as f32,
+        bitrate * HIGHEST_INDEX / 2.0
     );
-    ensure!(method.bt.is_none_or(|bt| bt >= 0.25), "`test_bt` must be 0, or 0.25 to 2");
+    for (key, bt) in [(BT.key, method.bt), (TEST_BT.key, method.test_bt)] {
+        ensure!(bt.is_none_or(|bt| bt >= 0.25), "`{key}` must be 0, or 0.25 to 2");
+    }
+    settings.suggest(TEST_BT, method.bt.unwrap_or(0.0));
     if method.framing == Framing::G3ruh || method.framing.is_telemetry() {
         settings.suggest(TEST_PREAMBLE, USUAL_FLAG_BITS);
     }
@@ -202,8 +226,11 @@ mod tests {
     #[test]
     fn settings_that_cannot_work_are_refused_with_the_reason() {
         for (assignment, want) in [
-            ("deviation=2399", "2400 to 38400"),
-            ("bitrate=1000", "modulation index"),
+            ("deviation=1439", "1440 to 384000"),
+            ("deviation=1440", "deviation=1440 "),
+            ("bt=0.1", "`bt` must be 0, or 0.25"),
+            ("bt=0.5", "test_bt=0.5 "),
+            ("bitrate=100", "modulation index"),
             ("sync=aaaa", "preamble also matches"),
             ("sync=5555555555555555", "preamble also matches"),
             ("sync=2", "2 to 16 hex digits"),

@@ -100,7 +100,7 @@ fn the_deviation_may_be_a_fifth_off() {
 #[test]
 fn tones_may_be_shaped() {
     for bt in [0.5, 1.0] {
-        assert_all_received(|usual| Method { bt: Some(bt), ..usual }, |air| air.packet());
+        assert_all_received(|usual| Method { test_bt: Some(bt), ..usual }, |air| air.packet());
     }
 }
 

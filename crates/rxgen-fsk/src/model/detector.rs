@@ -1,70 +1,73 @@
-//! The model's tone filters and discriminator. Amplitudes are relative to the usual one.
+//! The model's detection of two tones, one bit at a time.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::decider::{Conditions, Decider, Decision, Tuning};
 use super::history::History;
-use crate::method::{FAINT_SHARE, Method};
+use super::tone_filter::ToneFilter;
+use crate::method::Method;
 
 /// The discriminator's part in a decision, beside a tone's energy of 1.
 const SWING_SHARE: f64 = 0.267;
 /// A smaller swing shows no tone.
 const FAINT_SWING: f64 = 0.27;
 
-struct Tone {
-    phase: f64,
-    newer: History,
-    older: History,
-    halves: [Complex64; 2],
-}
-
-pub struct Detector {
+pub struct ToneDetector {
     method: Method,
     /// Lower, then upper.
-    tones: [Tone; 2],
+    filters: [ToneFilter; 2],
     earlier: History,
+    /// The discriminator's terms during the last bit. The sine of each is from -1 to 1.
     swings: History,
-    /// The discriminator's mean over a bit, from -1 to 1.
-    swing: f64,
+    /// The soft values and whether each was faint, back to the one that is decided.
+    waiting: VecDeque<(f64, bool)>,
 }
 
-impl Detector {
+impl ToneDetector {
     pub fn new(method: Method) -> Self {
-        let half = || History::new(method.half_window());
-        let tone = || Tone { phase: 0.0, newer: half(), older: half(), halves: Default::default() };
+        let filters = [(); 2].map(|()| ToneFilter::new(method, method.half_window()));
         let (earlier, swings) = (History::new(2), History::new(method.samples_per_bit()));
-        Self { method, tones: [tone(), tone()], earlier, swings, swing: 0.0 }
+        let waiting =
+            vec![(0.0, true); 1 + method.timing_lag_bits() * method.values_per_bit()].into();
+        Self { method, filters, earlier, swings, waiting }
     }
 
-    /// Positive for the upper tone. `centre` and `trims` are in turns a sample.
-    pub fn push(&mut self, sample: Complex64, centre: f64, trims: [f64; 2]) -> f64 {
-        for ((tone, side), trim) in self.tones.iter_mut().zip([-1.0, 1.0]).zip(trims) {
-            tone.older.push(tone.newer.push(sample * Complex64::cis(-TAU * tone.phase)));
-            tone.halves = [tone.older.sum(), tone.newer.sum()]
-                .map(|sum| sum / self.method.half_window() as f64);
-            tone.phase = (tone.phase + centre + side * self.method.tone_turns() + trim).fract();
-        }
-        if !self.method.is_narrow() {
+    fn soft(&self) -> f64 {
+        self.filters[1].energy() - self.filters[0].energy() + SWING_SHARE * self.swings.mean().im
+    }
+}
+
+impl Decider for ToneDetector {
+    fn push(&mut self, sample: Complex64, Tuning { centre, trims }: Tuning) -> Option<f64> {
+        if self.method.has_discriminator() {
             let reference = Complex64::cis(self.earlier.push(sample).arg() + 2.0 * TAU * centre);
             self.swings.push(sample * reference.conj());
-            self.swing = self.swings.sum().im / self.method.samples_per_bit() as f64;
         }
-        let [lower, upper] = self.energies();
-        upper - lower + self.swing * SWING_SHARE
+        let tone = self.method.tone_turns();
+        self.filters[0].push(sample, centre - tone + trims[0]);
+        if !self.filters[1].push(sample, centre + tone + trims[1]) {
+            return None;
+        }
+        let is_faint = self.filters.iter().all(|each| each.energy() < self.method.faint_energy())
+            && self.swings.mean().im.abs() < FAINT_SWING;
+        self.waiting.pop_front();
+        self.waiting.push_back((self.soft(), is_faint));
+        Some(self.soft())
     }
 
-    pub fn energies(&self) -> [f64; 2] {
-        self.tones.each_ref().map(|tone| (tone.halves[0] + tone.halves[1]).norm_sqr() / 4.0)
-    }
-
-    pub fn is_faint(&self) -> bool {
-        self.energies().iter().all(|&energy| energy < FAINT_SHARE) && self.swing.abs() < FAINT_SWING
-    }
-
-    /// How far the signal lies above this tone's filter, in turns a sample.
-    pub fn frequency_error(&self, upper: bool) -> f64 {
-        let [older, newer] = self.tones[usize::from(upper)].halves;
-        (newer * older.conj()).im / TAU / self.method.half_window() as f64
+    fn decide(&mut self, _: Conditions) -> Decision {
+        let ((soft, is_faint), newest) = (self.waiting[0], self.soft() >= 0.0);
+        let filter = &self.filters[usize::from(newest)];
+        Decision {
+            soft,
+            is_faint,
+            newest,
+            frequency_error: filter.frequency_error(),
+            is_boosted: filter.energy() < self.method.broad_share() as f64,
+            energies: self.filters.each_ref().map(ToneFilter::energy),
+        }
     }
 }

@@ -1,25 +1,28 @@
 //! The signal path inside the shell.
 //!
 //! ```text
-//! samples - channel filter - polar, logarithm -+- acquisition ------ AFC <--------+
-//!                                              |                      |           |
-//!                                              +- delay - weigher - detector - bit clock - deframer - bytes
-//!                                                                     +---- fade detector ----^
+//! samples - channel filter - polar, logarithm -+- acquisition ------ AFC <-------+
+//!                                              |                      |          |
+//!                                              +- delay - weigher - decider ----+- deframer - bytes
+//!                                                                   |   ^      |     ^
+//!                                                                bit clock     +- fade detector
 //! ```
+
+use std::ops::{Deref, DerefMut};
 
 use rxgen_dsp::{Cordic, Delay, Logarithm};
 use rxgen_front_end::rtl::Resampler;
 use rxgen_hdl::prelude::*;
 use rxgen_link::Deframer;
-use rxgen_receiver::deref_to_ports;
 use rxgen_receiver::shell::ChainPorts;
 
 use super::acquisition::Acquisition;
 use super::afc::Afc;
 use super::bit_clock::BitClock;
-use super::detector::ToneDetector;
+use super::decider::Decider;
 use super::fade::FadeDetector;
 use super::formats::{CLOCKS_PER_SAMPLE, COHERENCE, FREQUENCY, LEVEL, PHASE};
+use super::scatter::ScatterMeter;
 use super::weigher::Weigher;
 use crate::channel_filter;
 use crate::method::{Filtering, Method};
@@ -33,7 +36,7 @@ const MONITOR_BITS: usize = 12;
 
 /// The FSK signal path, for a sample on every eighth clock.
 #[derive(Module)]
-pub struct Chain {
+pub struct Chain<D: Decider> {
     #[flatten]
     ports: ChainPorts,
     channel_filter: Option<Resampler>,
@@ -52,18 +55,28 @@ pub struct Chain {
     late: Reg,
     late_valid: Reg<bool>,
     weigher: Weigher,
-    detector: ToneDetector,
+    scatter: ScatterMeter,
+    decider: D,
     bit_clock: BitClock,
     fade: FadeDetector,
     deframer: Deframer,
+    was_tracking: Reg<bool>,
     /// The frequency midway between the two tones' filters.
     tracked: Reg,
     /// With start: the sample at which the sync word or the flag began.
     clock: Reg,
     /// Where the time from the sync word to start varies: `clock` as it was at the word.
     stamp: Option<Reg>,
-    /// The offset of a packet is the one measured on its preamble.
+    /// Otherwise any signal engages the loops.
     has_preamble: Const<bool>,
+    /// The offset of a packet is the one measured on its preamble.
+    reports_centre: Const<bool>,
+    /// A transmission may go on after a frame.
+    has_trains: Const<bool>,
+    is_sudden: Const<bool>,
+    adapts_early: Const<bool>,
+    /// The bit clock never narrows.
+    is_off_grid: Const<bool>,
     phase_bits: Const,
     /// To the scales of the ports: from the coherence, a phase, a count of samples, and the bit
     /// clock's phase.
@@ -73,15 +86,7 @@ pub struct Chain {
     timing_shift: Const,
 }
 
-impl Chain {
-    /// Clocks from a filtered sample to the tone that it brings out. The 1 is `late`.
-    const TONE_LATENCY: usize = Cordic::latency_for(CORDIC_STEPS)
-        + Logarithm::LATENCY
-        + 1
-        + Weigher::LATENCY
-        + ToneDetector::LATENCY
-        + BitClock::LATENCY;
-
+impl<D: Decider> Chain<D> {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
         let polar = Cordic::new(ports.samples[0].data.format(), PHASE.bits(), CORDIC_STEPS);
         Self {
@@ -97,15 +102,22 @@ impl Chain {
             late: Reg::new(POLAR),
             late_valid: Reg::default(),
             weigher: Weigher::new(method),
-            detector: ToneDetector::new(method),
-            bit_clock: BitClock::new(method),
-            fade: FadeDetector::default(),
+            scatter: ScatterMeter::new(method),
+            decider: D::new(method),
+            bit_clock: BitClock::with_verdicts(method),
+            fade: FadeDetector::new(method),
             deframer: Deframer::new(method.framing),
+            was_tracking: Reg::default(),
             tracked: Reg::new(FREQUENCY),
             clock: Reg::new(ports.timestamp.format()).reset_to(-(Self::start_lag(method) as i64)),
             stamp: (!Deframer::has_steady_start(method.framing))
                 .then(|| Reg::new(ports.timestamp.format())),
+            has_trains: Const::new(method.has_trains()),
             has_preamble: Const::new(method.has_preamble()),
+            reports_centre: Const::new(method.reports_centre()),
+            adapts_early: Const::new(method.adapts_early()),
+            is_sudden: Const::new(method.is_sudden()),
+            is_off_grid: Const::new(method.is_off_grid()),
             phase_bits: Const::count(PHASE.bits()),
             lqi_shift: Const::count(COHERENCE.bits() - ports.lqi.format().bits()),
             phase_shift: Const::count(MONITOR_BITS - PHASE.bits()),
@@ -117,26 +129,50 @@ impl Chain {
 
     /// Samples from the start of the sync word or the flag to the frame's `start`.
     fn start_lag(method: Method) -> usize {
-        let clocks = Self::TONE_LATENCY + Deframer::start_latency(method.framing);
+        // The 1 is `late`.
+        let clocks = Cordic::latency_for(CORDIC_STEPS)
+            + Logarithm::LATENCY
+            + 1
+            + Weigher::LATENCY
+            + D::latency(method)
+            + BitClock::LATENCY
+            + Deframer::start_latency(method.framing);
         method.header_lag()
             + Deframer::start_lag_bits(method.framing) * method.samples_per_bit()
             + clocks / CLOCKS_PER_SAMPLE
     }
 }
 
-deref_to_ports!(Chain, ChainPorts);
+impl<D: Decider> Deref for Chain<D> {
+    type Target = ChainPorts;
 
-impl Logic for Chain {
+    fn deref(&self) -> &ChainPorts {
+        &self.ports
+    }
+}
+
+impl<D: Decider> DerefMut for Chain<D> {
+    fn deref_mut(&mut self) -> &mut ChainPorts {
+        &mut self.ports
+    }
+}
+
+impl<D: Decider> Logic for Chain<D> {
     #[hdl_gen]
     fn update(&mut self) {
         let ports = &mut self.ports;
         let afc = &mut self.afc;
-        let detector = &mut self.detector;
+        let decider = &mut self.decider;
         let bit_clock = &mut self.bit_clock;
         let deframer = &mut self.deframer;
         // The link layer tells the loops how far a packet has come.
         let tracking = deframer.locked.val();
-        let engaged = tracking || deframer.hunting.val();
+        let is_recognised = tracking || deframer.hunting.val();
+        let engaged = is_recognised || self.fade.found.val() && !self.has_preamble.val();
+        // Before a sudden sync word, a signal may be any, or only noise.
+        let is_sure = if self.is_sudden.val() { tracking } else { engaged };
+        let has_ended = self.was_tracking.val() && !tracking && !self.has_trains.val();
+        self.was_tracking.next = tracking;
 
         // The channel in polar form, and the acquisition on the phases alone.
         let has_sample = if let Some(filter) = &self.channel_filter {
@@ -175,35 +211,60 @@ impl Logic for Chain {
         }
         self.weigher.levels.valid.next = self.late_valid.val();
         self.weigher.levels.data.next = self.late.val() >> self.phase_bits.val();
+        self.weigher.coming.next = level;
+        self.weigher.engaged.next = is_sure;
         self.weigher.tracking.next = tracking;
+        self.scatter.excesses.valid.next = self.weigher.weights.valid.val();
+        self.scatter.excesses.data.next = self.weigher.excess.val();
 
-        // Tones.
-        detector.phases.valid.next = self.weigher.weights.valid.val();
-        detector.phases.data.next = self.late.val();
-        detector.weight.next = self.weigher.weights.data.val();
-        Stream::join(&mut detector.soft, &mut bit_clock.soft);
-        bit_clock.engaged.next = engaged && !deframer.renewed.val();
+        // Bits. After a packet or a long bare tone, the timing starts anew.
+        decider.phases.valid.next = self.weigher.weights.valid.val();
+        decider.phases.data.next = self.late.val();
+        decider.weight.next = self.weigher.weights.data.val();
+        decider.adapting.next = if self.adapts_early.val() { engaged } else { tracking };
+        decider.noisy.next = self.scatter.noisy.val();
+        decider.clean.next = self.scatter.clean.val();
+        decider.engaged.next = engaged;
+        Stream::join(&mut decider.timing, &mut bit_clock.soft);
+        let is_over = has_ended || !tracking && bit_clock.long_run.val();
+        bit_clock.engaged.next =
+            is_sure && !deframer.renewed.val() && !is_over && !self.is_off_grid.val();
+        if let Some(verdicts) = &mut bit_clock.verdicts {
+            verdicts.noisy.next = self.scatter.noisy.val();
+            verdicts.firm.next = self.scatter.firm.val();
+        }
+        decider.tick.next = bit_clock.tones.valid.val();
+        let (is_decided, is_upper) =
+            (decider.decisions.valid.val(), decider.decisions.data.val() >= 0);
 
         // The frequency control.
         Stream::join(&mut self.acquisition.offsets, &mut afc.offsets);
-        Stream::join(&mut bit_clock.tones, &mut afc.tones);
         afc.coherence.next = self.acquisition.coherence.val();
         afc.engaged.next = engaged;
         afc.tracking.next = tracking;
-        detector.centre.next = afc.centre.val();
+        afc.ended.next = has_ended;
+        afc.missed.next = self.fade.gap.val() && !is_recognised;
+        afc.tones.valid.next = is_decided;
+        afc.tones.data.next = decider.newest.val();
+        afc.skew.next = decider.skew.val();
+        afc.boosted.next = decider.boosted.val();
+        decider.centre.next = afc.centre.val();
         for n in 0..2 {
-            afc.skews[n].next = detector.skews[n].val();
-            detector.trims[n].next = afc.trims[n].val();
+            decider.trims[n].next = afc.trims[n].val();
         }
         self.tracked.next = afc.centre.val() + ((afc.trims[0].val() + afc.trims[1].val()) >> 1);
 
         // Frames.
-        self.fade.faint.valid.next = bit_clock.tones.valid.val();
-        self.fade.faint.data.next = detector.faint.val();
+        self.fade.present.valid.next = self.acquisition.offsets.valid.val();
+        self.fade.present.data.next = self.acquisition.present.val();
+        self.fade.faint.valid.next = is_decided;
+        self.fade.faint.data.next = decider.faint.val();
         self.fade.tracking.next = tracking;
-        Stream::join(&mut bit_clock.tones, &mut deframer.bits);
-        deframer.soft_bit.next = if bit_clock.tones.data.val() { -32 } else { 32 };
-        deframer.found.next = afc.found.val();
+        deframer.bits.valid.next = is_decided;
+        deframer.bits.data.next = is_upper;
+        // Inverting the bits negates it to within one.
+        deframer.soft_bit.next = !decider.decisions.data.val();
+        deframer.found.next = self.fade.found.val();
         deframer.faded.next = self.fade.faded.val();
         Stream::join(&mut deframer.frame.bytes, &mut ports.bytes);
         ports.start.next = deframer.frame.start.val();
@@ -221,7 +282,7 @@ impl Logic for Chain {
             self.clock.next = self.clock.val() + 1;
         }
         ports.cfo.next =
-            if self.has_preamble.val() { afc.centre.val() } else { self.tracked.val() };
+            if self.reports_centre.val() { afc.centre.val() } else { self.tracked.val() };
         ports.rssi.next = self.weigher.level.val();
         ports.lqi.next = afc.best.val() >> self.lqi_shift.val();
         ports.timestamp.next = self.clock.val();
@@ -234,12 +295,12 @@ impl Logic for Chain {
         ports.settled.next = tracking;
 
         // Status and monitor.
-        ports.in_preamble.next = engaged && !ports.filling.val();
+        ports.in_preamble.next = is_recognised && !ports.filling.val();
         ports.in_frame.next = ports.filling.val();
-        ports.busy.next = afc.found.val() || engaged;
+        ports.busy.next = self.fade.found.val() || engaged;
         if let Some(monitor) = &mut ports.monitor {
-            monitor.valid.next = bit_clock.tones.valid.val();
-            monitor.point.next = detector.energies[1].val() + J * detector.energies[0].val();
+            monitor.valid.next = is_decided;
+            monitor.point.next = decider.energies[1].val() + J * decider.energies[0].val();
             monitor.phase.next = self.late.val() << self.phase_shift.val();
             monitor.cfo.next = self.tracked.val();
             monitor.timing.next = (self.clock.val() << self.sample_shift.val())

@@ -2,13 +2,12 @@ use rxgen_hdl::prelude::*;
 
 use super::discriminator::Discriminator;
 use super::formats::{
-    ENERGY, FREQUENCY, PHASE, UNIT_FREQUENCY, USUAL_AMPLITUDE, WEIGHT, scaled_half_window,
+    ENERGY, FREQUENCY, PHASE, SHOWN, UNIT_FREQUENCY, USUAL_AMPLITUDE, WEIGHT, scaled_half_window,
 };
 use super::tone_filter::ToneFilter;
-use crate::method::{FAINT_SHARE, Method};
+use crate::method::Method;
 
-/// The energies that are shown, and the least that the usual energy is among them.
-const SHOWN: Format = unsigned(7);
+/// The least that the usual energy is among those that are shown.
 const LEAST_SHOWN: f64 = 56.0;
 /// A full swing times 2^5 is about a quarter of the usual energy.
 const SWING_GAIN_BITS: usize = 5;
@@ -19,11 +18,11 @@ const FINE_ENERGY_BITS: usize = 8;
 
 /// Matched detection of two tones, without a phase reference.
 ///
-/// Above an index of 1.1, a discriminator adds a quarter as much as a tone's filter, which sharpens
-/// the zero crossings, and decides when a strong signal misses both filters. Frequencies are
-/// signed, in 1/65536 of the sample rate.
+/// From an index of 1.1 to 8, a discriminator adds a quarter as much as a tone's filter, which sharpens
+/// the zero crossings, and decides when a strong signal misses both filters. Over 8, a broad
+/// filter for each tone does that. Frequencies are signed, in 1/65536 of the sample rate.
 ///
-/// Phases come at least 8 clocks apart. Latency: 10 clocks.
+/// Phases come at least 8 clocks apart. Latency: 10 clocks; over an index of 8, 11.
 #[derive(Module)]
 pub struct ToneDetector {
     /// Unsigned; the whole range is one turn.
@@ -34,7 +33,7 @@ pub struct ToneDetector {
     pub centre: Input,
     /// Added to the lower tone, and to the upper.
     pub trims: Vec<Input>,
-    /// One for each phase. Positive for the upper tone.
+    /// One for each phase; over an index of 8, for every eighth. Positive for the upper tone.
     pub soft: StreamOut,
     /// Of the lower tone and the upper, where about 64 is usual.
     pub energies: Vec<Output>,
@@ -57,11 +56,23 @@ pub struct ToneDetector {
 
 impl ToneDetector {
     /// Clocks from a phase to its soft value, and to `faint`.
-    pub const LATENCY: usize = ToneFilter::LATENCY + 1;
+    pub fn latency(method: Method) -> usize {
+        ToneFilter::latency(method) + 1
+    }
+
+    /// Of a matched filter on its tone.
+    pub fn usual_energy(method: Method) -> f64 {
+        (2.0 * USUAL_AMPLITUDE * scaled_half_window(method)).powi(2)
+    }
+
+    /// The low bits that an energy loses to be shown.
+    pub fn shown_shift(method: Method) -> usize {
+        let whole_energy = Self::usual_energy(method) * (1 + method.broad_share()) as f64;
+        (whole_energy / LEAST_SHOWN).log2() as usize
+    }
 
     pub fn new(method: Method) -> Self {
-        let taps = 2.0 * scaled_half_window(method);
-        let usual_energy = (USUAL_AMPLITUDE * taps).powi(2);
+        let usual_energy = Self::usual_energy(method);
         let tone = (UNIT_FREQUENCY * method.tone_turns()).round() as i64;
         Self {
             phases: StreamIn::new(PHASE),
@@ -73,13 +84,14 @@ impl ToneDetector {
             skews: several(2, || Output::new(ENERGY)),
             faint: OutputReg::default(),
             frequencies: several(2, || Reg::new(FREQUENCY)),
-            filters: several(2, || ToneFilter::new(method)),
-            discriminator: (!method.is_narrow()).then(|| Discriminator::new(method)),
+            filters: several(2, || ToneFilter::new(method, method.half_window())),
+            discriminator: method.has_discriminator().then(|| Discriminator::new(method)),
             swing: Reg::new(Discriminator::SWING),
-            shown: several(2, || Narrow::new((usual_energy / LEAST_SHOWN).log2() as usize, SHOWN)),
+            shown: several(2, || Narrow::new(Self::shown_shift(method), SHOWN)),
             sides: Table::new([-tone, tone]),
             faint_energy: Const::new(
-                (FAINT_SHARE * usual_energy / f64::from(1 << FINE_ENERGY_BITS)).round() as i64,
+                (method.faint_energy() * usual_energy / f64::from(1 << FINE_ENERGY_BITS)).round()
+                    as i64,
             ),
             fine_energy_bits: Const::count(FINE_ENERGY_BITS),
             swing_gain_bits: Const::count(SWING_GAIN_BITS),

@@ -19,6 +19,8 @@ pub const WEIGHT: Format = unsigned(3);
 /// The weight of a sample at the mean level, and the amplitude of its phasor.
 pub const USUAL_WEIGHT: i64 = 5;
 pub const USUAL_AMPLITUDE: f64 = 15.0;
+/// That of the largest weight.
+pub const LARGEST_AMPLITUDE: usize = 30;
 /// In 1/65536 of a turn for each sample.
 pub const FREQUENCY: Format = signed(16);
 /// One turn for each sample, on that scale.
@@ -27,6 +29,10 @@ pub const UNIT_FREQUENCY: f64 = (1 << FREQUENCY.bits()) as f64;
 pub const COHERENCE: Format = unsigned(9);
 /// A tone's energy, and the products on the same scale.
 pub const ENERGY: Format = signed(19);
+/// A decision: not negative for the upper tone, and about 32 either way on a clean signal.
+pub const SOFT: Format = signed(8);
+/// The evidence for a tone, as the monitor shows it: about 64 is usual.
+pub const SHOWN: Format = unsigned(7);
 /// Sums over samples are scaled as if a bit had this many.
 const SCALED_SAMPLES: usize = 8;
 
@@ -37,7 +43,7 @@ pub fn scaling_bits(method: Method) -> usize {
 
 /// The samples in half of a tone filter, after that scaling.
 pub fn scaled_half_window(method: Method) -> f64 {
-    (method.half_window() >> scaling_bits(method)) as f64
+    ((method.half_window() * method.block()) >> scaling_bits(method)) as f64
 }
 
 /// From a weight and a coarse phase.

@@ -1,22 +1,19 @@
 use rxgen_dsp::{Delay, MovingSum, PhasorTable};
 use rxgen_hdl::prelude::*;
 
+use super::block_sum::BlockSum;
+use super::broad_filter::BroadFilter;
 use super::formats::{
-    ENERGY, FINE_PHASE_BITS, FREQUENCY, PHASE, WEIGHT, scaling_bits, weighted_phasors,
+    ENERGY, FINE_PHASE_BITS, FREQUENCY, LARGEST_AMPLITUDE, PHASE, WEIGHT, scaling_bits,
+    weighted_phasors,
 };
-use crate::method::Method;
+use super::tone_meter::ToneMeter;
+use crate::method::{Detection, Method};
 
-/// The scaled sum over half of the filter, and over all of it.
-const HALF: Format = signed(9);
-const WHOLE: Format = signed(HALF.bits() + 1);
-/// Clocks from a phase to both halves' sums: the table, the moving sum, and `older`.
-const SUMS_LATENCY: usize = PhasorTable::LATENCY + MovingSum::<Iq>::LATENCY + 1;
-/// Two for the skew, and two for the energy.
-const PRODUCTS: usize = 4;
-
-/// Matched filter for one tone, in two halves, with one multiplier.
+/// Matched filter for one tone, in two halves. Over an index of 8, a broad filter adds to it.
 ///
-/// Phases come at least 8 clocks apart. Latency: 9 clocks.
+/// Phases come at least 8 clocks apart. Latency: 9 clocks. With a broad filter, it is 10 from every
+/// eighth phase.
 #[derive(Module)]
 pub struct ToneFilter {
     /// Unsigned; the whole range is one turn.
@@ -25,58 +22,66 @@ pub struct ToneFilter {
     pub weight: Input,
     /// The filter's. Signed, in 1/65536 of the sample rate.
     pub frequency: Input,
-    /// |newer + older|^2, for the sums over the two halves. It holds until the next.
-    pub energy: StreamOut,
-    /// Im(newer conj(older)): positive if the signal lies above the filter. It changes 2 clocks
-    /// before the energy.
-    pub skew: OutputReg,
+    /// |newer + older|^2, for the sums over the two halves, plus any broad filter's share. It holds
+    /// until the next.
+    pub energy: StreamThrough,
+    /// Im(newer conj(older)), or the broad filter's skew: positive if the signal lies above the
+    /// filter. It changes up to 2 clocks before the energy.
+    pub skew: Output,
     /// The filter's own phase, in 1/65536 of a turn.
     oscillator: Reg,
     phasors: PhasorTable,
+    looked_up: Reg<bool>,
+    broad: Option<BroadFilter>,
     half: MovingSum<Iq>,
     earlier: Delay<Iq>,
-    /// Bit n: a phase came n + 1 clocks ago.
-    stage: Reg,
-    newer: Wire<Iq>,
     older: Reg<Iq>,
-    /// The multiplier's operands.
-    left: Reg,
-    right: Reg,
-    product: Reg,
-    /// The product before.
-    previous: Reg,
+    meter: ToneMeter,
     dropped_bits: Const,
     fine_bits: Const,
     /// From the oscillator to a phase.
     oscillator_shift: Const,
+    /// From the broad filter's sum to its share of the energy.
+    broad_shift: Const,
 }
 
 impl ToneFilter {
-    /// Clocks from a phase to its energy. The last operands take 2 more to become a product and a sum.
-    pub const LATENCY: usize = SUMS_LATENCY + PRODUCTS + 2;
+    /// Clocks from a phase to its energy, without a broad filter.
+    pub const LATENCY: usize = PhasorTable::LATENCY + MovingSum::<Iq>::LATENCY + ToneMeter::LATENCY;
 
-    pub fn new(method: Method) -> Self {
+    /// The same for any index, from the last phase of a block.
+    pub fn latency(method: Method) -> usize {
+        Self::LATENCY + if method.block() > 1 { BlockSum::LATENCY } else { 0 }
+    }
+
+    /// `half` counts the values in each half.
+    pub fn new(method: Method, half: usize) -> Self {
         let phasors = weighted_phasors();
+        let broad = (method.detection() == Detection::Broad)
+            .then(|| BroadFilter::new(method, phasors.phasor.format()));
+        let value = broad.as_ref().map_or(phasors.phasor.format(), |b| b.blocks.data.format());
+        let largest = (LARGEST_AMPLITUDE * half * method.block()) >> scaling_bits(method);
+        let scaled = Format::symmetric(largest as i64);
+        let share = method.broad_share().max(1) << BroadFilter::TERM_BITS;
         Self {
             phases: StreamIn::new(PHASE),
             weight: Input::new(WEIGHT),
             frequency: Input::new(FREQUENCY),
-            energy: StreamOut { valid: OutputReg::default(), data: OutputReg::new(ENERGY) },
-            skew: OutputReg::new(ENERGY),
+            energy: StreamThrough::new(ENERGY),
+            skew: Output::new(ENERGY),
             oscillator: Reg::new(unsigned(FREQUENCY.bits())),
-            half: MovingSum::new(phasors.phasor.format(), method.half_window()),
             phasors,
-            earlier: Delay::new(HALF, method.half_window()),
-            stage: Reg::new(unsigned(Self::LATENCY - 1)),
-            newer: Wire::new(HALF),
-            older: Reg::data(HALF),
-            left: Reg::data(WHOLE),
-            right: Reg::data(WHOLE),
-            product: Reg::data(ENERGY),
-            previous: Reg::data(ENERGY),
-            dropped_bits: Const::count(scaling_bits(method)),
+            looked_up: Reg::default(),
+            half: MovingSum::new(value, half),
+            earlier: Delay::new(scaled, half),
+            older: Reg::data(scaled),
+            meter: ToneMeter::new(scaled),
+            // A block is already halved.
+            dropped_bits: Const::count(scaling_bits(method) - usize::from(broad.is_some())),
+            broad,
             fine_bits: Const::count(FINE_PHASE_BITS),
             oscillator_shift: Const::count(FREQUENCY.bits() - PHASE.bits()),
+            broad_shift: Const::count((share / method.values_per_bit()).ilog2() as usize),
         }
     }
 }
@@ -84,47 +89,40 @@ impl ToneFilter {
 impl Logic for ToneFilter {
     #[hdl_gen]
     fn update(&mut self) {
-        let stage = self.stage.val();
-        self.stage.next = (stage << 1) | self.phases.valid.val().to_bits();
-
-        // Mixing down is a subtraction of phases. Then the sums over the two halves.
+        // Mixing down is a subtraction of phases.
         if self.phases.valid.val() {
             self.oscillator.next = self.oscillator.val() + self.frequency.val();
         }
         let mixed = self.phases.data.val() - (self.oscillator.val() >> self.oscillator_shift.val());
         self.phasors.angle.next = mixed >> self.fine_bits.val();
         self.phasors.size.next = self.weight.val();
-        self.half.values.valid.next = stage.get_bit(0);
-        self.half.values.data.next = self.phasors.phasor.val();
-        self.newer.next = self.half.sum.data.val() >> self.dropped_bits.val();
+        self.looked_up.next = self.phases.valid.val();
+
+        self.energy.valid.next = self.meter.energy.valid.val();
+        if let Some(broad) = &mut self.broad {
+            broad.samples.valid.next = self.looked_up.val();
+            broad.samples.data.next = self.phasors.phasor.val();
+            Stream::join(&mut broad.blocks, &mut self.half.values);
+            let sums = broad.sums.data.val();
+            self.energy.data.next =
+                self.meter.energy.data.val() + (sums.re << self.broad_shift.val());
+            self.skew.next = sums.im;
+        } else {
+            self.half.values.valid.next = self.looked_up.val();
+            self.half.values.data.next = self.phasors.phasor.val();
+            self.energy.data.next = self.meter.energy.data.val();
+            self.skew.next = self.meter.skew.val();
+        }
+
+        // The sums over the two halves.
+        let newer = self.half.sum.data.val() >> self.dropped_bits.val();
         self.earlier.values.valid.next = self.half.sum.valid.val();
-        self.earlier.values.data.next = self.newer.val();
+        self.earlier.values.data.next = newer;
         if self.half.sum.valid.val() {
             self.older.next = self.earlier.oldest.val();
         }
-
-        // At stages 2 and 3 the terms of the halves' cross product, at 4 and 5 the squares of their sum.
-        let (newer, older) = (self.newer.val(), self.older.val());
-        let whole = newer + older;
-        let part = if stage.get_bit(5) { whole.im } else { whole.re };
-        if stage.get_bit(2) {
-            self.left.next = newer.im;
-            self.right.next = older.re;
-        } else if stage.get_bit(3) {
-            self.left.next = newer.re;
-            self.right.next = older.im;
-        } else {
-            self.left.next = part;
-            self.right.next = part;
-        }
-        self.product.next = self.left.val() * self.right.val();
-        self.previous.next = self.product.val();
-        if stage.get_bit(5) {
-            self.skew.next = self.previous.val() - self.product.val();
-        }
-        self.energy.valid.next = stage.get_bit(7);
-        if stage.get_bit(7) {
-            self.energy.data.next = self.previous.val() + self.product.val();
-        }
+        self.meter.start.next = self.half.sum.valid.val();
+        self.meter.newer.next = newer;
+        self.meter.older.next = self.older.val();
     }
 }

@@ -1,5 +1,7 @@
 use proptest::prelude::*;
+use rxgen_fsk::Method;
 use rxgen_fsk::rtl::{FadeDetector, LEVEL, Weigher};
+use rxgen_link::Framing;
 use rxgen_testkit::{Bench, for_all, integer, with_gaps};
 
 use crate::rig::at_index;
@@ -38,7 +40,7 @@ fn the_weight_is_the_level_against_a_running_mean() {
 
 #[test]
 fn a_fade_is_four_more_faint_bits_than_others() {
-    let (mut block, mut fades) = (Bench::new(FadeDetector::default()), 0);
+    let (mut block, mut fades) = (Bench::new(FadeDetector::new(at_index(1.0))), 0);
     for_all(20, with_gaps(any::<bool>(), 24, FadeDetector::LATENCY), |bits| {
         block.tracking.next = true;
         for (n, &(faint, clocks)) in bits.iter().enumerate() {
@@ -49,7 +51,7 @@ fn a_fade_is_four_more_faint_bits_than_others() {
             for clock in 0..clocks {
                 block.faint.offer((clock == 0).then_some(faint));
                 block.clock();
-                assert_eq!(block.faded.val(), is_faded);
+                assert_eq!((block.faded.val(), block.found.val()), (is_faded, !is_faded));
             }
             if is_faded {
                 fades += 1;
@@ -62,4 +64,39 @@ fn a_fade_is_four_more_faint_bits_than_others() {
     });
     assert!(fades > 5);
     block.assert_verilog_agrees();
+}
+
+#[test]
+fn until_it_is_engaged_the_mean_is_at_least_that_of_the_coming_levels() {
+    for (engaged, weight) in [(true, 5), (false, 1)] {
+        let mut block = Bench::new(Weigher::new(at_index(1.0)));
+        (block.engaged.next, block.coming.next) = (engaged, 96);
+        for clock in 0..400 {
+            block.levels.offer((clock % 2 == 0).then_some(80));
+            block.clock();
+        }
+        block.levels.offer(Some(80));
+        block.clock();
+        assert_eq!(block.weights.peek(), Some(weight));
+    }
+}
+
+#[test]
+fn a_signal_is_found_as_late_as_its_bits_and_without_a_preamble_not_in_a_gap() {
+    let stream = Method { framing: Framing::G3ruh, ..at_index(0.5) };
+    for (method, lag) in [(at_index(1.0), 0), (stream, 5)] {
+        let mut block = Bench::new(FadeDetector::new(method));
+        for_all(4, prop::collection::vec(any::<(bool, bool)>(), 30), |bits| {
+            for (n, &(present, faint)) in bits.iter().enumerate() {
+                block.present.offer(Some(present));
+                block.faint.offer(Some(faint));
+                block.clock();
+                if n > lag {
+                    let is_gap = faint && bits[n - 1].1;
+                    assert_eq!(block.gap.val(), is_gap);
+                    assert_eq!(block.found.val(), bits[n - lag].0 && !(is_gap && lag > 0));
+                }
+            }
+        });
+    }
 }

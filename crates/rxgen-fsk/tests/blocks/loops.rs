@@ -1,8 +1,6 @@
 use proptest::prelude::*;
-use rxgen_fsk::Method;
 use rxgen_fsk::rtl::{Afc, BitClock, COHERENCE, ENERGY, FREQUENCY};
-use rxgen_link::Framing;
-use rxgen_testkit::{Bench, for_all, integer, with_gaps};
+use rxgen_testkit::{Bench, for_all, with_gaps};
 
 use crate::rig::{at_index, responses};
 
@@ -64,72 +62,103 @@ fn the_bit_clock_samples_mid_bit_at_any_level_and_a_wrong_rate() {
     }
 }
 
-/// Offers one estimate. Returns the centre, its coherence, and `found`.
-fn consider(block: &mut Bench<Afc>, offset: i64, coherence: i64) -> (i64, i64, bool) {
+#[test]
+fn jitter_does_not_make_the_bit_clock_miscount_a_thousand_equal_bits() {
+    let mut block = Bench::new(BitClock::with_verdicts(at_index(1.0)));
+    // Each edge of 48 alternating bits is up to an eighth of a bit off.
+    for_all(6, prop::collection::vec(-0.125..0.125_f64, 48), |shifts| {
+        let edges: Vec<f64> = (1..).zip(shifts).map(|(n, shift)| f64::from(n) + shift).collect();
+        block.reset();
+        let mut tones = Vec::new();
+        for clock in 0..4 * 8 * 1052 {
+            let time = f64::from(clock / 4) / 8.0;
+            let passed = edges.iter().filter(|&&edge| edge < time).count();
+            let is_upper = passed % 2 == 0 && time < 1048.0;
+            block.soft.offer((clock % 4 == 0).then_some(if is_upper { 900 } else { -900 }));
+            block.engaged.next = time > 6.0;
+            block.clock();
+            tones.extend(block.tones.peek());
+        }
+        assert_eq!(tones.rsplit(|&upper| !upper).find(|run| !run.is_empty()).unwrap().len(), 1000);
+        assert!(!block.long_run.val());
+    });
+}
+
+/// Offers one estimate. Returns the centre and its coherence.
+fn consider(block: &mut Bench<Afc>, offset: i64, coherence: i64) -> (i64, i64) {
     block.coherence.next = coherence;
     for clock in 0..Afc::LATENCY {
         block.offsets.offer((clock == 0).then_some(offset));
         block.clock();
     }
-    let (centre, best) = (block.centre.val(), block.best.val());
     block.offsets.offer(None);
-    block.clock();
-    (centre, best, block.found.val())
+    (block.centre.val(), block.best.val())
 }
 
 #[test]
 fn the_afc_keeps_the_most_coherent_estimate() {
     let (low, high, most) = (FREQUENCY.min(), FREQUENCY.max(), COHERENCE.max());
     let mut block = Bench::new(Afc::new(at_index(1.0)));
-    // The threshold is 2.5 / sqrt(128) of 506.
-    assert_eq!(consider(&mut block, 5, 111), (5, 111, false));
-    assert_eq!(consider(&mut block, high, 112), (high, 112, true));
-    assert_eq!(consider(&mut block, low, 320), (low, 320, true));
-    // It ages by 1/32, until the receiver is engaged. Then it yields only to 64 more.
-    assert_eq!(consider(&mut block, 7, 319), (low, 310, true));
+    assert_eq!(consider(&mut block, high, 112), (high, 112));
+    assert_eq!(consider(&mut block, low, 320), (low, 320));
+    // It ages by 1/32, until the receiver is engaged. Then it yields only to an eighth more.
+    assert_eq!(consider(&mut block, 7, 319), (low, 310));
     block.engaged.next = true;
-    assert_eq!(consider(&mut block, 7, 373), (low, 310, true));
-    assert_eq!(consider(&mut block, 7, 374), (7, 374, true));
-    // A packet freezes it, and its end makes way for the next.
+    assert_eq!(consider(&mut block, 7, 347), (low, 310));
+    assert_eq!(consider(&mut block, 7, 348), (7, 348));
+    // A packet freezes it. Its end makes way for the next, as does a gap.
     block.tracking.next = true;
-    assert_eq!(consider(&mut block, 9, most), (7, 374, true));
-    block.tracking.next = false;
-    assert_eq!(consider(&mut block, 9, 0), (7, 0, false));
-
-    let mut block = Bench::new(Afc::new(Method { framing: Framing::G3ruh, ..at_index(1.0) }));
-    assert_eq!(consider(&mut block, 1, most), (1, most, true));
-    assert_eq!(consider(&mut block, 2, 0), (2, 0, false));
+    assert_eq!(consider(&mut block, 9, most), (7, 348));
+    block.ended.next = true;
+    assert_eq!(consider(&mut block, 9, 0), (7, 0));
+    (block.tracking.next, block.ended.next, block.missed.next) = (false, false, true);
+    assert_eq!(consider(&mut block, 9, most), (9, 0));
 }
 
 #[test]
 fn the_trims_are_saturating_sums_of_the_decided_skews() {
-    // Both have a gain of 1/64. The wide one follows each tone alone.
-    for index in [1.0, 4.0] {
+    // The index, and a step's shift: in a packet, before one if it runs then, and more if boosted.
+    for (index, tracking_shift, searching_shift, boost) in
+        [(0.5, 7, None, 1), (1.0, 0, None, 0), (4.0, 0, None, 0), (40.0, 3, Some(6), 2)]
+    {
         let method = at_index(index);
         let mut block = Bench::new(Afc::new(method));
-        let skew = || prop_oneof![9 => -9000..9000_i64, 1 => integer(ENERGY)];
-        for_all(6, with_gaps((any::<bool>(), [skew(), skew()]), 60, Afc::TRIM_LATENCY), |tones| {
+        block.engaged.next = true;
+        let limit = ENERGY.max() >> (searching_shift.unwrap_or(0) + boost);
+        let skew = prop_oneof![9 => -limit / 30..limit / 30, 1 => -limit..limit];
+        let tones = with_gaps((any::<bool>(), skew, any::<bool>()), 60, Afc::TRIM_LATENCY);
+        for_all(6, (tones, any::<bool>()), |(tones, tracking)| {
             let mut sums = [0; 2];
-            block.tracking.next = true;
-            for ((is_upper, skews), clocks) in tones {
+            block.tracking.next = tracking;
+            let shift = if tracking { Some(tracking_shift) } else { searching_shift };
+            for ((is_upper, skew, boosted), clocks) in tones {
                 let (before, tone) = (sums, usize::from(is_upper));
+                let step = shift.map_or(0, |shift| skew << (shift + i64::from(boosted) * boost));
                 for each in (0..2).filter(|&each| each == tone || !method.is_wide()) {
-                    sums[each] = (sums[each] + skews[tone]).clamp(-ENERGY.max(), ENERGY.max());
+                    sums[each] = (sums[each] + step).clamp(-ENERGY.max(), ENERGY.max());
                 }
                 for clock in 1..=clocks {
                     block.tones.offer((clock == 1).then_some(is_upper));
-                    [block.skews[0].next, block.skews[1].next] =
-                        if clock == 1 { skews } else { [0; 2] };
+                    (block.skew.next, block.boosted.next) = (skew * i64::from(clock == 1), boosted);
                     block.clock();
                     let due = if clock < Afc::TRIM_LATENCY { before } else { sums };
                     assert_eq!([0, 1].map(|n| block.trims[n].val()), due.map(|sum| sum >> 6));
                 }
             }
-            block.tracking.next = false;
+            // Trims that run before a packet also go with a jump of the centre.
+            if tracking {
+                block.ended.next = true;
+                block.clock();
+                block.ended.next = false;
+            } else {
+                let far = FREQUENCY.wrap(block.centre.val() + 5000);
+                consider(&mut block, far, 0);
+            }
             block.clock();
             assert_eq!([0, 1].map(|n| block.trims[n].val()), [0; 2]);
         });
-        if index == 4.0 {
+        if index == 40.0 {
+            block.tracking.next = false;
             consider(&mut block, FREQUENCY.min(), COHERENCE.max());
             block.assert_verilog_agrees();
         }

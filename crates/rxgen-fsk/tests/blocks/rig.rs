@@ -6,6 +6,7 @@ use num_complex::Complex64;
 use rxgen_fsk::Method;
 use rxgen_fsk::rtl::PHASE;
 use rxgen_hdl::Module;
+use rxgen_hdl::prelude::Iq;
 use rxgen_testkit::Bench;
 
 /// The fewest clocks between the receiver's samples.
@@ -25,6 +26,10 @@ pub fn phase(turns: f64) -> i64 {
 /// 15 at the usual weight, in steps of 3 dB.
 pub fn amplitude(weight: i64) -> f64 {
     if weight == 0 { 0.0 } else { 15.0 * 2_f64.sqrt().powi(weight as i32 - 5) }
+}
+
+pub fn float(value: Iq) -> Complex64 {
+    Complex64::new(value.re as f64, value.im as f64)
 }
 
 pub fn phasor(turns: f64) -> Complex64 {

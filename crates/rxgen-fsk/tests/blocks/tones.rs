@@ -1,6 +1,12 @@
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_fsk::rtl::{Discriminator, FREQUENCY, PHASE, ToneDetector, ToneFilter, WEIGHT};
+use rxgen_fsk::Method;
+use rxgen_fsk::rtl::{
+    Decider, Discriminator, FREQUENCY, PHASE, Slicer, ToneDetector, ToneFilter, WEIGHT,
+};
+use rxgen_link::Framing;
+use rxgen_link::packet::PacketFormat;
+use rxgen_link::sync::{Preamble, SyncWord};
 use rxgen_testkit::{Bench, for_all, integer, with_gaps};
 
 use crate::rig::{SPACING, UNIT_FREQUENCY, amplitude, at_index, latest, phase, phasor, responses};
@@ -34,7 +40,7 @@ fn a_tone_filter_gives_the_energy_and_the_cross_product_of_its_halves() {
     for index in [8.0, 2.0, 0.5] {
         let method = at_index(index);
         let (half, scale) = (method.half_window(), 8.0 / method.samples_per_bit() as f64);
-        let mut block = Bench::new(ToneFilter::new(method));
+        let mut block = Bench::new(ToneFilter::new(method, half));
         for_all(16, signals(3 * half, SPACING), |(frequency, samples)| {
             block.frequency.next = frequency;
             let offer = |block: &mut ToneFilter, sample: Option<(i64, i64)>| {
@@ -112,7 +118,8 @@ struct Verdict {
     faint: bool,
 }
 
-fn verdict(block: &mut Bench<ToneDetector>, bit: usize, turns: f64, weight: i64) -> Verdict {
+fn verdict(block: &mut Bench<ToneDetector>, method: Method, turns: f64, weight: i64) -> Verdict {
+    let bit = method.samples_per_bit();
     let samples: Vec<_> =
         (0..2 * bit).map(|n| (phase(turns * n as f64), SPACING + n % 3 / 2)).collect();
     block.weight.next = weight;
@@ -125,13 +132,14 @@ fn verdict(block: &mut Bench<ToneDetector>, bit: usize, turns: f64, weight: i64)
         })
     };
     let offer = |block: &mut ToneDetector, phase| block.phases.offer(phase);
-    let outputs = responses(block, &samples, ToneDetector::LATENCY, offer, read);
-    outputs.into_iter().map(Option::unwrap).next_back().unwrap()
+    let outputs = responses(block, &samples, ToneDetector::latency(method), offer, read);
+    assert_eq!(outputs.iter().flatten().count(), 2 * method.values_per_bit());
+    outputs.into_iter().next_back().flatten().unwrap()
 }
 
 #[test]
 fn the_detector_tells_the_tones_apart_around_any_centre() {
-    for index in [0.5, 1.0, 8.0, 2.0] {
+    for index in [0.5, 1.0, 8.0, 40.0, 2.0] {
         let method = at_index(index);
         let (mut block, bit) = (Bench::new(ToneDetector::new(method)), method.samples_per_bit());
         for_all(6, (integer(FREQUENCY), 0..2_usize, -600..600_i64), |(centre, tone, trim)| {
@@ -140,11 +148,11 @@ fn the_detector_tells_the_tones_apart_around_any_centre() {
             (block.trims[tone].next, block.trims[1 - tone].next) = (trim, 0);
             let turns = (centre + trim) as f64 / UNIT_FREQUENCY + side * method.tone_turns();
 
-            let usual = verdict(&mut block, bit, turns, 5);
+            let usual = verdict(&mut block, method, turns, 5);
             assert!(usual.soft as f64 * side > 0.0 && !usual.faint);
             assert!((52..=127).contains(&usual.energies[tone]), "{:?}", usual.energies);
             assert!(usual.energies[1 - tone] < usual.energies[tone] / 4);
-            let loudest = verdict(&mut block, bit, turns, WEIGHT.max());
+            let loudest = verdict(&mut block, method, turns, WEIGHT.max());
             assert!(
                 (3.5..4.5).contains(&(loudest.soft as f64 / usual.soft as f64))
                     || !method.is_narrow()
@@ -153,10 +161,11 @@ fn the_detector_tells_the_tones_apart_around_any_centre() {
                 loudest.soft as f64 * side > usual.soft as f64 * side
                     && loudest.energies[tone] == 127
             );
-            let silent = verdict(&mut block, bit, turns, 0);
+            let silent = verdict(&mut block, method, turns, 0);
             assert!(silent.faint && silent.soft == 0);
-            for detuning in [-0.1, 0.1] {
-                let skew = verdict(&mut block, bit, turns + detuning / bit as f64, 5).skews[tone];
+            for detuning in [-0.1, 0.1].map(|share| share * (index / 8.0).max(1.0)) {
+                let skew =
+                    verdict(&mut block, method, turns + detuning / bit as f64, 5).skews[tone];
                 assert!(skew as f64 * detuning > 0.0);
             }
         });
@@ -172,7 +181,36 @@ fn the_discriminator_decides_a_tone_that_misses_both_filters() {
     let (mut block, bit) = (Bench::new(ToneDetector::new(method)), method.samples_per_bit());
     for side in [-1.0, 1.0] {
         // One cycle a bit away is a filter's first null.
-        let missed = verdict(&mut block, bit, side * (method.tone_turns() - 1.0 / bit as f64), 5);
+        let missed =
+            verdict(&mut block, method, side * (method.tone_turns() - 1.0 / bit as f64), 5);
         assert!(missed.energies == [0, 0] && missed.soft as f64 * side > 2000.0 && !missed.faint);
+    }
+}
+
+#[test]
+fn a_slicer_decides_the_bit_at_its_tick_or_for_a_sudden_word_four_bits_before() {
+    let sudden = SyncWord { preamble: Preamble::Any, ..SyncWord::exact(0x2dd4, 16) };
+    let sudden = Method { framing: Framing::Sync(PacketFormat::plain(sudden, 1)), ..at_index(2.0) };
+    for (method, lag) in [(at_index(2.0), 0), (sudden, 4)] {
+        let mut block = Bench::new(Slicer::new(method));
+        for_all(3, prop::collection::vec(prop::option::of(any::<bool>()), 16), |bits| {
+            block.reset();
+            let (mut turns, mut decided) = (0.0, Vec::new());
+            for clock in 0..64 * bits.len() {
+                let (bit, is_sample) = (bits[clock / 64], clock % SPACING == 0);
+                if is_sample {
+                    turns += method.tone_turns() * if bit == Some(true) { 1.0 } else { -1.0 };
+                }
+                block.phases.offer(is_sample.then_some(phase(turns)));
+                block.weight.next = if bit.is_some() { 5 } else { 0 };
+                // 3 clocks after the value of the last bit's last sample.
+                block.tick.next = clock > 64 && clock % 64 == 4;
+                block.clock();
+                let soft = block.decisions.peek();
+                decided.extend(soft.map(|soft| (!block.faint.val()).then_some(soft > 0)));
+                assert!(soft.is_none_or(|soft| soft == 0 || (24..48).contains(&soft.abs())));
+            }
+            assert_eq!(decided[lag..], bits[..bits.len() - 1 - lag]);
+        });
     }
 }

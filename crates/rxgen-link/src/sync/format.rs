@@ -4,8 +4,11 @@ use strum::{EnumString, VariantNames};
 
 use crate::bits::top_bit_first;
 
-/// Changes of bit in a row that make a preamble, which so has one bit more.
-pub const PREAMBLE_CHANGES: usize = 7;
+/// Changes of bit in a row that make a preamble, which so has one bit more. That leaves two of
+/// the shortest real preambles, of 8 bits, for the bit clock to settle.
+pub const PREAMBLE_CHANGES: usize = 5;
+/// The changes at which a preamble is sure, and any before it was false. Many sync words hold fewer.
+pub const SURE_CHANGES: usize = 7;
 /// The most bits between a preamble and the start of the sync word.
 const SLACK_BITS: usize = 24;
 /// The bits that a line code may send after the one that completes a packet, such as stop bits.

@@ -1,6 +1,6 @@
 //! The model of the search for a sync word.
 
-use super::format::{PREAMBLE_CHANGES, Preamble, SyncWord};
+use super::format::{PREAMBLE_CHANGES, Preamble, SURE_CHANGES, SyncWord};
 
 pub struct SyncFinder {
     sync: SyncWord,
@@ -27,14 +27,15 @@ impl SyncFinder {
         self.renewed = false;
         let changes = (self.recent ^ self.recent >> 1).trailing_ones() as usize;
         let is_preamble = !is_anywhere && changes >= PREAMBLE_CHANGES;
-        let is_expected = self.patience > 0 || is_anywhere && self.heard >= sync.bits;
+        let is_expected =
+            found && (self.patience > 0 || is_anywhere && self.heard + 1 >= sync.bits);
         let matched = !open && is_expected && sync.distance(self.recent) <= sync.errors;
         if matched {
             self.patience = 0;
         } else if open && (is_anywhere || is_preamble) {
             self.patience = sync.patience_after_packet();
         } else if found && is_preamble {
-            self.renewed = self.patience != sync.patience();
+            self.renewed = changes == SURE_CHANGES;
             self.patience = sync.patience();
         } else {
             self.patience = self.patience.saturating_sub(1);
@@ -47,7 +48,7 @@ impl SyncFinder {
         self.sync.preamble == Preamble::Alternating && self.patience > 0
     }
 
-    /// A preamble has just begun, so any before it was false.
+    /// A preamble has just become sure, so any before it was false.
     pub fn is_renewed(&self) -> bool {
         self.renewed
     }

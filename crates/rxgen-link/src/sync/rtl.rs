@@ -1,7 +1,7 @@
 use rxgen_hdl::prelude::*;
 
 use super::distance::WordDistance;
-use super::format::{PREAMBLE_CHANGES, Preamble, SyncWord};
+use super::format::{PREAMBLE_CHANGES, Preamble, SURE_CHANGES, SyncWord};
 
 /// A signal has at most 63 bits, so the longest sync word is compared in two halves.
 pub(super) const HALF_BITS: usize = 32;
@@ -22,7 +22,7 @@ pub struct SyncSearch {
     pub matched: Output<bool>,
     /// A preamble has come, and its sync word is awaited.
     pub hunting: Output<bool>,
-    /// High for one clock: a preamble has just begun, so any before it was false.
+    /// High for one clock: a preamble has just become sure, so any before it was false.
     pub renewed: OutputReg<bool>,
     /// The last 32 bits, newest lowest.
     newer: Reg,
@@ -36,14 +36,16 @@ pub struct SyncSearch {
     /// Bits in which the word may still end.
     patience: Reg,
     /// Where the word may stand anywhere: bits in a row that came with a signal, before this one.
+    /// The word's first bit need not, since a signal may begin in the middle of a decision.
     heard: Option<Reg>,
     newer_word: Const,
     older_word: Const,
     newer_mask: Const,
     older_mask: Const,
     oldest_place: Const,
-    /// A one for each change of bit in a preamble.
+    /// A one for each change of bit in a preamble, and in a sure one.
     preamble_mask: Const,
+    sure_mask: Const,
     full_patience: Const,
     patience_after_packet: Const,
     enough_heard: Const,
@@ -74,16 +76,17 @@ impl SyncSearch {
             distance: (sync.errors > 0).then(|| WordDistance::new(sync)),
             counted: (sync.errors > 0).then(Reg::default),
             patience: Reg::new(Format::up_to(sync.patience())),
-            heard: is_anywhere.then(|| Reg::new(Format::up_to(sync.bits - 1))),
+            heard: is_anywhere.then(|| Reg::new(Format::up_to(sync.bits - 2))),
             newer_word,
             older_word,
             newer_mask,
             older_mask,
             oldest_place: Const::count(HALF_BITS - 1),
             preamble_mask: Const::hex(unsigned(PREAMBLE_CHANGES).max()),
+            sure_mask: Const::hex(unsigned(SURE_CHANGES).max()),
             full_patience: Const::count(sync.patience()),
             patience_after_packet: Const::count(sync.patience_after_packet()),
-            enough_heard: Const::count(sync.bits - 1),
+            enough_heard: Const::count(sync.bits - 2),
         }
     }
 }
@@ -122,12 +125,13 @@ impl Logic for SyncSearch {
         let is_preamble = self.heard.is_none()
             && (changes & self.preamble_mask.val()) == self.preamble_mask.val();
         let is_heard = if let Some(heard) = &self.heard {
-            found && heard.val() == self.enough_heard.val()
+            heard.val() == self.enough_heard.val()
         } else {
             false
         };
         let is_patient = self.patience.val() != 0;
-        self.matched.next = is_due && is_word && !open && (is_patient || is_heard);
+        let is_expected = found && (is_patient || is_heard);
+        self.matched.next = is_due && is_word && !open && is_expected;
         self.hunting.next = self.heard.is_none() && is_patient && !open;
         self.renewed.next = false;
         if is_due {
@@ -137,7 +141,8 @@ impl Logic for SyncSearch {
                 self.patience.next = self.patience_after_packet.val();
             } else if found && is_preamble {
                 self.patience.next = self.full_patience.val();
-                self.renewed.next = self.patience.val() != self.full_patience.val();
+                self.renewed.next =
+                    (changes & ((self.sure_mask.val() << 1) | 1)) == self.sure_mask.val();
             } else if is_patient {
                 self.patience.next = self.patience.val() - 1;
             }

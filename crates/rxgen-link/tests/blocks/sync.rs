@@ -45,13 +45,14 @@ fn the_word_must_follow_a_preamble_closely_and_a_fade_cuts_the_packet() {
     };
     assert_eq!(rig.frames(&packet("10101010", 24)), [(b"abc".to_vec(), false)]);
     assert_eq!(rig.frames(&packet("10101010", 25)), []);
-    assert_eq!(rig.frames(&packet("110101010", 0)).len(), 1);
-    assert_eq!(rig.frames(&packet("1101010", 0)), []);
+    assert_eq!(rig.frames(&packet("1101010", 0)).len(), 1);
+    assert_eq!(rig.frames(&packet("1110100", 0)), []);
 
     // The data begin at place 24.
     let bits = packet("10101010", 0);
     assert_eq!(rig.frames_with(&bits, |block, n| block.faded.next = n == 27), []);
     assert_eq!(rig.frames_with(&bits, |block, n| block.found.next = n > 8), []);
+    assert_eq!(rig.frames_with(&bits, |block, n| block.found.next = n < 23), []);
     let cut = rig.frames_with(&bits, |block, n| block.faded.next = n == 44);
     assert_eq!(cut, [(b"ab".to_vec(), true)]);
     rig.block.assert_verilog_agrees();
@@ -68,7 +69,7 @@ fn each_new_preamble_renews_the_hunt_once() {
             renewals.extend(block.renewed.val().then_some(place));
         }
         // The zero after reset counts as the first bit of the first preamble.
-        assert_eq!(block.hunting.val(), place >= 6);
+        assert_eq!(block.hunting.val(), place >= 4);
     }
     assert_eq!(renewals, [6, 21]);
 }
@@ -121,11 +122,11 @@ fn anywhere_means_wholly_inside_a_signal_or_straight_after_a_packet() {
         both.frames_with(bits, |n| Signal { found: found.contains(&n), faded: false }).len()
     };
     assert_eq!(count(&packet, 0..16), 1);
-    assert_eq!(count(&packet, 1..16), 0);
+    assert_eq!(count(&packet, 1..16), 1);
+    assert_eq!(count(&packet, 2..16), 0);
     assert_eq!(count(&packet, 0..15), 0);
-    assert_eq!(count(&packet.repeat(3), 0..16), 3);
-    assert_eq!(count(&[&packet, "11", &packet].concat(), 0..16), 2);
-    assert_eq!(count(&[&packet, "111", &packet].concat(), 0..16), 1);
+    assert_eq!(count(&packet.repeat(3), 0..80), 3);
+    assert_eq!(count(&packet.repeat(2), 0..47), 1);
     assert_eq!(count(&[&packet, "111", &packet].concat(), 0..51), 2);
 }
 
