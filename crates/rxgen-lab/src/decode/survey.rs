@@ -10,6 +10,8 @@ const SHORTEST_BIN: u64 = 16;
 
 /// DC is removed from this share of the power in the channel's quietest stretch on.
 const HARMFUL_DC: f64 = 0.02;
+/// The mean of N samples may hold this share of their power, over N, by chance.
+const CHANCE_DC: f64 = 8.0;
 
 /// Of what went into the core, and what it reported.
 #[derive(Clone, Copy, Debug, Default)]
@@ -140,6 +142,7 @@ impl Survey {
         let whole = self.bin_energies.iter().take(self.bin_energies.len().saturating_sub(1).max(1));
         let quietest = whole.fold(f64::INFINITY, |least, energy| least.min(*energy));
         self.dc_power() > HARMFUL_DC * quietest / self.bin_samples as f64
+            && self.dc_share() > CHANCE_DC / self.input_samples as f64
     }
 
     /// The mean of the antennas'.
