@@ -138,15 +138,11 @@ fn bad_input_is_refused_and_leaves_no_plot() {
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
 fn real_devices_are_measured_and_their_commands_give_their_packets() {
-    let is_in_reach = |signal: &Value| {
-        (1.0..=4.0).contains(&(2.0 * number(&signal["deviation"]) / number(&signal["bitrate"])))
-            && signal["preamble"] == "alternating"
-    };
     let (workspace, mut faults) = (Workspace::new(), Vec::new());
     for case in ["devices", "fsk", "ble"].into_iter().flat_map(first_cases) {
         let signal = scan(&workspace, &case);
         if !is_measured(&case, &signal)
-            || is_in_reach(&signal) && packets_as_printed(&workspace, &case, &signal, "model") == 0
+            || packets_as_printed(&workspace, &case, &signal, "model") == 0
         {
             faults.push(format!("{}: {signal}", case.index["file"]));
         }
