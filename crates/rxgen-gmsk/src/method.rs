@@ -73,6 +73,11 @@ impl Method {
         !self.is_bursty() && !self.framing.is_some_and(Framing::corrects)
     }
 
+    /// The search's range follows locked loops. Beside Reed-Solomon, an iCE40UP5K has no room for that.
+    pub fn moves_range(self) -> bool {
+        self.has_alarm()
+    }
+
     /// Bits in each window of the frequency search. Its 128 candidates span +-16 cycles a window.
     pub fn window(self) -> usize {
         if self.is_bursty() { BURST_WINDOW } else { STREAM_WINDOW }

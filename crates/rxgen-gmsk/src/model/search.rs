@@ -73,7 +73,7 @@ impl Search {
     /// Moves the next window's range half way to this frequency, in cycles a bit.
     pub fn follow(&mut self, frequency: f64) {
         self.followed = 4.0 * frequency * self.method.window() as f64;
-        if self.squares.is_empty() {
+        if self.squares.is_empty() && self.method.moves_range() {
             self.centre = (self.followed / 2.0).floor() as i32;
         }
     }

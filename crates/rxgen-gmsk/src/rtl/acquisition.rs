@@ -40,7 +40,7 @@ pub struct Acquisition {
     pub timing: OutputReg,
     /// High for one clock at the middle of each window.
     pub halfway: OutputReg<bool>,
-    /// Beside loops: their frequency, on the scale of `rate`. The range moves half way there.
+    /// Beside loops: their frequency, on the scale of `rate`. The range may move half way there.
     pub followed: Option<Input>,
     /// Beside loops, with `found`: the estimate is so sure that it may overrule them.
     pub is_strong: Option<OutputReg<bool>>,
@@ -89,6 +89,7 @@ pub struct Acquisition {
     first_angle: Reg,
     angle: TangentSearch,
     bursts: Const<bool>,
+    moves_range: Const<bool>,
     /// The squares in an input, less one.
     last_tick: Const,
     threshold: Const,
@@ -160,6 +161,7 @@ impl Acquisition {
             first_angle: Reg::data(LINE_ANGLE),
             angle: TangentSearch::new(LineBank::LINE),
             bursts: Const::new(method.is_bursty()),
+            moves_range: Const::new(method.moves_range()),
             last_tick: Const::count(2 * window / CANDIDATES - 1),
             threshold: Const::new(
                 (THRESHOLDS[usize::from(method.is_bursty())] * noise_rms).round() as i64,
@@ -244,7 +246,9 @@ impl Logic for Acquisition {
             let first_phase = (!inputs << quarter_bits) | (1 << (quarter_bits - 1));
             self.phase.next = first_phase;
             self.stepping.next = true;
-            if let Some(followed) = &self.followed {
+            if let Some(followed) = &self.followed
+                && self.moves_range.val()
+            {
                 let origin =
                     if inputs == last_index { 0 } else { self.origin.val() + self.centre.val() };
                 self.origin.next = origin;
@@ -288,7 +292,8 @@ impl Logic for Acquisition {
         }
         let passed = best > self.threshold.val() && (!self.bursts.val() || best > self.bar.val());
 
-        self.winner.next = self.best_candidate.val() + self.judged_centre.val();
+        self.winner.next = self.best_candidate.val()
+            + (if self.moves_range.val() { self.judged_centre.val() } else { 0 });
         if let Some(followed) = &self.followed
             && let Some(is_strong) = &mut self.is_strong
         {

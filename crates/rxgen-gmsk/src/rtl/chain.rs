@@ -10,7 +10,7 @@
 
 use rxgen_dsp::{EnvelopeMeter, LevelControl, Nco};
 use rxgen_hdl::prelude::*;
-use rxgen_link::Deframer;
+use rxgen_link::{Deframer, Framing};
 use rxgen_receiver::deref_to_ports;
 use rxgen_receiver::shell::ChainPorts;
 
@@ -50,7 +50,7 @@ pub struct Chain {
     /// With start: the sample at which the frame began. With a soft bit: that of the bit.
     clock: Reg,
     bursts: Const<bool>,
-    /// The samples from one step of the gains to the next, less one. Zero without a framing.
+    /// The samples from one step of the gains to the next, less one. Zero for no delay.
     gain_period: Const,
     /// Low bits that the ports drop: of the PLL's rate, of the loops' phases, and of the gain.
     cfo_shift: Const,
@@ -69,6 +69,9 @@ impl Chain {
         } else {
             (search.beside_loops(), lock.overrulable())
         };
+        // A Reed-Solomon word outlasts the look-ahead.
+        let is_long = method.framing.is_some_and(Framing::corrects);
+        let gain_delay = if is_long { 0 } else { method.look_ahead() };
         Self {
             level: LevelControl::new(),
             filter: ChannelFilter::new(method),
@@ -85,7 +88,7 @@ impl Chain {
             gain: Reg::data(LevelControl::GAIN),
             clock: Reg::new(ports.timestamp.format()).reset_to(-(lag_samples(method) as i64)),
             bursts: Const::new(method.is_bursty()),
-            gain_period: Const::count((method.look_ahead() / 2).next_power_of_two() - 1),
+            gain_period: Const::count((gain_delay / 2).next_power_of_two() - 1),
             cfo_shift: Const::count(Nco::BITS - CFO_FRACTION_BITS - method.sample_bits()),
             angle_shift: Const::count(Nco::BITS - ANGLE.bits()),
             rssi_shift: Const::count(LevelControl::GAIN.bits() - ports.rssi.format().bits()),

@@ -10,6 +10,8 @@ use super::formats::POINT;
 pub struct Tilt {
     /// V first, then U and V in turn. Within +-127.
     pub points: StreamIn<Iq>,
+    /// High for one clock to turn all later points by a further quarter.
+    pub turn: Input<bool>,
     /// The data holds until the next point.
     pub tilted: StreamOut<Iq>,
     /// With a tilted point: it is a U.
@@ -27,6 +29,7 @@ impl Default for Tilt {
     fn default() -> Self {
         Self {
             points: StreamIn::new(POINT),
+            turn: Input::default(),
             tilted: StreamOut::new(POINT),
             boundary: OutputReg::default().without_reset(),
             count: Reg::new(unsigned(3)),
@@ -39,8 +42,9 @@ impl Logic for Tilt {
     fn update(&mut self) {
         let point = self.points.data.val();
         self.tilted.valid.next = self.points.valid.val();
+        self.count.next = self.count.val()
+            + ((self.turn.val().to_bits() << 1) | self.points.valid.val().to_bits());
         if self.points.valid.val() {
-            self.count.next = self.count.val() + 1;
             self.boundary.next = self.count.val().get_bit(0);
             self.tilted.data.next = match self.count.val() >> 1 {
                 0 => point,

@@ -34,7 +34,7 @@ pub struct Tracker {
     pub start_rate: Input,
     /// On the scale of `instant`.
     pub start_timing: Input,
-    /// High for one clock to turn the carrier's phase by a quarter.
+    /// High for one clock to turn the points by a quarter, which `phase` does not show.
     pub turn: Input<bool>,
     /// The loops follow their errors. Otherwise they coast; only a burst's phase is still corrected.
     pub tracking: Input<bool>,
@@ -68,7 +68,6 @@ pub struct Tracker {
     /// For bursts: spreads each block's projections evenly over the next block.
     spreader: Option<Fifo>,
     bursts: Const<bool>,
-    quarter_turn: Const,
     /// Low bits that are dropped: from the instant to the delay's advance, from a nudge to the
     /// origin, and from the origin and a point to the viewer's.
     advance_shift: Const,
@@ -114,7 +113,6 @@ impl Tracker {
             viewer: bursts.then(viewer),
             spreader: bursts.then(|| Fifo::new(POINT, 2 * method.block)),
             bursts: Const::new(bursts),
-            quarter_turn: Const::new((1 << Nco::BITS) / 4),
             origin_shift: Const::count(Nco::BITS - ANGLE.bits()),
             view_angle_shift: Const::count(ANGLE.bits() - VIEWER_BITS),
             view_point_shift: Const::count(VIEWER_DROPPED_BITS),
@@ -151,6 +149,7 @@ impl Logic for Tracker {
             Stream::join(&mut self.filter.filtered, &mut self.tilt.points);
         }
         Stream::join(&mut self.tilt.tilted, &mut detector.points);
+        self.tilt.turn.next = self.turn.val();
         detector.boundary.next = self.tilt.boundary.val();
         detector.origin.next = self.origin.val();
         detector.scouting.next = !tracking;
@@ -163,9 +162,8 @@ impl Logic for Tracker {
         pll.presets.valid.next = self.load.val();
         pll.presets.data.next = self.start_rate.val();
         self.rotator.rate.next = pll.rate.val();
-        self.rotator.nudges.valid.next = pll.nudges.valid.val() && !bursts || self.turn.val();
-        self.rotator.nudges.data.next =
-            if self.turn.val() { self.quarter_turn.val() } else { pll.nudges.data.val() };
+        self.rotator.nudges.valid.next = pll.nudges.valid.val() && !bursts;
+        self.rotator.nudges.data.next = pll.nudges.data.val();
         if pll.nudges.valid.val() && bursts {
             self.origin.next =
                 self.origin.val() + (pll.nudges.data.val() >> self.origin_shift.val());
