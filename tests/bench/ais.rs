@@ -26,7 +26,7 @@ fn loss(report: &mut Report) {
         ("--offsets within --octets 11", 11, 2000, Some(2.0)),
         ("--offsets either --offset -8k", 11, 2000, Some(2.0)),
         ("--offsets within --ppm 49.4", 11, 2000, Some(2.0)),
-        ("--offsets either", 20, 3000, Some(0.1)),
+        ("--offsets either", 20, 2000, Some(0.1)),
         ("--offsets either --octets 11", 20, 3000, Some(0.1)),
     ] {
         let sweep =
