@@ -26,7 +26,7 @@ impl Lane {
         let phasors = self.0.make_contiguous();
         let turn = |age: usize, lag: usize| phasors[age] * phasors[age + lag].conj();
         let signed_turn = |age: usize| match age.checked_sub(FLAG_SAMPLES) {
-            Some(older) if older / TONE_SAMPLES % 2 == 0 => -turn(age, SAMPLES_PER_BIT),
+            Some(older) if (older / TONE_SAMPLES).is_multiple_of(2) => -turn(age, SAMPLES_PER_BIT),
             _ => turn(age, SAMPLES_PER_BIT),
         };
         let sum: Complex64 = (0..TEMPLATE_SAMPLES).map(signed_turn).sum();

@@ -50,7 +50,8 @@ fn the_correlator_sums_each_lanes_turns() {
                 let turns = (angles[2 * age] - angles[2 * (age + lag)]) as f64 / 64.0;
                 float(rounded(Complex64::from_polar(6.999_99, TAU * turns)))
             };
-            let sign = |age: usize| if age < 24 || age / 8 % 2 == 0 { 1.0 } else { -1.0 };
+            let sign =
+                |age: usize| if age < 24 || (age / 8).is_multiple_of(2) { 1.0 } else { -1.0 };
             let is_primed = angles.len() >= 256;
             for clock in 1..=clocks {
                 block.angles.offer((clock == 1).then_some(angle));
