@@ -25,9 +25,9 @@ pub const SECTIONS: &[Section] = &[
 
 fn wrong_frames(report: &mut Report) {
     for (name, settings, frames) in
-        [("concatenated", "", 800), ("shortened", "--set length=32 --set derandomise=false", 800)]
+        [("concatenated", "--ebn0 -3:3:0.5", 800), ("shortened", "--ebn0 -3:5:1 --set length=32 --set derandomise=false", 800)]
     {
-        let options = format!("--ebn0 -3:3:0.5 --frames {frames} --burst 100 --offsets either");
+        let options = format!("--frames {frames} --burst 100 --offsets either");
         let sweep = format!("ccsds {settings} {options} --engine model --seed 77");
         let results = report.sweep(&format!("telemetry-wrong-{name}"), &sweep);
         let total = |key: &str| -> f64 {
