@@ -57,10 +57,7 @@ fn both_cores_read_every_framing_also_back_to_back() {
             let received = workspace.json(&format!("decode {options} a.cf32 --engine model --all"));
             let good: Vec<Value> =
                 received.into_iter().filter(|frame| frame["fcs_ok"] == true).collect();
-            // An alternating preamble leaves the Costas loop a false lock, which may cost the first frame.
-            let is_excused =
-                core == "gmsk" && settings == "framing=ax100" && good.len() < sent.len();
-            assert_received(&sent[usize::from(is_excused)..], &good, 24.0, &options);
+            assert_received(&sent, &good, 24.0, &options);
             for frame in good {
                 assert_eq!(frame["checked"], is_checked, "{options}");
                 assert_eq!(frame.get("corrected").is_some(), corrects, "{options}");
