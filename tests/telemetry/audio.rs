@@ -100,3 +100,9 @@ pub fn assert_all_decoded(cases: impl Iterator<Item = Case>, engine: &str) -> us
     };
     cases.map(decoded).sum()
 }
+
+#[test]
+#[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]
+fn the_model_reads_every_frame_of_the_real_passes() {
+    assert_eq!(assert_all_decoded(Case::all("satellites").unwrap().into_iter(), "model"), 53);
+}
