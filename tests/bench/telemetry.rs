@@ -24,9 +24,10 @@ pub const SECTIONS: &[Section] = &[
 ];
 
 fn wrong_frames(report: &mut Report) {
-    for (name, settings, frames) in
-        [("concatenated", "--ebn0 -3:3:0.5", 800), ("shortened", "--ebn0 -3:5:1 --set length=32 --set derandomise=false", 800)]
-    {
+    for (name, settings, frames) in [
+        ("concatenated", "--ebn0 -3:3:0.5", 800),
+        ("shortened", "--ebn0 -3:5:1 --set length=32 --set derandomise=false", 800),
+    ] {
         let options = format!("--frames {frames} --burst 100 --offsets either");
         let sweep = format!("ccsds {settings} {options} --engine model --seed 77");
         let results = report.sweep(&format!("telemetry-wrong-{name}"), &sweep);

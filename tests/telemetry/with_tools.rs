@@ -48,6 +48,22 @@ fn two_channels_of_frames_back_to_back_share_one_output() {
     }
 }
 
+#[test]
+fn a_bit_clock_that_is_off_does_not_move_the_timestamp() {
+    let workspace = Workspace::new();
+    let core = "fsk --rate 76.8k --set framing=ccsds --set reed_solomon=dual --set convolutional=nasa-dsn --set derandomise=true";
+    let sent = workspace.json(&format!(
+        "signal {core} --set bitrate=9640 --out a.cf32 --frames 2 --burst 2 --ebn0 20 --ppm 0"
+    ));
+    // Only the Viterbi decoder's 282 symbols count, and not the 1,020 more until the frame starts.
+    assert_received(
+        &sent,
+        &workspace.json(&format!("decode {core} a.cf32 --engine verilog")),
+        16.0,
+        "fast",
+    );
+}
+
 /// The benchmark runs them all.
 #[test]
 #[cfg_attr(not(recordings), ignore = "RXGEN_RECORDINGS is not set")]

@@ -22,6 +22,9 @@ const DECAY: f64 = 0.8;
 /// A stretch counts with e^(this x its mean size squared, once smoothed, over its power before). That
 /// share is under 0.55 for noise, even if it is clipped, and over 0.7 for data.
 const SHARPNESS: f64 = 28.0;
+/// A receiver's filters spread each bit into its neighbours. Taking this much of each away again lifts
+/// alternating bits by a fifth.
+const SPREAD: f64 = 0.05;
 const AMPLITUDE: f64 = 0.5;
 
 /// A signal of two tones.
@@ -57,6 +60,7 @@ impl Stretch {
 pub struct Remodulator {
     stretch_samples: usize,
     smoothing: usize,
+    bit_samples: usize,
     /// The deviation, in turns a sample.
     tone_turns: f64,
     unmeasured: Vec<f64>,
@@ -74,6 +78,7 @@ impl Remodulator {
         Self {
             stretch_samples: samples(STRETCH_BITS),
             smoothing: samples(SMOOTHING_BITS),
+            bit_samples: samples(1.0),
             tone_turns: keying.deviation_hz / rate,
             unmeasured: Vec::new(),
             stretches: VecDeque::new(),
@@ -106,13 +111,27 @@ impl Remodulator {
         sum / total
     }
 
+    /// The next stretch, without the spread.
+    fn sharpened(&self) -> Vec<f64> {
+        let near = self.next.saturating_sub(1)..self.stretches.len().min(self.next + 2);
+        let start = (self.next - near.start) * self.stretch_samples;
+        let audio: Vec<f64> =
+            self.stretches.range(near).flat_map(|each| &each.audio).copied().collect();
+        let sharp = |n: usize| {
+            let sides =
+                [n.saturating_sub(self.bit_samples), (n + self.bit_samples).min(audio.len() - 1)];
+            audio[n] + SPREAD * (2.0 * audio[n] - audio[sides[0]] - audio[sides[1]])
+        };
+        (start..start + self.stretches[self.next].audio.len()).map(sharp).collect()
+    }
+
     fn modulate_next(&mut self, signal: &mut Vec<Complex64>) {
         let rms = self.around(0.5, |stretch| stretch.rms);
         let scale = if rms > 0.0 { self.tone_turns * USUAL_RMS / rms } else { 0.0 };
         let last_zero = self.around(1.0, |stretch| stretch.mean);
         let first_zero = self.zero.replace(last_zero).unwrap_or(last_zero);
         let slope = (last_zero - first_zero) / self.stretch_samples as f64;
-        for (n, audio) in self.stretches[self.next].audio.iter().enumerate() {
+        for (n, audio) in self.sharpened().into_iter().enumerate() {
             self.turns = (self.turns + scale * (audio - first_zero - slope * n as f64)).fract();
             signal.push(Complex64::from_polar(AMPLITUDE, TAU * self.turns));
         }

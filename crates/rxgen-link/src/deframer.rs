@@ -29,6 +29,8 @@ pub struct Deframer {
     pub faded: Input<bool>,
     #[flatten]
     pub frame: FrameThrough,
+    /// With Reed-Solomon, high for one clock: a marker has come, and any next `start` is its frame's.
+    pub opened: Output<bool>,
     /// With Reed-Solomon, high for one clock in place of a frame's bytes: it was none.
     pub withdrawn: Output<bool>,
     /// With the bytes: how many Reed-Solomon corrected.
@@ -55,6 +57,7 @@ impl Deframer {
             found: Input::default(),
             faded: Input::default(),
             frame: FrameThrough::default(),
+            opened: Output::default(),
             withdrawn: Output::default(),
             corrected: Output::new(CORRECTED),
             locked: Output::default(),
@@ -116,7 +119,13 @@ impl Deframer {
         }
     }
 
-    /// Clocks from that bit to `start`.
+    /// The same for `opened`. Where the bit rate may be off, only that gives a true timestamp, since
+    /// `start` can come thousands of bits later.
+    pub fn opened_lag_bits(framing: Framing) -> usize {
+        framing.coded().map_or(0, CodedFormat::convolution_lag)
+    }
+
+    /// Clocks from that bit to `start` or `opened`.
     pub fn start_latency(framing: Framing) -> usize {
         match framing {
             Framing::Sync(format) if format.line_code.is_steady() => PacketDeframer::START_LATENCY,
@@ -147,6 +156,7 @@ impl Logic for Deframer {
     fn update(&mut self) {
         self.hunting.next = false;
         self.renewed.next = false;
+        self.opened.next = false;
         self.withdrawn.next = false;
         self.corrected.next = 0;
         if let Some(packets) = &mut self.packets {
@@ -193,6 +203,7 @@ impl Logic for Deframer {
             coded.found.next = self.found.val();
             coded.faded.next = self.faded.val();
             FrameThrough::join(&mut coded.frame, &mut self.frame);
+            self.opened.next = coded.opened.val();
             self.withdrawn.next = coded.withdrawn.val();
             self.corrected.next = coded.corrected.val();
             self.locked.next = coded.locked.val();

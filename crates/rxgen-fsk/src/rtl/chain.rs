@@ -110,7 +110,7 @@ impl<D: Decider> Chain<D> {
             was_tracking: Reg::default(),
             tracked: Reg::new(FREQUENCY),
             clock: Reg::new(ports.timestamp.format()).reset_to(-(Self::start_lag(method) as i64)),
-            stamp: (!Deframer::has_steady_start(method.framing))
+            stamp: (!Deframer::has_steady_start(method.framing) || method.framing.corrects())
                 .then(|| Reg::new(ports.timestamp.format())),
             has_trains: Const::new(method.has_trains()),
             has_preamble: Const::new(method.has_preamble()),
@@ -137,9 +137,11 @@ impl<D: Decider> Chain<D> {
             + D::latency(method)
             + BitClock::LATENCY
             + Deframer::start_latency(method.framing);
-        method.header_lag()
-            + Deframer::start_lag_bits(method.framing) * method.samples_per_bit()
-            + clocks / CLOCKS_PER_SAMPLE
+        let lag_bits = match method.framing.corrects() {
+            true => Deframer::opened_lag_bits(method.framing),
+            false => Deframer::start_lag_bits(method.framing),
+        };
+        method.header_lag() + lag_bits * method.samples_per_bit() + clocks / CLOCKS_PER_SAMPLE
     }
 }
 
@@ -288,7 +290,8 @@ impl<D: Decider> Logic for Chain<D> {
         ports.timestamp.next = self.clock.val();
         if let Some(stamp) = &mut self.stamp {
             ports.timestamp.next = stamp.val();
-            if !tracking {
+            let is_due = if ports.corrected.is_some() { deframer.opened.val() } else { !tracking };
+            if is_due {
                 stamp.next = self.clock.val();
             }
         }

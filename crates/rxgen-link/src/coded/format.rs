@@ -143,7 +143,8 @@ impl CodedFormat {
         if self.convention().is_some() { 2 } else { 1 }
     }
 
-    fn convolution_lag(self) -> usize {
+    /// Symbols by which any Viterbi decoder is behind.
+    pub fn convolution_lag(self) -> usize {
         self.convention().map_or(0, |_| CONVOLUTION_LAG)
     }
 

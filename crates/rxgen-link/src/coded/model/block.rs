@@ -28,6 +28,8 @@ struct Frame<H> {
     marker: Marker,
     /// A failure is not reported, because there may never have been a frame.
     is_quiet: bool,
+    /// Its marker cannot be chance.
+    is_trusted: bool,
     /// All after the marker.
     bits: Vec<bool>,
     /// In bytes, once it is known, and whether a check has confirmed that.
@@ -169,6 +171,7 @@ impl<H: Send> Reader<H> for BlockReader<H> {
                 header,
                 marker,
                 is_quiet: marker.errors > if signal.found { LIKELY_ERRORS } else { CERTAIN_ERRORS },
+                is_trusted: marker.errors <= due.map_or(CERTAIN_ERRORS, |_| DUE_ERRORS),
                 bits: Vec::new(),
                 length: fixed.map(|bytes| (bytes, true)),
                 is_faded: false,
@@ -178,8 +181,6 @@ impl<H: Send> Reader<H> for BlockReader<H> {
     }
 
     fn is_locked(&self) -> bool {
-        let most =
-            if let Length::Fixed(_) = self.format.length { DUE_ERRORS } else { LIKELY_ERRORS };
-        self.open.as_ref().is_some_and(|frame| frame.marker.errors <= most)
+        self.open.as_ref().is_some_and(|frame| frame.is_trusted)
     }
 }

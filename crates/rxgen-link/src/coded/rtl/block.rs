@@ -21,6 +21,8 @@ pub struct BlockDeframer {
     pub faded: Input<bool>,
     #[flatten]
     pub frame: FrameThrough,
+    /// High for one clock: a marker has come, and any next `start` is its frame's.
+    pub opened: Output<bool>,
     /// High for one clock, in place of a frame's bytes: it was none.
     pub withdrawn: OutputReg<bool>,
     /// With the bytes: how many were corrected, parity included.
@@ -55,6 +57,7 @@ impl BlockDeframer {
             found: Input::default(),
             faded: Input::default(),
             frame: FrameThrough::default(),
+            opened: Output::default(),
             withdrawn: OutputReg::default(),
             corrected: Output::new(CORRECTED),
             locked: Output::default(),
@@ -141,6 +144,7 @@ impl Logic for BlockDeframer {
             self.is_muted.next = is_none;
         }
         self.withdrawn.next = collector.withdrawn.val() || decoder.judged.val() && is_none;
+        self.opened.next = collector.opened.val();
         self.frame.start.next = collector.start.val();
         self.frame.bytes.valid.next = decoder.data.valid.val() && !self.is_muted.val();
         self.frame.bytes.data.next = decoder.data.data.val();

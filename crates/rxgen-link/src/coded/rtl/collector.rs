@@ -35,7 +35,7 @@ pub struct Collector {
     pub opened: OutputReg<bool>,
     /// With that: it takes over from one that had been announced.
     pub withdrawn: OutputReg<bool>,
-    /// A frame is open whose marker is unlikely to be chance.
+    /// A frame is open whose marker cannot be chance. A demodulator that held on to noise would miss the next.
     pub locked: Output<bool>,
     /// Of the frame's marker.
     pub frame_errors: OutputReg,
@@ -49,6 +49,7 @@ pub struct Collector {
     /// The length is fixed, or came without an error.
     pub is_length_sure: Output<bool>,
     open: Reg<bool>,
+    is_trusted: Reg<bool>,
     announced: Reg<bool>,
     /// Bits of this byte so far, and bytes of the block.
     phase: Reg,
@@ -66,7 +67,6 @@ pub struct Collector {
     certain_errors: Const,
     likely_errors: Const,
     due_errors: Const,
-    locking_errors: Const,
     start_place: Const,
     parity_bytes: Const,
     most_repeats: Const,
@@ -100,6 +100,7 @@ impl Collector {
             is_constant: Output::default(),
             is_length_sure: Output::default(),
             open: Reg::default(),
+            is_trusted: Reg::default(),
             announced: Reg::default(),
             phase: Reg::new(unsigned(3)),
             place: Reg::new(place),
@@ -114,7 +115,6 @@ impl Collector {
             certain_errors: Const::new(CERTAIN_ERRORS.into()),
             likely_errors: Const::new(LIKELY_ERRORS.into()),
             due_errors: Const::new(DUE_ERRORS.into()),
-            locking_errors: Const::new(if is_fixed { DUE_ERRORS } else { LIKELY_ERRORS }.into()),
             start_place: Const::count(format.start_bytes(is_convolved) - 1),
             parity_bytes: Const::count(format.code.parity_bytes()),
             most_repeats: Const::count(format.most_repeats()),
@@ -128,7 +128,7 @@ impl Logic for Collector {
         let (errors, place, phase) = (self.errors.val(), self.place.val(), self.phase.val());
         let is_collecting = self.bits.valid.val() && self.open.val();
         let upright = self.bits.data.val() ^ self.frame_inversion.val().get_bit(!phase & 1);
-        self.locked.next = self.open.val() && self.frame_errors.val() <= self.locking_errors.val();
+        self.locked.next = self.open.val() && self.is_trusted.val();
         self.is_constant.next = self.repeated.val() > self.most_repeats.val();
 
         // The length. A header has whole bytes.
@@ -198,6 +198,8 @@ impl Logic for Collector {
             self.place.next = 0;
             self.frame_errors.next = errors;
             self.is_quiet.next = errors > reported;
+            self.is_trusted.next = errors <= self.certain_errors.val()
+                || self.due.val() && errors <= self.due_errors.val();
             if errors <= self.due_errors.val() {
                 self.frame_inversion.next = self.inversion.val();
             }

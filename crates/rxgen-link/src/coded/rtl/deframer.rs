@@ -33,6 +33,8 @@ pub struct CodedDeframer {
     pub faded: Input<bool>,
     #[flatten]
     pub frame: FrameThrough,
+    /// With Reed-Solomon, high for one clock: a marker has come, and any next `start` is its frame's.
+    pub opened: Output<bool>,
     /// High for one clock, in place of a frame's bytes: it was none.
     pub withdrawn: Output<bool>,
     /// With the bytes: how many Reed-Solomon corrected.
@@ -69,6 +71,7 @@ impl CodedDeframer {
             found: Input::default(),
             faded: Input::default(),
             frame: FrameThrough::default(),
+            opened: Output::default(),
             withdrawn: Output::default(),
             corrected: Output::new(CORRECTED),
             locked: Output::default(),
@@ -100,6 +103,7 @@ impl Logic for CodedDeframer {
             block.found.next = self.found.val();
             block.faded.next = self.faded.val();
             FrameThrough::join(&mut block.frame, &mut self.frame);
+            self.opened.next = block.opened.val();
             self.withdrawn.next = block.withdrawn.val();
             self.corrected.next = block.corrected.val();
             self.is_open.next = block.locked.val();
@@ -117,6 +121,7 @@ impl Logic for CodedDeframer {
             unchecked.armed.next = patience.val() != 0;
             unchecked.fading.next = false;
             FrameOut::join(&mut unchecked.frame, &mut self.frame);
+            self.opened.next = false;
             self.withdrawn.next = false;
             self.corrected.next = 0;
             self.is_open.next = unchecked.open.val();
