@@ -17,7 +17,6 @@ use crate::support::{Case, Workspace, number};
 
 pub const SECTIONS: &[Section] = &[
     ("telemetry-wrong-frames", wrong_frames),
-    ("telemetry-loss", loss),
     ("telemetry-recordings", recordings),
     ("telemetry-gr-satellites", beside_gr_satellites),
     ("telemetry-boards", boards),
@@ -36,18 +35,6 @@ fn wrong_frames(report: &mut Report) {
         };
         let what = format!("{name}: of {} frames {} are lost, and", total("frames"), total("lost"));
         report.figure(&what, total("wrong"), "wrong ones pass", Target::AtMost(0.0));
-    }
-}
-
-fn loss(report: &mut Report) {
-    for (name, options) in [
-        ("ax100", "ax100 --ebn0 7:11:1"),
-        ("ax100-rs", "ax100 --set framing=ax100-rs --ebn0 8:12:1"),
-    ] {
-        let options = format!("{options} --frames 400 --burst 4 --engine verilog --seed 77");
-        let results = report.sweep(&format!("telemetry-{name}"), &options);
-        let threshold = results["ebn0_db_at_1_percent"]["verilog"].as_f64().unwrap_or(f64::NAN);
-        report.figure(&format!("{name}: 1 % lost at"), threshold, "dB", Target::None);
     }
 }
 

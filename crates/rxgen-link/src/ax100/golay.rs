@@ -135,12 +135,12 @@ impl Logic for GolayDecoder {
         }
 
         let residue = self.residue.val();
-        let weights = &mut self.weights;
-        for n in 0..4 {
-            weights[n].next = residue.get_bit(3 * n as i64).to_bits()
+        for n in 0..self.weights.len() {
+            self.weights[n].next = residue.get_bit(3 * n as i64).to_bits()
                 + residue.get_bit(3 * n as i64 + 1).to_bits()
                 + residue.get_bit(3 * n as i64 + 2).to_bits();
         }
+        let weights = &self.weights;
         let weight = weights[0].val() + weights[1].val() + (weights[2].val() + weights[3].val());
         let allowed = self.most_errors.val() - (tried < word_bits).to_bits();
         self.is_found.next = self.is_weighing.val() && weight <= allowed;

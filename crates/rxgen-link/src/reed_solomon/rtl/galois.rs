@@ -72,12 +72,12 @@ impl Logic for GaloisMultiplier {
     #[hdl_gen]
     fn update(&mut self) {
         let (left, right) = (self.left.val(), self.right.val());
-        let rows = &mut self.rows;
-        for n in 0..4 {
+        for n in 0..self.rows.len() {
             let even = if right.get_bit(2 * n as i64) { left } else { 0 };
             let odd = if right.get_bit(2 * n as i64 + 1) { left } else { 0 };
-            rows[n].next = even ^ (odd << 1);
+            self.rows[n].next = even ^ (odd << 1);
         }
+        let rows = &self.rows;
         let wide =
             (rows[0].val() ^ (rows[1].val() << 2)) ^ ((rows[2].val() << 4) ^ (rows[3].val() << 6));
         self.reduction.argument.next = wide >> 8;

@@ -87,7 +87,8 @@ fn a_slip_early_in_a_frame_fails_it_although_the_rest_is_a_code_word() {
     let inverted = |symbols: &mut Vec<bool>, from: usize, step: usize| {
         symbols[from..].iter_mut().step_by(step).for_each(|symbol| *symbol ^= true);
     };
-    let slips: [&dyn Fn(&mut Vec<bool>, usize); 6] = [
+    type Slip<'a> = &'a dyn Fn(&mut Vec<bool>, usize);
+    let slips: [Slip; 6] = [
         &|symbols, start| inverted(symbols, start + 45, 1),
         &|symbols, start| inverted(symbols, start - 2, 1),
         &|symbols, start| inverted(symbols, start + 100, 2),
