@@ -117,7 +117,9 @@ fn the_alarm_rises_within_bits_of_a_step_and_ends_with_a_calm() {
     change(1..500, &|_| 0.0);
     // A steady 20 degrees spoil no bit.
     assert_eq!(change(500..800, &|_| 0.055), None);
-    assert!(matches!(change(800..830, &|bit| -bit as f64 / 32.0), Some(3..=6)));
-    assert!(matches!(change(830..1000, &|_| 0.0), Some(60..=70)));
+    // After a step of 1/32 of the bit rate, bit 8 is the first that is wrong.
+    let raised = change(800..830, &|bit| -bit as f64 / 32.0);
+    let ended = change(830..1000, &|_| 0.0);
+    assert!(matches!((raised, ended), (Some(3..=8), Some(60..=70))), "{raised:?}, {ended:?}");
     block.assert_verilog_agrees();
 }
