@@ -65,6 +65,7 @@ pub const SINGLE_FLAG: Device =
     Device { settings: "framing=g3ruh", preamble: &[true], preamble_bits: 64, octets: 32, ..USUAL };
 pub const OVERDRIVEN: Device = Device {
     preamble: &[false, true, true, true, true, true, true, false],
+    preamble_bits: 128,
     is_centred: true,
     level_dbfs: 20.0,
     ..SINGLE_FLAG

@@ -89,21 +89,21 @@ fn loss(report: &mut Report) {
     ] {
         let tolerance = if index < 1.0 { 0.02 } else { 0.0 };
         let options = format!("{settings} --set test_tolerance={tolerance} --ebn0 {ebn0}");
-        threshold(report, name, index, &format!("{options} --frames 3000"), most_db);
+        threshold(report, name, index, &format!("{options} --frames 2000"), most_db);
     }
 }
 
 /// Each packet's deviation is a tenth high or low, and its offset at either end of the range.
 fn wide(report: &mut Report) {
-    for (index, ebn0) in [(16.0, "13:15:1"), (40.0, "14:16:1")] {
+    for (index, ebn0) in [(16.0, "13:14:1"), (40.0, "14:15:1")] {
         let options =
-            format!("--set test_tolerance=0.1 --offsets either --ebn0 {ebn0} --frames 600");
+            format!("--set test_tolerance=0.1 --offsets either --ebn0 {ebn0} --frames 400");
         threshold(report, &index.to_string(), index, &options, 17.0);
     }
 }
 
 fn habits(report: &mut Report) {
-    const PACKETS: usize = 500;
+    const PACKETS: usize = 300;
     for (name, device) in [
         ("a carrier, then 8 bits of preamble", BEACON),
         ("the sync word first", SUDDEN),

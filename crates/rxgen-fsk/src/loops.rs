@@ -21,7 +21,7 @@ pub struct ClockGains {
 pub const CLOCK_STAGES: [ClockGains; 4] = [
     ClockGains { phase: 1, rate: None },
     ClockGains { phase: 2, rate: Some(6) },
-    ClockGains { phase: 3, rate: Some(7) },
+    ClockGains { phase: 3, rate: Some(8) },
     ClockGains { phase: 3, rate: Some(9) },
 ];
 /// Further halvings of both gains, once the search is over, for a sequence detector in noise, where the crossings are far less
@@ -30,7 +30,7 @@ pub const NOISY_CLOCK: (usize, usize) = (1, 3);
 /// Equal bits after which a run is long.
 pub const LONG_RUN: usize = 24;
 /// As a run becomes long, a smaller learnt rate counts as noise, and is dropped for the nominal one:
-/// on a weak signal, and on a firm one. In 1/2^`DOUBT_BITS`, it is about 4 times the rate's RMS error.
+/// on a weak signal, and on a firm one. In 1/2^`DOUBT_BITS`, it is 3 to 4 times the rate's RMS error.
 pub const DOUBTS: [i64; 2] = [10, 5];
 pub const DOUBT_BITS: usize = 11;
 /// The Eb/N0 from which a signal is firm.
@@ -51,8 +51,8 @@ pub fn clock_ages(method: Method) -> [usize; 3] {
     match method.framing {
         // Its standard lets the rate be far off.
         Framing::Wmbus(_) => [1, 48, 63],
-        Framing::Sync(_) => [1, 12, 40],
-        _ => [4, 16, 40],
+        Framing::Sync(_) => [1, 20, 48],
+        _ => [4, 20, 48],
     }
 }
 

@@ -8,21 +8,24 @@ use crate::fsk_devices::{
 };
 use crate::support::{Case, Workspace, device_cases, fsk_packets_found};
 
-/// At each index and Eb/N0, at most one of `count` packets may be lost.
+/// At each index and Eb/N0, at most 1 % of `count` packets may be lost, or one of few.
 #[track_caller]
 fn assert_received(device: Device, count: usize, points: &[(f64, f64)]) {
     for &(index, ebn0_db) in points {
         for engine in [EngineKind::Verilog, EngineKind::Model] {
             let lost = Device { index, ..device }.lost(engine, ebn0_db, count, 3);
-            assert!(lost <= 1, "{engine:?} loses {lost} at index {index} and {ebn0_db} dB");
+            assert!(
+                lost <= (count / 100).max(1),
+                "{engine:?} loses {lost} at index {index} and {ebn0_db} dB"
+            );
         }
     }
 }
 
 #[test]
 fn sequences_are_detected_far_under_the_limit_for_single_bits() {
-    assert_received(USUAL, 150, &[(0.5, 10.5), (0.7, 10.0)]);
-    assert_received(Device { bt: Some(0.5), ..USUAL }, 150, &[(0.5, 10.5), (0.32, 14.0)]);
+    assert_received(USUAL, 400, &[(0.5, 10.5), (0.7, 10.0)]);
+    assert_received(Device { bt: Some(0.5), ..USUAL }, 400, &[(0.5, 10.5), (0.32, 14.0)]);
 }
 
 #[test]

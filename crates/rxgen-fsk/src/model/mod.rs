@@ -146,7 +146,7 @@ impl FskModel {
         let faded = self.faint_bits == FADE_BITS;
         self.found = match self.reader.is_locked() {
             true => !faded,
-            false => is_present && (self.method.has_preamble() || !is_gap),
+            false => is_present && !is_gap,
         };
         Signal { found: self.found, faded }
     }

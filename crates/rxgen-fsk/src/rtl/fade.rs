@@ -14,8 +14,7 @@ pub struct FadeDetector {
     pub faint: StreamIn<bool>,
     /// A packet is being received. Otherwise the count is zero.
     pub tracking: Input<bool>,
-    /// There is a signal. Without a preamble to vouch for it, a gap denies that.
-    /// In a packet, only a fade does.
+    /// There is a signal. A gap denies that; in a packet, only a fade does.
     pub found: Output<bool>,
     /// The last two bits were faint.
     pub gap: Output<bool>,
@@ -28,7 +27,6 @@ pub struct FadeDetector {
     count: Reg,
     lag_bits: Const,
     fade_bits: Const,
-    has_preamble: Const<bool>,
     /// The data never rest on one tone, so the acquisition too must see them.
     is_stream: Const<bool>,
 }
@@ -50,7 +48,6 @@ impl FadeDetector {
             count: Reg::new(Format::up_to(FADE_BITS)),
             lag_bits: Const::count(method.presence_lag_bits()),
             fade_bits: Const::count(FADE_BITS),
-            has_preamble: Const::new(method.has_preamble()),
             is_stream: Const::new(method.is_stream()),
         }
     }
@@ -73,7 +70,7 @@ impl Logic for FadeDetector {
         if self.tracking.val() {
             self.found.next = !is_faded;
         } else {
-            self.found.next = is_present && (self.has_preamble.val() || !self.gap.val());
+            self.found.next = is_present && !self.gap.val();
         }
 
         let is_missing = self.faint.data.val() || self.is_stream.val() && !is_present;

@@ -82,7 +82,7 @@ fn until_it_is_engaged_the_mean_is_at_least_that_of_the_coming_levels() {
 }
 
 #[test]
-fn a_signal_is_found_as_late_as_its_bits_and_without_a_preamble_not_in_a_gap() {
+fn a_signal_is_found_as_late_as_its_bits_and_not_in_a_gap() {
     let stream = Method { framing: Framing::G3ruh, ..at_index(0.5) };
     for (method, lag) in [(at_index(1.0), 0), (stream, 5)] {
         let mut block = Bench::new(FadeDetector::new(method));
@@ -94,7 +94,7 @@ fn a_signal_is_found_as_late_as_its_bits_and_without_a_preamble_not_in_a_gap() {
                 if n > lag {
                     let is_gap = faint && bits[n - 1].1;
                     assert_eq!(block.gap.val(), is_gap);
-                    assert_eq!(block.found.val(), bits[n - lag].0 && !(is_gap && lag > 0));
+                    assert_eq!(block.found.val(), bits[n - lag].0 && !is_gap);
                 }
             }
         });
