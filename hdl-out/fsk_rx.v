@@ -563,6 +563,7 @@ module fsk_rx_chain (
     wire [7:0] deframer_bytes_data;
     wire deframer_last;
     wire deframer_failed;
+    wire deframer_opened;
     wire deframer_withdrawn;
     wire [7:0] deframer_corrected;
     wire deframer_locked;
@@ -742,6 +743,7 @@ module fsk_rx_chain (
         .bytes_data(deframer_bytes_data),
         .last(deframer_last),
         .failed(deframer_failed),
+        .opened(deframer_opened),
         .withdrawn(deframer_withdrawn),
         .corrected(deframer_corrected),
         .locked(deframer_locked),
@@ -842,6 +844,8 @@ module fsk_rx_deframer (
     output wire last,
     // With the last byte: the frame failed.
     output wire failed,
+    // With Reed-Solomon, high for one clock: a marker has come, and any next start is its frame's.
+    output wire opened,
     // With Reed-Solomon, high for one clock in place of a frame's bytes: it was none.
     output wire withdrawn,
     // With the bytes: how many Reed-Solomon corrected.
@@ -882,6 +886,7 @@ module fsk_rx_deframer (
 
     assign hunting = packets_hunting;
     assign renewed = packets_renewed;
+    assign opened = 1'b0;
     assign withdrawn = 1'b0;
     assign corrected = 0;
     assign start = packets_start;
@@ -1302,8 +1307,7 @@ module fsk_rx_fade_detector (
     input  wire faint_data,
     // A packet is being received. Otherwise the count is zero.
     input  wire tracking,
-    // There is a signal. Without a preamble to vouch for it, a gap denies that.
-    // In a packet, only a fade does.
+    // There is a signal. A gap denies that; in a packet, only a fade does.
     output wire found,
     // The last two bits were faint.
     output wire gap,
@@ -1327,7 +1331,7 @@ module fsk_rx_fade_detector (
     assign count_2 = count;
     assign is_faded = count_2 == FADE_BITS;
     assign faded = is_faded;
-    assign found = tracking ? !is_faded : is_present;
+    assign found = tracking ? !is_faded : (is_present && !gap);
     assign is_missing = faint_data;
 
     always @(posedge clk) if (ce) begin
@@ -1447,8 +1451,8 @@ module fsk_rx_bit_clock (
     function [5:0] ages(input [1:0] index);
         case (index)
             0: ages = 1;
-            1: ages = 12;
-            default: ages = 40;
+            1: ages = 20;
+            default: ages = 48;
         endcase
     endfunction
 
@@ -1464,7 +1468,7 @@ module fsk_rx_bit_clock (
     function [1:0] rate_shifts(input [2:0] index);
         case (index)
             1: rate_shifts = 3;
-            2: rate_shifts = 2;
+            2: rate_shifts = 1;
             default: rate_shifts = 0;
         endcase
     endfunction

@@ -684,7 +684,7 @@ module gmsk_rx_tracker (
     input  wire signed [23:0] start_rate,
     // On the scale of instant.
     input  wire [23:0] start_timing,
-    // High for one clock to turn the carrier's phase by a quarter.
+    // High for one clock to turn the points by a quarter, which phase does not show.
     input  wire turn,
     // The loops follow their errors. Otherwise they coast; only a burst's phase is still corrected.
     input  wire tracking,
@@ -708,7 +708,6 @@ module gmsk_rx_tracker (
     // The sampling instant, in 1/2^24 of a bit.
     output wire [23:0] instant
 );
-    localparam signed [23:0] QUARTER_TURN = 4194304;
     // Low bits that are dropped: from the instant to the delay's advance, from a nudge to the
     // origin, and from the origin and a point to the viewer's.
     localparam signed [4:0] ADVANCE_SHIFT = 14;
@@ -726,8 +725,6 @@ module gmsk_rx_tracker (
     wire delay_delayed_valid;
     wire signed [9:0] delay_delayed_data_re;
     wire signed [9:0] delay_delayed_data_im;
-    wire rotator_nudges_valid;
-    wire signed [23:0] rotator_nudges_data;
     wire rotator_rotated_valid;
     wire signed [9:0] rotator_rotated_data_re;
     wire signed [9:0] rotator_rotated_data_im;
@@ -774,8 +771,8 @@ module gmsk_rx_tracker (
         .samples_data_re(delay_delayed_data_re),
         .samples_data_im(delay_delayed_data_im),
         .rate(pll_rate),
-        .nudges_valid(rotator_nudges_valid),
-        .nudges_data(rotator_nudges_data),
+        .nudges_valid(pll_nudges_valid),
+        .nudges_data(pll_nudges_data),
         .rotated_valid(rotator_rotated_valid),
         .rotated_data_re(rotator_rotated_data_re),
         .rotated_data_im(rotator_rotated_data_im),
@@ -801,6 +798,7 @@ module gmsk_rx_tracker (
         .points_valid(filter_filtered_valid),
         .points_data_re(filter_filtered_data_re),
         .points_data_im(filter_filtered_data_im),
+        .turn(turn),
         .tilted_valid(tilt_tilted_valid),
         .tilted_data_re(tilt_tilted_data_re),
         .tilted_data_im(tilt_tilted_data_im),
@@ -857,8 +855,6 @@ module gmsk_rx_tracker (
     assign detector_scouting = !tracking_2;
     assign pll_errors_valid = detector_valid && tracking_2;
     assign pll_errors_data = detector_carrier;
-    assign rotator_nudges_valid = pll_nudges_valid || turn;
-    assign rotator_nudges_data = turn ? QUARTER_TURN : pll_nudges_data;
     assign phase = rotator_phase + (origin << ORIGIN_SHIFT);
     assign rate = pll_rate;
     assign clock_errors_valid = detector_valid && tracking_2;
@@ -1840,6 +1836,8 @@ module gmsk_rx_tilt (
     // V first, then U and V in turn. Within +-127.
     input  wire signed [7:0] points_data_re,
     input  wire signed [7:0] points_data_im,
+    // High for one clock to turn all later points by a further quarter.
+    input  wire turn,
     // High for one clock with each value.
     output reg  tilted_valid = 0,
     // The data holds until the next point.
@@ -1876,8 +1874,8 @@ module gmsk_rx_tilt (
 
     always @(posedge clk) if (ce) begin
         tilted_valid <= points_valid;
+        count <= count + ((turn << 1) | points_valid);
         if (points_valid) begin
-            count <= count + 1;
             boundary <= count[0];
             tilted_data_re <= choose_tilted_data_re(count, point_re, point_im);
             tilted_data_im <= choose_tilted_data_im(count, point_im, point_re);
@@ -2935,7 +2933,7 @@ module gmsk_rx_acquisition (
     output reg  [23:0] timing = 0,
     // High for one clock at the middle of each window.
     output reg  halfway = 0,
-    // Beside loops: their frequency, on the scale of rate. The range moves half way there.
+    // Beside loops: their frequency, on the scale of rate. The range may move half way there.
     input  wire signed [23:0] followed,
     // Beside loops, with found: the estimate is so sure that it may overrule them.
     output reg  is_strong = 0
