@@ -32,7 +32,7 @@ pub const SECTIONS: &[Section] = &[
 ];
 
 /// No tuning has used it.
-const SEED: u64 = 1412;
+const SEED: u64 = 2412;
 
 fn estimator(report: &mut Report) {
     let (mut clicks, mut errors) = (Vec::new(), Vec::new());
@@ -78,8 +78,8 @@ fn threshold(report: &mut Report, name: &str, index: f64, options: &str, most_db
 fn loss(report: &mut Report) {
     for (name, index, settings, ebn0, most_db) in [
         ("0.32-bt-0.5", 0.32, "--set test_bt=0.5", "12.5:14:0.75", 14.0),
-        ("0.5", 0.5, "", "8.5:10.5:1", 10.5),
-        ("0.5-bt-0.5", 0.5, "--set test_bt=0.5", "8.5:10.5:1", 10.5),
+        ("0.5", 0.5, "", "9:10.5:0.75", 10.5),
+        ("0.5-bt-0.5", 0.5, "--set test_bt=0.5", "9:10.5:0.75", 10.5),
         ("0.7", 0.7, "", "8:10:1", 10.0),
         // The next three are held to the figures of the receiver without a chord, plus their spread.
         ("1", 1.0, "", "11:13:1", 12.1),

@@ -309,7 +309,7 @@ impl Method {
     /// In turns: a period rung that is further from what the others gave has not seen a preamble.
     pub fn largest_surprise(self) -> f64 {
         match self.index() {
-            ..0.75 => 1.0 / 16.0,
+            ..0.45 => 1.0 / 16.0,
             ..=NARROW_INDEX => 1.0 / 8.0,
             _ => 1.0 / 4.0,
         }
