@@ -396,7 +396,6 @@ module gmsk_rx_chain (
     reg [11:0] gain = 0;
     // With start: the sample at which the frame began. With a soft bit: that of the bit.
     reg [31:0] clock = 0;
-    wire alarmed;
     wire is_stepping;
     wire signed [18:0] cfo_2;
 
@@ -415,15 +414,11 @@ module gmsk_rx_chain (
     wire signed [23:0] search_rate;
     wire [23:0] search_timing;
     wire search_halfway;
-    wire signed [23:0] search_followed;
-    wire search_is_strong;
     wire lock_load;
-    wire lock_crossed;
     wire lock_closed;
     wire lock_locked;
     wire lock_fading;
     wire [7:0] lock_quality;
-    wire alarm_raised;
     wire tracker_tracking;
     wire tracker_points_valid;
     wire signed [7:0] tracker_points_data_re;
@@ -486,9 +481,7 @@ module gmsk_rx_chain (
         .found(search_found),
         .rate(search_rate),
         .timing(search_timing),
-        .halfway(search_halfway),
-        .followed(search_followed),
-        .is_strong(search_is_strong)
+        .halfway(search_halfway)
     );
 
     gmsk_rx_lock_detector lock (
@@ -500,24 +493,11 @@ module gmsk_rx_chain (
         .points_data_im(tracker_points_data_im),
         .found(search_found),
         .in_frame(in_frame),
-        .is_strong(search_is_strong),
-        .alarmed(alarmed),
         .load(lock_load),
-        .crossed(lock_crossed),
         .closed(lock_closed),
         .locked(lock_locked),
         .fading(lock_fading),
         .quality(lock_quality)
-    );
-
-    gmsk_rx_step_alarm alarm (
-        .clk(clk),
-        .rst(rst),
-        .ce(ce),
-        .points_valid(tracker_points_valid),
-        .points_data_re(tracker_points_data_re),
-        .points_data_im(tracker_points_data_im),
-        .raised(alarm_raised)
     );
 
     gmsk_rx_tracker tracker (
@@ -530,7 +510,7 @@ module gmsk_rx_chain (
         .load(lock_load),
         .start_rate(search_rate),
         .start_timing(search_timing),
-        .turn(lock_crossed),
+        .turn(1'b0),
         .tracking(tracker_tracking),
         .carrier_gain(carrier_bandwidth),
         .timing_gain(timing_bandwidth),
@@ -557,8 +537,6 @@ module gmsk_rx_chain (
 
     assign level_error_valid = envelope_error_valid || repeated_error;
     assign tracker_tracking = lock_locked || lock_closed;
-    assign alarmed = alarm_raised;
-    assign search_followed = lock_locked ? tracker_rate : 0;
     assign bytes_valid = decoder_bits_valid;
     assign bytes_data = decoder_bits_data;
     assign start = 1'b0;
@@ -2580,143 +2558,6 @@ module gmsk_rx_all_pass_delay_history (
     end
 endmodule
 
-// Tells within a few bits that the loops have lost a strong signal, as after a step in frequency.
-//
-// Im U is the crosstalk of the two neighbours, and what is left of it shows the phase error: the
-// skew. A skew that is far off raises the alarm if a bit near it is doubtful. Far off is measured
-// against the spread of |Re U|, and under about 6.5 dB there is no alarm. It ends once 64 bits have
-// shown neither sign, or else after 1,024 bits.
-//
-// Points come at least 4 clocks apart. Latency: 4 clocks.
-module gmsk_rx_step_alarm (
-    input  wire clk,
-    input  wire rst,
-    input  wire ce,
-    // High for one clock with each value.
-    input  wire points_valid,
-    // U, once a bit. Signed, 8 bits.
-    input  wire signed [7:0] points_data_re,
-    input  wire signed [7:0] points_data_im,
-    output wire raised
-);
-    localparam signed [5:0] BOTH_NEIGHBOURS = 26;
-    localparam signed [6:0] CLEAN_SIZE = 32;
-    localparam signed [5:0] DOUBTFUL_SHORTFALL = 22;
-    localparam signed [2:0] SKEW_BITS = 2;
-    localparam signed [4:0] SPREAD_BITS = 8;
-    localparam signed [3:0] LIMIT_SHIFT = 5;
-    localparam signed [6:0] LEAST_LIMIT = 32;
-    localparam signed [7:0] NOISY_LIMIT = 72;
-    localparam signed [2:0] COINCIDENT_BIT = 3;
-    localparam signed [10:0] LONGEST = 1023;
-
-    // Bit n: a point came n + 1 clocks ago.
-    reg [2:0] stage = 0;
-    // Bit n: Re U was negative, n points before the last.
-    reg [1:0] signs = 0;
-    reg signed [7:0] last_upward = 0;
-    // Im U of the point before the last, less the crosstalk.
-    reg signed [8:0] residue = 0;
-    // The leaky sum of the residues, each with the sign of its point.
-    reg signed [10:0] skew = 0;
-    wire [5:0] size;
-    // A clean point's size less the last one's.
-    reg signed [6:0] shortfall = 0;
-    // The leaky sum of that distance.
-    reg [13:0] spread = 0;
-    reg is_quiet = 0;
-    reg [6:0] limit = 0;
-    // Bits since the last doubtful one, and since the skew was last far off. Each stops at its top bit.
-    reg [6:0] sure_bits = 0;
-    reg [6:0] calm_bits = 0;
-    // Bits for which the alarm may still last.
-    reg [9:0] remaining = 0;
-    wire signed [7:0] point_re;
-    wire signed [7:0] point_im;
-    wire [2:0] stage_2;
-    wire [1:0] signs_2;
-    wire signed [10:0] skew_2;
-    wire [13:0] spread_2;
-    wire signed [6:0] shortfall_2;
-    wire is_negative;
-    wire signed [5:0] crosstalk;
-    wire signed [7:0] size_unclipped;
-    wire signed [8:0] error;
-    wire signed [7:0] distance;
-    wire [8:0] limit_2;
-    wire [6:0] sure_bits_2;
-    wire [6:0] calm_bits_2;
-    wire is_sure;
-    wire is_calm;
-    wire is_far;
-    wire is_doubtful;
-    wire [9:0] remaining_2;
-
-    assign point_re = points_data_re;
-    assign point_im = points_data_im;
-    assign stage_2 = stage;
-    assign signs_2 = signs;
-    assign skew_2 = skew;
-    assign spread_2 = spread;
-    assign shortfall_2 = shortfall;
-    assign is_negative = point_re[7];
-    assign crosstalk = (is_negative == signs_2[1]) ? 0 : is_negative ? BOTH_NEIGHBOURS : -BOTH_NEIGHBOURS;
-    assign size_unclipped = is_negative ? ~point_re : point_re;
-    assign size = size_unclipped[7] ? 0 : ((size_unclipped >>> 6) != 0) ? 63 : size_unclipped;
-    assign error = signs_2[1] ? ~residue : residue;
-    assign distance = shortfall_2[6] ? -shortfall_2 : shortfall_2;
-    assign limit_2 = spread_2 >> LIMIT_SHIFT;
-    assign sure_bits_2 = sure_bits;
-    assign calm_bits_2 = calm_bits;
-    assign is_sure = sure_bits_2[6];
-    assign is_calm = calm_bits_2[6];
-    assign is_far = (skew_2[10] ? ~skew_2 : skew_2) > $signed({1'b0, limit});
-    assign is_doubtful = shortfall_2 > DOUBTFUL_SHORTFALL;
-    assign remaining_2 = remaining;
-    assign raised = remaining_2 != 0;
-
-    always @(posedge clk) if (ce) begin
-        stage <= (stage_2 << 1) | points_valid;
-        residue <= last_upward - crosstalk;
-        if (points_valid) begin
-            signs <= (signs_2 << 1) | is_negative;
-            last_upward <= point_im;
-            shortfall <= CLEAN_SIZE - size;
-        end
-        if (stage_2[0]) begin
-            skew <= skew_2 + error - (skew_2 >>> SKEW_BITS);
-            spread <= $signed({1'b0, spread_2}) + distance - ($signed({1'b0, spread_2}) >>> SPREAD_BITS);
-        end
-        is_quiet <= limit_2 < NOISY_LIMIT;
-        limit <= (limit_2 >= NOISY_LIMIT) ? NOISY_LIMIT : (limit_2 < LEAST_LIMIT) ? LEAST_LIMIT : limit_2;
-        if (stage_2[1]) begin
-            calm_bits <= is_far ? 0 : (calm_bits_2 + !is_calm);
-            sure_bits <= is_doubtful ? 0 : (sure_bits_2 + !is_sure);
-        end
-        if (stage_2[2]) begin
-            if (is_quiet && ((sure_bits_2 | calm_bits_2) >> COINCIDENT_BIT) == 0) begin
-                remaining <= LONGEST;
-            end else if (is_calm && is_sure) begin
-                remaining <= 0;
-            end else if (remaining_2 != 0) begin
-                remaining <= remaining_2 - 1;
-            end
-        end
-
-        if (rst) begin
-            stage <= 0;
-            signs <= 0;
-            last_upward <= 0;
-            skew <= 0;
-            spread <= 2304;
-            is_quiet <= 0;
-            sure_bits <= 0;
-            calm_bits <= 0;
-            remaining <= 0;
-        end
-    end
-endmodule
-
 // The lock indicator, and the hand-over of the frequency from the search to the loops.
 //
 // Its metric is |Re U| - |Im U|, which has a mean of zero for noise and for a carrier between the
@@ -2741,15 +2582,8 @@ module gmsk_rx_lock_detector (
     input  wire found,
     // For bursts: a frame is being received.
     input  wire in_frame,
-    // With found: the estimate is strong, and overrules locked loops that show no promise.
-    input  wire is_strong,
-    // Any estimate overrules them, whatever they show.
-    input  wire alarmed,
     // High for one clock when the loops must take the estimate.
     output reg  load = 0,
-    // High for one clock when loops that were overruled are a quarter turn off, where the detector
-    // hardly pulls.
-    output reg  crossed = 0,
     // The loops own the frequency: they are locked, or have a recent estimate.
     output wire closed,
     // The lock indicator. For bursts: a frame is open.
@@ -2762,7 +2596,6 @@ module gmsk_rx_lock_detector (
     // The levels at which the lock is gained and lost, in eighths.
     localparam signed [5:0] GAINED = 30;
     localparam signed [4:0] LOST = 12;
-    localparam signed [5:0] CROSSED_LEVEL = -19;
     localparam signed [11:0] FULL_PATIENCE = 2047;
     // The least |Re U| of equal data, as against silence.
     localparam signed [4:0] IDLE_SIZE = 8;
@@ -2814,8 +2647,6 @@ module gmsk_rx_lock_detector (
     wire signed [10:0] slow_level;
     wire signed [10:0] fast_level;
     wire signed [10:0] limited_unclipped;
-    wire is_doubted;
-    wire overrules;
 
     assign point_re = points_data_re;
     assign point_im = points_data_im;
@@ -2834,8 +2665,6 @@ module gmsk_rx_lock_detector (
     assign limited_unclipped = fast_level;
     assign limited = limited_unclipped[10] ? 0 : ((limited_unclipped >>> 8) != 0) ? 255 : limited_unclipped;
     assign closed = locked_2 || is_recent;
-    assign is_doubted = fast_level <= GAINED;
-    assign overrules = found && (alarmed || (is_strong && is_doubted));
 
     always @(posedge clk) if (ce) begin
         metric <= is_bare ? 0 : (across - upward);
@@ -2868,25 +2697,12 @@ module gmsk_rx_lock_detector (
         promising <= is_recent && fast_level > GAINED;
         locked <= (locked_2 && slow_level >= LOST) || (is_recent && slow_level > GAINED);
         load <= found && !locked_2 && !promising;
-        settling <= overrules || (settling && is_doubted && (is_recent || load));
-        crossed <= settling && !crossed && fast_level < CROSSED_LEVEL;
-        if (crossed) begin
-            fast <= 0;
-        end
-        interrupted <= overrules || (interrupted && !measured);
-        if (overrules) begin
-            load <= 1'b1;
-        end
-        if (interrupted) begin
-            locked <= 1'b0;
-        end
         if (load) begin
             patience <= FULL_PATIENCE;
         end
 
         if (rst) begin
             load <= 0;
-            crossed <= 0;
             locked <= 0;
             fading <= 0;
             was_negative <= 0;
@@ -2932,18 +2748,13 @@ module gmsk_rx_acquisition (
     // Likewise: the advance that puts the matched filter on bit boundaries, in 1/2^24 of a bit.
     output reg  [23:0] timing = 0,
     // High for one clock at the middle of each window.
-    output reg  halfway = 0,
-    // Beside loops: their frequency, on the scale of rate. The range may move half way there.
-    input  wire signed [23:0] followed,
-    // Beside loops, with found: the estimate is so sure that it may overrule them.
-    output reg  is_strong = 0
+    output reg  halfway = 0
 );
     // The squares in an input, less one.
     localparam signed [2:0] LAST_TICK = 3;
     localparam signed [6:0] THRESHOLD = 41;
     localparam signed [7:0] STRONG_THRESHOLD = 89;
     localparam signed [6:0] SURE_THRESHOLD = 57;
-    localparam signed [2:0] FAR_CANDIDATES = 3;
     // From a candidate to rate.
     localparam signed [4:0] RATE_BITS = 12;
     // From that scale to the one of timing.
@@ -3006,7 +2817,6 @@ module gmsk_rx_acquisition (
     wire [7:0] square;
     wire [1:0] place;
     wire signed [13:0] first_phase;
-    wire signed [9:0] origin_2;
     wire is_final;
     wire [9:0] upper;
     wire [9:0] lower;
@@ -3014,7 +2824,6 @@ module gmsk_rx_acquisition (
     wire has_merit;
     wire closing_2;
     wire passed;
-    wire signed [9:0] distance_2;
     wire measured;
     wire is_second;
     wire signed [9:0] angle_2;
@@ -3120,7 +2929,6 @@ module gmsk_rx_acquisition (
     assign banks_1_candidate_turns = phase >> QUARTER_BITS;
     assign banks_1_first = inputs_2 == 0;
     assign first_phase = (~inputs_2 << QUARTER_BITS) | (1 << (QUARTER_BITS - 1));
-    assign origin_2 = (inputs_2 == LAST_INDEX) ? 0 : ($signed({1'b0, origin}) + centre);
     assign is_final = stepping && inputs_2 == LAST_INDEX;
     assign upper = banks_0_size;
     assign lower = banks_1_size;
@@ -3128,8 +2936,7 @@ module gmsk_rx_acquisition (
     assign has_merit = judging[4];
     assign closing_2 = closing;
     assign passed = best_2 > THRESHOLD;
-    assign winner = best_candidate + judged_centre;
-    assign distance_2 = distance;
+    assign winner = best_candidate;
     assign measured = angle_angles_valid;
     assign is_second = measuring_second;
     assign angle_vectors_valid = (closing_2 && passed) || (measured && !is_second);
@@ -3158,11 +2965,6 @@ module gmsk_rx_acquisition (
             inputs <= inputs_2 + 1;
             phase <= first_phase;
             stepping <= 1'b1;
-            origin <= origin_2;
-            phase <= first_phase + origin_2;
-            if (inputs_2 == LAST_INDEX) begin
-                centre <= followed >>> (RATE_BITS + 1);
-            end
         end
         judging <= (judging << 1) | is_final;
         merit <= (lower < upper) ? lower : upper;
@@ -3184,8 +2986,6 @@ module gmsk_rx_acquisition (
             best <= 0;
             bar <= (best_2 >> 1) + (best_2 >> 3);
         end
-        distance <= winner - (followed >>> RATE_BITS);
-        is_strong <= was_strong || (was_sure && (distance_2 > FAR_CANDIDATES || distance_2 <= -FAR_CANDIDATES));
         found <= measured && is_second;
         if (measured) begin
             measuring_second <= !is_second;
@@ -3199,7 +2999,6 @@ module gmsk_rx_acquisition (
         if (rst) begin
             found <= 0;
             halfway <= 0;
-            is_strong <= 0;
             was_strong <= 0;
             was_sure <= 0;
             centre <= 0;

@@ -68,9 +68,15 @@ impl Method {
         self.framing == Some(Framing::Ais)
     }
 
+    /// A new estimate may overrule locked loops. That costs a slip, which a framing recovers from at
+    /// its next marker, and a stream of soft bits does not.
+    pub fn may_overrule(self) -> bool {
+        !self.is_bursty() && self.framing.is_some()
+    }
+
     /// A step alarm fails the frames that a step damages. Reed-Solomon judges its frames itself.
     pub fn has_alarm(self) -> bool {
-        !self.is_bursty() && !self.framing.is_some_and(Framing::corrects)
+        self.may_overrule() && !self.framing.is_some_and(Framing::corrects)
     }
 
     /// The search's range follows locked loops. Beside Reed-Solomon, an iCE40UP5K has no room for that.

@@ -139,7 +139,8 @@ impl Search {
             frequency,
             boundary: first_time - turns,
             rssi_dbfs: self.middle_dbfs,
-            is_strong: size > noise_rms * if is_far { SURE_MERIT } else { STRONG_MERIT },
+            is_strong: self.method.may_overrule()
+                && size > noise_rms * if is_far { SURE_MERIT } else { STRONG_MERIT },
         };
         // Noise after a short burst must not replace its estimate.
         let bar = BAR_SHARE

@@ -64,10 +64,10 @@ pub struct Chain {
 impl Chain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
         let (search, lock) = (Acquisition::new(method), LockDetector::new(method));
-        let (search, lock) = if method.is_bursty() {
-            (search, lock)
-        } else {
+        let (search, lock) = if method.may_overrule() {
             (search.beside_loops(), lock.overrulable())
+        } else {
+            (search, lock)
         };
         // A Reed-Solomon word outlasts the look-ahead.
         let is_long = method.framing.is_some_and(Framing::corrects);
