@@ -26,8 +26,11 @@ fn decode_reports_the_crystal_and_the_snr() {
     assert!(run.stderr.contains("6 good") && run.stderr.contains("mean crystal_ppm 4"));
     for frame in run.lines() {
         assert!((number(&frame["crystal_ppm"]) - 45.0).abs() < 0.5, "{frame}");
-        assert!((number(&frame["snr_db"]) - 17.0).abs() < 2.0, "{frame}");
+        // One burst's SNR scatters by 0.6 dB RMS.
+        assert!((number(&frame["snr_db"]) - 17.0).abs() < 4.0 * 0.6, "{frame}");
     }
+    let mean = run.lines().iter().map(|frame| number(&frame["snr_db"])).sum::<f64>() / 6.0;
+    assert!((mean - 17.0).abs() < 0.75, "{mean}");
 }
 
 #[test]
