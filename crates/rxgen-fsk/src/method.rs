@@ -267,9 +267,10 @@ impl Method {
         ((SHORT_LAG_TURNS / self.tone_turns()) as usize).clamp(1, LONGEST_SHORT_LAG)
     }
 
-    /// A packet's offset is best known from its preamble. Otherwise the trims add to that.
+    /// A packet's offset is best known from its preamble, since a trim for both tones also takes up
+    /// an error of the deviation. Otherwise the trims add to it.
     pub fn reports_centre(self) -> bool {
-        self.has_preamble() && self.detection() == Detection::Matched
+        self.has_preamble() && self.detection() != Detection::Broad
     }
 
     /// Each rung with its lag in samples.
