@@ -63,15 +63,24 @@ fn estimator(report: &mut Report) {
     );
 }
 
+/// A crossing is found on a log scale, so no loss counts as half a packet.
+fn lost_share(lost: f64, packets: f64) -> f64 {
+    lost.max(0.5) / packets
+}
+
 /// Sweeps packets whose offset is within the deviation, and reports where 1 % are lost.
 fn threshold(report: &mut Report, name: &str, index: f64, options: &str, most_db: f64) {
     // 50 ppm stand for the deviation, or for half the bit rate if that is more.
     let (deviation, ppm) = (4800.0 * index, 50.0 * index.min(1.0));
     let common = format!("--set deviation={deviation} --ppm {ppm} --seed {SEED} --engine verilog");
     let results = report.sweep(&format!("fsk-{name}"), &format!("fsk {common} {options}"));
-    let db = results["ebn0_db_at_1_percent"]["verilog"].as_f64().unwrap_or(f64::NAN);
+    let points = results["points"].as_array().unwrap();
+    let share = |point: &Value| lost_share(number(&point["lost"]), number(&point["frames"]));
+    let curve =
+        Vec::from_iter(points.iter().map(|point| (number(&point["ebn0_db"]), share(point))));
+    let db = crossing(&curve, 0.01).unwrap_or(f64::NAN);
     report.figure(&format!("index {name}: 1 % lost at"), db, "dB", Target::AtMost(most_db));
-    let point = results["points"].as_array().and_then(|points| points.last()).unwrap();
+    let point = points.last().unwrap();
     report.figure("  the offset's error", number(&point["cfo_rms_hz"]), "Hz RMS", Target::None);
 }
 
@@ -81,11 +90,11 @@ fn loss(report: &mut Report) {
         ("0.5", 0.5, "", "9:10.5:0.75", 10.5),
         ("0.5-bt-0.5", 0.5, "--set test_bt=0.5", "9:10.5:0.75", 10.5),
         ("0.7", 0.7, "", "8:10:1", 10.0),
-        // The next three are held to the figures of the receiver without a chord, plus their spread.
-        ("1", 1.0, "", "11:13:1", 12.1),
+        // The next three are held to the theory of one bit, plus what each loses to its arithmetic.
+        ("1", 1.0, "", "11:13:1", 12.4),
         ("4", 4.0, "", "12:14:1", 12.8),
         ("8", 8.0, "", "12:14:1", 13.1),
-        ("0.67-g3ruh", 2.0 / 3.0, "--set framing=g3ruh", "9:11:1", 12.0),
+        ("0.67-g3ruh", 2.0 / 3.0, "--set framing=g3ruh", "8:9:1", 12.0),
     ] {
         let tolerance = if index < 1.0 { 0.02 } else { 0.0 };
         let options = format!("{settings} --set test_tolerance={tolerance} --ebn0 {ebn0}");
@@ -95,7 +104,7 @@ fn loss(report: &mut Report) {
 
 /// Each packet's deviation is a tenth high or low, and its offset at either end of the range.
 fn wide(report: &mut Report) {
-    for (index, ebn0) in [(16.0, "13:14:1"), (40.0, "14:15:1")] {
+    for (index, ebn0) in [(16.0, "13:14:1"), (40.0, "13:15:1")] {
         let options =
             format!("--set test_tolerance=0.1 --offsets either --ebn0 {ebn0} --frames 400");
         threshold(report, &index.to_string(), index, &options, 17.0);
@@ -184,8 +193,7 @@ fn beside_rtl_433(report: &mut Report) {
         let lost = [count_lost(ours.stdout), theirs[0].min(theirs[1])];
         println!("- {ebn0} dB: of {PACKETS}, rxgen loses {} and rtl_433 {}", lost[0], lost[1]);
         for (curve, count) in curves.iter_mut().zip(lost) {
-            // The crossing is found on a log scale, so no loss counts as half a packet.
-            curve.push((f64::from(ebn0), (count as f64).max(0.5) / PACKETS as f64));
+            curve.push((f64::from(ebn0), lost_share(count as f64, PACKETS as f64)));
         }
     }
     let [ours, theirs] = curves.map(|curve| crossing(&curve, 0.1).unwrap_or(f64::NAN));
