@@ -2377,15 +2377,16 @@ module fsk_rx_scatter_meter (
     // For the bit clock: the Eb/N0 is over about 21 dB.
     output reg  firm = 0
 );
+    localparam signed [2:0] FRACTION_BITS = 3;
     localparam signed [3:0] LEAK_BITS = 6;
-    localparam signed [8:0] CLEAN_SUM = 141;
-    localparam signed [7:0] FIRM_SUM = 100;
+    localparam signed [10:0] CLEAN_SUM = 876;
+    localparam signed [10:0] FIRM_SUM = 551;
 
     wire [2:0] distance;
-    // 64 times the mean distance.
-    reg [8:0] sum = 0;
+    // 512 times the mean distance.
+    reg [11:0] sum = 0;
     wire signed [8:0] excess;
-    wire [8:0] sum_2;
+    wire [11:0] sum_2;
     wire signed [9:0] distance_unclipped;
 
     assign excess = excesses_data;
@@ -2395,7 +2396,7 @@ module fsk_rx_scatter_meter (
 
     always @(posedge clk) if (ce) begin
         if (excesses_valid) begin
-            sum <= sum_2 + distance - (sum_2 >> LEAK_BITS);
+            sum <= sum_2 + (distance << FRACTION_BITS) - (sum_2 >> LEAK_BITS);
         end
         noisy <= 1'b0;
         firm <= sum_2 < FIRM_SUM;

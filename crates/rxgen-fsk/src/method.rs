@@ -200,6 +200,8 @@ impl Method {
     /// detector, that one lies on the carrier, and must pass both tones.
     pub fn timing_half_window(self) -> usize {
         match self.index() {
+            // A shorter one bears the coarser estimate that there is without a preamble.
+            ..=0.55 if self.is_sudden() => 6,
             ..=0.55 => 7,
             ..=0.75 => 5,
             ..1.0 => 4,

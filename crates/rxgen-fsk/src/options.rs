@@ -227,7 +227,7 @@ mod tests {
     fn settings_that_cannot_work_are_refused_with_the_reason() {
         for (assignment, want) in [
             ("deviation=1439", "1440 to 384000"),
-            ("deviation=1440", "deviation=1440 "),
+            ("deviation=1440", " deviation=1440"),
             ("bt=0.1", "`bt` must be 0, or 0.25"),
             ("bt=0.5", "test_bt=0.5 "),
             ("bitrate=100", "modulation index"),

@@ -7,6 +7,8 @@ use crate::trellis::scatter_limits;
 
 /// A distance, up to nearly an octave.
 const DISTANCE: Format = unsigned(3);
+/// Without these, the leak's rounding would hold the mean at whole distances.
+const FRACTION_BITS: usize = 3;
 /// In eighths of an octave: what the rounding of the levels alone scatters.
 const ROUNDING: f64 = 0.5;
 
@@ -23,8 +25,9 @@ pub struct ScatterMeter {
     /// For the bit clock: the Eb/N0 is over about 21 dB.
     pub firm: OutputReg<bool>,
     distance: Narrow,
-    /// 64 times the mean distance.
+    /// 512 times the mean distance.
     sum: Reg,
+    fraction_bits: Const,
     leak_bits: Const,
     noisy_sum: Const,
     clean_sum: Const,
@@ -38,8 +41,9 @@ impl ScatterMeter {
 
     pub fn new(method: Method) -> Self {
         let leak_bits = SCATTER_SAMPLES.ilog2() as usize;
-        // The leak rounds down, which adds half an eighth.
-        let sum = |octaves: f64| ((8.0 * octaves).hypot(ROUNDING) + 0.5) * SCATTER_SAMPLES as f64;
+        let sum = |octaves: f64| {
+            (8.0 * octaves).hypot(ROUNDING) * (SCATTER_SAMPLES << FRACTION_BITS) as f64
+        };
         let [noisy_sum, clean_sum] = scatter_limits(method).map(|x| Const::new(sum(x) as i64));
         Self {
             excesses: StreamIn::new(signed(LEVEL.bits() + 1)),
@@ -47,7 +51,8 @@ impl ScatterMeter {
             clean: OutputReg::default(),
             firm: OutputReg::default(),
             distance: Narrow::new(0, DISTANCE),
-            sum: Reg::new(DISTANCE.widened(leak_bits)),
+            sum: Reg::new(DISTANCE.widened(leak_bits + FRACTION_BITS)),
+            fraction_bits: Const::count(FRACTION_BITS),
             leak_bits: Const::count(leak_bits),
             noisy_sum,
             clean_sum,
@@ -63,7 +68,8 @@ impl Logic for ScatterMeter {
         let (excess, sum) = (self.excesses.data.val(), self.sum.val());
         self.distance.next = if excess < 0 { -excess } else { excess };
         if self.excesses.valid.val() {
-            self.sum.next = sum + self.distance.val() - (sum >> self.leak_bits.val());
+            self.sum.next = sum + (self.distance.val() << self.fraction_bits.val())
+                - (sum >> self.leak_bits.val());
         }
         self.noisy.next = sum > self.noisy_sum.val() && self.has_sequence.val();
         self.firm.next = sum < self.firm_sum.val();

@@ -124,7 +124,7 @@ fn the_trims_are_saturating_sums_of_the_decided_skews() {
         let method = at_index(index);
         let mut block = Bench::new(Afc::new(method));
         block.engaged.next = true;
-        let limit = ENERGY.max() >> (searching_shift.unwrap_or(0) + boost);
+        let limit = ENERGY.max() >> (searching_shift.unwrap_or(tracking_shift) + boost);
         let skew = prop_oneof![9 => -limit / 30..limit / 30, 1 => -limit..limit];
         let tones = with_gaps((any::<bool>(), skew, any::<bool>()), 60, Afc::TRIM_LATENCY);
         for_all(6, (tones, any::<bool>()), |(tones, tracking)| {

@@ -191,6 +191,8 @@ mod tests {
             envelope.iter().all(|(seconds, dbfs)| *seconds < 1.001 && (dbfs + 20.0).abs() < 1e-6)
         );
         survey.add_input(0, &[Complex64::new(0.1, 0.0); 8]);
+        assert!(!survey.has_dc(), "so few samples have such a mean by chance");
+        survey.add_input(0, &[Complex64::new(0.1, 0.0); 8]);
         assert!(survey.has_dc() && (survey.dc_share() - 1.0).abs() < 1e-6);
     }
 }
