@@ -2372,14 +2372,14 @@ module fsk_rx_scatter_meter (
     input  wire signed [8:0] excesses_data,
     // For a sequence detector: the signal is within about 4 dB of the sensitivity.
     output reg  noisy = 0,
-    // It is about 8 dB over it, or more.
+    // It is about 10 dB over it, or more.
     output reg  clean = 0,
     // For the bit clock: the Eb/N0 is over about 21 dB.
     output reg  firm = 0
 );
     localparam signed [2:0] FRACTION_BITS = 3;
     localparam signed [3:0] LEAK_BITS = 6;
-    localparam signed [10:0] CLEAN_SUM = 876;
+    localparam signed [10:0] CLEAN_SUM = 858;
     localparam signed [10:0] FIRM_SUM = 551;
 
     wire [2:0] distance;

@@ -20,7 +20,7 @@ pub struct ScatterMeter {
     pub excesses: StreamIn,
     /// For a sequence detector: the signal is within about 4 dB of the sensitivity.
     pub noisy: OutputReg<bool>,
-    /// It is about 8 dB over it, or more.
+    /// It is about 10 dB over it, or more.
     pub clean: OutputReg<bool>,
     /// For the bit clock: the Eb/N0 is over about 21 dB.
     pub firm: OutputReg<bool>,

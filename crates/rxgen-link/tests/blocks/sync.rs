@@ -39,9 +39,9 @@ fn a_word_of_any_width_must_match_in_every_bit() {
 
 #[test]
 fn the_word_must_follow_a_preamble_closely_and_a_fade_cuts_the_packet() {
-    let mut rig = rig(PacketFormat::plain(SyncWord::exact(0x2dd4, 16), 3));
+    let mut rig = rig(PacketFormat::plain(SyncWord::exact(0x1d91, 16), 3));
     let packet = |preamble: &str, slack: usize| {
-        [preamble, &"0".repeat(slack), &binary(b"\x2d\xd4abc"), &"0".repeat(SILENCE)].concat()
+        [preamble, &"0".repeat(slack), &binary(b"\x1d\x91abc"), &"0".repeat(SILENCE)].concat()
     };
     assert_eq!(rig.frames(&packet("10101010", 24)), [(b"abc".to_vec(), false)]);
     assert_eq!(rig.frames(&packet("10101010", 25)), []);
@@ -51,11 +51,17 @@ fn the_word_must_follow_a_preamble_closely_and_a_fade_cuts_the_packet() {
     // The data begin at place 24.
     let bits = packet("10101010", 0);
     assert_eq!(rig.frames_with(&bits, |block, n| block.faded.next = n == 27), []);
-    assert_eq!(rig.frames_with(&bits, |block, n| block.found.next = n > 8), []);
     assert_eq!(rig.frames_with(&bits, |block, n| block.found.next = n < 23), []);
+    assert_eq!(rig.frames_with(&bits, |block, n| block.found.next = n > 8), []);
     let cut = rig.frames_with(&bits, |block, n| block.faded.next = n == 44);
     assert_eq!(cut, [(b"ab".to_vec(), true)]);
     rig.block.assert_verilog_agrees();
+}
+
+#[test]
+fn six_alternating_bits_inside_the_word_stand_for_the_preamble() {
+    let mut rig = rig(PacketFormat::plain(SyncWord::exact(0x2dd4, 16), 1));
+    assert_eq!(rig.frames(&binary(b"\0\x2d\xd4a")), [(b"a".to_vec(), false)]);
 }
 
 #[test]
