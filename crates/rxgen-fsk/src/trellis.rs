@@ -38,7 +38,7 @@ pub fn has_long_memory(method: Method) -> bool {
 /// The scatter of the samples' level, in octaves, over which a signal is noisy,
 /// and under which it is clean. They lie about 4 and 10 dB over the sensitivity.
 pub fn scatter_limits(method: Method) -> [f64; 2] {
-    [(0.55 * method.index()).min(0.33), (0.25 * method.index()).min(0.2)]
+    [(0.47 * method.index()).min(0.33), (0.25 * method.index()).min(0.2)]
 }
 
 /// Samples from the first of a bit's to the bit clock's tick that starts its branches.

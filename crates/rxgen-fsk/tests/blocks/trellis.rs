@@ -142,12 +142,12 @@ fn a_bit_is_traced_back_through_three_more_unless_those_are_noise() {
 
 #[test]
 fn the_scatter_is_the_mean_distance_from_the_mean_level() {
-    // At this index, noisy is over 2.2 eighths of an octave, and clean is under 1.1.
+    // At this index, noisy is over 1.9 eighths of an octave, and clean is under 1.1.
     let mut block = Bench::new(ScatterMeter::new(at_index(0.5)));
     // It is firm under 1.
     for (excesses, verdicts) in [
         ([1, -1, 0], (false, true, true)),
-        ([2, -2, -2], (false, false, false)),
+        ([2, -1, -2], (false, false, false)),
         ([0, -256, 255], (true, false, false)),
         ([-3, 3, 3], (true, false, false)),
         ([1, 1, -2], (false, false, false)),
