@@ -63,10 +63,11 @@ impl Scene {
         Self { channel, link: link.clone(), random, tolerances, interferers, position: 0 }
     }
 
-    /// Random bytes that end in a good check.
+    /// Random bytes, in the form of a message if the link has one, that end in a good check.
     pub fn random_frame(&mut self, octets: usize) -> Vec<u8> {
         let mut bytes = vec![0; octets];
         self.random.fill(&mut bytes[..]);
+        self.link.modulator.compose(&mut bytes);
         self.link.frames.seal(&mut bytes);
         bytes
     }

@@ -11,6 +11,8 @@ use rxgen_hdl::prelude::*;
 pub struct CrcRegister {
     /// Loads the start value. A word on the same clock is dropped.
     pub restart: Input<bool>,
+    /// Replaces the algorithm's start value. It is in the register's bit order.
+    pub start: Option<Input>,
     /// The next bits of the message.
     pub words: StreamIn,
     /// The CRC of the words since the restart, before any final inversion.
@@ -22,7 +24,7 @@ pub struct CrcRegister {
     reflected: Const<bool>,
     /// Without its highest term. Constants are in the register's bit order.
     polynomial: Const,
-    start_value: Const,
+    start_value: Option<Const>,
     /// What any message and its CRC leave in the register.
     residue: Const,
     top_bit: Const,
@@ -42,13 +44,14 @@ impl CrcRegister {
         };
         Self {
             restart: Input::default(),
+            start: None,
             words: StreamIn::new(unsigned(word_bits)),
             remainder: OutputReg::data(unsigned(width)),
             passed: Output::default(),
             steps: several(word_bits + 1, || Wire::new(unsigned(width))),
             reflected: Const::new(algorithm.refin),
             polynomial: pattern(algorithm.poly, algorithm.refin),
-            start_value: pattern(algorithm.init, algorithm.refin),
+            start_value: Some(pattern(algorithm.init, algorithm.refin)),
             // The catalogue gives this one in the bit order of the result.
             residue: pattern(algorithm.residue, algorithm.refin != algorithm.refout),
             top_bit: Const::count(width - 1),
@@ -58,7 +61,13 @@ impl CrcRegister {
 
     /// Makes a reset load the start value too.
     pub fn with_reset(self) -> Self {
-        Self { remainder: self.remainder.reset_to(self.start_value.val()), ..self }
+        let start = self.start_value.as_ref().map_or(0, |value| value.val());
+        Self { remainder: self.remainder.reset_to(start), ..self }
+    }
+
+    /// Adds the input `start`.
+    pub fn with_start_input(self) -> Self {
+        Self { start: Some(Input::new(self.remainder.format())), start_value: None, ..self }
     }
 }
 
@@ -80,7 +89,12 @@ impl Logic for CrcRegister {
                 if feedback { shifted ^ self.polynomial.val() } else { shifted };
         }
         if self.restart.val() {
-            self.remainder.next = self.start_value.val();
+            if let Some(start) = &self.start {
+                self.remainder.next = start.val();
+            }
+            if let Some(start_value) = &self.start_value {
+                self.remainder.next = start_value.val();
+            }
         } else if self.words.valid.val() {
             self.remainder.next = self.steps[self.word_bits.index()].val();
         }

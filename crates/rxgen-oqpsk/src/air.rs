@@ -33,7 +33,7 @@ pub fn link() -> Link {
         },
         modulator: Arc::new(Ideal),
         theory: Arc::new(Ideal),
-        exports: Exports { capture: Some(capture::TAP), ..Exports::default() },
+        exports: Exports { capture: Some(capture::format()), ..Exports::default() },
     }
 }
 

@@ -1,17 +1,20 @@
 //! Frames as packets of link type 283, IEEE 802.15.4 TAP.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use rxgen_receiver::Frame;
 use rxgen_receiver::link::CaptureFormat;
 
-pub const TAP: CaptureFormat = CaptureFormat {
-    standard: "IEEE 802.15.4",
-    link_type: 283,
-    link_type_name: "IEEE802_15_4_TAP",
-    link_type_label: "IEEE 802.15.4 TAP",
-    packet,
-};
+pub fn format() -> CaptureFormat {
+    CaptureFormat {
+        standard: "IEEE 802.15.4",
+        link_type: 283,
+        link_type_name: "IEEE802_15_4_TAP",
+        link_type_label: "IEEE 802.15.4 TAP",
+        packet: Arc::new(packet),
+    }
+}
 
 // Types of the header's fields. The level field is left out: it must be calibrated dBm.
 const FCS_KIND: u16 = 0;

@@ -5,8 +5,8 @@ use rxgen_front_end::{Band, Plan};
 use rxgen_io::Keying;
 
 use crate::engine::Model;
-use crate::further::FurtherPorts;
-use crate::link::Link;
+use crate::further::{Drive, FurtherPorts};
+use crate::link::{Exports, Link};
 use crate::offsets::Estimator;
 use crate::ports::Receiver;
 use crate::sample::{Inlet, Sample};
@@ -77,6 +77,16 @@ pub trait Core: Sync {
     fn rtl(&self) -> Box<dyn Receiver>;
 
     fn model(&self) -> Box<dyn Model>;
+
+    /// The receiver for this place in `tune_hz`, if its channels differ in more than their tuning.
+    fn of_channel(&self, _place: usize) -> Option<Box<dyn Core>> {
+        None
+    }
+
+    /// What replaces the link's exports, if further inputs change where frames come from.
+    fn exports_with(&self, _drives: &[Drive]) -> Option<Exports> {
+        None
+    }
 
     /// For a core that gives frames or soft bits.
     fn link(&self) -> Result<Link> {

@@ -77,7 +77,7 @@ impl FurtherPorts {
         self.assessments.iter().map(|&(name, comment)| (name, comment, P::default())).collect()
     }
 
-    /// From `PORT=VALUE`, with the value in the port's unit.
+    /// From `PORT=VALUE`, with the value in the port's unit. `0x` marks hex.
     pub fn drive(&self, assignment: &str) -> Result<Drive> {
         let (name, text) = assignment
             .split_once('=')
@@ -95,8 +95,11 @@ impl FurtherPorts {
                 }
             })?;
         let port = self.controls[control];
-        let value =
-            rxgen_io::parse_frequency(text).map_or(f64::NAN, |given| port.scale.count(given));
+        let given = match text.trim().to_lowercase().strip_prefix("0x") {
+            Some(digits) => u32::from_str_radix(digits, 16).ok().map(f64::from),
+            None => rxgen_io::parse_frequency(text).ok(),
+        };
+        let value = given.map_or(f64::NAN, |given| port.scale.count(given));
         let is_in_range = (1.0..=port.largest.into()).contains(&value);
         ensure!(is_in_range, "`{name}` must be {}, not {}", port.range(), quoted(text));
         Ok(Drive { control, value: value as u32 })
@@ -134,6 +137,16 @@ mod tests {
         assert_eq!(drive("threshold = -46.2"), Drive { control: 1, value: 68 });
         assert_eq!(drive("squelch=-79.5"), Drive { control: 0, value: 1 });
         assert_eq!(drive("squelch=-5"), Drive { control: 0, value: 150 });
+    }
+
+    #[test]
+    fn a_word_of_32_bits_may_be_given_in_hex() {
+        let (largest, scale) = (u32::MAX, Scale::direct("pattern"));
+        let controls = vec![Quantity { name: "word", comment: "", largest, scale }];
+        let ports = FurtherPorts { controls, ..Default::default() };
+        assert_eq!(ports.drive("word=0x8E89bed6").unwrap().value, 0x8e89_bed6);
+        let refusal = ports.drive("word=0x100000000").unwrap_err().to_string();
+        assert!(refusal.contains("must be 1 to 4294967295 pattern"), "{refusal}");
     }
 
     #[test]

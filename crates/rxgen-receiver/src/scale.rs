@@ -26,9 +26,12 @@ impl Scale {
         ((quantity - self.offset) / self.scale).round()
     }
 
-    /// What a value means, to four digits.
+    /// What a value means, to four digits unless that is a whole number.
     pub(crate) fn shown(self, value: i64) -> f64 {
         let exact = self.apply(value);
+        if exact.fract() == 0.0 {
+            return exact;
+        }
         format!("{exact:.3e}").parse().unwrap_or(exact)
     }
 }

@@ -47,6 +47,8 @@ pub struct Dewhitener {
     pub whitened: StreamIn,
     /// A packet is being received. Otherwise the sequence waits at its start.
     pub open: Input<bool>,
+    /// Replaces the whitening's own seed.
+    pub seed: Option<Input>,
     pub plain: StreamThrough,
     /// The next bits of the sequence, first lowest.
     register: Reg,
@@ -54,7 +56,7 @@ pub struct Dewhitener {
     sums: Vec<Wire>,
     /// What each bit of `register` adds: to the mask in the low byte, and above it to the next `register`.
     shares: Table,
-    seed: Const,
+    fixed_seed: Option<Const>,
 }
 
 impl Dewhitener {
@@ -70,8 +72,14 @@ impl Dewhitener {
             register: Reg::data(unsigned(whitening.bits)),
             sums: several(whitening.bits + 1, || Wire::new(unsigned(whitening.bits + 8))),
             shares: Table::hex((0..whitening.bits).map(share)),
-            seed: Const::hex(whitening.seed.into()),
+            seed: None,
+            fixed_seed: Some(Const::hex(whitening.seed.into())),
         }
+    }
+
+    /// Adds the input `seed`.
+    pub fn with_seed_input(self) -> Self {
+        Self { seed: Some(Input::new(self.register.format())), fixed_seed: None, ..self }
     }
 }
 
@@ -90,7 +98,12 @@ impl Logic for Dewhitener {
         self.plain.valid.next = self.whitened.valid.val();
         self.plain.data.next = self.whitened.data.val() ^ sum;
         if !self.open.val() {
-            self.register.next = self.seed.val();
+            if let Some(seed) = &self.seed {
+                self.register.next = seed.val();
+            }
+            if let Some(fixed_seed) = &self.fixed_seed {
+                self.register.next = fixed_seed.val();
+            }
         } else if self.whitened.valid.val() {
             self.register.next = sum >> 8;
         }

@@ -46,7 +46,8 @@ pub struct Bank {
 impl Bank {
     pub fn new(bare: &dyn Core, plan: &Plan) -> Self {
         let (inlet, channels) = (bare.inlet(), plan.request.tunes_hz.len());
-        let receivers = several(channels, || bare.rtl());
+        let receiver = |place: usize| bare.of_channel(place).as_deref().unwrap_or(bare).rtl();
+        let receivers: Vec<Box<dyn Receiver>> = (0..channels).map(receiver).collect();
         let (merger, has_side) = (Merger::new(channels), inlet.side_bits > 0);
         let has_frames = matches!(bare.product(), Product::Frames(_));
         let mut ports = ReceiverPorts::new(inlet, &bare.further_ports());

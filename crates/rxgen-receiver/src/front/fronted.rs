@@ -8,7 +8,8 @@ use super::options::plan;
 use super::stamper::Stamper;
 use crate::core::{Core, Product};
 use crate::engine::Model;
-use crate::further::FurtherPorts;
+use crate::further::{Drive, FurtherPorts};
+use crate::link::Exports;
 use crate::ports::Receiver;
 use crate::sample::Inlet;
 use crate::scale::MetaScales;
@@ -67,6 +68,10 @@ impl Core for Fronted {
 
     fn product(&self) -> Product {
         self.bare.product()
+    }
+
+    fn exports_with(&self, drives: &[Drive]) -> Option<Exports> {
+        self.bare.exports_with(drives)
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {

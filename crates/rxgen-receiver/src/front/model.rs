@@ -44,7 +44,7 @@ impl BankModel {
         let inlet = bare.inlet();
         let channel = |channel: usize| Channel {
             front_ends: (0..inlet.antennas).map(|_| FrontEnd::new(&plan.stages(channel))).collect(),
-            receiver: bare.model(),
+            receiver: bare.of_channel(channel).as_deref().unwrap_or(bare).model(),
             strobes: VecDeque::new(),
             fed: 0,
         };

@@ -1,17 +1,26 @@
 //! The forms in which other software reads a link's frames.
 
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use rxgen_link::ais::nmea;
 use rxgen_link::hdlc::FCS_BYTES;
+use serde_json::Value;
 
 use crate::event::Frame;
 
-#[derive(Clone, Copy, Default)]
+/// Further fields of a frame's JSON, each with its key.
+pub type Labeller = Arc<dyn Fn(&Frame) -> Vec<(&'static str, Value)> + Send + Sync>;
+
+/// A capture file's packet from a frame, its time, and the channel's frequency in Hz if it is known.
+pub type Packer = Arc<dyn Fn(&Frame, Duration, Option<f64>) -> Vec<u8> + Send + Sync>;
+
+#[derive(Clone, Default)]
 pub struct Exports {
     pub text: Option<NativeText>,
     pub capture: Option<CaptureFormat>,
     pub measures: &'static [Measure],
+    pub labels: Option<Labeller>,
 }
 
 /// What a frame's metadata say, in the unit that the link's users know.
@@ -48,7 +57,7 @@ impl NativeText {
 }
 
 /// A link type of capture files.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct CaptureFormat {
     /// The standard, as users know it.
     pub standard: &'static str,
@@ -56,6 +65,5 @@ pub struct CaptureFormat {
     /// The link type's name in libpcap, and in Wireshark's lists.
     pub link_type_name: &'static str,
     pub link_type_label: &'static str,
-    /// From a frame, its time, and the channel's frequency in Hz if it is known.
-    pub packet: fn(&Frame, Duration, Option<f64>) -> Vec<u8>,
+    pub packet: Packer,
 }

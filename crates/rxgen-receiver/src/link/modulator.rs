@@ -7,6 +7,9 @@ pub trait Modulator: Send + Sync {
     /// but its crystal.
     fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission>;
 
+    /// Turns random bytes into a message that the standard's own software reads, before it is sealed.
+    fn compose(&self, _bytes: &mut [u8]) {}
+
     /// Frames back to back in one transmission. None if the link does not send them so.
     fn modulate_burst(&self, _frames: &[Vec<u8>]) -> Option<Burst> {
         None

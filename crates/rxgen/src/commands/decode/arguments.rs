@@ -106,7 +106,7 @@ impl Arguments {
         Ok(engines)
     }
 
-    fn drives(&self, core: &dyn Core) -> Result<Vec<Drive>> {
+    pub(super) fn drives(&self, core: &dyn Core) -> Result<Vec<Drive>> {
         let further = core.further_ports();
         self.inputs.iter().map(|assignment| further.drive(assignment).map_err(usage)).collect()
     }

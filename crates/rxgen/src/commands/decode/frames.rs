@@ -44,7 +44,7 @@ impl<'a> FrameSink<'a> {
             capture: arguments
                 .pcap
                 .as_deref()
-                .zip(link.exports.capture)
+                .zip(link.exports.capture.clone())
                 .map(capture)
                 .transpose()?,
             kiss: Output::if_asked(&arguments.kiss)?.map(Output::live).transpose()?,
@@ -98,6 +98,9 @@ impl<'a> FrameSink<'a> {
         }
         if let Some(hz) = tune_hz {
             fields["tune_hz"] = hz.into();
+        }
+        for (key, value) in self.link.exports.labels.iter().flat_map(|labels| labels(frame)) {
+            fields[key] = value;
         }
         for (measure, total) in self.link.exports.measures.iter().zip(&mut self.totals) {
             fields[measure.key] = rounded((measure.of)(frame), 1).into();

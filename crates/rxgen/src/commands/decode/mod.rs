@@ -23,7 +23,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let core = design.core()?;
     arguments.check(&*core)?;
     match core.product() {
-        Product::Frames(link) => {
+        Product::Frames(mut link) => {
+            if let Some(exports) = core.exports_with(&arguments.drives(&*core)?) {
+                link.exports = exports;
+            }
             samples::run(arguments, &design, |first| FrameSink::create(arguments, &link, first))
         }
         Product::SoftBits { link, .. } => {
