@@ -15,6 +15,15 @@ const ICE40_DEVICES: [&str; 9] =
 const ECP5_DEVICES: [&str; 10] =
     ["12k", "25k", "45k", "85k", "um-25k", "um-45k", "um-85k", "um5g-25k", "um5g-45k", "um5g-85k"];
 
+/// The ULX3S's names, and their devices. The first is the released name, which says no size.
+const ULX3S_SIZES: [(&str, &str); 5] = [
+    ("ulx3s", "25k"),
+    ("ulx3s-12f", "12k"),
+    ("ulx3s-25f", "25k"),
+    ("ulx3s-45f", "45k"),
+    ("ulx3s-85f", "85k"),
+];
+
 /// An FPGA, by nextpnr's names.
 #[derive(Clone, Debug)]
 pub struct Part {
@@ -52,8 +61,12 @@ impl FromStr for Part {
         let is_word =
             !package.is_empty() && package.bytes().all(|byte| byte.is_ascii_alphanumeric());
         ensure!(is_word && (speed.is_none() || family == Family::Ecp5), FORM);
-        let speed = ["6", "7", "8"].into_iter().find(|&grade| grade == speed.unwrap_or("6"));
-        Ok(Self { family, device, package, speed: speed.context("the speed must be 6, 7 or 8")? })
+        let (grades, rule) = match device.starts_with("um5g") {
+            true => (&["8"][..], "the speed of an um5g part must be 8"),
+            false => (&["6", "7", "8"][..], "the speed must be 6, 7 or 8"),
+        };
+        let speed = grades.iter().find(|&&grade| speed.is_none_or(|given| given == grade));
+        Ok(Self { family, device, package, speed: speed.context(rule)? })
     }
 }
 
@@ -109,15 +122,20 @@ impl FromStr for Board {
                 pins: include_str!("../constraints/icebreaker.pcf").to_owned(),
                 radio_pins: "",
             },
-            "ulx3s" => Self {
-                name: "ulx3s",
-                part: "25k:CABGA381:6".parse()?,
-                oscillator_hz: 25e6,
-                active_low: false,
-                pins: include_str!("../constraints/ulx3s.lpf").to_owned(),
-                radio_pins: include_str!("../constraints/ulx3s-at86rf215.lpf"),
-            },
-            _ => anyhow::bail!("expected icebreaker or ulx3s"),
+            other => {
+                let size = ULX3S_SIZES.into_iter().find(|(known, _)| *known == other);
+                let (name, device) = size.context(
+                    "expected icebreaker, ulx3s-12f, ulx3s-25f (or ulx3s), ulx3s-45f or ulx3s-85f",
+                )?;
+                Self {
+                    name,
+                    part: format!("{device}:CABGA381:6").parse()?,
+                    oscillator_hz: 25e6,
+                    active_low: false,
+                    pins: include_str!("../constraints/ulx3s.lpf").to_owned(),
+                    radio_pins: include_str!("../constraints/ulx3s-at86rf215.lpf"),
+                }
+            }
         })
     }
 }
@@ -137,5 +155,30 @@ impl Board {
                 .collect::<Vec<&str>>()
         });
         split.into_iter().find(|words| words.contains(&port))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_part_gets_a_speed_grade_that_it_is_made_in() {
+        let arguments = |text: &str| text.parse::<Part>().map(|part| part.arguments());
+        for size in ["25k", "45k", "85k"] {
+            assert!(arguments(&format!("um5g-{size}:CABGA381")).unwrap().ends_with("--speed 8"));
+            assert!(arguments(&format!("um-{size}:CABGA381")).unwrap().ends_with("--speed 6"));
+        }
+        assert!(arguments("85k:CABGA381:7").unwrap().ends_with("--speed 7"));
+        assert!(arguments("um5g-85k:CABGA381:6").unwrap_err().to_string().contains("must be 8"));
+    }
+
+    #[test]
+    fn each_size_of_the_ulx3s_has_a_name() {
+        let part = |name: &str| name.parse::<Board>().unwrap().part.name();
+        for size in ["12F", "25F", "45F", "85F"] {
+            assert_eq!(part(&format!("ULX3S-{size}")), format!("LFE5U-{size}"));
+        }
+        assert_eq!(part("ulx3s"), "LFE5U-25F");
     }
 }

@@ -19,7 +19,7 @@ const PINS_LIMIT_MIB: u64 = 1;
 pub struct Arguments {
     /// A receiver; or a transmitter, for a self-test through its receiver
     core: String,
-    /// icebreaker or ulx3s
+    /// icebreaker, ulx3s-12f, ulx3s-25f (or ulx3s), ulx3s-45f or ulx3s-85f
     #[arg(long, value_parser = str::parse::<Board>, required_unless_present_all = ["part", "pins", "oscillator"])]
     board: Option<Board>,
     /// Your own FPGA, in nextpnr's names: up5k:sg48, hx8k:ct256, 85k:CABGA381:6
