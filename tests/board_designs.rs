@@ -265,7 +265,8 @@ mod with_tools {
         flash("icebreaker", "").succeeded();
         let called = String::from_utf8(workspace.read("called")).unwrap();
         assert!(
-            called.starts_with("--board\nice40_generic\n/") && called.ends_with("/-a;b.bin\n"),
+            called.starts_with("--board\nice40_generic\n--write-flash\n--verify\n/")
+                && called.ends_with("/-a;b.bin\n"),
             "{called}"
         );
     }

@@ -8,6 +8,7 @@ mod decode;
 mod docs;
 mod emit;
 mod estimator;
+mod flash;
 mod front_end;
 mod fsk;
 mod fsk_devices;

@@ -301,6 +301,30 @@ mod with_tools {
     }
 
     #[test]
+    fn each_ecp5_gets_a_bitstream_that_only_its_own_size_takes() {
+        let built = |board: Board| {
+            let verilog = "module board (input oscillator, output reg busy); \
+                           always @(posedge oscillator) busy <= !busy; endmodule"
+                .to_owned();
+            let build = Build { board, recipe: ECP5, clock_mhz: 25.0, verilog };
+            let (_, [bitstream, ..]) = build.run(|_| {}).unwrap();
+            bitstream
+        };
+        let boards = ["12f", "25f", "45f", "85f"]
+            .map(|size| format!("ulx3s-{size}").parse::<Board>().unwrap());
+        for board in &boards {
+            let bitstream = built(board.clone());
+            for other in &boards {
+                let is_taken = crate::loader::check(&bitstream, other).is_ok();
+                assert_eq!(is_taken, other.name == board.name, "{} on {}", board.name, other.name);
+            }
+            // The released name takes whatever `--part` built for it.
+            crate::loader::check(&bitstream, &"ulx3s".parse().unwrap()).unwrap();
+        }
+        built(Board { part: "um5g-25k:CABGA381".parse().unwrap(), ..boards[0].clone() });
+    }
+
+    #[test]
     fn a_design_too_large_for_the_part_is_named_as_such() {
         let small = Board {
             part: "hx1k:tq144".parse().unwrap(),

@@ -61,19 +61,19 @@ pub fn are_allowed() -> bool {
 }
 
 impl Tool {
-    /// The program's name, and the Debian package that holds it.
-    fn names(self) -> (&'static str, &'static str) {
+    /// The program's name, and the packages that bring it, where Debian 12 has them.
+    fn names(self) -> (&'static str, Option<&'static str>) {
         match self {
-            Self::Verilator => ("verilator", "verilator g++ make"),
-            Self::Iverilog => ("iverilog", "iverilog"),
-            Self::Vvp => ("vvp", "iverilog"),
-            Self::Tshark => ("tshark", "tshark"),
-            Self::Yosys => ("yosys", "yosys"),
-            Self::NextpnrIce40 => ("nextpnr-ice40", "nextpnr-ice40"),
-            Self::Icepack => ("icepack", "fpga-icestorm"),
-            Self::NextpnrEcp5 => ("nextpnr-ecp5", "nextpnr-ecp5"),
-            Self::Ecppack => ("ecppack", "fpga-trellis"),
-            Self::OpenFpgaLoader => ("openFPGALoader", "openfpgaloader"),
+            Self::Verilator => ("verilator", Some("verilator g++ make")),
+            Self::Iverilog => ("iverilog", Some("iverilog")),
+            Self::Vvp => ("vvp", Some("iverilog")),
+            Self::Tshark => ("tshark", Some("tshark")),
+            Self::Yosys => ("yosys", Some("yosys")),
+            Self::NextpnrIce40 => ("nextpnr-ice40", Some("nextpnr-ice40")),
+            Self::Icepack => ("icepack", Some("fpga-icestorm")),
+            Self::NextpnrEcp5 => ("nextpnr-ecp5", None),
+            Self::Ecppack => ("ecppack", None),
+            Self::OpenFpgaLoader => ("openFPGALoader", Some("openfpgaloader")),
         }
     }
 
@@ -85,9 +85,17 @@ impl Tool {
     pub fn find(self) -> Result<PathBuf> {
         let (name, package) = self.names();
         ensure!(are_allowed(), "{name} is not to be used while RXGEN_NO_TOOLS is set");
+        let packages = YOWASP_PACKAGES.split_whitespace().collect::<Vec<&str>>().join(" ");
         let native = || {
-            let missing = format!("{name} is not installed; try `sudo apt-get install {package}`");
-            which::which(name).ok().context(missing)
+            which::which(name).ok().with_context(|| match package {
+                Some(package) => {
+                    format!("{name} is not installed; try `sudo apt-get install {package}`")
+                }
+                None => format!(
+                    "{name} is not installed, and Debian 12 has no package of it. Take it from \
+                     YosysHQ's OSS CAD Suite; or unset RXGEN_TOOLCHAIN, and try `pip install {packages}`"
+                ),
+            })
         };
         if matches!(
             self,
@@ -100,7 +108,6 @@ impl Tool {
             Toolchain::Yowasp => find_yowasp(name),
             Toolchain::Either => find_yowasp(name).or_else(|| native().ok()),
         };
-        let packages = YOWASP_PACKAGES.split_whitespace().collect::<Vec<&str>>().join(" ");
         found.with_context(|| {
             format!(
                 "{name} is not installed; try `pip install {packages}`, or `make tools` in rxgen's source folder"
@@ -158,6 +165,25 @@ impl Tool {
             stderr.extend([&line, "\n"]);
         }
         Ok(Some(Outcome { succeeded: child.wait()?.success(), stdout: String::new(), stderr }))
+    }
+
+    /// Runs the tool in `folder`, and hands on each line of both its outputs as it comes. True if the
+    /// tool succeeded.
+    pub fn follow(
+        self,
+        folder: &Path,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+        mut on_line: impl FnMut(&str),
+    ) -> Result<bool> {
+        let (mut command, (log, writer)) = (self.command(folder, arguments)?, std::io::pipe()?);
+        let started = command.stdout(writer.try_clone()?).stderr(writer).spawn();
+        let mut child = started.with_context(|| cannot_start(&command))?;
+        // The command holds the pipe open.
+        drop(command);
+        for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
+            on_line(&String::from_utf8_lossy(&line));
+        }
+        Ok(child.wait()?.success())
     }
 
     /// Like [`Self::attempt`], but a failure is an error. Returns the standard output.
