@@ -14,6 +14,7 @@ mod fsk;
 mod fsk_devices;
 mod further_inputs;
 mod gmsk;
+mod hackrf;
 mod harness;
 mod impairments;
 mod ofdm;

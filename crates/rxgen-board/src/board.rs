@@ -114,6 +114,7 @@ impl FromStr for Board {
 
     fn from_str(name: &str) -> Result<Self, Error> {
         Ok(match name.to_ascii_lowercase().as_str() {
+            crate::hackrf::NAME => crate::hackrf::board()?,
             "icebreaker" => Self {
                 name: "icebreaker",
                 part: "up5k:sg48".parse()?,
@@ -125,7 +126,7 @@ impl FromStr for Board {
             other => {
                 let size = ULX3S_SIZES.into_iter().find(|(known, _)| *known == other);
                 let (name, device) = size.context(
-                    "expected icebreaker, ulx3s-12f, ulx3s-25f (or ulx3s), ulx3s-45f or ulx3s-85f",
+                    "expected hackrf-pro, icebreaker, ulx3s-12f, ulx3s-25f (or ulx3s), ulx3s-45f or ulx3s-85f",
                 )?;
                 Self {
                     name,

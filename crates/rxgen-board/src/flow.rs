@@ -13,6 +13,7 @@ use tempfile::TempDir;
 
 use crate::board::{Board, Family};
 use crate::bridge::Bridge;
+use crate::hackrf;
 use crate::pins;
 use crate::placement::place_and_route;
 use crate::pll::ClockSource;
@@ -93,6 +94,7 @@ struct Report {
 #[derive(Deserialize)]
 struct Timing {
     achieved: f64,
+    constraint: f64,
 }
 
 #[derive(Deserialize)]
@@ -109,6 +111,10 @@ impl Build {
         clock_hz: Option<f64>,
         radio: Option<Wiring>,
     ) -> Result<Self> {
+        if board.name == hackrf::NAME {
+            let verilog = hackrf::verilog(design, &board, clock_hz.is_some() || radio.is_some())?;
+            return Ok(Self { board, recipe: ICE40, clock_mhz: hackrf::CLOCK_HZ / 1e6, verilog });
+        }
         let receiver =
             design.entry.receiver().map_or_else(|| design.clone(), Design::with_defaults);
         let core = receiver.core()?;
@@ -218,13 +224,16 @@ impl Build {
         let clocks = report.fmax.iter().filter(|(name, _)| !name.contains("PACKER_GND"));
         let (radio, clocks): (Vec<_>, Vec<_>) =
             clocks.partition(|(name, _)| name.contains("radio_clock"));
-        for (_, Timing { achieved }) in radio {
+        for (_, Timing { achieved, .. }) in radio {
             ensure!(
                 *achieved >= 64.0,
                 "the radio's input reaches {achieved:.1} MHz, and its clock is 64 MHz"
             );
         }
-        let slowest = clocks.into_iter().map(|(_, timing)| timing.achieved).reduce(f64::min);
+        // A clock that the pin file constrains counts in proportion. The report rounds each constraint.
+        let share = |timing: &Timing| (timing.constraint / self.clock_mhz * 1e3).round() / 1e3;
+        let limits = clocks.into_iter().map(|(_, timing)| timing.achieved / share(timing));
+        let slowest = limits.reduce(f64::min);
         let fmax_mhz = (slowest.context("nextpnr timed no clock")? * 100.0).floor() / 100.0;
         Ok(Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz: self.clock_mhz })
     }

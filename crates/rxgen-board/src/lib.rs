@@ -5,6 +5,7 @@ mod board;
 mod bridge;
 mod flow;
 mod frame_printer;
+pub mod hackrf;
 pub mod loader;
 mod noisy_channel;
 mod pins;

@@ -13,16 +13,19 @@ pub enum Format {
     Raw(Encoding),
     Wav,
     Sigmf,
+    /// No samples, but the frames that a design on a HackRF Pro has received.
+    HackrfPro,
 }
 
 /// Each format's name, and the other extensions that state it.
-const FORMATS: [(&str, Format, &[&str]); 6] = [
+const FORMATS: [(&str, Format, &[&str]); 7] = [
     ("cf32", Format::Raw(Encoding::CF32), &["fc32", "cfile", "complex"]),
     ("cs16", Format::Raw(Encoding::CS16), &["sc16", "ci16", "complex32s"]),
     ("cs8", Format::Raw(Encoding::CS8), &["sc8", "ci8", "complex16s"]),
     ("cu8", Format::Raw(Encoding::CU8), &["complex16u"]),
     ("wav", Format::Wav, &["wave", "rf64"]),
     ("sigmf", Format::Sigmf, &["sigmf-meta", "sigmf-data"]),
+    ("hackrf-pro", Format::HackrfPro, &[]),
 ];
 
 impl Format {

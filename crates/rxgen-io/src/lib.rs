@@ -4,6 +4,7 @@ mod annotations;
 mod encoding;
 mod file_name;
 mod format;
+pub mod hackrf;
 mod kiss;
 mod output;
 mod pcap;

@@ -10,7 +10,7 @@ use num_complex::Complex64;
 use crate::encoding::Encoding;
 use crate::file_name::NameFacts;
 use crate::format::Format;
-use crate::{sigmf, wav};
+use crate::{hackrf, sigmf, wav};
 
 const BLOCK_BYTES: usize = 1 << 18;
 /// Larger values are damage, and their squares would overflow.
@@ -26,6 +26,8 @@ pub struct Opening {
     pub fallback_rate: Option<f64>,
     /// A mono WAV file, or a stereo one with equal channels, is an FM receiver's audio.
     pub takes_audio: bool,
+    /// The rate in which the frames of a HackRF Pro's stream are timed. None refuses such a stream.
+    pub stream_rate: Option<f64>,
 }
 
 pub struct Recording {
@@ -35,6 +37,8 @@ pub struct Recording {
     pub centre_hz: Option<f64>,
     /// Each sample has the audio as both I and Q.
     pub is_audio: bool,
+    /// It is a HackRF Pro's stream of frames, for [`Self::bytes`], and has no samples.
+    pub is_stream: bool,
     /// Every file that it is read from.
     pub files: Vec<PathBuf>,
     samples: Samples,
@@ -56,7 +60,7 @@ impl Recording {
     }
 
     pub fn open_with(path: &Path, opening: Opening) -> Result<Self> {
-        let Opening { format, rate, fallback_rate, takes_audio } = opening;
+        let Opening { format, rate, fallback_rate, takes_audio, stream_rate } = opening;
         let named = NameFacts::of(path);
         let is_base_name = || !path.exists() && sigmf::pair(path)[0].exists();
         let mut recording = match format.or(named.format) {
@@ -64,6 +68,11 @@ impl Recording {
             None if is_base_name() => Self::sigmf(path)?,
             _ => Self::single(path, format, named.format, takes_audio)?,
         };
+        if recording.is_stream {
+            let rate = stream_rate
+                .context("it holds the frames that a HackRF Pro has received, and no samples")?;
+            return Ok(Self { rate, centre_hz: named.centre_hz, ..recording });
+        }
         let stated = Some(recording.rate).filter(|&rate| rate != 0.0);
         recording.rate = rate.or(stated).or(named.rate).or(fallback_rate).context(
             "the sample rate is unknown: no header, metadata or name gives it. Add --rate, as in --rate 4M",
@@ -84,6 +93,7 @@ impl Recording {
             rate: set.rate.unwrap_or(0.0),
             centre_hz: set.centre_hz,
             is_audio: false,
+            is_stream: false,
             files: vec![set.metadata_path, set.data_path.clone()],
             samples: Samples::File(set.data_path, set.start),
             length: Some(set.length),
@@ -102,10 +112,15 @@ impl Recording {
         let mut start = Vec::new();
         source.by_ref().take(12).read_to_end(&mut start)?;
         ensure!(!start.is_empty(), "it is empty");
-        let format = given.or(wav::has_wav_magic(&start).then_some(Format::Wav)).or(named);
+        let mut format = given.or(wav::has_wav_magic(&start).then_some(Format::Wav)).or(named);
+        if format.is_none() {
+            source.by_ref().take(hackrf::TELLING_BYTES).read_to_end(&mut start)?;
+            format = hackrf::looks_like_stream(&start).then_some(Format::HackrfPro);
+        }
         let mut source = Cursor::new(start).chain(source).take(u64::MAX);
         let (encoding, rate, length) = match format {
             Some(Format::Raw(encoding)) => (encoding, 0.0, None),
+            Some(Format::HackrfPro) => (Encoding::CS8, 0.0, None),
             Some(_) => {
                 wav::read_header(&mut source).map(|wav| (wav.encoding, wav.rate, wav.data_bytes))?
             }
@@ -131,7 +146,8 @@ impl Recording {
         };
         // A redirected standard input is a file too.
         let files = vec![if path == "-" { "/dev/stdin".into() } else { path.to_owned() }];
-        Ok(Self { encoding, rate, centre_hz: None, is_audio, files, samples, length })
+        let is_stream = format == Some(Format::HackrfPro);
+        Ok(Self { encoding, rate, centre_hz: None, is_audio, is_stream, files, samples, length })
     }
 
     /// The file with the samples, and the bytes before and after them.
@@ -147,17 +163,21 @@ impl Recording {
     }
 
     /// Starts at the first sample.
-    pub fn reader(&mut self) -> Result<SampleReader> {
-        let source: Box<dyn Read> = match &mut self.samples {
+    pub fn bytes(&mut self) -> Result<Box<dyn Read>> {
+        Ok(match &mut self.samples {
             Samples::Pipe(pipe) => pipe.take().context("a pipe can be read only once")?,
             Samples::File(path, start) => {
                 let mut file = File::open(path)?;
                 file.seek(SeekFrom::Start(*start))?;
                 Box::new(file)
             }
-        };
+        })
+    }
+
+    /// Starts at the first sample.
+    pub fn reader(&mut self) -> Result<SampleReader> {
         Ok(SampleReader {
-            source: source.take(self.length.unwrap_or(u64::MAX)),
+            source: self.bytes()?.take(self.length.unwrap_or(u64::MAX)),
             encoding: self.encoding,
             bytes: vec![0; BLOCK_BYTES],
             left_over: 0,

@@ -33,6 +33,7 @@ impl SampleWriter {
     }
 
     pub fn create(path: &Path, format: Format, rate: f64) -> Result<Self> {
+        ensure!(format != Format::HackrfPro, "that format holds no samples; use {}", Format::NAMES);
         let paths = Self::paths(path, format);
         let mut data = Output::create(&paths[paths.len() - 1])?;
         let (mut metadata, mut header_bytes) = (None, 0);
@@ -60,8 +61,8 @@ impl SampleWriter {
     pub fn write(&mut self, samples: &[Complex64]) -> Result<()> {
         let encoding = match self.format {
             Format::Raw(encoding) => encoding,
-            Format::Wav => Encoding::CS16,
             Format::Sigmf => Encoding::CF32,
+            _ => Encoding::CS16,
         };
         self.bytes.clear();
         samples

@@ -69,6 +69,14 @@ impl Design {
         }
     }
 
+    /// The receiver as it is behind its front end, for a board that brings its own.
+    pub fn bare_core(&self) -> Result<Box<dyn Core>> {
+        match self.entry.recipe {
+            Recipe::Receiver(build) => Ok(build(&self.settings)),
+            _ => self.core(),
+        }
+    }
+
     pub fn transmitter(&self) -> Option<Box<dyn Transmitter>> {
         let Recipe::Transmitter(build, _) = self.entry.recipe else { return None };
         Some(build())

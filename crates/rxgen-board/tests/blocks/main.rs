@@ -1,5 +1,6 @@
 //! Each block of the board wrappers against its rules, and then against its own Verilog.
 
+mod hackrf;
 mod noisy_channel;
 mod radio;
 mod serial;

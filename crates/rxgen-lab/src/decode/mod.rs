@@ -1,6 +1,7 @@
 //! From a recording to frames: tuning, filtering, one fixed gain, and an engine.
 
 mod cleaner;
+pub mod stream;
 mod survey;
 
 use anyhow::{Result, bail, ensure};

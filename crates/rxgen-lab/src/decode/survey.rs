@@ -66,6 +66,11 @@ impl Survey {
         Self { channel_rate, input_sums, bin_samples: SHORTEST_BIN, ..Self::default() }
     }
 
+    /// For frames that came without their samples.
+    pub(super) fn of_stream(counts: Counts, seconds: f64, rate: f64) -> Self {
+        Self { counts, channel_samples: (seconds * rate).round() as u64, ..Self::new(rate, 1) }
+    }
+
     pub(super) fn add_input(&mut self, antenna: usize, block: &[Complex64]) {
         let (mut sum, mut energy) = (Complex64::ZERO, 0.0);
         for sample in block {

@@ -6,8 +6,8 @@ use std::time::{Duration, SystemTime};
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
-use rxgen_io::{Capture, Format, Output, Recording, parse_frequency};
-use rxgen_lab::decode::{Source, Tuning};
+use rxgen_io::{Capture, Format, Opening, Output, Recording, parse_frequency};
+use rxgen_lab::decode::{Source, Tuning, stream};
 use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_receiver::link::CaptureFormat;
 use rxgen_receiver::{Design, Event};
@@ -33,7 +33,7 @@ fn interfaces() -> Vec<Interface> {
 }
 
 /// Each option's name, label, kind and help, for Wireshark's dialogue.
-const OPTIONS: [[&str; 4]; 8] = [
+const OPTIONS: [[&str; 4]; 9] = [
     [
         "file",
         "Sample file or pipe",
@@ -44,7 +44,7 @@ const OPTIONS: [[&str; 4]; 8] = [
         "format",
         "Format",
         "string",
-        "cf32, cs16, cs8, cu8, wav or sigmf; empty if the header or the name gives it",
+        "cf32, cs16, cs8, cu8, wav, sigmf or hackrf-pro; empty if the header or the name gives it",
     ],
     ["rate", "Sample rate", "string", "Such as 4M; empty if the header or the name gives it"],
     [
@@ -62,6 +62,12 @@ const OPTIONS: [[&str; 4]; 8] = [
     ],
     ["swap-iq", "Exchange I and Q", "boolflag", "For a mirrored spectrum"],
     ["all", "Frames with a bad FCS", "boolflag", "Also give frames that fail their check"],
+    [
+        "set",
+        "Settings",
+        "string",
+        "The core's, as KEY=VALUE with spaces between; for a HackRF Pro, those of its design",
+    ],
 ];
 
 #[derive(Parser)]
@@ -98,6 +104,8 @@ struct Arguments {
     swap_iq: bool,
     #[arg(long)]
     all: bool,
+    #[arg(long, default_value = "")]
+    set: String,
 }
 
 pub fn is_called() -> bool {
@@ -163,29 +171,53 @@ fn capture(arguments: &Arguments, interface: &Interface) -> Result<()> {
     let filter = arguments.extcap_capture_filter.as_deref().unwrap_or_default();
     ensure!(filter.is_empty(), "rxgen takes no capture filter; use a display filter");
     let format = given("format", &arguments.format, str::parse::<Format>)?;
-    let recording = Recording::open(file, format, given("rate", &arguments.rate, parse_rate)?);
-    let recording = recording.with_context(|| file.display().to_string())?;
+    let assignments: Vec<&str> = arguments.set.split_whitespace().collect();
+    let design = Design::assigned(interface.design.entry, &assignments).map_err(usage)?;
+    let core = design.core()?;
+    let packet = core
+        .link()?
+        .exports
+        .capture
+        .context("with these settings the frames have no link type")?
+        .packet;
+    let rate = given("rate", &arguments.rate, parse_rate)?;
+    let fallback_rate = core.front_end().map(|_| core.sample_rate());
+    let opening = Opening {
+        format,
+        rate,
+        fallback_rate,
+        stream_rate: Some(core.sample_rate()),
+        ..Opening::default()
+    };
+    let mut recording =
+        Recording::open_with(file, opening).with_context(|| file.display().to_string())?;
     rxgen_io::refuse_overwrites(&recording.files, &[fifo]).map_err(usage)?;
     let tuning = Tuning {
         offset_hz: given("offset", &arguments.offset, parse_frequency)?.unwrap_or(0.0),
         swap_iq: arguments.swap_iq,
         gain_db: given("gain", &arguments.gain, |text| number_in(text, -200.0..=200.0))?,
     };
-
     let kind = given("engine", &arguments.engine, str::parse)?.unwrap_or(EngineKind::Model);
-    let engines = Engines::prepare(&interface.design, kind, false, || ())?;
-    let (core, rate) = (&*engines.core, recording.rate);
-    let frequency_hz = recording.centre_hz.map(|hz| hz + tuning.offset_hz);
-    let (mut source, start) =
-        (Source::prepare(vec![recording], tuning, core)?, SystemTime::UNIX_EPOCH.elapsed()?);
-    let outcome =
-        source.decode(core, &mut *engines.start(None)?, std::iter::empty(), |event| match event {
-            Event::Frame(frame) if frame.ok || arguments.all => {
-                let time = start + Duration::from_secs_f64(frame.sample as f64 / rate);
-                capture.write(time, &(interface.format.packet)(&frame, time, frequency_hz))
-            }
-            _ => Ok(()),
-        });
+
+    // The dialogue keeps its options from one capture to the next, so a stream ignores those for samples.
+    let offset_hz = if recording.is_stream { 0.0 } else { tuning.offset_hz };
+    let (rate, frequency_hz) = (recording.rate, recording.centre_hz.map(|hz| hz + offset_hz));
+    let start = SystemTime::UNIX_EPOCH.elapsed()?;
+    let write = |event: Event| match event {
+        Event::Frame(frame) if frame.ok || arguments.all => {
+            let time = start + Duration::from_secs_f64(frame.sample as f64 / rate);
+            let tune_hz = core.tunes_hz().get(frame.channel).copied().unwrap_or(0.0);
+            capture.write(time, &packet(&frame, time, frequency_hz.map(|hz| hz + tune_hz)))
+        }
+        _ => Ok(()),
+    };
+    let outcome = if recording.is_stream {
+        stream::read(&mut recording, &design, write, |_| ()).map(drop)
+    } else {
+        let engines = Engines::prepare(&design, kind, false, || ())?;
+        let mut source = Source::prepare(vec![recording], tuning, &*core)?;
+        source.decode(&*core, &mut *engines.start(None)?, std::iter::empty(), write).map(drop)
+    };
     match outcome {
         // Wireshark has stopped the capture.
         Err(error)
@@ -195,6 +227,6 @@ fn capture(arguments: &Arguments, interface: &Interface) -> Result<()> {
         {
             Ok(())
         }
-        outcome => outcome.and_then(|_| capture.finish().commit()),
+        outcome => outcome.and_then(|()| capture.finish().commit()),
     }
 }

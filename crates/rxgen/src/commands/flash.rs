@@ -24,6 +24,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { bitstream, board, permanent } = arguments;
+    if board.name == rxgen_board::hackrf::NAME {
+        return Err(crate::console::usage(
+            "a HackRF Pro loads its FPGA from its firmware; `rxgen synth --images` adds a design to that",
+        ));
+    }
     let extension = if board.part.family == Family::Ice40 { "bin" } else { "bit" };
     let core = bitstream
         .to_str()

@@ -4,6 +4,7 @@ pub mod decode;
 pub mod emit;
 pub mod extcap;
 pub mod flash;
+mod images;
 pub mod list;
 pub mod scan;
 pub mod signal;

@@ -1,6 +1,6 @@
 //! `rxgen synth`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
@@ -10,6 +10,7 @@ use rxgen_io::Output;
 use serde_json::json;
 
 use super::emit::create_folder;
+use super::images::Blob;
 use crate::console::{note, print, printable, usage};
 use crate::options::{SettingOptions, parse_rate};
 
@@ -19,7 +20,7 @@ const PINS_LIMIT_MIB: u64 = 1;
 pub struct Arguments {
     /// A receiver; or a transmitter, for a self-test through its receiver
     core: String,
-    /// icebreaker, ulx3s-12f, ulx3s-25f (or ulx3s), ulx3s-45f or ulx3s-85f
+    /// hackrf-pro, icebreaker, ulx3s-12f, ulx3s-25f (or ulx3s), ulx3s-45f or ulx3s-85f
     #[arg(long, value_parser = str::parse::<Board>, required_unless_present_all = ["part", "pins", "oscillator"])]
     board: Option<Board>,
     /// Your own FPGA, in nextpnr's names: up5k:sg48, hx8k:ct256, 85k:CABGA381:6
@@ -43,6 +44,9 @@ pub struct Arguments {
     /// Exchange the radio's I and Q
     #[arg(long, requires = "radio")]
     swap_iq: bool,
+    /// For hackrf-pro: the firmware's praline_fpga.bin. A copy with the bitstream added goes into --out
+    #[arg(long, value_name = "FILE")]
+    images: Option<PathBuf>,
     /// The folder for the bitstream, and the Verilog, pins and log behind it
     #[arg(long, value_name = "DIR", default_value = "build")]
     out: PathBuf,
@@ -63,27 +67,36 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let build = Build::new(&design, board.clone(), arguments.clock, radio).map_err(usage)?;
     let stem = out.join(format!("{}_{}", design.entry.module_name(), board.name));
     let paths = build.extensions().map(|extension| stem.with_extension(extension));
-    settings.protect(arguments.pins.as_slice(), &paths.each_ref().map(PathBuf::as_path))?;
+    let blob = Blob::read(arguments.images.as_deref(), &board, out)?;
+    let outputs = paths.iter().chain(blob.iter().map(|blob| &blob.path)).map(PathBuf::as_path);
+    let inputs = [arguments.pins.as_slice(), arguments.images.as_slice()].concat();
+    settings.protect(&inputs, &outputs.collect::<Vec<&Path>>())?;
     create_folder(out)?;
     // An unwritable folder should fail now, not after the tools have run.
     drop(Output::create(&paths[0])?);
 
     let (fit, contents) = build.run(|tool| note(&format!("running {tool}")))?;
-    let drafts = paths.iter().zip(contents).map(|(path, bytes)| Output::holding(path, bytes));
+    let drafts = paths.iter().zip(&contents).map(|(path, bytes)| Output::holding(path, bytes));
+    let drafts = drafts.chain(blob.iter().map(|blob| blob.draft(&contents[0])));
     drafts.collect::<Result<Vec<Output>>>()?.into_iter().try_for_each(Output::commit)?;
 
     let bitstream = paths[0].to_string_lossy();
     if arguments.json {
         let mut report = json!(fit);
         report["bitstream"] = bitstream.into();
+        if let Some(blob) = &blob {
+            report["images"] = blob.path.to_string_lossy().into();
+            report["image"] = blob.number().into();
+        }
         return print(&report.to_string());
     }
     let Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz } = fit;
     print(&format!(
         "{}: {logic_cells} logic cells, {dsp} multipliers, {ram} RAM blocks\n\
-         clock {clock_mhz} MHz; timing is met up to {fmax_mhz} MHz\n{}",
+         clock {clock_mhz} MHz; timing is met up to {fmax_mhz} MHz\n{}{}",
         board.part.name(),
-        printable(&bitstream)
+        printable(&bitstream),
+        blob.as_ref().map(Blob::line).unwrap_or_default()
     ))
 }
 

@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The sample rate [default: from the header, the metadata or the name; else `input_rate`]
     #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_hyphen_values = true)]
     pub(super) rate: Option<f64>,
-    /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the header or the name]
+    /// cf32, cs16, cs8, cu8, wav or sigmf; or hackrf-pro for that board's frames [default: from the header or the name]
     #[arg(long, value_name = "F", value_parser = str::parse::<Format>)]
     pub(super) format: Option<Format>,
     /// Where the channel lies, from the centre of the recording
@@ -43,7 +43,7 @@ pub struct Arguments {
     pub(super) strobes: Option<Strobes>,
     /// Hold one of the core's further inputs at a value in its unit; `rxgen list CORE` shows them
     #[arg(long = "input", value_name = "PORT=VALUE")]
-    inputs: Vec<String>,
+    pub(super) inputs: Vec<String>,
     /// model, rtl, verilog or board [default: verilog if Verilator is installed, else rtl]
     #[arg(long, value_parser = str::parse::<EngineKind>)]
     pub(super) engine: Option<EngineKind>,

@@ -1,5 +1,9 @@
 //! What to tell the user after a recording: a count, or what was seen and what to try.
 
+use std::fs::File;
+use std::io::Read;
+
+use rxgen_io::hackrf::{TELLING_BYTES, looks_like_stream};
 use rxgen_io::{Recording, hertz};
 use rxgen_lab::decode::Survey;
 use rxgen_receiver::Core;
@@ -41,6 +45,9 @@ pub fn summary(
         Outcome::Found(text) => return text,
         Outcome::Missing { what, seen } => (format!("{what} in {}", duration(survey)), seen),
     };
+    if starts_like_stream(recording) {
+        return format!("{missing}\n  try: --format hackrf-pro: it looks like that board's frames");
+    }
     if survey.input_peak == 0.0 || survey.channel_peak == 0.0 {
         return format!("{missing}: every sample is zero. Check the recorder");
     }
@@ -60,6 +67,14 @@ pub fn summary(
     let advice =
         advice(survey, recording, core, arguments).into_iter().map(|text| format!("try: {text}"));
     levels.into_iter().chain(seen).chain(advice).fold(missing, |text, line| text + "\n  " + &line)
+}
+
+fn starts_like_stream(recording: &Recording) -> bool {
+    let mut start = Vec::new();
+    let mut read = |file: File| file.take(TELLING_BYTES).read_to_end(&mut start);
+    recording.is_file()
+        && File::open(&recording.files[0]).and_then(&mut read).is_ok()
+        && looks_like_stream(&start)
 }
 
 fn advice(

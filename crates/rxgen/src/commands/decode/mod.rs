@@ -9,6 +9,7 @@ mod offsets;
 mod samples;
 mod sink;
 mod soft_bits;
+mod stream;
 mod strobes;
 
 use anyhow::Result;

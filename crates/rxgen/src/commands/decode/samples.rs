@@ -11,12 +11,12 @@ use rxgen_receiver::Design;
 
 use super::arguments::{Arguments, names};
 use super::charts::Charts;
-use super::hints;
 use super::sink::{Reading, Sink};
 use super::strobes::Strobes;
+use super::{hints, stream};
 use crate::console::note;
 
-fn date_of(path: &Path) -> Option<SystemTime> {
+pub(super) fn date_of(path: &Path) -> Option<SystemTime> {
     path.metadata().ok().filter(|file| file.is_file() && path != "-")?.modified().ok()
 }
 
@@ -31,8 +31,12 @@ pub fn run<S: Sink>(
         rate: arguments.rate,
         fallback_rate: core.front_end().map(|_| core.sample_rate()),
         takes_audio: core.keying().is_some(),
+        stream_rate: Some(core.sample_rate()),
         ..Opening::default()
     })?;
+    if recordings.iter().any(|recording| recording.is_stream) {
+        return stream::run(arguments, design, recordings, create_sink);
+    }
     let mut sink = create_sink(&recordings[0])?;
     let (vcd, mut plot) = (Output::if_asked(&arguments.vcd)?, Output::if_asked(&arguments.plot)?);
     let tuning =
@@ -58,6 +62,7 @@ pub fn run<S: Sink>(
             frequency_hz: source.recordings[0].centre_hz.map(|hz| hz + arguments.offset),
             tunes_hz: core.front_end().map(|_| core.tunes_hz().to_vec()),
             earlier_seconds,
+            is_from_board: arguments.port.is_some(),
         };
         let mut charts = Charts::new(
             core.further_ports().monitor.unwrap_or_default(),

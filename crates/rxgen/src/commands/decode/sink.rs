@@ -19,6 +19,8 @@ pub struct Reading {
     pub tunes_hz: Option<Vec<f64>>,
     /// The length of the recordings before this one.
     pub earlier_seconds: f64,
+    /// A board reports neither its preambles nor its lock.
+    pub is_from_board: bool,
 }
 
 impl Reading {

@@ -23,7 +23,6 @@ struct Lock {
 
 pub struct SoftBitSink<'a> {
     link: &'a Link,
-    is_from_board: bool,
     file: Option<Output>,
     lines: Lines<'a>,
     /// Of this recording so far.
@@ -35,7 +34,6 @@ impl<'a> SoftBitSink<'a> {
     pub fn create(arguments: &'a Arguments, link: &'a Link) -> Result<Self> {
         Ok(Self {
             link,
-            is_from_board: arguments.port.is_some(),
             file: Output::if_asked(&arguments.output)?,
             lines: Lines::new(arguments, None),
             bits: 0,
@@ -84,7 +82,7 @@ impl Sink for SoftBitSink<'_> {
         let (bits, locked, length) =
             (survey.counts.soft_bits, survey.counts.locked_bits, duration(survey));
         let kept = if self.file.is_some() { "" } else { " (--output FILE keeps them)" };
-        Ok(if self.is_from_board {
+        Ok(if reading.is_from_board {
             Outcome::Found(format!(
                 "{bits} soft bits{kept} in {length}; a board does not report its lock"
             ))
