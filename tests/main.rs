@@ -1,6 +1,7 @@
 //! End-to-end tests: whole receivers, the command line and the outside tools.
 
 mod ais;
+mod ble;
 mod board_designs;
 mod boards;
 mod burst;

@@ -5,6 +5,9 @@
 mod ais;
 #[path = "../ais/scenes.rs"]
 mod ais_scenes;
+mod ble;
+#[path = "../ble/scenes.rs"]
+mod ble_scenes;
 mod burst;
 #[path = "../estimator.rs"]
 mod estimator;
@@ -50,6 +53,7 @@ fn main() -> ExitCode {
     let sections: Vec<&Section> = [
         oqpsk::SECTIONS,
         notch::SECTIONS,
+        ble::SECTIONS,
         gmsk::SECTIONS,
         ais::SECTIONS,
         fsk::SECTIONS,

@@ -12,6 +12,7 @@ const LIST: &[&[Entry]] = &[
     rxgen_fsk::ENTRIES,
     rxgen_burst::ENTRIES,
     rxgen_ofdm::ENTRIES,
+    rxgen_ble::ENTRIES,
     rxgen_receiver::telemetry::ENTRIES,
     rxgen_receiver::front::ENTRIES,
     rxgen_board::at86rf215::ENTRIES,

@@ -1,0 +1,97 @@
+use rxgen_hdl::prelude::*;
+
+use crate::method::{FIRST_PLACE, Gear};
+use crate::standard::ADDRESS_BITS;
+
+/// Leads the loops through the known bits, and confirms the access address by their decisions.
+///
+/// It gives up at the second wrong decision. Bits come at least 3 clocks apart. Latency: 1 clock to
+/// `matched`, and 2 to what it says of the next bit.
+#[derive(Module)]
+pub struct AddressCheck {
+    /// High for one clock. The next bit is the last but one of the preamble.
+    pub restart: Input<bool>,
+    pub bits: StreamIn<bool>,
+    pub access_address: Input,
+    pub is_noisy: Input<bool>,
+    /// The next bit is known.
+    pub is_confirming: OutputReg<bool>,
+    pub known: OutputReg<bool>,
+    pub gear: OutputReg<Gear>,
+    /// It is confirming the second half of the address.
+    pub is_promising: Output<bool>,
+    /// High for one clock.
+    pub matched: OutputReg<bool>,
+    /// One decision was wrong.
+    pub has_flaw: OutputReg<bool>,
+    /// Of the next bit, from the start of the address.
+    place: Reg,
+    first_place: Const,
+    last_place: Const,
+    fast_place: Const,
+}
+
+impl Default for AddressCheck {
+    fn default() -> Self {
+        const { assert!(Gear::SETTLE_PLACE == 0, "the sign of the place ends the first gear") };
+        let last_place = ADDRESS_BITS as i64 - 1;
+        Self {
+            restart: Input::default(),
+            bits: StreamIn::default(),
+            access_address: Input::new(unsigned(ADDRESS_BITS)),
+            is_noisy: Input::default(),
+            is_confirming: OutputReg::default(),
+            known: OutputReg::default(),
+            gear: OutputReg::default(),
+            is_promising: Output::default(),
+            matched: OutputReg::default(),
+            has_flaw: OutputReg::default(),
+            place: Reg::new(Format::holding(FIRST_PLACE, last_place)),
+            first_place: Const::new(FIRST_PLACE),
+            last_place: Const::hex(last_place),
+            fast_place: Const::new(Gear::FAST_PLACE),
+        }
+    }
+}
+
+impl Logic for AddressCheck {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let (place, address) = (self.place.val(), self.access_address.val());
+        let is_confirming = self.is_confirming.val();
+        // The preamble alternates into the address.
+        self.known.next = if place < 0 {
+            address.get_bit(0) ^ place.get_bit(0)
+        } else {
+            ((address >> (place & self.last_place.val())) & 1) == 1
+        };
+        if is_confirming {
+            self.gear.next = if place < 0 {
+                Gear::Seize
+            } else if place < self.fast_place.val() {
+                Gear::Settle
+            } else {
+                Gear::Fast
+            };
+        }
+        if self.matched.val() && self.is_noisy.val() {
+            self.gear.next = Gear::Slow;
+        }
+        self.is_promising.next = is_confirming && place > (self.last_place.val() >> 1);
+
+        self.matched.next = false;
+        if self.restart.val() {
+            self.is_confirming.next = true;
+            self.has_flaw.next = false;
+            self.place.next = self.first_place.val();
+        } else if is_confirming && self.bits.valid.val() {
+            let is_wrong = place >= 0 && self.bits.data.val() != self.known.val();
+            let gives_up = is_wrong && self.has_flaw.val();
+            let is_last = place == self.last_place.val();
+            self.has_flaw.next = self.has_flaw.val() || is_wrong;
+            self.is_confirming.next = !gives_up && !is_last;
+            self.matched.next = !gives_up && is_last;
+            self.place.next = place + 1;
+        }
+    }
+}

@@ -1,0 +1,125 @@
+use rxgen_dsp::{Cordic, Delay, TableRotator};
+use rxgen_hdl::prelude::*;
+
+use super::formats::{
+    ANGLE, CLOCKS_PER_BIT, CLOCKS_PER_SAMPLE, FREQUENCY, SAMPLE, SCATTER, TIMING, TUNING,
+};
+use super::loops::Loops;
+use super::matched_filter::MatchedFilter;
+use super::search::AddressSearch;
+use crate::method::{FIRST_PLACE, Gear, SAMPLES_PER_BIT, SEARCH_TAPS};
+use crate::standard::ADDRESS_BITS;
+
+/// The samples are turned in whole steps of the cosine table, so a strong neighbour leaves no spur.
+const TABLE_BITS: usize = TUNING.bits() + 1 + SAMPLES_PER_BIT.ilog2() as usize;
+const COSINE_BITS: usize = 16;
+const CORDIC_STEPS: usize = ANGLE.bits();
+
+/// Goes back to the start of an address that the search has found, and gives its bits and all that follow.
+///
+/// The first bit is the last but one of the preamble. Samples come 4 clocks apart. Latency: 94 clocks
+/// from `restart` to the first bit; the others follow 16 clocks apart.
+#[derive(Module)]
+pub struct Detector {
+    pub samples: StreamIn<Iq>,
+    /// The search's `found` and `timing`, and its frequency, which must hold.
+    pub restart: Input<bool>,
+    pub first_timing: Input,
+    pub first_frequency: Input,
+    /// Of the next bit.
+    pub is_known: Input<bool>,
+    pub known: Input<bool>,
+    pub gear: Input<Gear>,
+    pub bits: StreamThrough<bool>,
+    /// In 1/32768 of the bit rate.
+    pub frequency: OutputReg,
+    /// In 1/4096 of a turn.
+    pub scatter: Output,
+    delay: Delay<Iq>,
+    /// By which the next sample is turned back.
+    turn: Reg,
+    rotator: TableRotator,
+    filter: MatchedFilter,
+    polar: Cordic,
+    loops: Loops,
+    /// Low bits of a frequency, which are left to the loops.
+    residue_bits: Const,
+}
+
+impl Detector {
+    /// Clocks from `restart` to the first bit.
+    pub const LATENCY: usize = MatchedFilter::REST_CLOCKS
+        + MatchedFilter::LATENCY
+        + Cordic::latency_for(CORDIC_STEPS)
+        + Loops::LATENCY;
+
+    /// Clocks from `restart` to the bit at this place after the start of the address.
+    pub const fn latency_to(place: usize) -> usize {
+        Self::LATENCY + (place as i64 - FIRST_PLACE) as usize * CLOCKS_PER_BIT
+    }
+
+    /// It centres the first window on the end of the first bit. The half samples to the middles of the
+    /// search's window and of this one cancel.
+    const DELAY_SAMPLES: usize = {
+        let clocks = AddressSearch::LATENCY + MatchedFilter::REST_CLOCKS - TableRotator::LATENCY;
+        let bits = (ADDRESS_BITS as i64 - FIRST_PLACE - 1) as usize;
+        clocks.div_ceil(CLOCKS_PER_SAMPLE) + bits * SAMPLES_PER_BIT + SEARCH_TAPS / 2
+            - (MatchedFilter::LAG_SAMPLES + 1)
+    };
+}
+
+impl Default for Detector {
+    fn default() -> Self {
+        Self {
+            samples: StreamIn::new(SAMPLE),
+            restart: Input::default(),
+            first_timing: Input::new(TIMING),
+            first_frequency: Input::new(FREQUENCY),
+            is_known: Input::default(),
+            known: Input::default(),
+            gear: Input::default(),
+            bits: StreamThrough { valid: Output::default(), data: Output::default() },
+            frequency: OutputReg::data(FREQUENCY.widened(1)),
+            scatter: Output::new(SCATTER),
+            delay: Delay::new(SAMPLE, Self::DELAY_SAMPLES),
+            turn: Reg::new(unsigned(TABLE_BITS)),
+            rotator: TableRotator::new(SAMPLE, TABLE_BITS, COSINE_BITS, COSINE_BITS - 1, SAMPLE),
+            filter: MatchedFilter::default(),
+            polar: Cordic::new(MatchedFilter::FILTERED, ANGLE.bits(), CORDIC_STEPS),
+            loops: Loops::default(),
+            residue_bits: Const::count(FREQUENCY.bits() - TUNING.bits()),
+        }
+    }
+}
+
+impl Logic for Detector {
+    #[hdl_gen]
+    fn update(&mut self) {
+        let tuning = self.first_frequency.val() >> self.residue_bits.val();
+        Stream::join(&mut self.samples, &mut self.delay.values);
+        self.rotator.samples.valid.next = self.samples.valid.val();
+        self.rotator.samples.data.next = self.delay.oldest.val();
+        self.rotator.angle.next = self.turn.val();
+        if self.samples.valid.val() {
+            self.turn.next = self.turn.val() + tuning;
+        }
+
+        Stream::join(&mut self.rotator.rotated, &mut self.filter.samples);
+        self.filter.restart.next = self.restart.val();
+        self.filter.timing.next = self.loops.timing.val();
+        Stream::join(&mut self.filter.filtered, &mut self.polar.values);
+
+        self.loops.angles.valid.next = self.polar.done.val() && self.filter.is_running.val();
+        self.loops.angles.data.next = self.polar.angle.val();
+        self.loops.restart.next = self.restart.val();
+        self.loops.first_timing.next = self.first_timing.val();
+        self.loops.first_frequency.next =
+            self.first_frequency.val() & ((1 << self.residue_bits.val()) - 1);
+        self.loops.is_known.next = self.is_known.val();
+        self.loops.known.next = self.known.val();
+        self.loops.gear.next = self.gear.val();
+        Stream::join(&mut self.loops.bits, &mut self.bits);
+        self.frequency.next = (tuning << self.residue_bits.val()) + self.loops.frequency.val();
+        self.scatter.next = self.loops.scatter.val();
+    }
+}
