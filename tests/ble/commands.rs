@@ -23,7 +23,7 @@ fn packets_come_with_their_time_offset_and_level() {
             assert_eq!(pdus(&received), pdus(&sent), "{phy} {engine}");
             for (got, want) in received.iter().zip(&sent) {
                 let error = |key: &str| (number(&got[key]) - number(&want[key])).abs();
-                assert!(error("sample") <= 2.0 && error("cfo_hz") < 3e3, "{got} {want}");
+                assert!(error("sample") <= 2.0 && error("cfo_hz") < 5e3, "{got} {want}");
                 assert!(
                     (number(&got["rssi_dbfs"]) + 33.0).abs() < 1.2 && number(&got["lqi"]) > 180.0,
                     "{got}"

@@ -103,7 +103,7 @@ fn a_louder_packet_takes_over() {
 #[test]
 fn the_last_byte_leaves_as_soon_as_the_heading_says_at_any_pace() {
     let (design, mut samples) = (design(), packet(&pdu(4)));
-    samples.truncate(samples.len() - 400 + 184);
+    samples.truncate(samples.len() - 400 + 188);
     let samples = design.core().unwrap().inlet().instants(&samples, |_| 0);
     let mut harness = Harness::new(&design);
     harness.feed(&samples, |clock| 4 + clock % 7 % 3, |clock| clock % 3 == 0);

@@ -73,7 +73,7 @@ pub const NEAR_AND_FAR: Air =
 /// What real transmitters and radios do, each with a name.
 pub const HABITS: [(&str, Air); 13] = [
     ("index and offset at their limits", AT_THE_LIMITS),
-    ("2 bits of preamble", Air { missing_bits: 6, ..USUAL }),
+    ("3 bits of preamble", Air { missing_bits: 5, ..USUAL }),
     ("a drift of 400 Hz/us", Air { drift_hz_per_us: 400.0, ..USUAL }),
     ("an index of 0.42 or 0.58", Air { index_error: 0.08, ..AT_THE_LIMITS }),
     ("an offset of 220 kHz", Air { offset_hz: 220e3, ..AT_THE_LIMITS }),

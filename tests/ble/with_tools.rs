@@ -60,10 +60,13 @@ fn every_recorded_packet_is_read() {
                 Some(start) => assert!(pdu.starts_with(start), "{name}"),
                 None => assert!(want["pdu"] == pdu && got["fcs_ok"] == true, "{name}"),
             }
-            let error = |key: &str| {
-                want[key].as_f64().map_or(0.0, |value| (number(&got[key]) - value).abs())
-            };
-            assert!(error("cfo_hz") < 3e3 && error("sample") <= 8.0, "{name}");
+            assert!((number(&got["cfo_hz"]) - number(&want["cfo_hz"])).abs() < 3e3, "{name}");
+            // The index gives the start of the access address, 8 us after that of the preamble.
+            let start = number(&got["sample"]) + 8e-6 * number(&case.index["rate"]);
+            assert!(
+                want["sample"].as_f64().is_none_or(|sample| (sample - start).abs() <= 8.0),
+                "{name}"
+            );
         }
     }
 }

@@ -35,7 +35,10 @@ pub const RISE_BITS: usize = 2 * FADE_BITS;
 /// The length of the matched filter, in bits.
 pub const MATCHED_PULSE_BITS: f64 = 3.1;
 /// The place, before the access address, of the first bit at whose end the detector looks.
-pub const FIRST_PLACE: i64 = -2;
+pub const FIRST_PLACE: i64 = -3;
+/// The first whose decision must be right. An address that differs in its bit 0 shows only here,
+/// since its preamble differs too.
+pub const FIRST_CHECKED_PLACE: i64 = -1;
 /// Where the tone changes, the filtered phase stops short by this much.
 pub const SHORTFALL: f64 = 26.0 / 256.0;
 /// In a run of so many equal bits, the index and the timing cannot be told from the carrier.
@@ -67,7 +70,7 @@ pub enum Gear {
 
 impl Gear {
     /// The places in the access address from which `Settle` and `Fast` hold.
-    pub const SETTLE_PLACE: i64 = 0;
+    pub const SETTLE_PLACE: i64 = FIRST_CHECKED_PLACE;
     pub const FAST_PLACE: i64 = 2;
 
     /// The phase takes 2^-shift of each error.

@@ -19,7 +19,7 @@ Bluetooth LE receiver for the 1M or the 2M physical layer.
 Takes complex baseband samples at any level, and gives each packet's header, payload and CRC,
 dewhitened, with its offset, level, quality and time. It finds the access address by correlation,
 then detects coherently while it tracks the carrier, the clock and the modulation index. The
-pipeline advances only with samples: a packet's last byte needs up to 184 samples after its end.";
+pipeline advances only with samples: a packet's last byte needs up to 188 samples after its end.";
 
 pub fn plan() -> Plan {
     Plan {

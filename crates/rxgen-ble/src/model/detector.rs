@@ -13,7 +13,7 @@ use crate::standard::ADDRESS_BITS;
 
 const BIT_SAMPLES: f64 = SAMPLES_PER_BIT as f64;
 /// It runs so far behind the newest sample that an address is still open to a better candidate.
-const LAG_SAMPLES: f64 = 42.0 * BIT_SAMPLES;
+const LAG_SAMPLES: f64 = 43.0 * BIT_SAMPLES;
 
 /// Angles are in turns.
 pub struct Detector {

@@ -13,8 +13,8 @@ use self::detector::Detector;
 use self::reader::Reader;
 use self::search::{Candidate, Search};
 use crate::method::{
-    CANDIDATE, FADE_BITS, FADE_DB, FIRST_PLACE, Gear, LOST_SCATTER, NOISY_SCATTER, RISE_BITS,
-    SAMPLES_PER_BIT, TAKEOVER, TAKEOVER_DB, UNSURE_SCATTER,
+    CANDIDATE, FADE_BITS, FADE_DB, FIRST_CHECKED_PLACE, FIRST_PLACE, Gear, LOST_SCATTER,
+    NOISY_SCATTER, RISE_BITS, SAMPLES_PER_BIT, TAKEOVER, TAKEOVER_DB, UNSURE_SCATTER,
 };
 use crate::options::Ble;
 use crate::ports;
@@ -70,7 +70,7 @@ impl Attempt {
         let scatter = self.detector.scatter;
         match known {
             Some(known) => {
-                self.wrong_bits += usize::from(self.place >= 0 && bit != known);
+                self.wrong_bits += usize::from(self.place >= FIRST_CHECKED_PLACE && bit != known);
                 self.is_noisy = scatter > NOISY_SCATTER;
             }
             None => self.reader.push(bit),

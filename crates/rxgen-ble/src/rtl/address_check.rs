@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use crate::method::{FIRST_PLACE, Gear};
+use crate::method::{FIRST_CHECKED_PLACE, FIRST_PLACE, Gear};
 use crate::standard::ADDRESS_BITS;
 
 /// Leads the loops through the known bits, and confirms the access address by their decisions.
@@ -9,7 +9,7 @@ use crate::standard::ADDRESS_BITS;
 /// `matched`, and 2 to what it says of the next bit.
 #[derive(Module)]
 pub struct AddressCheck {
-    /// High for one clock. The next bit is the last but one of the preamble.
+    /// High for one clock. Three bits of the preamble come next.
     pub restart: Input<bool>,
     pub bits: StreamIn<bool>,
     pub access_address: Input,
@@ -28,12 +28,13 @@ pub struct AddressCheck {
     place: Reg,
     first_place: Const,
     last_place: Const,
+    first_checked_place: Const,
+    settle_place: Const,
     fast_place: Const,
 }
 
 impl Default for AddressCheck {
     fn default() -> Self {
-        const { assert!(Gear::SETTLE_PLACE == 0, "the sign of the place ends the first gear") };
         let last_place = ADDRESS_BITS as i64 - 1;
         Self {
             restart: Input::default(),
@@ -49,6 +50,8 @@ impl Default for AddressCheck {
             place: Reg::new(Format::holding(FIRST_PLACE, last_place)),
             first_place: Const::new(FIRST_PLACE),
             last_place: Const::hex(last_place),
+            first_checked_place: Const::new(FIRST_CHECKED_PLACE),
+            settle_place: Const::new(Gear::SETTLE_PLACE),
             fast_place: Const::new(Gear::FAST_PLACE),
         }
     }
@@ -66,7 +69,7 @@ impl Logic for AddressCheck {
             ((address >> (place & self.last_place.val())) & 1) == 1
         };
         if is_confirming {
-            self.gear.next = if place < 0 {
+            self.gear.next = if place < self.settle_place.val() {
                 Gear::Seize
             } else if place < self.fast_place.val() {
                 Gear::Settle
@@ -85,7 +88,8 @@ impl Logic for AddressCheck {
             self.has_flaw.next = false;
             self.place.next = self.first_place.val();
         } else if is_confirming && self.bits.valid.val() {
-            let is_wrong = place >= 0 && self.bits.data.val() != self.known.val();
+            let is_wrong =
+                place >= self.first_checked_place.val() && self.bits.data.val() != self.known.val();
             let gives_up = is_wrong && self.has_flaw.val();
             let is_last = place == self.last_place.val();
             self.has_flaw.next = self.has_flaw.val() || is_wrong;

@@ -5,7 +5,7 @@ use rxgen_receiver::shell::ChainPorts;
 use super::address_check::AddressCheck;
 use super::deframer::PduDeframer;
 use super::detector::Detector;
-use super::formats::{CLOCKS_PER_SAMPLE, SCATTER, in_fixed_point};
+use super::formats::{CLOCKS_PER_SAMPLE, SCATTER_FRACTION, in_fixed_point};
 use super::overrides::Overrides;
 use super::search::AddressSearch;
 use crate::method::{LOST_SCATTER, NOISY_SCATTER, SAMPLES_PER_BIT, SEARCH_TAPS, UNSURE_SCATTER};
@@ -49,7 +49,7 @@ fn lag_samples(phy: Phy) -> usize {
 
 impl BleChain {
     pub fn new(ble: &Ble, ports: ChainPorts) -> Self {
-        let scatter = |turns: f64| Const::new(in_fixed_point(turns, SCATTER.bits()));
+        let scatter = |turns: f64| Const::new(in_fixed_point(turns, SCATTER_FRACTION));
         let time = ports.timestamp.format();
         Self {
             ports,

@@ -17,7 +17,7 @@ const CORDIC_STEPS: usize = ANGLE.bits();
 
 /// Goes back to the start of an address that the search has found, and gives its bits and all that follow.
 ///
-/// The first bit is the last but one of the preamble. Samples come 4 clocks apart. Latency: 94 clocks
+/// The first three bits end the preamble. Samples come 4 clocks apart. Latency: 94 clocks
 /// from `restart` to the first bit; the others follow 16 clocks apart.
 #[derive(Module)]
 pub struct Detector {

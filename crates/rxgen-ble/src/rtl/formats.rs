@@ -2,7 +2,7 @@
 
 use rxgen_hdl::prelude::*;
 
-use crate::method::{SAMPLES_PER_BIT, SEARCH_STRIDE};
+use crate::method::{SAMPLES_PER_BIT, SCATTER_SHIFT, SEARCH_STRIDE};
 
 pub const CLOCKS_PER_SAMPLE: usize = 4;
 pub const CLOCKS_PER_BIT: usize = CLOCKS_PER_SAMPLE * SAMPLES_PER_BIT;
@@ -22,8 +22,9 @@ pub const TIMING: Format = signed(12);
 pub const FREQUENCY: Format = signed(14);
 /// The top bits of a frequency, by which the samples are turned.
 pub const TUNING: Format = signed(5);
-/// In 1/2^12 of a turn.
-pub const SCATTER: Format = unsigned(12);
+/// In 1/2^SCATTER_FRACTION of a turn, up to half a turn.
+pub const SCATTER: Format = unsigned(SCATTER_FRACTION - 1);
+pub const SCATTER_FRACTION: usize = ANGLE.bits() + SCATTER_SHIFT;
 
 /// A quantity in turns, as a value with this many fraction bits.
 pub fn in_fixed_point(turns: f64, fraction_bits: usize) -> i64 {

@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use super::formats::{ANGLE, FREQUENCY, SCATTER, TIMING, in_fixed_point};
+use super::formats::{ANGLE, FREQUENCY, SCATTER, SCATTER_FRACTION, TIMING, in_fixed_point};
 use crate::method::{BLIND_RUN_BITS, FIRST_SCATTER, Gear, SCATTER_SHIFT, SHORTFALL, TIMING_SHIFT};
 
 /// Bits below an angle's: of the phase, and of the frequency and the swing.
@@ -48,6 +48,7 @@ pub struct Loops {
     difference: Reg,
     error: Reg,
     excess: Reg,
+    scatter_change: Reg,
     /// What the phase gains on `ahead`.
     step: Reg,
     stepped_timing: Narrow,
@@ -98,6 +99,7 @@ impl Default for Loops {
             difference: Reg::data(ANGLE),
             error: Reg::data(ANGLE),
             excess: Reg::data(ANGLE),
+            scatter_change: Reg::data(ANGLE),
             step: Reg::data(phase),
             stepped_timing: Narrow::new(0, TIMING),
             shortfall: Const::new(in_fixed_point(SHORTFALL, ANGLE.bits())),
@@ -107,7 +109,7 @@ impl Default for Loops {
             fast_swing,
             scatter_shift: Const::count(SCATTER_SHIFT),
             first_swing: Const::new(in_fixed_point(0.25, fine_bits)),
-            first_scatter: Const::new(in_fixed_point(FIRST_SCATTER, SCATTER.bits())),
+            first_scatter: Const::new(in_fixed_point(FIRST_SCATTER, SCATTER_FRACTION)),
             whole_run: Const::hex(unsigned(BLIND_RUN_BITS).max()),
         }
     }
@@ -147,6 +149,8 @@ impl Logic for Loops {
         let error = self.error.val();
         // Inverting stands in for negating, here and below.
         self.excess.next = if last { error } else { !error };
+        let size = if error < 0 { !error } else { error };
+        self.scatter_change.next = size - (self.scatter.val() >> self.scatter_shift.val());
 
         // The phase. Each gear takes half as much of the error as the one before.
         let whole = error << self.phase_fraction.val();
@@ -172,9 +176,7 @@ impl Logic for Loops {
         let swing_change = if second_agrees && third_agrees { geared << 1 } else { geared };
         self.stepped_timing.next = self.timing.val() - excess;
         if stage.get_bit(2) && (is_fast || self.held_gear.val() == Gear::Slow) {
-            let size = if error < 0 { !error } else { error };
-            self.scatter.next =
-                self.scatter.val() + size - (self.scatter.val() >> self.scatter_shift.val());
+            self.scatter.next = self.scatter.val() + self.scatter_change.val();
             self.frequency.next = self.frequency.val()
                 + if is_fast { error << self.fast_frequency.val() } else { error };
             let is_blind = bits == 0 || bits == self.whole_run.val();

@@ -4,8 +4,9 @@ use super::formats::{CLOCKS_PER_BIT, SAMPLE, TIMING, in_fixed_point};
 use crate::method::{MATCHED_PULSE_BITS, SAMPLES_PER_BIT, pulse};
 
 const TAPS: usize = CLOCKS_PER_BIT;
-/// There is a set of weights for each 1/2^FRACTION_BITS of a sample.
-const FRACTION_BITS: usize = 2;
+/// There is a set of weights for each 1/2^FRACTION_BITS of a sample. With so many, the table goes into
+/// block RAM, and costs no logic.
+const FRACTION_BITS: usize = 3;
 /// Of the weights, whose largest is 1.
 const WEIGHT_BITS: usize = 10;
 /// The weights add up to 4.65, so this leaves a gain of 1.16 and needs one more bit.
@@ -13,7 +14,7 @@ const DROPPED_BITS: usize = WEIGHT_BITS + 2;
 /// Clocks from a tap's address to its product: the RAM's register, `operand` and `product`.
 const TO_PRODUCT: usize = 3;
 
-/// The matched filter, which gives one value for each bit, at any timing to a sixteenth of a bit.
+/// The matched filter, which gives one value for each bit, at any timing to 1/32 of a bit.
 ///
 /// After a restart it rests for 64 clocks, so that its window holds only samples that came since. It
 /// then takes a window every 16 clocks. With a timing of 0, the window's middle lies 8.5 samples before

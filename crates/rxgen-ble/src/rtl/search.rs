@@ -13,12 +13,13 @@ use crate::standard::ADDRESS_BITS;
 
 /// Fraction bits of the filter's weights.
 const WEIGHT_BITS: usize = 10;
-/// As many as fit between two values.
-const CORDIC_STEPS: usize = CLOCKS_PER_STEP - 1;
+/// Of the CORDICs. The samples' angles are coarse; the sums' have as many as fit between two.
+const SAMPLE_STEPS: usize = COARSE_ANGLE.bits();
+const SUM_STEPS: usize = CLOCKS_PER_STEP - 1;
 
 /// Finds what may be an access address, with its carrier offset, its timing and its level.
 ///
-/// Samples come 4 clocks apart. Latency: 50 clocks from the sample that ends the filter's window at the
+/// Samples come 4 clocks apart. Latency: 47 clocks from the sample that ends the filter's window at the
 /// peak. The address ends in the middle of that window, and `timing` later.
 #[derive(Module)]
 pub struct AddressSearch {
@@ -47,7 +48,8 @@ pub struct AddressSearch {
 impl AddressSearch {
     /// A peak shows only with the next value.
     pub const LATENCY: usize = StridedFir::latency_for(SEARCH_TAPS)
-        + 2 * Cordic::latency_for(CORDIC_STEPS)
+        + Cordic::latency_for(SAMPLE_STEPS)
+        + Cordic::latency_for(SUM_STEPS)
         + AddressCorrelator::LATENCY
         + SEARCH_STRIDE * CLOCKS_PER_SAMPLE
         + PeakPicker::LATENCY;
@@ -56,7 +58,7 @@ impl AddressSearch {
 impl Default for AddressSearch {
     fn default() -> Self {
         let weights = search_weights().map(|weight| in_fixed_point(weight, WEIGHT_BITS));
-        let sample_polar = Cordic::new(SAMPLE, COARSE_ANGLE.bits(), CORDIC_STEPS);
+        let sample_polar = Cordic::new(SAMPLE, COARSE_ANGLE.bits(), SAMPLE_STEPS);
         Self {
             samples: StreamIn::new(SAMPLE),
             access_address: Input::new(unsigned(ADDRESS_BITS)),
@@ -71,7 +73,7 @@ impl Default for AddressSearch {
             watch: LevelWatch::new(sample_polar.magnitude.format().bits()),
             sample_polar,
             correlator: AddressCorrelator::default(),
-            sum_polar: Cordic::new(AddressCorrelator::SUM, ANGLE.bits(), CORDIC_STEPS),
+            sum_polar: Cordic::new(AddressCorrelator::SUM, ANGLE.bits(), SUM_STEPS),
             picker: PeakPicker::default(),
             // Half a turn over two bits is a quarter of the bit rate, so the two have the same range.
             to_frequency: Const::count(FREQUENCY.bits() - ANGLE.bits()),

@@ -16,6 +16,8 @@ pub use self::survey::Survey;
 const PEAK: f64 = 32767.0 / 32768.0;
 /// Floats beyond this are unscaled counts, whose full scale is unknown.
 const LARGEST_SCALED: f64 = 2.0;
+/// A peak under 4 counts is no ADC's either: rounding to 16 bits would destroy the signal.
+const SMALLEST_SCALED: f64 = 4.0 / 32768.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
@@ -120,7 +122,8 @@ impl Source {
             let survey = source.stream(core, |_| Ok(()))?;
             let fitting = PEAK / survey.channel_peak;
             let is_unscaled = !is_audio && survey.input_peak > LARGEST_SCALED;
-            let may_fit = tuning.gain_db.is_none() && (core.front_end().is_none() || is_unscaled);
+            let is_from_adc = !is_unscaled && survey.input_peak >= SMALLEST_SCALED;
+            let may_fit = tuning.gain_db.is_none() && !(core.front_end().is_some() && is_from_adc);
             if may_fit && fitting.is_finite() {
                 source.gain = fitting;
             }
