@@ -5,7 +5,7 @@
 // Takes complex baseband samples at any level, and gives each packet's header, payload and CRC,
 // dewhitened, with its offset, level, quality and time. It finds the access address by correlation,
 // then detects coherently while it tracks the carrier, the clock and the modulation index. The
-// pipeline advances only with samples: a packet's last byte needs up to 184 samples after its end.
+// pipeline advances only with samples: a packet's last byte needs up to 188 samples after its end.
 //
 // Ports:
 //   in   1  clk              Clock, rising edge.
@@ -449,7 +449,7 @@ module ble_rx_ble_chain (
     reg is_noisy = 0;
     reg is_lost = 0;
     wire is_in_packet;
-    wire [11:0] scatter;
+    wire [10:0] scatter;
 
     wire [6:0] overrides_seed;
     wire [31:0] overrides_access_address;
@@ -462,7 +462,7 @@ module ble_rx_ble_chain (
     wire detector_bits_valid;
     wire detector_bits_data;
     wire signed [14:0] detector_frequency;
-    wire [11:0] detector_scatter;
+    wire [10:0] detector_scatter;
     wire check_is_confirming;
     wire check_known;
     wire [1:0] check_gear;
@@ -588,7 +588,7 @@ module ble_rx_ble_chain (
         end
 
         if (rst) begin
-            counter <= 32'd4294966932;
+            counter <= 32'd4294966929;
             is_unsure <= 0;
             is_noisy <= 0;
             is_lost <= 0;
@@ -1118,7 +1118,7 @@ module ble_rx_address_check (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    // High for one clock. The next bit is the last but one of the preamble.
+    // High for one clock. Three bits of the preamble come next.
     input  wire restart,
     // High for one clock with each value.
     input  wire bits_valid,
@@ -1140,8 +1140,10 @@ module ble_rx_address_check (
     localparam [1:0] GEAR_SETTLE = 1;
     localparam [1:0] GEAR_FAST = 2;
     localparam [1:0] GEAR_SLOW = 3;
-    localparam signed [1:0] FIRST_PLACE = -2;
+    localparam signed [2:0] FIRST_PLACE = -3;
     localparam signed [5:0] LAST_PLACE = 5'h1F;
+    localparam signed [0:0] FIRST_CHECKED_PLACE = -1;
+    localparam signed [0:0] SETTLE_PLACE = -1;
     localparam signed [2:0] FAST_PLACE = 2;
 
     // Of the next bit, from the start of the address.
@@ -1157,14 +1159,14 @@ module ble_rx_address_check (
     assign address = access_address;
     assign is_confirming_2 = is_confirming;
     assign is_promising = is_confirming_2 && place_2 > (LAST_PLACE >>> 1);
-    assign is_wrong = !place_2[5] && bits_data != known;
+    assign is_wrong = place_2 >= FIRST_CHECKED_PLACE && bits_data != known;
     assign gives_up = is_wrong && has_flaw;
     assign is_last = place_2 == LAST_PLACE;
 
     always @(posedge clk) if (ce) begin
         known <= place_2[5] ? (address[0] ^ place_2[0]) : (((address >> (place_2 & LAST_PLACE)) & 1) == 1);
         if (is_confirming_2) begin
-            gear <= place_2[5] ? GEAR_SEIZE : (place_2 < FAST_PLACE) ? GEAR_SETTLE : GEAR_FAST;
+            gear <= (place_2 < SETTLE_PLACE) ? GEAR_SEIZE : (place_2 < FAST_PLACE) ? GEAR_SETTLE : GEAR_FAST;
         end
         if (matched && is_noisy) begin
             gear <= GEAR_SLOW;
@@ -1194,7 +1196,7 @@ endmodule
 
 // Goes back to the start of an address that the search has found, and gives its bits and all that follow.
 //
-// The first bit is the last but one of the preamble. Samples come 4 clocks apart. Latency: 94 clocks
+// The first three bits end the preamble. Samples come 4 clocks apart. Latency: 94 clocks
 // from restart to the first bit; the others follow 16 clocks apart.
 module ble_rx_detector (
     input  wire clk,
@@ -1218,7 +1220,7 @@ module ble_rx_detector (
     // In 1/32768 of the bit rate.
     output reg  signed [14:0] frequency = 0,
     // In 1/4096 of a turn.
-    output wire [11:0] scatter
+    output wire [10:0] scatter
 );
     // Low bits of a frequency, which are left to the loops.
     localparam signed [4:0] RESIDUE_BITS = 9;
@@ -1246,7 +1248,7 @@ module ble_rx_detector (
     wire loops_bits_data;
     wire signed [13:0] loops_frequency;
     wire signed [11:0] loops_timing;
-    wire [11:0] loops_scatter;
+    wire [10:0] loops_scatter;
 
     ble_rx_delay delay (
         .clk(clk),
@@ -1367,7 +1369,7 @@ module ble_rx_loops (
     // In 1/2048 of a bit.
     output reg  signed [11:0] timing = 0,
     // The mean size of the errors, in 1/4096 of a turn.
-    output reg  [11:0] scatter = 0
+    output reg  [10:0] scatter = 0
 );
     localparam [1:0] GEAR_SEIZE = 0;
     localparam [1:0] GEAR_SETTLE = 1;
@@ -1401,6 +1403,7 @@ module ble_rx_loops (
     reg signed [7:0] difference = 0;
     reg signed [7:0] error = 0;
     reg signed [7:0] excess = 0;
+    reg signed [7:0] scatter_change = 0;
     // What the phase gains on ahead.
     reg signed [12:0] step = 0;
     wire signed [11:0] stepped_timing;
@@ -1413,6 +1416,7 @@ module ble_rx_loops (
     wire last;
     wire signed [5:0] shortfall_2;
     wire signed [7:0] error_2;
+    wire signed [7:0] size;
     wire signed [12:0] whole;
     wire signed [12:0] correction;
     wire [11:0] swing_2;
@@ -1423,7 +1427,6 @@ module ble_rx_loops (
     wire signed [9:0] geared;
     wire signed [10:0] swing_change;
     wire signed [12:0] stepped_timing_unclipped;
-    wire signed [7:0] size;
     wire is_blind;
 
     function signed [12:0] choose_correction(input [1:0] held_gear, input signed [12:0] whole);
@@ -1445,6 +1448,7 @@ module ble_rx_loops (
     assign last = bits[1];
     assign shortfall_2 = (newest == last) ? 0 : last ? SHORTFALL : -SHORTFALL;
     assign error_2 = error;
+    assign size = error_2[7] ? ~error_2 : error_2;
     assign whole = error_2 << PHASE_FRACTION;
     assign correction = choose_correction(held_gear, whole);
     assign swing_2 = swing >> FINE_TO_PHASE;
@@ -1459,7 +1463,6 @@ module ble_rx_loops (
             ? (((stepped_timing_unclipped >>> 11) == -1 && stepped_timing_unclipped != -2048) ? stepped_timing_unclipped : -2047)
         : ((stepped_timing_unclipped >>> 11) != 0) ? 2047
         : stepped_timing_unclipped;
-    assign size = error_2[7] ? ~error_2 : error_2;
     assign is_blind = bits == 0 || bits == WHOLE_RUN;
 
     always @(posedge clk) if (ce) begin
@@ -1474,6 +1477,7 @@ module ble_rx_loops (
         end
         error <= difference + shortfall_2;
         excess <= last ? error_2 : ~error_2;
+        scatter_change <= size - ($signed({1'b0, scatter}) >>> SCATTER_SHIFT);
         step <= correction + (newest ? $signed({1'b0, swing_2}) : ~$signed({1'b0, swing_2}));
         if (stage_2[2]) begin
             phase <= ahead + step;
@@ -1481,7 +1485,7 @@ module ble_rx_loops (
             ahead <= phase + (frequency >>> FINE_TO_PHASE);
         end
         if (stage_2[2] && (is_fast || held_gear == GEAR_SLOW)) begin
-            scatter <= $signed({1'b0, scatter}) + size - ($signed({1'b0, scatter}) >>> SCATTER_SHIFT);
+            scatter <= $signed({1'b0, scatter}) + scatter_change;
             frequency <= frequency + (is_fast ? (error_2 << FAST_FREQUENCY) : error_2);
             if (!is_blind && (second_agrees || third_agrees)) begin
                 swing <= $signed({1'b0, swing}) + swing_change;
@@ -1611,7 +1615,7 @@ module ble_rx_detector_polar (
     end
 endmodule
 
-// The matched filter, which gives one value for each bit, at any timing to a sixteenth of a bit.
+// The matched filter, which gives one value for each bit, at any timing to 1/32 of a bit.
 //
 // After a restart it rests for 64 clocks, so that its window holds only samples that came since. It
 // then takes a window every 16 clocks. With a timing of 0, the window's middle lies 8.5 samples before
@@ -1644,14 +1648,14 @@ module ble_rx_matched_filter (
     localparam signed [3:0] TAP_BITS = 4;
     // From timing to whole samples, and to the fraction.
     localparam signed [4:0] TO_SAMPLES = 9;
-    localparam signed [3:0] TO_FRACTION = 7;
+    localparam signed [3:0] TO_FRACTION = 6;
     localparam signed [4:0] DROPPED_BITS = 12;
 
     reg [4:0] head = 0;
     reg [4:0] cursor = 0;
     // The low 4 bits count the taps, and all of them the rest.
     reg [5:0] clock = 0;
-    reg [1:0] fraction = 0;
+    reg [2:0] fraction = 0;
     reg signed [15:0] operand_re = 0;
     reg signed [15:0] operand_im = 0;
     reg signed [11:0] weight = 0;
@@ -1668,7 +1672,7 @@ module ble_rx_matched_filter (
 
     wire signed [15:0] history_read_data_re;
     wire signed [15:0] history_read_data_im;
-    wire [5:0] weights_address;
+    wire [6:0] weights_address;
     wire [9:0] weights_data;
 
     ble_rx_matched_filter_history history (
@@ -1747,34 +1751,53 @@ module ble_rx_matched_filter_weights (
     input  wire clk,
     input  wire rst,
     input  wire ce,
-    input  wire [5:0] address,
+    input  wire [6:0] address,
     // The entry, one clock after its address.
     output reg  [9:0] data
 );
-    reg [9:0] entries [0:63];
+    reg [15:0] entries [0:127];
+    integer i;
     initial begin
-        entries[0] = 10'd0; entries[1] = 10'd0; entries[2] = 10'd0; entries[3] = 10'd23;
-        entries[4] = 10'd139; entries[5] = 10'd393; entries[6] = 10'd722; entries[7] = 10'd974;
-        entries[8] = 10'd1006; entries[9] = 10'd799; entries[10] = 10'd473; entries[11] = 10'd190;
-        entries[12] = 10'd41; entries[13] = 10'd2; entries[14] = 10'd0; entries[15] = 10'd0;
-        entries[16] = 10'd0; entries[17] = 10'd0; entries[18] = 10'd0; entries[19] = 10'd12;
-        entries[20] = 10'd98; entries[21] = 10'd318; entries[22] = 10'd640; entries[23] = 10'd927;
-        entries[24] = 10'd1022; entries[25] = 10'd868; entries[26] = 10'd556; entries[27] = 10'd250;
-        entries[28] = 10'd65; entries[29] = 10'd5; entries[30] = 10'd0; entries[31] = 10'd0;
-        entries[32] = 10'd0; entries[33] = 10'd0; entries[34] = 10'd0; entries[35] = 10'd5;
-        entries[36] = 10'd65; entries[37] = 10'd250; entries[38] = 10'd556; entries[39] = 10'd868;
-        entries[40] = 10'd1022; entries[41] = 10'd927; entries[42] = 10'd640; entries[43] = 10'd318;
-        entries[44] = 10'd98; entries[45] = 10'd12; entries[46] = 10'd0; entries[47] = 10'd0;
-        entries[48] = 10'd0; entries[49] = 10'd0; entries[50] = 10'd0; entries[51] = 10'd2;
-        entries[52] = 10'd41; entries[53] = 10'd190; entries[54] = 10'd473; entries[55] = 10'd799;
-        entries[56] = 10'd1006; entries[57] = 10'd974; entries[58] = 10'd722; entries[59] = 10'd393;
-        entries[60] = 10'd139; entries[61] = 10'd23; entries[62] = 10'd0; entries[63] = 10'd0;
+        entries[0] = 16'd0; entries[1] = 16'd0; entries[2] = 16'd1; entries[3] = 16'd27;
+        entries[4] = 16'd151; entries[5] = 16'd412; entries[6] = 16'd742; entries[7] = 16'd983;
+        entries[8] = 16'd999; entries[9] = 16'd781; entries[10] = 16'd452; entries[11] = 16'd176;
+        entries[12] = 16'd36; entries[13] = 16'd1; entries[14] = 16'd0; entries[15] = 16'd0;
+        entries[16] = 16'd0; entries[17] = 16'd0; entries[18] = 16'd0; entries[19] = 16'd20;
+        entries[20] = 16'd128; entries[21] = 16'd373; entries[22] = 16'd702; entries[23] = 16'd963;
+        entries[24] = 16'd1011; entries[25] = 16'd817; entries[26] = 16'd494; entries[27] = 16'd204;
+        entries[28] = 16'd46; entries[29] = 16'd3; entries[30] = 16'd0; entries[31] = 16'd0;
+        entries[32] = 16'd0; entries[33] = 16'd0; entries[34] = 16'd0; entries[35] = 16'd14;
+        entries[36] = 16'd107; entries[37] = 16'd336; entries[38] = 16'd661; entries[39] = 16'd940;
+        entries[40] = 16'd1019; entries[41] = 16'd852; entries[42] = 16'd535; entries[43] = 16'd234;
+        entries[44] = 16'd58; entries[45] = 16'd4; entries[46] = 16'd0; entries[47] = 16'd0;
+        entries[48] = 16'd0; entries[49] = 16'd0; entries[50] = 16'd0; entries[51] = 16'd10;
+        entries[52] = 16'd89; entries[53] = 16'd300; entries[54] = 16'd619; entries[55] = 16'd914;
+        entries[56] = 16'd1023; entries[57] = 16'd884; entries[58] = 16'd577; entries[59] = 16'd266;
+        entries[60] = 16'd72; entries[61] = 16'd7; entries[62] = 16'd0; entries[63] = 16'd0;
+        entries[64] = 16'd0; entries[65] = 16'd0; entries[66] = 16'd0; entries[67] = 16'd7;
+        entries[68] = 16'd72; entries[69] = 16'd266; entries[70] = 16'd577; entries[71] = 16'd884;
+        entries[72] = 16'd1023; entries[73] = 16'd914; entries[74] = 16'd619; entries[75] = 16'd300;
+        entries[76] = 16'd89; entries[77] = 16'd10; entries[78] = 16'd0; entries[79] = 16'd0;
+        entries[80] = 16'd0; entries[81] = 16'd0; entries[82] = 16'd0; entries[83] = 16'd4;
+        entries[84] = 16'd58; entries[85] = 16'd234; entries[86] = 16'd535; entries[87] = 16'd852;
+        entries[88] = 16'd1019; entries[89] = 16'd940; entries[90] = 16'd661; entries[91] = 16'd336;
+        entries[92] = 16'd107; entries[93] = 16'd14; entries[94] = 16'd0; entries[95] = 16'd0;
+        entries[96] = 16'd0; entries[97] = 16'd0; entries[98] = 16'd0; entries[99] = 16'd3;
+        entries[100] = 16'd46; entries[101] = 16'd204; entries[102] = 16'd494; entries[103] = 16'd817;
+        entries[104] = 16'd1011; entries[105] = 16'd963; entries[106] = 16'd702; entries[107] = 16'd373;
+        entries[108] = 16'd128; entries[109] = 16'd20; entries[110] = 16'd0; entries[111] = 16'd0;
+        entries[112] = 16'd0; entries[113] = 16'd0; entries[114] = 16'd0; entries[115] = 16'd1;
+        entries[116] = 16'd36; entries[117] = 16'd176; entries[118] = 16'd452; entries[119] = 16'd781;
+        entries[120] = 16'd999; entries[121] = 16'd983; entries[122] = 16'd742; entries[123] = 16'd412;
+        entries[124] = 16'd151; entries[125] = 16'd27; entries[126] = 16'd1; entries[127] = 16'd0;
+        // Yosys 0.71 corrupts a table that leaves bits of an iCE40 RAM word undefined.
+        for (i = 0; i <= 127; i = i + 1) entries[i][15:10] = {6{i[0]}};
     end
     `ifndef SYNTHESIS
     initial data = 0;
     `endif
 
-    always @(posedge clk) if (ce) data <= entries[address];
+    always @(posedge clk) if (ce) data <= entries[address][9:0];
 endmodule
 
 // Block RAM with one write port and one read port.
@@ -1996,7 +2019,7 @@ module ble_rx_delay (
     // The delay has filled since reset.
     output reg  primed = 0
 );
-    localparam signed [8:0] LAST = 153;
+    localparam signed [8:0] LAST = 156;
     localparam signed [1:0] ZERO_RE = 0;
     localparam signed [1:0] ZERO_IM = 0;
 
@@ -2075,7 +2098,7 @@ endmodule
 
 // Finds what may be an access address, with its carrier offset, its timing and its level.
 //
-// Samples come 4 clocks apart. Latency: 50 clocks from the sample that ends the filter's window at the
+// Samples come 4 clocks apart. Latency: 47 clocks from the sample that ends the filter's window at the
 // peak. The address ends in the middle of that window, and timing later.
 module ble_rx_address_search (
     input  wire clk,
@@ -2745,7 +2768,7 @@ module ble_rx_address_search_sample_polar (
     // The value's size times 1.647.
     output wire [16:0] magnitude
 );
-    localparam signed [3:0] LAST_STEP = 6;
+    localparam signed [2:0] LAST_STEP = 3;
     localparam signed [6:0] HALF_TURN = -64;
     localparam signed [2:0] GUARD = 3;
 
@@ -2757,7 +2780,7 @@ module ble_rx_address_search_sample_polar (
     reg signed [6:0] turned = 0;
     // All ones while upward is negative.
     wire signed [0:0] sign;
-    reg [2:0] step = 0;
+    reg [1:0] step = 0;
     reg running = 0;
     wire is_below;
     wire signed [5:0] turn;
@@ -2765,7 +2788,7 @@ module ble_rx_address_search_sample_polar (
     wire signed [18:0] value_im;
 
     // For each step n: atan(2^-n), and then its negative.
-    function signed [5:0] arctangents(input [3:0] index);
+    function signed [5:0] arctangents(input [2:0] index);
         case (index)
             0: arctangents = 16;
             1: arctangents = -16;
@@ -2774,18 +2797,13 @@ module ble_rx_address_search_sample_polar (
             4: arctangents = 5;
             5: arctangents = -5;
             6: arctangents = 3;
-            7: arctangents = -3;
-            8: arctangents = 1;
-            9: arctangents = -1;
-            10: arctangents = 1;
-            11: arctangents = -1;
-            default: arctangents = 0;
+            default: arctangents = -3;
         endcase
     endfunction
 
     assign is_below = upward[21];
     assign sign = is_below;
-    assign turn = arctangents(4'd0 + ((step << 1) | is_below));
+    assign turn = arctangents(3'd0 + ((step << 1) | is_below));
     assign value_re = values_data_re << GUARD;
     assign value_im = values_data_im << GUARD;
     assign angle = turned >>> GUARD;
@@ -2794,7 +2812,7 @@ module ble_rx_address_search_sample_polar (
     always @(posedge clk) if (ce) begin
         done <= running && step == LAST_STEP;
         if (running) begin
-            across <= $signed({1'b0, across}) + ((upward >>> (4'd0 + (step << 1))) ^ sign);
+            across <= $signed({1'b0, across}) + ((upward >>> (3'd0 + (step << 1))) ^ sign);
             upward <= (upward + ($signed({1'b0, across}) ^ ~sign)) << 1;
             turned <= turned + turn;
             step <= step + 1;

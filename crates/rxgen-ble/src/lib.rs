@@ -52,7 +52,8 @@ impl Core for Ble {
             pass_hz: 0.6 * bit_rate,
             stop_hz: 2.1 * bit_rate,
             rejection_db: 60.0,
-            bit_rate,
+            // The DC canceller's blocks then outlast a bare carrier, and two still fit between packets.
+            bit_rate: bit_rate / 8.0,
             bears_tones: false,
             admits_neighbours: true,
         })

@@ -36,9 +36,10 @@ pub const RISE_BITS: usize = 2 * FADE_BITS;
 pub const MATCHED_PULSE_BITS: f64 = 3.1;
 /// The place, before the access address, of the first bit at whose end the detector looks.
 pub const FIRST_PLACE: i64 = -3;
-/// The first whose decision must be right. An address that differs in its bit 0 shows only here,
-/// since its preamble differs too.
-pub const FIRST_CHECKED_PLACE: i64 = -1;
+/// An address that differs in its bit 0 has the other preamble too, and so shows only as a step of a
+/// quarter turn near its start. Before this place, an error of half that is a flaw in the address.
+pub const STEP_PLACE: i64 = 4;
+pub const ASTRAY: f64 = 0.125;
 /// Where the tone changes, the filtered phase stops short by this much.
 pub const SHORTFALL: f64 = 26.0 / 256.0;
 /// In a run of so many equal bits, the index and the timing cannot be told from the carrier.
@@ -70,7 +71,7 @@ pub enum Gear {
 
 impl Gear {
     /// The places in the access address from which `Settle` and `Fast` hold.
-    pub const SETTLE_PLACE: i64 = FIRST_CHECKED_PLACE;
+    pub const SETTLE_PLACE: i64 = -1;
     pub const FAST_PLACE: i64 = 2;
 
     /// The phase takes 2^-shift of each error.

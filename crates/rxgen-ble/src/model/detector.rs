@@ -17,6 +17,8 @@ const LAG_SAMPLES: f64 = 43.0 * BIT_SAMPLES;
 
 /// Angles are in turns.
 pub struct Detector {
+    /// The latest error, and the mean size of all.
+    pub error: f64,
     pub scatter: f64,
     /// Where the next bit ends, in samples since reset.
     end: f64,
@@ -43,6 +45,7 @@ fn share(shift: usize) -> f64 {
 impl Detector {
     pub fn new(candidate: Candidate) -> Self {
         Self {
+            error: 0.0,
             scatter: FIRST_SCATTER,
             end: candidate.end + (FIRST_PLACE + 1 - ADDRESS_BITS as i64) as f64 * BIT_SAMPLES,
             tuning: candidate.frequency,
@@ -86,7 +89,7 @@ impl Detector {
         let [sign, last, second, third, ..] = self.signs;
         let error = wrapped(self.angle - self.phase + SHORTFALL * (last - sign) / 2.0);
         self.phase += share(gear.phase_shift()) * error + self.residue + sign * self.swing;
-        (self.angle, self.end) = (angle, self.end + BIT_SAMPLES);
+        (self.error, self.angle, self.end) = (error, angle, self.end + BIT_SAMPLES);
         if let Some([frequency_shift, swing_shift]) = gear.slow_shifts() {
             self.residue += share(frequency_shift) * error;
             self.scatter += share(SCATTER_SHIFT) * (error.abs() - self.scatter);

@@ -13,8 +13,8 @@ use self::detector::Detector;
 use self::reader::Reader;
 use self::search::{Candidate, Search};
 use crate::method::{
-    CANDIDATE, FADE_BITS, FADE_DB, FIRST_CHECKED_PLACE, FIRST_PLACE, Gear, LOST_SCATTER,
-    NOISY_SCATTER, RISE_BITS, SAMPLES_PER_BIT, TAKEOVER, TAKEOVER_DB, UNSURE_SCATTER,
+    ASTRAY, CANDIDATE, FADE_BITS, FADE_DB, FIRST_PLACE, Gear, LOST_SCATTER, NOISY_SCATTER,
+    RISE_BITS, SAMPLES_PER_BIT, STEP_PLACE, TAKEOVER, TAKEOVER_DB, UNSURE_SCATTER,
 };
 use crate::options::Ble;
 use crate::ports;
@@ -33,6 +33,7 @@ struct Attempt {
     /// Of the next bit, from the start of the address.
     place: i64,
     wrong_bits: usize,
+    has_step: bool,
     is_noisy: bool,
     /// What the level is compared with, and for how long it has been far from that.
     level_dbfs: f64,
@@ -66,11 +67,13 @@ impl Attempt {
             _ if self.is_open() && self.is_noisy => Gear::Slow,
             _ => Gear::Fast,
         };
+        self.has_step |=
+            (0..STEP_PLACE).contains(&self.place) && self.detector.error.abs() >= ASTRAY;
         let bit = self.detector.detect(sample, known, gear);
         let scatter = self.detector.scatter;
         match known {
             Some(known) => {
-                self.wrong_bits += usize::from(self.place >= FIRST_CHECKED_PLACE && bit != known);
+                self.wrong_bits += usize::from(self.place >= 0 && bit != known);
                 self.is_noisy = scatter > NOISY_SCATTER;
             }
             None => self.reader.push(bit),
@@ -81,7 +84,10 @@ impl Attempt {
         }
         if self.reader.is_complete() {
             let is_unsure = scatter > UNSURE_SCATTER;
-            return Some(self.reader.check(is_unsure) && (is_unsure || self.wrong_bits == 0));
+            return Some(
+                self.reader.check(is_unsure)
+                    && (is_unsure || self.wrong_bits == 0 && !self.has_step),
+            );
         }
         (self.wrong_bits > 1 || self.is_open() && scatter > LOST_SCATTER).then_some(false)
     }
@@ -129,6 +135,7 @@ impl BleModel {
             reader: Reader::new(self.code),
             place: FIRST_PLACE,
             wrong_bits: 0,
+            has_step: false,
             is_noisy: false,
             level_dbfs: candidate.level_dbfs,
             changed_samples: 0,

@@ -1,6 +1,6 @@
 use rxgen_hdl::prelude::*;
 
-use crate::method::{FIRST_CHECKED_PLACE, FIRST_PLACE, Gear};
+use crate::method::{FIRST_PLACE, Gear, STEP_PLACE};
 use crate::standard::ADDRESS_BITS;
 
 /// Leads the loops through the known bits, and confirms the access address by their decisions.
@@ -14,6 +14,8 @@ pub struct AddressCheck {
     pub bits: StreamIn<bool>,
     pub access_address: Input,
     pub is_noisy: Input<bool>,
+    /// With a bit: the loops' last error was large.
+    pub is_astray: Input<bool>,
     /// The next bit is known.
     pub is_confirming: OutputReg<bool>,
     pub known: OutputReg<bool>,
@@ -22,13 +24,14 @@ pub struct AddressCheck {
     pub is_promising: Output<bool>,
     /// High for one clock.
     pub matched: OutputReg<bool>,
-    /// One decision was wrong.
+    /// One decision was wrong, or the phase stepped at the start of the address.
     pub has_flaw: OutputReg<bool>,
+    was_wrong: Reg<bool>,
     /// Of the next bit, from the start of the address.
     place: Reg,
     first_place: Const,
     last_place: Const,
-    first_checked_place: Const,
+    step_place: Const,
     settle_place: Const,
     fast_place: Const,
 }
@@ -41,16 +44,18 @@ impl Default for AddressCheck {
             bits: StreamIn::default(),
             access_address: Input::new(unsigned(ADDRESS_BITS)),
             is_noisy: Input::default(),
+            is_astray: Input::default(),
             is_confirming: OutputReg::default(),
             known: OutputReg::default(),
             gear: OutputReg::default(),
             is_promising: Output::default(),
             matched: OutputReg::default(),
             has_flaw: OutputReg::default(),
+            was_wrong: Reg::default(),
             place: Reg::new(Format::holding(FIRST_PLACE, last_place)),
             first_place: Const::new(FIRST_PLACE),
             last_place: Const::hex(last_place),
-            first_checked_place: Const::new(FIRST_CHECKED_PLACE),
+            step_place: Const::new(STEP_PLACE),
             settle_place: Const::new(Gear::SETTLE_PLACE),
             fast_place: Const::new(Gear::FAST_PLACE),
         }
@@ -86,13 +91,15 @@ impl Logic for AddressCheck {
         if self.restart.val() {
             self.is_confirming.next = true;
             self.has_flaw.next = false;
+            self.was_wrong.next = false;
             self.place.next = self.first_place.val();
         } else if is_confirming && self.bits.valid.val() {
-            let is_wrong =
-                place >= self.first_checked_place.val() && self.bits.data.val() != self.known.val();
-            let gives_up = is_wrong && self.has_flaw.val();
+            let is_wrong = place >= 0 && self.bits.data.val() != self.known.val();
+            let gives_up = is_wrong && self.was_wrong.val();
+            let is_step = place >= 0 && place < self.step_place.val() && self.is_astray.val();
             let is_last = place == self.last_place.val();
-            self.has_flaw.next = self.has_flaw.val() || is_wrong;
+            self.has_flaw.next = self.has_flaw.val() || is_wrong || is_step;
+            self.was_wrong.next = self.was_wrong.val() || is_wrong;
             self.is_confirming.next = !gives_up && !is_last;
             self.matched.next = !gives_up && is_last;
             self.place.next = place + 1;

@@ -108,6 +108,7 @@ impl Logic for BleChain {
         Stream::join(&mut detector.bits, &mut check.bits);
         check.restart.next = search.found.val();
         check.access_address.next = overrides.access_address.val();
+        check.is_astray.next = detector.is_astray.val();
         check.is_noisy.next = self.is_noisy.val();
 
         Stream::join(&mut detector.bits, &mut deframer.bits);

@@ -35,6 +35,8 @@ pub struct Detector {
     pub frequency: OutputReg,
     /// In 1/4096 of a turn.
     pub scatter: Output,
+    /// With a bit: the last error was an eighth of a turn or more.
+    pub is_astray: Output<bool>,
     delay: Delay<Iq>,
     /// By which the next sample is turned back.
     turn: Reg,
@@ -81,6 +83,7 @@ impl Default for Detector {
             bits: StreamThrough { valid: Output::default(), data: Output::default() },
             frequency: OutputReg::data(FREQUENCY.widened(1)),
             scatter: Output::new(SCATTER),
+            is_astray: Output::default(),
             delay: Delay::new(SAMPLE, Self::DELAY_SAMPLES),
             turn: Reg::new(unsigned(TABLE_BITS)),
             rotator: TableRotator::new(SAMPLE, TABLE_BITS, COSINE_BITS, COSINE_BITS - 1, SAMPLE),
@@ -120,6 +123,7 @@ impl Logic for Detector {
         self.loops.gear.next = self.gear.val();
         Stream::join(&mut self.loops.bits, &mut self.bits);
         self.frequency.next = (tuning << self.residue_bits.val()) + self.loops.frequency.val();
+        self.is_astray.next = self.loops.is_astray.val();
         self.scatter.next = self.loops.scatter.val();
     }
 }

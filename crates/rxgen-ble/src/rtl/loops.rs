@@ -1,7 +1,9 @@
 use rxgen_hdl::prelude::*;
 
 use super::formats::{ANGLE, FREQUENCY, SCATTER, SCATTER_FRACTION, TIMING, in_fixed_point};
-use crate::method::{BLIND_RUN_BITS, FIRST_SCATTER, Gear, SCATTER_SHIFT, SHORTFALL, TIMING_SHIFT};
+use crate::method::{
+    ASTRAY, BLIND_RUN_BITS, FIRST_SCATTER, Gear, SCATTER_SHIFT, SHORTFALL, TIMING_SHIFT,
+};
 
 /// Bits below an angle's: of the phase, and of the frequency and the swing.
 const PHASE_FRACTION: usize = 5;
@@ -31,6 +33,8 @@ pub struct Loops {
     pub timing: OutputReg,
     /// The mean size of the errors, in 1/4096 of a turn.
     pub scatter: OutputReg,
+    /// The error was an eighth of a turn or more. It holds until after the next bit.
+    pub is_astray: OutputReg<bool>,
     /// Bit n: an angle came n + 1 clocks ago.
     stage: Reg,
     held_gear: Reg<Gear>,
@@ -53,6 +57,7 @@ pub struct Loops {
     step: Reg,
     stepped_timing: Narrow,
     shortfall: Const,
+    astray: Const,
     phase_fraction: Const,
     fine_to_phase: Const,
     /// Shifts to the left that give an error its gain in the fast gear. The slow one needs none.
@@ -88,6 +93,7 @@ impl Default for Loops {
             frequency: OutputReg::new(FREQUENCY),
             timing: OutputReg::new(TIMING),
             scatter: OutputReg::new(SCATTER),
+            is_astray: OutputReg::default(),
             stage: Reg::new(unsigned(3)),
             held_gear: Reg::default(),
             last_angle: Reg::data(ANGLE),
@@ -103,6 +109,7 @@ impl Default for Loops {
             step: Reg::data(phase),
             stepped_timing: Narrow::new(0, TIMING),
             shortfall: Const::new(in_fixed_point(SHORTFALL, ANGLE.bits())),
+            astray: Const::new(in_fixed_point(ASTRAY, ANGLE.bits())),
             phase_fraction: Const::count(PHASE_FRACTION),
             fine_to_phase: Const::count(FINE_FRACTION - PHASE_FRACTION),
             fast_frequency,
@@ -150,6 +157,7 @@ impl Logic for Loops {
         // Inverting stands in for negating, here and below.
         self.excess.next = if last { error } else { !error };
         let size = if error < 0 { !error } else { error };
+        self.is_astray.next = size >= self.astray.val();
         self.scatter_change.next = size - (self.scatter.val() >> self.scatter_shift.val());
 
         // The phase. Each gear takes half as much of the error as the one before.

@@ -11,33 +11,39 @@ use crate::rig::{ADDRESSES, code, sealed};
 fn the_check_bears_one_wrong_decision_and_shifts_the_gears() {
     let mut block = Bench::new(AddressCheck::default());
     let wrong = prop::collection::btree_set(FIRST_PLACE..32, 0..4);
-    for_all(40, (any::<u32>(), wrong, any::<bool>()), |(address, wrong, is_noisy)| {
-        (block.access_address.next, block.is_noisy.next) = (address.into(), is_noisy);
-        block.restart.next = true;
-        block.clock();
-        block.restart.next = false;
-        for place in FIRST_PLACE..32 {
-            block.bits.offer(None);
-            (0..2).for_each(|_| block.clock());
-            let flaws = wrong.range(-1..).filter(|&&earlier| earlier < place).count();
-            assert_eq!(block.is_confirming.val(), flaws < 2);
-            if flaws < 2 {
-                let gear = [Gear::Seize, Gear::Settle, Gear::Fast]
-                    [usize::from(place >= -1) + usize::from(place >= 2)];
-                assert_eq!(
-                    (block.known.val(), block.gear.val()),
-                    (known_bit(address, place), gear)
-                );
-            }
-            block.bits.offer(Some(known_bit(address, place) ^ wrong.contains(&place)));
+    for_all(
+        40,
+        (any::<u32>(), wrong, any::<bool>(), -3..12_i64),
+        |(address, wrong, is_noisy, astray)| {
+            (block.access_address.next, block.is_noisy.next) = (address.into(), is_noisy);
+            block.restart.next = true;
             block.clock();
-        }
-        let flaws = wrong.range(-1..).count();
-        assert_eq!((block.matched.val(), block.has_flaw.val()), (flaws < 2, flaws > 0));
-        block.bits.offer(None);
-        block.clock();
-        assert_eq!(block.gear.val() == Gear::Slow, flaws < 2 && is_noisy);
-    });
+            block.restart.next = false;
+            for place in FIRST_PLACE..32 {
+                block.bits.offer(None);
+                (0..2).for_each(|_| block.clock());
+                let flaws = wrong.range(0..).filter(|&&earlier| earlier < place).count();
+                assert_eq!(block.is_confirming.val(), flaws < 2);
+                if flaws < 2 {
+                    let gear = [Gear::Seize, Gear::Settle, Gear::Fast]
+                        [usize::from(place >= -1) + usize::from(place >= 2)];
+                    assert_eq!(
+                        (block.known.val(), block.gear.val()),
+                        (known_bit(address, place), gear)
+                    );
+                }
+                block.is_astray.next = place == astray;
+                block.bits.offer(Some(known_bit(address, place) ^ wrong.contains(&place)));
+                block.clock();
+            }
+            let flaws = wrong.range(0..).count();
+            let has_flaw = flaws > 0 || (0..4).contains(&astray);
+            assert_eq!((block.matched.val(), block.has_flaw.val()), (flaws < 2, has_flaw));
+            block.bits.offer(None);
+            block.clock();
+            assert_eq!(block.gear.val() == Gear::Slow, flaws < 2 && is_noisy);
+        },
+    );
 }
 
 fn mirrored(crc_init: u32) -> i64 {

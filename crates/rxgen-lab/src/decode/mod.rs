@@ -23,7 +23,7 @@ const SMALLEST_SCALED: f64 = 4.0 / 32768.0;
 pub struct Tuning {
     pub offset_hz: f64,
     pub swap_iq: bool,
-    /// None fits a file's peak to full scale, and is 0 dB for a pipe or a core with a front end.
+    /// None fits a file's peak to full scale, and is 0 dB for a pipe, and for an ADC's own samples.
     pub gain_db: Option<f64>,
 }
 
