@@ -463,6 +463,7 @@ module ble_rx_ble_chain (
     wire detector_bits_data;
     wire signed [14:0] detector_frequency;
     wire [10:0] detector_scatter;
+    wire detector_is_astray;
     wire check_is_confirming;
     wire check_known;
     wire [1:0] check_gear;
@@ -522,7 +523,8 @@ module ble_rx_ble_chain (
         .bits_valid(detector_bits_valid),
         .bits_data(detector_bits_data),
         .frequency(detector_frequency),
-        .scatter(detector_scatter)
+        .scatter(detector_scatter),
+        .is_astray(detector_is_astray)
     );
 
     ble_rx_address_check check (
@@ -534,6 +536,7 @@ module ble_rx_ble_chain (
         .bits_data(detector_bits_data),
         .access_address(overrides_access_address),
         .is_noisy(is_noisy),
+        .is_astray(detector_is_astray),
         .is_confirming(check_is_confirming),
         .known(check_known),
         .gear(check_gear),
@@ -1125,6 +1128,8 @@ module ble_rx_address_check (
     input  wire bits_data,
     input  wire [31:0] access_address,
     input  wire is_noisy,
+    // With a bit: the loops' last error was large.
+    input  wire is_astray,
     // The next bit is known.
     output reg  is_confirming = 0,
     output reg  known = 0,
@@ -1133,7 +1138,7 @@ module ble_rx_address_check (
     output wire is_promising,
     // High for one clock.
     output reg  matched = 0,
-    // One decision was wrong.
+    // One decision was wrong, or the phase stepped at the start of the address.
     output reg  has_flaw = 0
 );
     localparam [1:0] GEAR_SEIZE = 0;
@@ -1142,10 +1147,11 @@ module ble_rx_address_check (
     localparam [1:0] GEAR_SLOW = 3;
     localparam signed [2:0] FIRST_PLACE = -3;
     localparam signed [5:0] LAST_PLACE = 5'h1F;
-    localparam signed [0:0] FIRST_CHECKED_PLACE = -1;
+    localparam signed [3:0] STEP_PLACE = 4;
     localparam signed [0:0] SETTLE_PLACE = -1;
     localparam signed [2:0] FAST_PLACE = 2;
 
+    reg was_wrong = 0;
     // Of the next bit, from the start of the address.
     reg signed [5:0] place = 0;
     wire signed [5:0] place_2;
@@ -1153,14 +1159,16 @@ module ble_rx_address_check (
     wire is_confirming_2;
     wire is_wrong;
     wire gives_up;
+    wire is_step;
     wire is_last;
 
     assign place_2 = place;
     assign address = access_address;
     assign is_confirming_2 = is_confirming;
     assign is_promising = is_confirming_2 && place_2 > (LAST_PLACE >>> 1);
-    assign is_wrong = place_2 >= FIRST_CHECKED_PLACE && bits_data != known;
-    assign gives_up = is_wrong && has_flaw;
+    assign is_wrong = !place_2[5] && bits_data != known;
+    assign gives_up = is_wrong && was_wrong;
+    assign is_step = !place_2[5] && place_2 < STEP_PLACE && is_astray;
     assign is_last = place_2 == LAST_PLACE;
 
     always @(posedge clk) if (ce) begin
@@ -1175,9 +1183,11 @@ module ble_rx_address_check (
         if (restart) begin
             is_confirming <= 1'b1;
             has_flaw <= 1'b0;
+            was_wrong <= 1'b0;
             place <= FIRST_PLACE;
         end else if (is_confirming_2 && bits_valid) begin
-            has_flaw <= has_flaw || is_wrong;
+            has_flaw <= has_flaw || is_wrong || is_step;
+            was_wrong <= was_wrong || is_wrong;
             is_confirming <= !gives_up && !is_last;
             matched <= !gives_up && is_last;
             place <= place_2 + 1;
@@ -1189,6 +1199,7 @@ module ble_rx_address_check (
             gear <= 0;
             matched <= 0;
             has_flaw <= 0;
+            was_wrong <= 0;
             place <= 0;
         end
     end
@@ -1220,7 +1231,9 @@ module ble_rx_detector (
     // In 1/32768 of the bit rate.
     output reg  signed [14:0] frequency = 0,
     // In 1/4096 of a turn.
-    output wire [10:0] scatter
+    output wire [10:0] scatter,
+    // With a bit: the last error was an eighth of a turn or more.
+    output wire is_astray
 );
     // Low bits of a frequency, which are left to the loops.
     localparam signed [4:0] RESIDUE_BITS = 9;
@@ -1249,6 +1262,7 @@ module ble_rx_detector (
     wire signed [13:0] loops_frequency;
     wire signed [11:0] loops_timing;
     wire [10:0] loops_scatter;
+    wire loops_is_astray;
 
     ble_rx_delay delay (
         .clk(clk),
@@ -1318,7 +1332,8 @@ module ble_rx_detector (
         .bits_data(loops_bits_data),
         .frequency(loops_frequency),
         .timing(loops_timing),
-        .scatter(loops_scatter)
+        .scatter(loops_scatter),
+        .is_astray(loops_is_astray)
     );
 
     assign tuning = first_frequency >>> RESIDUE_BITS;
@@ -1326,6 +1341,7 @@ module ble_rx_detector (
     assign loops_first_frequency = first_frequency & ((1 << RESIDUE_BITS) - 1);
     assign bits_valid = loops_bits_valid;
     assign bits_data = loops_bits_data;
+    assign is_astray = loops_is_astray;
     assign scatter = loops_scatter;
 
     always @(posedge clk) if (ce) begin
@@ -1369,13 +1385,16 @@ module ble_rx_loops (
     // In 1/2048 of a bit.
     output reg  signed [11:0] timing = 0,
     // The mean size of the errors, in 1/4096 of a turn.
-    output reg  [10:0] scatter = 0
+    output reg  [10:0] scatter = 0,
+    // The error was an eighth of a turn or more. It holds until after the next bit.
+    output reg  is_astray = 0
 );
     localparam [1:0] GEAR_SEIZE = 0;
     localparam [1:0] GEAR_SETTLE = 1;
     localparam [1:0] GEAR_FAST = 2;
     localparam [1:0] GEAR_SLOW = 3;
     localparam signed [5:0] SHORTFALL = 26;
+    localparam signed [6:0] ASTRAY = 32;
     localparam signed [3:0] PHASE_FRACTION = 5;
     localparam signed [2:0] FINE_TO_PHASE = 2;
     // Shifts to the left that give an error its gain in the fast gear. The slow one needs none.
@@ -1477,6 +1496,7 @@ module ble_rx_loops (
         end
         error <= difference + shortfall_2;
         excess <= last ? error_2 : ~error_2;
+        is_astray <= size >= ASTRAY;
         scatter_change <= size - ($signed({1'b0, scatter}) >>> SCATTER_SHIFT);
         step <= correction + (newest ? $signed({1'b0, swing_2}) : ~$signed({1'b0, swing_2}));
         if (stage_2[2]) begin
@@ -1509,6 +1529,7 @@ module ble_rx_loops (
             frequency <= 0;
             timing <= 0;
             scatter <= 0;
+            is_astray <= 0;
             stage <= 0;
             held_gear <= 0;
         end
