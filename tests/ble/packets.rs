@@ -67,10 +67,13 @@ fn any_wrong_bit_fails_a_clean_packet() {
 #[test]
 fn a_clean_packet_with_a_similar_address_is_never_good() {
     for pattern in [0b1_u32, 0b11, 0b101] {
-        for place in (0..32).step_by(3).chain([31]) {
+        for place in 0..32 {
             let other = Code { access_address: code().access_address ^ pattern << place, ..code() };
-            let frames = outcomes(&signal(other.bits(Phy::OneMega, &pdu(6)), 0.1));
-            assert!(frames.iter().all(Option::is_none), "{pattern:b} at {place}");
+            let samples = signal(other.bits(Phy::OneMega, &pdu(6)), 0.1);
+            for engine in [EngineKind::Model, EngineKind::Rtl] {
+                let frames = frames_from(engine, &design(), &samples);
+                assert!(frames.iter().all(|frame| !frame.ok), "{pattern:b} at {place}");
+            }
         }
     }
 }
