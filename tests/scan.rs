@@ -75,6 +75,7 @@ fn a_known_framing_is_proposed_where_its_check_holds() {
         ("ais", "command", "decode ais"),
         ("wmbus", "checked_command", "decode wmbus"),
         ("zigbee", "checked_command", "decode zigbee"),
+        ("ble --set channel=21", "checked_command", "--set channel=21"),
     ] {
         let sent = workspace.json(&format!(
             "signal {name} --out a.sigmf-meta --rate 4M --offset 200k --ppm 0 --ebn0 30 --frames 2"

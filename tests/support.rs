@@ -125,7 +125,8 @@ pub fn device_cases() -> Option<Vec<Case>> {
 
 /// How many of the frames that `signal` printed are not among those of `decode`.
 pub fn count_lost(sent: &[Value], received: &[Value]) -> usize {
-    let bytes = |frame: &Value| frame.get("psdu").unwrap_or(&frame["payload"]).clone();
+    let bytes =
+        |frame: &Value| frame.get("psdu").or(frame.get("pdu")).unwrap_or(&frame["payload"]).clone();
     let received: Vec<Value> = received.iter().map(bytes).collect();
     sent.iter().filter(|frame| !received.contains(&bytes(frame))).count()
 }

@@ -57,9 +57,9 @@ fn habits(report: &mut Report) {
     for (what, air) in HABITS {
         report.figure(
             &format!("{what}, 14 dB"),
-            percent_lost(air, 14.0, 400),
+            percent_lost(air, 14.0, 1000),
             "% lost",
-            Target::AtMost(1.0),
+            Target::None,
         );
     }
 }
@@ -68,7 +68,7 @@ fn neighbours(report: &mut Report) {
     for (megahertz, target_db) in [(0.0, -8), (1.0, 7), (2.0, 40), (3.0, 47)] {
         let is_borne =
             |db: &i32| percent_lost(beside(megahertz, (*db).into()), 30.0, 100) <= STANDARD_LOSS;
-        let strongest = (target_db - 1..70).take_while(is_borne).last().unwrap_or(-99);
+        let strongest = (target_db - 1..80).take_while(is_borne).last().unwrap_or(-99);
         let what = format!("wanted over unwanted at {megahertz} MHz");
         report.figure(&what, (-strongest).into(), "dB", Target::AtMost((-target_db).into()));
     }

@@ -17,6 +17,7 @@ use rxgen_receiver::{
 };
 
 use self::method::{FADE_BITS, SAMPLES_PER_BIT};
+pub use self::model::advertising_index;
 pub use self::options::Ble;
 use self::options::{ACCESS_ADDRESS, CHANNEL, CRC_INIT, PHY, WHITENING, complete};
 

@@ -50,9 +50,9 @@ pub const TIMING_SHIFT: usize = 3;
 /// The scatter is the mean size of the phase error, over about 2^SCATTER_SHIFT bits.
 pub const SCATTER_SHIFT: usize = 4;
 pub const FIRST_SCATTER: f64 = 0.018;
-/// Above this, which is an Eb/N0 under about 14 dB, a single decision may be wrong.
+/// Above this, which is an Eb/N0 under about 14 dB, a packet's last bit may be wrong.
 pub const UNSURE_SCATTER: f64 = 0.020;
-/// Above this, under about 10 dB, slow loops gain more than they lose.
+/// Above this, under about 10 dB, slow loops gain more than they lose, and any decision may be wrong.
 pub const NOISY_SCATTER: f64 = 0.027;
 /// Between the weakest signal's 0.05 and noise's 0.12.
 pub const LOST_SCATTER: f64 = 0.08;

@@ -11,6 +11,7 @@ use rxgen_receiver::{Core, Drive, Event, Frame, Model};
 
 use self::detector::Detector;
 use self::reader::Reader;
+pub use self::reader::advertising_index;
 use self::search::{Candidate, Search};
 use crate::method::{
     ASTRAY, CANDIDATE, FADE_BITS, FADE_DB, FIRST_PLACE, Gear, LOST_SCATTER, NOISY_SCATTER,
@@ -34,7 +35,7 @@ struct Attempt {
     place: i64,
     wrong_bits: usize,
     has_step: bool,
-    is_noisy: bool,
+    is_slow: bool,
     /// What the level is compared with, and for how long it has been far from that.
     level_dbfs: f64,
     changed_samples: usize,
@@ -45,6 +46,10 @@ struct Attempt {
 impl Attempt {
     fn is_open(&self) -> bool {
         self.place >= ADDRESS_BITS as i64
+    }
+
+    fn has_flaw(&self) -> bool {
+        self.wrong_bits > 0 || self.has_step
     }
 
     /// Takes the level at each sample.
@@ -64,7 +69,7 @@ impl Attempt {
         let gear = match self.place {
             ..Gear::SETTLE_PLACE => Gear::Seize,
             Gear::SETTLE_PLACE..Gear::FAST_PLACE => Gear::Settle,
-            _ if self.is_open() && self.is_noisy => Gear::Slow,
+            _ if self.is_open() && self.is_slow => Gear::Slow,
             _ => Gear::Fast,
         };
         self.has_step |=
@@ -74,7 +79,7 @@ impl Attempt {
         match known {
             Some(known) => {
                 self.wrong_bits += usize::from(self.place >= 0 && bit != known);
-                self.is_noisy = scatter > NOISY_SCATTER;
+                self.is_slow = scatter > NOISY_SCATTER && !self.has_flaw();
             }
             None => self.reader.push(bit),
         }
@@ -83,11 +88,8 @@ impl Attempt {
             self.frequency = self.detector.frequency();
         }
         if self.reader.is_complete() {
-            let is_unsure = scatter > UNSURE_SCATTER;
-            return Some(
-                self.reader.check(is_unsure)
-                    && (is_unsure || self.wrong_bits == 0 && !self.has_step),
-            );
+            let is_checked = self.reader.check(scatter > UNSURE_SCATTER);
+            return Some(is_checked && (scatter > NOISY_SCATTER || !self.has_flaw()));
         }
         (self.wrong_bits > 1 || self.is_open() && scatter > LOST_SCATTER).then_some(false)
     }
@@ -136,7 +138,7 @@ impl BleModel {
             place: FIRST_PLACE,
             wrong_bits: 0,
             has_step: false,
-            is_noisy: false,
+            is_slow: false,
             level_dbfs: candidate.level_dbfs,
             changed_samples: 0,
             frequency: 0.0,

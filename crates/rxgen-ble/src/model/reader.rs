@@ -1,6 +1,7 @@
 //! From the bits after an access address to a checked packet.
 
-use crate::standard::{CRC_OCTETS, Code, LENGTH_BYTE};
+use crate::options::Ble;
+use crate::standard::{ADDRESS_BITS, CHANNELS, CRC_OCTETS, Code, LENGTH_BYTE, known_bit};
 
 /// In its byte.
 const LAST_BIT: u8 = 0x80;
@@ -43,4 +44,22 @@ impl Reader {
         }
         *received == crc
     }
+}
+
+/// The channel whose whitening makes a good advertisement of these bits, which may begin before it.
+pub fn advertising_index(bits: &[bool]) -> Option<usize> {
+    let usual = Ble::default().centre;
+    let is_address = |window: &[bool]| {
+        (0..).zip(window).all(|(place, &bit)| bit == known_bit(usual.access_address, place))
+    };
+    let rest = &bits[bits.windows(ADDRESS_BITS).position(is_address)? + ADDRESS_BITS..];
+    (0..CHANNELS).find(|&index| {
+        let mut reader = Reader::new(Code { index, ..usual });
+        // The last bit may be missing; the check supplies it.
+        let is_whole = rest.iter().chain(&[false]).any(|&bit| {
+            reader.push(bit);
+            reader.is_complete()
+        });
+        is_whole && reader.check(true)
+    })
 }

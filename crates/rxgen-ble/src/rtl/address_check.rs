@@ -82,7 +82,8 @@ impl Logic for AddressCheck {
                 Gear::Fast
             };
         }
-        if self.matched.val() && self.is_noisy.val() {
+        // A flaw raises the scatter by itself.
+        if self.matched.val() && self.is_noisy.val() && !self.has_flaw.val() {
             self.gear.next = Gear::Slow;
         }
         self.is_promising.next = is_confirming && place > (self.last_place.val() >> 1);

@@ -113,7 +113,8 @@ impl Logic for BleChain {
 
         Stream::join(&mut detector.bits, &mut deframer.bits);
         deframer.matched.next = check.matched.val();
-        deframer.has_flaw.next = check.has_flaw.val();
+        // Only noise excuses a flaw in the address.
+        deframer.is_foreign.next = check.has_flaw.val() && !self.is_noisy.val();
         deframer.is_unsure.next = self.is_unsure.val();
         deframer.cut.next =
             check.is_confirming.val() || self.is_lost.val() || search.has_faded.val();

@@ -11,8 +11,7 @@ use crate::standard::{CRC_OCTETS, LENGTH, OCTETS, whitening};
 /// Gives the PDU and the CRC that follow an access address, dewhitened and checked.
 ///
 /// A transmitter may stop as its last bit ends, which leaves that bit a quarter of the others' margin.
-/// So on a weak signal, a CRC that is wrong in that bit alone is put right. On a strong one, a flaw in
-/// the address fails the packet.
+/// So on a weak signal, a CRC that is wrong in that bit alone is put right.
 ///
 /// Bits come at least 4 clocks apart. Latency: 1 clock from the first byte's last bit to the start, and
 /// 2 from the packet's last bit to its last byte.
@@ -21,8 +20,9 @@ pub struct PduDeframer {
     pub bits: StreamIn<bool>,
     /// High for one clock: an access address has ended.
     pub matched: Input<bool>,
-    pub has_flaw: Input<bool>,
-    /// The signal is so weak that a single decision may be wrong.
+    /// The address was probably another, which fails the packet whatever its CRC.
+    pub is_foreign: Input<bool>,
+    /// The signal is so weak that its last bit may be wrong.
     pub is_unsure: Input<bool>,
     /// The packet ends at its next bit, and fails.
     pub cut: Input<bool>,
@@ -53,7 +53,7 @@ impl PduDeframer {
         Self {
             bits: StreamIn::default(),
             matched: Input::default(),
-            has_flaw: Input::default(),
+            is_foreign: Input::default(),
             is_unsure: Input::default(),
             cut: Input::default(),
             seed: is_whitened.then(|| Input::new(unsigned(sequence.bits))),
@@ -101,16 +101,16 @@ impl Logic for PduDeframer {
             start.next = self.crc_seed.val();
         }
 
-        let (is_unsure, is_complete) = (self.is_unsure.val(), self.length.complete.val());
-        let is_mended =
-            is_complete && is_unsure && self.crc.remainder.val() == self.last_bit_remainder.val();
+        let is_complete = self.length.complete.val();
+        let is_mended = is_complete
+            && self.is_unsure.val()
+            && self.crc.remainder.val() == self.last_bit_remainder.val();
         outlet.matched.next = self.matched.val();
         self.stepped.next = self.bits.valid.val();
         outlet.cut.next = self.cut.val() && self.stepped.val();
         outlet.complete.next = is_complete;
         outlet.refused.next = self.length.refused.val();
-        outlet.passed.next =
-            is_mended || self.crc.passed.val() && (is_unsure || !self.has_flaw.val());
+        outlet.passed.next = (is_mended || self.crc.passed.val()) && !self.is_foreign.val();
         FrameThrough::join(&mut outlet.frame, &mut self.frame);
         self.frame.bytes.data.next = outlet.frame.bytes.data.val() ^ (is_mended.to_bits() << 7);
     }

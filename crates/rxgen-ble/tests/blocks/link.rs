@@ -41,7 +41,7 @@ fn the_check_bears_one_wrong_decision_and_shifts_the_gears() {
             assert_eq!((block.matched.val(), block.has_flaw.val()), (flaws < 2, has_flaw));
             block.bits.offer(None);
             block.clock();
-            assert_eq!(block.gear.val() == Gear::Slow, flaws < 2 && is_noisy);
+            assert_eq!(block.gear.val() == Gear::Slow, !has_flaw && is_noisy);
         },
     );
 }
@@ -56,14 +56,14 @@ fn the_deframer_dewhitens_checks_and_mends_only_a_weak_last_bit() {
         let mut block = Bench::new(PduDeframer::new(is_whitened));
         let from_end = prop_oneof![Just(None), Just(Some(1)), (2..24_usize).prop_map(Some)];
         let cases = (0..40_usize, 0..1_u32 << 24, 0..6_usize, from_end, any::<[bool; 2]>());
-        for_all(30, cases, |(index, crc_init, payload, from_end, [is_unsure, has_flaw])| {
+        for_all(30, cases, |(index, crc_init, payload, from_end, [is_unsure, is_foreign])| {
             let code = Code { index, crc_init, is_whitened, ..code(ADDRESSES[0]) };
             let bytes = sealed(code, payload);
             let mut bits = code.bits(Phy::OneMega, &bytes).split_off(40);
             from_end.inspect(|back| bits[8 * bytes.len() - back] ^= true);
             block.seed.iter_mut().for_each(|seed| seed.next = whitening(index).seed.into());
             block.crc_seed.next = mirrored(crc_init);
-            (block.is_unsure.next, block.has_flaw.next) = (is_unsure, has_flaw);
+            (block.is_unsure.next, block.is_foreign.next) = (is_unsure, is_foreign);
             let (mut received, mut outcome) = (Vec::new(), None);
             for clock in 0..4 * (bits.len() + 1) {
                 block.matched.next = clock == 1;
@@ -75,7 +75,7 @@ fn the_deframer_dewhitens_checks_and_mends_only_a_weak_last_bit() {
                 }
             }
             let is_whole = from_end.is_none() || from_end == Some(1) && is_unsure;
-            assert_eq!(outcome, Some(is_whole && (is_unsure || !has_flaw)));
+            assert_eq!(outcome, Some(is_whole && !is_foreign));
             assert_eq!(received == bytes, is_whole);
         });
         if is_whitened {

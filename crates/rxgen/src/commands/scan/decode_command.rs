@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use rxgen_ble::standard::Phy;
 use rxgen_io::hertz;
 use rxgen_link::{Framing, wmbus};
 use rxgen_scan::{Fsk, Signal};
@@ -77,6 +78,8 @@ pub fn commands(arguments: &Arguments, rate: f64, signal: &Signal, fsk: &Fsk) ->
         && WMBUS_BITRATES.contains(&fsk.bitrate)
     {
         keyed("wmbus", &[]).ok()
+    } else if let Some(settings) = ble_settings(fsk) {
+        command("ble", &settings).ok()
     } else {
         is_zigbee(fsk).then(|| command("zigbee", &[]).ok()).flatten()
     };
@@ -85,6 +88,20 @@ pub fn commands(arguments: &Arguments, rate: f64, signal: &Signal, fsk: &Fsk) ->
 
 fn has_bitrate(fsk: &Fsk, nominal: f64) -> bool {
     (fsk.bitrate / nominal - 1.0).abs() < NOMINAL_SHARE
+}
+
+/// For a signal with a good Bluetooth LE advertisement.
+fn ble_settings(fsk: &Fsk) -> Option<Vec<String>> {
+    let phy =
+        [Phy::OneMega, Phy::TwoMega].into_iter().find(|phy| has_bitrate(fsk, phy.bit_rate()))?;
+    let index = fsk.packets.iter().find_map(|bits| rxgen_ble::advertising_index(bits))?;
+    let is_fast = phy == Phy::TwoMega;
+    Some(
+        [format!("channel={index}")]
+            .into_iter()
+            .chain(is_fast.then(|| "phy=2m".to_owned()))
+            .collect(),
+    )
 }
 
 /// Its preamble is one symbol over and over, whose chips do not simply alternate.
