@@ -470,6 +470,7 @@ module ble_rx_ble_chain (
     wire check_is_promising;
     wire check_matched;
     wire check_has_flaw;
+    wire deframer_is_foreign;
     wire deframer_cut;
     wire deframer_start;
     wire deframer_bytes_valid;
@@ -552,7 +553,7 @@ module ble_rx_ble_chain (
         .bits_valid(detector_bits_valid),
         .bits_data(detector_bits_data),
         .matched(check_matched),
-        .has_flaw(check_has_flaw),
+        .is_foreign(deframer_is_foreign),
         .is_unsure(is_unsure),
         .cut(deframer_cut),
         .seed(overrides_seed),
@@ -567,6 +568,7 @@ module ble_rx_ble_chain (
 
     assign is_in_packet = check_matched || deframer_open;
     assign scatter = detector_scatter;
+    assign deframer_is_foreign = check_has_flaw && !is_noisy;
     assign deframer_cut = check_is_confirming || is_lost || search_has_faded;
     assign start = deframer_start;
     assign bytes_valid = deframer_bytes_valid;
@@ -602,8 +604,7 @@ endmodule
 // Gives the PDU and the CRC that follow an access address, dewhitened and checked.
 //
 // A transmitter may stop as its last bit ends, which leaves that bit a quarter of the others' margin.
-// So on a weak signal, a CRC that is wrong in that bit alone is put right. On a strong one, a flaw in
-// the address fails the packet.
+// So on a weak signal, a CRC that is wrong in that bit alone is put right.
 //
 // Bits come at least 4 clocks apart. Latency: 1 clock from the first byte's last bit to the start, and
 // 2 from the packet's last bit to its last byte.
@@ -616,8 +617,9 @@ module ble_rx_pdu_deframer (
     input  wire bits_data,
     // High for one clock: an access address has ended.
     input  wire matched,
-    input  wire has_flaw,
-    // The signal is so weak that a single decision may be wrong.
+    // The address was probably another, which fails the packet whatever its CRC.
+    input  wire is_foreign,
+    // The signal is so weak that its last bit may be wrong.
     input  wire is_unsure,
     // The packet ends at its next bit, and fails.
     input  wire cut,
@@ -642,7 +644,6 @@ module ble_rx_pdu_deframer (
     // A bit came on the last clock.
     reg stepped = 0;
     wire open_2;
-    wire is_unsure_2;
     wire is_complete;
     wire is_mended;
 
@@ -734,11 +735,10 @@ module ble_rx_pdu_deframer (
     assign open_2 = outlet_open;
     assign open = open_2;
     assign crc_restart = !open_2;
-    assign is_unsure_2 = is_unsure;
     assign is_complete = length_complete;
-    assign is_mended = is_complete && is_unsure_2 && crc_remainder == LAST_BIT_REMAINDER;
+    assign is_mended = is_complete && is_unsure && crc_remainder == LAST_BIT_REMAINDER;
     assign outlet_cut = cut && stepped;
-    assign outlet_passed = is_mended || (crc_passed && (is_unsure_2 || !has_flaw));
+    assign outlet_passed = (is_mended || crc_passed) && !is_foreign;
     assign start = outlet_start;
     assign bytes_valid = outlet_bytes_valid;
     assign bytes_data = outlet_bytes_data ^ (is_mended << 7);
@@ -1176,7 +1176,7 @@ module ble_rx_address_check (
         if (is_confirming_2) begin
             gear <= (place_2 < SETTLE_PLACE) ? GEAR_SEIZE : (place_2 < FAST_PLACE) ? GEAR_SETTLE : GEAR_FAST;
         end
-        if (matched && is_noisy) begin
+        if (matched && is_noisy && !has_flaw) begin
             gear <= GEAR_SLOW;
         end
         matched <= 1'b0;
@@ -1235,12 +1235,14 @@ module ble_rx_detector (
     // With a bit: the last error was an eighth of a turn or more.
     output wire is_astray
 );
-    // Low bits of a frequency, which are left to the loops.
     localparam signed [4:0] RESIDUE_BITS = 9;
 
+    // The first frequency in whole steps of the table, and what that leaves to the loops.
+    reg signed [5:0] tuning = 0;
+    wire signed [8:0] residue;
     // By which the next sample is turned back.
     reg [7:0] turn = 0;
-    wire signed [4:0] tuning;
+    wire signed [5:0] tuning_2;
 
     wire signed [15:0] delay_oldest_re;
     wire signed [15:0] delay_oldest_im;
@@ -1336,21 +1338,24 @@ module ble_rx_detector (
         .is_astray(loops_is_astray)
     );
 
-    assign tuning = first_frequency >>> RESIDUE_BITS;
+    assign residue = first_frequency;
+    assign tuning_2 = tuning;
     assign loops_angles_valid = polar_done && filter_is_running;
-    assign loops_first_frequency = first_frequency & ((1 << RESIDUE_BITS) - 1);
+    assign loops_first_frequency = residue;
     assign bits_valid = loops_bits_valid;
     assign bits_data = loops_bits_data;
     assign is_astray = loops_is_astray;
     assign scatter = loops_scatter;
 
     always @(posedge clk) if (ce) begin
+        tuning <= (first_frequency >>> RESIDUE_BITS) + $signed({1'b0, residue[8]});
         if (samples_valid) begin
-            turn <= $signed({1'b0, turn}) + tuning;
+            turn <= $signed({1'b0, turn}) + tuning_2;
         end
-        frequency <= (tuning << RESIDUE_BITS) + loops_frequency;
+        frequency <= (tuning_2 << RESIDUE_BITS) + loops_frequency;
 
         if (rst) begin
+            tuning <= 0;
             turn <= 0;
         end
     end
@@ -1465,7 +1470,7 @@ module ble_rx_loops (
     assign bits = bits_followed;
     assign newest = bits[0];
     assign last = bits[1];
-    assign shortfall_2 = (newest == last) ? 0 : last ? SHORTFALL : -SHORTFALL;
+    assign shortfall_2 = (newest == last) ? 0 : last ? (1 + SHORTFALL) : (1 - SHORTFALL);
     assign error_2 = error;
     assign size = error_2[7] ? ~error_2 : error_2;
     assign whole = error_2 << PHASE_FRACTION;

@@ -12,6 +12,7 @@ use crate::standard::ADDRESS_BITS;
 
 /// The samples are turned in whole steps of the cosine table, so a strong neighbour leaves no spur.
 const TABLE_BITS: usize = TUNING.bits() + 1 + SAMPLES_PER_BIT.ilog2() as usize;
+const RESIDUE_BITS: usize = FREQUENCY.bits() - TUNING.bits();
 const COSINE_BITS: usize = 16;
 const CORDIC_STEPS: usize = ANGLE.bits();
 
@@ -38,13 +39,15 @@ pub struct Detector {
     /// With a bit: the last error was an eighth of a turn or more.
     pub is_astray: Output<bool>,
     delay: Delay<Iq>,
+    /// The first frequency in whole steps of the table, and what that leaves to the loops.
+    tuning: Reg,
+    residue: Wire,
     /// By which the next sample is turned back.
     turn: Reg,
     rotator: TableRotator,
     filter: MatchedFilter,
     polar: Cordic,
     loops: Loops,
-    /// Low bits of a frequency, which are left to the loops.
     residue_bits: Const,
 }
 
@@ -85,12 +88,14 @@ impl Default for Detector {
             scatter: Output::new(SCATTER),
             is_astray: Output::default(),
             delay: Delay::new(SAMPLE, Self::DELAY_SAMPLES),
+            tuning: Reg::new(TUNING.widened(1)),
+            residue: Wire::new(signed(RESIDUE_BITS)),
             turn: Reg::new(unsigned(TABLE_BITS)),
             rotator: TableRotator::new(SAMPLE, TABLE_BITS, COSINE_BITS, COSINE_BITS - 1, SAMPLE),
             filter: MatchedFilter::default(),
             polar: Cordic::new(MatchedFilter::FILTERED, ANGLE.bits(), CORDIC_STEPS),
             loops: Loops::default(),
-            residue_bits: Const::count(FREQUENCY.bits() - TUNING.bits()),
+            residue_bits: Const::count(RESIDUE_BITS),
         }
     }
 }
@@ -98,7 +103,10 @@ impl Default for Detector {
 impl Logic for Detector {
     #[hdl_gen]
     fn update(&mut self) {
-        let tuning = self.first_frequency.val() >> self.residue_bits.val();
+        self.residue.next = self.first_frequency.val();
+        self.tuning.next = (self.first_frequency.val() >> self.residue_bits.val())
+            + (self.residue.val() < 0).to_bits();
+        let tuning = self.tuning.val();
         Stream::join(&mut self.samples, &mut self.delay.values);
         self.rotator.samples.valid.next = self.samples.valid.val();
         self.rotator.samples.data.next = self.delay.oldest.val();
@@ -116,8 +124,7 @@ impl Logic for Detector {
         self.loops.angles.data.next = self.polar.angle.val();
         self.loops.restart.next = self.restart.val();
         self.loops.first_timing.next = self.first_timing.val();
-        self.loops.first_frequency.next =
-            self.first_frequency.val() & ((1 << self.residue_bits.val()) - 1);
+        self.loops.first_frequency.next = self.residue.val();
         self.loops.is_known.next = self.is_known.val();
         self.loops.known.next = self.known.val();
         self.loops.gear.next = self.gear.val();

@@ -145,12 +145,14 @@ impl Logic for Loops {
         // The error at the end of the bit before.
         let bits = self.bits_followed.val();
         let (newest, last) = (bits.get_bit(0), bits.get_bit(1));
+        // The decision's threshold lies half a unit under 0. A unit more at each change of tone, and so at
+        // every second bit, centres the loops on it.
         let shortfall = if newest == last {
             0
         } else if last {
-            self.shortfall.val()
+            1 + self.shortfall.val()
         } else {
-            -self.shortfall.val()
+            1 - self.shortfall.val()
         };
         self.error.next = self.difference.val() + shortfall;
         let error = self.error.val();
