@@ -115,3 +115,11 @@ fn settings_that_cannot_work_are_refused() {
         workspace.refuses(&format!("emit ble --set {settings}"), 2, cause);
     }
 }
+
+#[test]
+fn a_wrong_channel_gets_a_hint() {
+    let workspace = Workspace::new();
+    workspace.run("signal ble --out a.wav --frames 2 --ebn0 20");
+    let run = workspace.run("decode ble a.wav --set channel=38 --engine model");
+    assert!(run.stdout.is_empty() && run.stderr.contains("try: check `channel`"), "{}", run.stderr);
+}

@@ -33,6 +33,9 @@ pub fn link(ble: &Ble) -> Link {
         frames: FrameFormat {
             bytes_name: "pdu",
             false_starts: "access addresses that matched in part",
+            failure_advice: Some(
+                "check `channel`, which `rxgen scan` names, and `whitening` and `crc_init`",
+            ),
             octets: OCTETS,
             usual_octets: HEADER_OCTETS + USUAL_PAYLOAD_OCTETS + CRC_OCTETS,
             check: Check::Last(CRC_OCTETS),

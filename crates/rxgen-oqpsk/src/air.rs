@@ -24,6 +24,7 @@ pub fn link() -> Link {
         frames: FrameFormat {
             bytes_name: "psdu",
             false_starts: "preambles without SFD",
+            failure_advice: None,
             octets: standard::SHORTEST_PSDU..=standard::LONGEST_PSDU,
             usual_octets: 20,
             check: Check::Last(standard::FCS_OCTETS),

@@ -10,7 +10,7 @@ use crate::standard::{CRC_OCTETS, LENGTH, OCTETS, whitening};
 
 /// Gives the PDU and the CRC that follow an access address, dewhitened and checked.
 ///
-/// A transmitter may stop as its last bit ends, which leaves that bit a quarter of the others' margin.
+/// A transmitter may stop as its last bit ends, which leaves that bit half the others' margin.
 /// So on a weak signal, a CRC that is wrong in that bit alone is put right.
 ///
 /// Bits come at least 4 clocks apart. Latency: 1 clock from the first byte's last bit to the start, and

@@ -12,6 +12,8 @@ pub struct FrameFormat {
     pub bytes_name: &'static str,
     /// What hints call the beginnings that gave no result, such as "preambles without SFD".
     pub false_starts: &'static str,
+    /// For hints: the settings that, if wrong, make every frame that is found fail.
+    pub failure_advice: Option<&'static str>,
     /// The lengths that a frame can have, check included.
     pub octets: RangeInclusive<usize>,
     /// The length of test frames, unless the user chooses one.
@@ -55,6 +57,7 @@ impl FrameFormat {
         Self {
             bytes_name: "payload",
             false_starts: "signals without a frame",
+            failure_advice: None,
             octets,
             usual_octets,
             check: Check::None,

@@ -89,7 +89,9 @@ fn advice(
     let is_wide = recording.rate > core.sample_rate() || core.front_end().is_some();
     let tuning = if core.front_end().is_some() { "`tune_hz`" } else { "--offset" };
     let swap = if arguments.swap_iq { "leave out" } else { "add" };
+    let of_link = core.link().ok().and_then(|link| link.frames.failure_advice);
     let candidates = [
+        (counts.failed_frames > 0 && of_link.is_some(), of_link.unwrap_or_default().to_owned()),
         (wrong_gain, format!("--gain {gain_db:.0}: the core saw a peak of {peak_dbfs:.0} dBFS")),
         (
             counts.failed_frames > 0,
