@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use rxgen_board::at86rf215::Wiring;
+use rxgen_board::at86rf215::Radio;
 use rxgen_board::{Build, ECP5_MODELS, SelfTest};
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::Scene;
@@ -29,7 +29,7 @@ fn verilated(workspace: &Workspace, core: &str, settings: &[&str]) -> PathBuf {
 }
 
 /// Runs `arguments` with the board behind a pseudo-terminal.
-fn on_board(workspace: &Workspace, board: &mut Command, arguments: &str) -> Run {
+pub fn on_board(workspace: &Workspace, board: &mut Command, arguments: &str) -> Run {
     let (mut near, far) = TTYPort::pair().unwrap();
     near.set_timeout(std::time::Duration::from_secs(60)).unwrap();
     let mut board = board.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
@@ -202,7 +202,7 @@ mod with_tools {
         let text: String = bits.map(|bit| format!("{bit}\n")).collect();
 
         let build =
-            Build::new(&design, "ulx3s".parse().unwrap(), None, Some(Wiring::default())).unwrap();
+            Build::new(&design, "ulx3s".parse().unwrap(), None, Some(Radio::default())).unwrap();
         let capture = ECP5_MODELS.split("\n\n").find(|module| module.contains("IDDRX1F")).unwrap();
         fs::write(workspace.path("board.v"), format!("{}{capture}", build.verilog())).unwrap();
         fs::write(workspace.path("bits.txt"), &text).unwrap();
@@ -217,8 +217,9 @@ mod with_tools {
         );
         assert!(run.stdout.starts_with(&format!("{} 0", hex::encode(bytes))), "{}", run.stdout);
         workspace.refuses("synth fsk --board ulx3s --radio at86rf215", 2, "4 MS/s divided by");
+        fs::write(workspace.path("bare.pcf"), "set_io oscillator 35\n").unwrap();
         workspace.refuses(
-            "synth oqpsk --board icebreaker --radio at86rf215",
+            "synth oqpsk --board icebreaker --pins bare.pcf --radio at86rf215",
             2,
             "does not place `radio_clock`",
         );

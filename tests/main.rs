@@ -23,6 +23,7 @@ mod oqpsk;
 mod packets;
 mod presets;
 mod properties;
+mod radio;
 mod release;
 mod review;
 mod robustness;

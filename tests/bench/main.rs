@@ -26,6 +26,7 @@ mod oqpsk;
 mod packets;
 #[path = "../gmsk/passes.rs"]
 mod passes;
+mod radio;
 mod report;
 #[path = "../front_end/rows.rs"]
 mod rows;
@@ -63,6 +64,7 @@ fn main() -> ExitCode {
         burst::SECTIONS,
         ofdm::SECTIONS,
         front_end::SECTIONS,
+        radio::SECTIONS,
         flow::SECTIONS,
     ]
     .into_iter()

@@ -106,7 +106,15 @@ pub struct Board {
     /// The text of a PCF or LPF file.
     pub pins: String,
     /// What an AT86RF215 adds to that.
-    pub radio_pins: &'static str,
+    pub radio_pins: RadioPins,
+}
+
+/// Further lines of a pin file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RadioPins {
+    pub stream: &'static str,
+    /// Reset and SPI, for a design that sets the radio up.
+    pub control: &'static str,
 }
 
 impl FromStr for Board {
@@ -121,7 +129,10 @@ impl FromStr for Board {
                 oscillator_hz: 12e6,
                 active_low: true,
                 pins: include_str!("../constraints/icebreaker.pcf").to_owned(),
-                radio_pins: "",
+                radio_pins: RadioPins {
+                    stream: include_str!("../constraints/icebreaker-at86rf215.pcf"),
+                    control: include_str!("../constraints/icebreaker-at86rf215-spi.pcf"),
+                },
             },
             other => {
                 let size = ULX3S_SIZES.into_iter().find(|(known, _)| *known == other);
@@ -134,7 +145,10 @@ impl FromStr for Board {
                     oscillator_hz: 25e6,
                     active_low: false,
                     pins: include_str!("../constraints/ulx3s.lpf").to_owned(),
-                    radio_pins: include_str!("../constraints/ulx3s-at86rf215.lpf"),
+                    radio_pins: RadioPins {
+                        stream: include_str!("../constraints/ulx3s-at86rf215.lpf"),
+                        control: include_str!("../constraints/ulx3s-at86rf215-spi.lpf"),
+                    },
                 }
             }
         })

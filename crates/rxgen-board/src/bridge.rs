@@ -1,9 +1,9 @@
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::Receiver;
 
-use crate::at86rf215::Crossing;
+use crate::at86rf215::{ControlPins, Crossing, Sequencer, StatusPrinter};
 use crate::frame_printer::FramePrinter;
-use crate::protocol::CONTROL_PLACE_BIT;
+use crate::protocol::{CONTROL_PLACE_BIT, RADIO_QUERY_BIT};
 use crate::uart::{SerialReceiver, SerialTransmitter};
 
 /// Hex digits for m_axis_tuser and the meta ports.
@@ -18,14 +18,15 @@ const TRAILER_DIGITS: usize = 17;
 /// meta_cfo (4), meta_rssi (2), meta_lqi (2) and meta_timestamp (8); then any meta_corrected (2) and any
 /// m_axis_tid (1). A query is answered by one byte with its top bit set:
 /// the core's signature plus all other bytes so far, in both directions.
+/// A design that sets its radio up also prints that radio's faults, as lines that start with `#`.
 #[derive(Module)]
 pub struct Bridge {
     pub serial_rx: Input<bool>,
     pub serial_tx: Output<bool>,
     /// Changes with each good frame.
     pub led_good: OutputReg<bool>,
-    /// On after a failed or dropped frame, until the next good one.
-    pub led_bad: OutputReg<bool>,
+    /// On after a failed or dropped frame, until the next good one. Blinks while the radio has a fault.
+    pub led_bad: Output<bool>,
     /// The core's status_busy.
     pub busy: Output<bool>,
     /// High for one clock: the host asks for a reset.
@@ -33,7 +34,11 @@ pub struct Bridge {
     /// From an AT86RF215's aligner, whose samples replace those of the serial port.
     pub radio_sample: Bus,
     pub radio_toggle: Bus,
+    pub radio: Option<ControlPins>,
     crossing: Option<Crossing>,
+    sequencer: Option<Sequencer>,
+    status: Option<StatusPrinter>,
+    has_failed: Reg<bool>,
     word: Reg,
     arrived: Reg<bool>,
     word_valid: Reg<bool>,
@@ -44,6 +49,7 @@ pub struct Bridge {
     asked: Reg<bool>,
     traffic: Reg,
     control_place_bit: Const,
+    radio_query_bit: Option<Const>,
     listener: SerialReceiver,
     core: Box<dyn Receiver>,
     printer: FramePrinter,
@@ -61,13 +67,17 @@ impl Bridge {
             serial_rx: Input::default(),
             serial_tx: Output::default(),
             led_good: OutputReg::default(),
-            led_bad: OutputReg::default(),
+            led_bad: Output::default(),
             busy: Output::default(),
             word: Reg::data(unsigned(35)),
             restart: OutputReg::default(),
             radio_sample: Bus::new(has_radio.into(), 32),
             radio_toggle: Bus::new(has_radio.into(), 1),
+            radio: None,
             crossing: has_radio.then(Crossing::default),
+            sequencer: None,
+            status: None,
+            has_failed: Reg::default(),
             arrived: Reg::default(),
             word_valid: Reg::default(),
             earlier: several(core.s_axis_tdata.len() - 1, || Reg::data(unsigned(32))),
@@ -76,6 +86,7 @@ impl Bridge {
             asked: Reg::default(),
             traffic: Reg::new(unsigned(7)).reset_to(signature.into()),
             control_place_bit: Const::count(CONTROL_PLACE_BIT),
+            radio_query_bit: None,
             listener: SerialReceiver::new(clocks_per_bit),
             printer: FramePrinter::new(
                 TRAILER_DIGITS
@@ -84,6 +95,17 @@ impl Bridge {
             ),
             core,
             talker: SerialTransmitter::new(clocks_per_bit),
+        }
+    }
+
+    /// For a bridge with a radio: it also sets that up.
+    pub fn setting_up(self, sequencer: Sequencer, status: StatusPrinter) -> Self {
+        Self {
+            radio: Some(ControlPins::default()),
+            sequencer: Some(sequencer),
+            status: Some(status),
+            radio_query_bit: Some(Const::count(RADIO_QUERY_BIT)),
+            ..self
         }
     }
 }
@@ -149,13 +171,36 @@ impl Logic for Bridge {
             core.s_axis_tvalid.next = self.word_valid.val();
         }
 
+        // The radio's set-up.
+        if let Some(pins) = &mut self.radio
+            && let Some(sequencer) = &mut self.sequencer
+            && let Some(status) = &mut self.status
+            && let Some(crossing) = &self.crossing
+            && let Some(bit) = &self.radio_query_bit
+        {
+            ControlPins::join(&mut sequencer.pins, pins);
+            sequencer.sampled.next = crossing.m_axis_tvalid.val();
+            status.state.next = sequencer.state.val();
+            status.tick.next = sequencer.tick.val();
+            status.asked.next = self.arrived.val() && kind == 3 && ((word >> bit.val()) & 1) == 1;
+            status.offered.next = core.m_axis_tvalid.val();
+            status.taken.next = self.printer.tready.val();
+            status.last.next = core.m_axis_tlast.val();
+            status.port_ready.next = self.talker.ready.val();
+        }
+        let is_telling =
+            if let Some(status) = &self.status { status.printing.val() } else { false };
+        let is_owing = if let Some(status) = &self.status { status.pending.val() } else { false };
+        let is_cut = if let Some(status) = &self.status { status.has_cut.val() } else { false };
+        let is_bad = core.m_axis_tuser.val() || is_cut;
+
         // Frames as text. The trailer has each field's hex digits, top digit first.
         let printer = &mut self.printer;
         core.m_axis_tready.next = printer.tready.val();
         printer.tdata.next = core.m_axis_tdata.val();
-        printer.tvalid.next = core.m_axis_tvalid.val();
+        printer.tvalid.next = core.m_axis_tvalid.val() && !is_telling;
         printer.tlast.next = core.m_axis_tlast.val();
-        printer.trailer[0].next = core.m_axis_tuser.val().to_bits();
+        printer.trailer[0].next = is_bad.to_bits();
         for n in 0..4 {
             printer.trailer[1 + n].next = core.meta_cfo.val() >> (12 - 4 * n as i64);
         }
@@ -177,13 +222,23 @@ impl Logic for Bridge {
         }
 
         // Text and receipts to the host.
-        let printing = printer.characters.valid.val();
-        let answering =
-            self.asked.val() && self.talker.ready.val() && !core.m_axis_tvalid.val() && !printing;
+        let printing = if let Some(status) = &self.status {
+            printer.characters.valid.val() || status.characters.valid.val()
+        } else {
+            printer.characters.valid.val()
+        };
+        let character = if let Some(status) = &self.status
+            && status.printing.val()
+        {
+            status.characters.data.val()
+        } else {
+            printer.characters.data.val()
+        };
+        let is_quiet = !core.m_axis_tvalid.val() && !printing && !is_owing;
+        let answering = self.asked.val() && self.talker.ready.val() && is_quiet;
         printer.port_ready.next = self.talker.ready.val();
         self.talker.bytes.valid.next = printing || answering;
-        self.talker.bytes.data.next =
-            if answering { 0x80 | self.traffic.val() } else { printer.characters.data.val() };
+        self.talker.bytes.data.next = if answering { 0x80 | self.traffic.val() } else { character };
         if answering {
             self.asked.next = false;
         }
@@ -193,11 +248,18 @@ impl Logic for Bridge {
         // Lights.
         self.busy.next = core.status_busy.val();
         if printer.tready.val() && core.m_axis_tlast.val() {
-            self.led_good.next = self.led_good.val() ^ !core.m_axis_tuser.val();
-            self.led_bad.next = core.m_axis_tuser.val();
+            self.led_good.next = self.led_good.val() ^ !is_bad;
+            self.has_failed.next = is_bad;
         }
         if core.overflow.val() {
-            self.led_bad.next = true;
+            self.has_failed.next = true;
+        }
+        self.led_bad.next = self.has_failed.val();
+        if let Some(status) = &self.status
+            && status.has_fault.val()
+        {
+            self.led_good.next = false;
+            self.led_bad.next = status.blink.val();
         }
     }
 }

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use crate::at86rf215::Wiring;
 use anyhow::{Context, Result, bail, ensure};
-use rxgen_receiver::Design;
+use rxgen_receiver::{Design, Product};
 use rxgen_tools::Tool;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
+use crate::at86rf215::{self, Radio, Sequencer, StatusPrinter};
 use crate::board::{Board, Family};
 use crate::bridge::Bridge;
 use crate::hackrf;
@@ -75,6 +75,9 @@ pub struct Fit {
     pub ram: u64,
     pub fmax_mhz: f64,
     pub clock_mhz: f64,
+    /// Of the logic on a radio's clock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub radio_fmax_mhz: Option<f64>,
 }
 
 /// A receiver, wrapped for a board.
@@ -109,7 +112,7 @@ impl Build {
         design: &Design,
         mut board: Board,
         clock_hz: Option<f64>,
-        radio: Option<Wiring>,
+        radio: Option<Radio>,
     ) -> Result<Self> {
         if board.name == hackrf::NAME {
             let verilog = hackrf::verilog(design, &board, clock_hz.is_some() || radio.is_some())?;
@@ -119,12 +122,12 @@ impl Build {
             design.entry.receiver().map_or_else(|| design.clone(), Design::with_defaults);
         let core = receiver.core()?;
         let mut needed_hz = core.sample_rate() * core.clocks_per_sample() as f64;
-        if radio.is_some() {
+        if let Some(radio) = &radio {
             ensure!(design.transmitter().is_none(), "a self-test takes no radio");
-            pins::check_radio(&*core)?;
+            at86rf215::check_core(&*core)?;
             // The radio has a crystal of its own.
             needed_hz = 1.001 * needed_hz.max(4.0 * core.sample_rate());
-            board.pins += board.radio_pins;
+            pins::add_radio(&mut board, radio);
         }
         ensure!(
             clock_hz.is_none_or(|hz| hz >= needed_hz.max(SLOWEST_HZ)),
@@ -139,9 +142,14 @@ impl Build {
             None => core.rtl(),
         };
         let clocks_per_bit = (clock.hz / f64::from(BAUD)).round() as usize;
-        let bridge = Bridge::new(rtl, clocks_per_bit, signature(design)?, radio.is_some());
+        let mut bridge = Bridge::new(rtl, clocks_per_bit, signature(design)?, radio.is_some());
         let settings = design.settings.assignments().collect::<Vec<String>>().join(" ");
-        let notes = format!("Core: {} {settings}", design.entry.name);
+        let mut notes = format!("Core: {} {settings}", design.entry.name);
+        if let Some(tuning) = radio.and_then(|radio| radio.tuning) {
+            let status = StatusPrinter::new(matches!(core.product(), Product::SoftBits { .. }));
+            bridge = bridge.setting_up(Sequencer::new(&tuning, clock.hz), status);
+            notes += &format!("\nRadio: {tuning}");
+        }
         let verilog = pins::verilog(&board, &clock, radio)?
             + &rxgen_hdl::verilog::export(&bridge, pins::BRIDGE, &notes)?;
         let recipe = Recipe::of(board.part.family);
@@ -151,6 +159,10 @@ impl Build {
     /// The whole design, whose top module is `board`.
     pub fn verilog(&self) -> &str {
         &self.verilog
+    }
+
+    pub fn clock_mhz(&self) -> f64 {
+        self.clock_mhz
     }
 
     /// The extensions of the files that [`Self::run`] gives: bitstream, Verilog, pins and log.
@@ -224,18 +236,21 @@ impl Build {
         let clocks = report.fmax.iter().filter(|(name, _)| !name.contains("PACKER_GND"));
         let (radio, clocks): (Vec<_>, Vec<_>) =
             clocks.partition(|(name, _)| name.contains("radio_clock"));
-        for (_, Timing { achieved, .. }) in radio {
+        let rounded_down = |mhz: f64| (mhz * 100.0).floor() / 100.0;
+        let radio_fmax_mhz =
+            radio.into_iter().map(|(_, timing)| rounded_down(timing.achieved)).reduce(f64::min);
+        if let Some(mhz) = radio_fmax_mhz {
             ensure!(
-                *achieved >= 64.0,
-                "the radio's input reaches {achieved:.1} MHz, and its clock is 64 MHz"
+                mhz >= at86rf215::CLOCK_MHZ,
+                "the radio's input reaches {mhz:.1} MHz, and its clock is {} MHz",
+                at86rf215::CLOCK_MHZ
             );
         }
         // A clock that the pin file constrains counts in proportion. The report rounds each constraint.
         let share = |timing: &Timing| (timing.constraint / self.clock_mhz * 1e3).round() / 1e3;
         let limits = clocks.into_iter().map(|(_, timing)| timing.achieved / share(timing));
-        let slowest = limits.reduce(f64::min);
-        let fmax_mhz = (slowest.context("nextpnr timed no clock")? * 100.0).floor() / 100.0;
-        Ok(Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz: self.clock_mhz })
+        let fmax_mhz = rounded_down(limits.reduce(f64::min).context("nextpnr timed no clock")?);
+        Ok(Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz: self.clock_mhz, radio_fmax_mhz })
     }
 }
 

@@ -15,7 +15,7 @@ pub mod protocol;
 mod self_test;
 mod uart;
 
-pub use board::{Board, Family, Part};
+pub use board::{Board, Family, Part, RadioPins};
 pub use bridge::Bridge;
 pub use flow::{Build, ECP5_MODELS, Fit, netlist};
 pub use frame_printer::FramePrinter;

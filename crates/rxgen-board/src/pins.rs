@@ -1,10 +1,9 @@
 //! The top level of a board design: the vendor primitives, the power-on reset and the pins.
 
-use crate::at86rf215::{Aligner, RATES, Wiring};
 use anyhow::{Result, ensure};
-use rxgen_receiver::{Core, Inlet};
 
-use crate::board::{Board, Family};
+use crate::at86rf215::{Aligner, CLOCK_MHZ, Radio};
+use crate::board::{Board, Family, RadioPins};
 use crate::pll::ClockSource;
 
 pub(crate) const TOP: &str = "board";
@@ -12,29 +11,47 @@ pub(crate) const BRIDGE: &str = "bridge";
 
 const OUTPUTS: [&str; 4] = ["serial_tx", "busy", "led_good", "led_bad"];
 
-pub(crate) fn check_radio(core: &dyn Core) -> Result<()> {
-    ensure!(
-        core.inlet() == Inlet::default(),
-        "the radio gives one antenna's samples, and nothing with them"
-    );
-    ensure!(
-        RATES.iter().any(|rate| (rate / core.sample_rate() - 1.0).abs() < 1e-5),
-        "the AT86RF215 samples at 4 MS/s divided by 1, 2, 3, 4, 5, 6, 8 or 10, and with these settings the core takes {} S/s",
-        core.sample_rate()
-    );
-    Ok(())
+/// The radio's clock, behind an iCE40's differential input.
+const RECEIVED_CLOCK: &str = "radio_clock_in";
+
+/// Each port's direction and name.
+const OSCILLATOR: [(&str, &str); 1] = [("input ", "oscillator")];
+const STREAM: [(&str, &str); 2] = [("input ", "radio_clock"), ("input ", "radio_data")];
+const CONTROL: [(&str, &str); 5] = [
+    ("output", "radio_reset_n"),
+    ("output", "radio_select_n"),
+    ("output", "radio_sclk"),
+    ("output", "radio_mosi"),
+    ("input ", "radio_miso"),
+];
+
+/// Adds the board's pins for a radio, and tells nextpnr the rate of its clock.
+pub(crate) fn add_radio(board: &mut Board, radio: &Radio) {
+    let RadioPins { stream, control } = board.radio_pins;
+    board.pins += stream;
+    if radio.tuning.is_some() {
+        board.pins += control;
+    }
+    let rate = match board.part.family {
+        Family::Ice40 => format!("set_frequency {RECEIVED_CLOCK} {CLOCK_MHZ}\n"),
+        Family::Ecp5 => format!("FREQUENCY PORT \"radio_clock\" {CLOCK_MHZ} MHZ;\n"),
+    };
+    if !board.pins.contains(&rate) {
+        board.pins += &rate;
+    }
 }
 
-pub(crate) fn verilog(board: &Board, clock: &ClockSource, radio: Option<Wiring>) -> Result<String> {
-    let needed =
-        &["oscillator", "radio_clock", "radio_data"][..if radio.is_some() { 3 } else { 1 }];
+pub(crate) fn verilog(board: &Board, clock: &ClockSource, radio: Option<Radio>) -> Result<String> {
+    let stream = if radio.is_some() { &STREAM[..] } else { &[] };
+    let control =
+        if radio.is_some_and(|radio| radio.tuning.is_some()) { &CONTROL[..] } else { &[] };
     let mut ports = Vec::new();
-    for port in needed {
+    for (direction, port) in [&OSCILLATOR, stream, control].concat() {
         ensure!(
             board.pin_line(port).is_some(),
             "the pin file does not place `{port}`; give your own with --pins"
         );
-        ports.push(format!("    input  wire {port}"));
+        ports.push(format!("    {direction} wire {port}"));
     }
     let (pin, released) = if board.active_low { ("!", 1) } else { ("", 0) };
     let mut unplaced = String::new();
@@ -51,13 +68,15 @@ pub(crate) fn verilog(board: &Board, clock: &ClockSource, radio: Option<Wiring>)
         }
     }
     let (capture, connections, aligner) = match radio {
-        Some(wiring) => (
+        Some(Radio { wiring, .. }) => (
             radio_capture(board.part.family),
             ", .radio_sample(radio_sample), .radio_toggle(radio_toggle)",
             rxgen_hdl::verilog::export(&Aligner::new(wiring), "aligner", "")?,
         ),
         None => Default::default(),
     };
+    let control: String =
+        control.iter().map(|(_, port)| format!(",\n        .{port}({port})")).collect();
     let (name, mhz, source, ports) =
         (board.name, clock.hz / 1e6, &clock.verilog, ports.join(",\n"));
     Ok(format!(
@@ -80,7 +99,7 @@ module {TOP} (
     {BRIDGE} {BRIDGE} (
         .clk(clk), .rst(rst), .restart(restart),
         .serial_rx(serial_rx), .serial_tx(serial_tx), .led_good(good), .led_bad(bad),
-        .busy(busy){connections}
+        .busy(busy){connections}{control}
     );
     assign led_good = {pin}good;
     assign led_bad = {pin}bad;
@@ -92,24 +111,34 @@ endmodule
 
 /// The aligner needs no reset: it finds the words again by itself.
 fn radio_capture(family: Family) -> String {
-    let primitive = match family {
-        Family::Ecp5 => {
+    let (clock, primitives) = match family {
+        Family::Ecp5 => (
+            "radio_clock",
             "IDDRX1F capture (.D(radio_data), .SCLK(radio_clock), .RST(1'b0), .Q0(radio_bits[1]), .Q1(radio_bits[0]));"
-        }
-        Family::Ice40 => {
-            "SB_IO #(.PIN_TYPE(6'b000000), .IO_STANDARD(\"SB_LVDS_INPUT\")) capture (
-        .PACKAGE_PIN(radio_data), .INPUT_CLK(radio_clock), .D_IN_0(radio_bits[1]), .D_IN_1(radio_bits[0])
+                .to_owned(),
+        ),
+        // A pin is differential only through a primitive that says so.
+        Family::Ice40 => (
+            RECEIVED_CLOCK,
+            format!(
+                "wire {RECEIVED_CLOCK};
+    SB_IO #(.PIN_TYPE(6'b000001), .IO_STANDARD(\"SB_LVDS_INPUT\")) clock_input (
+        .PACKAGE_PIN(radio_clock), .D_IN_0({RECEIVED_CLOCK})
+    );
+    SB_IO #(.PIN_TYPE(6'b000000), .IO_STANDARD(\"SB_LVDS_INPUT\")) capture (
+        .PACKAGE_PIN(radio_data), .INPUT_CLK({RECEIVED_CLOCK}), .D_IN_0(radio_bits[1]), .D_IN_1(radio_bits[0])
     );"
-        }
+            ),
+        ),
     };
     format!(
         "
     wire [1:0] radio_bits;
     wire [31:0] radio_sample;
     wire radio_toggle;
-    {primitive}
+    {primitives}
     aligner aligner (
-        .clk(radio_clock), .rst(1'b0), .bits(radio_bits), .sample(radio_sample), .toggle(radio_toggle), .locked()
+        .clk({clock}), .rst(1'b0), .bits(radio_bits), .sample(radio_sample), .toggle(radio_toggle), .locked()
     );
 "
     )

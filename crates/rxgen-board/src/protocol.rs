@@ -22,6 +22,9 @@ pub enum Word {
 
 pub(crate) const CONTROL_PLACE_BIT: usize = 28;
 
+/// In a query: a design that sets its radio up tells that radio's state before the receipt.
+pub const RADIO_QUERY_BIT: usize = 28;
+
 pub fn control_bytes(Drive { control, value }: Drive) -> [u8; 5] {
     Word::Control.bytes((control as u32) << CONTROL_PLACE_BIT | value)
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use rxgen_receiver::Design;
+use rxgen_receiver::{Design, Entry, Settings};
 use serde::Deserialize;
 
 use crate::console::usage;
@@ -36,6 +36,12 @@ struct StoredModule {
 
 impl SettingOptions {
     pub fn design(&self, name: &str) -> Result<Design> {
+        let (entry, settings) = self.chosen(name)?;
+        Design::new(entry, settings).map_err(usage)
+    }
+
+    /// The settings, not yet checked against each other.
+    pub fn chosen(&self, name: &str) -> Result<(&'static Entry, Settings)> {
         let entry = rxgen_cores::find(name).map_err(usage)?;
         let mut settings = entry.defaults();
         if let Some((path, text)) = self.config_text()? {
@@ -45,7 +51,7 @@ impl SettingOptions {
         for assignment in &self.assignments {
             settings.assign(assignment).map_err(usage)?;
         }
-        Design::new(entry, settings).map_err(usage)
+        Ok((entry, settings))
     }
 
     fn config_text(&self) -> Result<Option<(&Path, &str)>> {

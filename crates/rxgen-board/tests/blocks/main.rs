@@ -3,4 +3,5 @@
 mod hackrf;
 mod noisy_channel;
 mod radio;
+mod radio_setup;
 mod serial;

@@ -5,7 +5,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
-use rxgen_board::protocol::{BAUD, Word, control_bytes, receipt, signature};
+use rxgen_board::at86rf215::RadioState;
+use rxgen_board::protocol::{BAUD, RADIO_QUERY_BIT, Word, control_bytes, receipt, signature};
 use rxgen_receiver::{Design, Drive, Engine, Event, Inlet, Sample, port_word};
 use serialport::{ClearBuffer, SerialPort};
 
@@ -52,12 +53,34 @@ impl BoardEngine {
         std::thread::sleep(SETTLING);
         engine.port.clear(ClearBuffer::Input)?;
         engine.traffic = 0;
+        let is_expected = engine.exchange(Vec::new(), 1 << RADIO_QUERY_BIT)?;
+        engine.refuse_radio()?;
         ensure!(
-            engine.exchange(Vec::new())?,
+            is_expected,
             "the board on {} holds another core or other settings, or a byte was lost; build and flash this design",
             engine.name
         );
         Ok(engine)
+    }
+
+    /// A design that sets its radio up takes no samples from us. The error says how that radio is.
+    fn refuse_radio(&mut self) -> Result<()> {
+        let deadline = Instant::now() + PATIENCE;
+        while RadioState::last_in(&self.text) == Some(RadioState::Starting)
+            && Instant::now() < deadline
+        {
+            std::thread::sleep(SETTLING);
+            self.exchange(Vec::new(), 1 << RADIO_QUERY_BIT)?;
+        }
+        match RadioState::last_in(&self.text) {
+            None => Ok(()),
+            Some(RadioState::Receiving) => bail!(
+                "the radio of the board on {} is receiving, so that board replays no recording; \
+                 its frames are lines of text on the port",
+                self.name
+            ),
+            Some(state) => bail!("the radio of the board on {} {}", self.name, state.meaning()),
+        }
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
@@ -66,8 +89,8 @@ impl BoardEngine {
     }
 
     /// Sends bytes and a query, and reads up to the receipt. False if that is not the one expected.
-    fn exchange(&mut self, mut bytes: Vec<u8>) -> Result<bool> {
-        bytes.extend(Word::Query.bytes(0));
+    fn exchange(&mut self, mut bytes: Vec<u8>, query: u32) -> Result<bool> {
+        bytes.extend(Word::Query.bytes(query));
         self.write(&bytes)?;
         let (deadline, mut reply) = (Instant::now() + 3 * PATIENCE, [0; 4096]);
         while Instant::now() < deadline {
@@ -143,7 +166,7 @@ impl Engine for BoardEngine {
                     bytes.extend(kind.bytes(port_word(sample)));
                 }
             }
-            ensure!(self.exchange(bytes)?, "a byte was lost on the serial port {}", self.name);
+            ensure!(self.exchange(bytes, 0)?, "a byte was lost on the serial port {}", self.name);
             self.parse(events)
                 .with_context(|| format!("a byte was damaged on the serial port {}", self.name))?;
         }

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rxgen_board::at86rf215::Wiring;
+use rxgen_board::at86rf215::{Radio, Tuning, Wiring, design_behind_radio};
 use rxgen_board::{Board, Build, Fit, Part};
 use rxgen_io::Output;
+use rxgen_receiver::Design;
 use serde_json::json;
 
 use super::emit::create_folder;
@@ -38,6 +39,9 @@ pub struct Arguments {
     /// Take the samples from this radio's I/Q stream, in place of the serial port
     #[arg(long, value_parser = ["at86rf215"])]
     radio: Option<String>,
+    /// Set the radio up, and tune it here. A core at another rate than the radio's gets a front end
+    #[arg(long, value_name = "HZ", value_parser = parse_rate, requires = "radio", allow_hyphen_values = true)]
+    frequency: Option<f64>,
     /// The board inverts the radio's data pair
     #[arg(long, requires = "radio")]
     invert: bool,
@@ -62,8 +66,9 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { out, settings, invert, swap_iq, .. } = arguments;
-    let (design, board) = (settings.design(&arguments.core)?, arguments.board()?);
-    let radio = arguments.radio.as_ref().map(|_| Wiring { inverted: *invert, swapped: *swap_iq });
+    let ((design, tuning), board) = (arguments.design()?, arguments.board()?);
+    let wiring = Wiring { inverted: *invert, swapped: *swap_iq };
+    let radio = arguments.radio.as_ref().map(|_| Radio { wiring, tuning });
     let build = Build::new(&design, board.clone(), arguments.clock, radio).map_err(usage)?;
     let stem = out.join(format!("{}_{}", design.entry.module_name(), board.name));
     let paths = build.extensions().map(|extension| stem.with_extension(extension));
@@ -88,9 +93,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             report["images"] = blob.path.to_string_lossy().into();
             report["image"] = blob.number().into();
         }
+        if let Some(tuning) = tuning {
+            report["radio"] = json!({
+                "frequency_hz": tuning.frequency_hz().round(),
+                "bandwidth_hz": tuning.bandwidth_hz(),
+                "sample_rate": tuning.sample_rate(),
+                "data_pair": tuning.data_pair(),
+            });
+        }
         return print(&report.to_string());
     }
-    let Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz } = fit;
+    if let Some(tuning) = tuning {
+        print(&tuning.to_string())?;
+    }
+    let Fit { logic_cells, dsp, ram, fmax_mhz, clock_mhz, .. } = fit;
     print(&format!(
         "{}: {logic_cells} logic cells, {dsp} multipliers, {ram} RAM blocks\n\
          clock {clock_mhz} MHz; timing is met up to {fmax_mhz} MHz\n{}{}",
@@ -101,6 +117,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 impl Arguments {
+    fn design(&self) -> Result<(Design, Option<Tuning>)> {
+        let Some(hz) = self.frequency else { return Ok((self.settings.design(&self.core)?, None)) };
+        let (entry, settings) = self.settings.chosen(&self.core)?;
+        let design = design_behind_radio(entry, settings).map_err(usage)?;
+        let tuning = Tuning::new(&design, hz).map_err(usage)?;
+        Ok((design, Some(tuning)))
+    }
+
     fn board(&self) -> Result<Board> {
         let read = |path: &PathBuf| {
             rxgen_io::read_text(path, PINS_LIMIT_MIB)
@@ -126,7 +150,10 @@ impl Arguments {
             part,
             oscillator_hz,
             active_low: self.active_low || known.is_some_and(|board| board.active_low),
-            radio_pins: known.filter(|_| pins.is_none()).map_or("", |board| board.radio_pins),
+            radio_pins: known
+                .filter(|_| pins.is_none())
+                .map(|board| board.radio_pins)
+                .unwrap_or_default(),
             pins: pins.or(known.map(|board| board.pins.clone())).context("no pins")?,
         })
     }

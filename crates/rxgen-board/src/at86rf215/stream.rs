@@ -1,26 +1,6 @@
 //! The AT86RF215's I/Q stream: word alignment on the radio's clock, and the way to the core's.
 
 use rxgen_hdl::prelude::*;
-use rxgen_receiver::{Entry, Kind, Setting};
-
-/// The radio's sample rates.
-pub const RATES: [f64; 8] = [4e6, 2e6, 4e6 / 3.0, 1e6, 800e3, 4e6 / 6.0, 500e3, 400e3];
-
-const INVERT: Setting = Setting {
-    key: "invert",
-    help: "The board inverts the data pair.",
-    kind: Kind::Flag { default: false },
-};
-
-const SWAP_IQ: Setting =
-    Setting { key: "swap_iq", help: "Exchange I and Q.", kind: Kind::Flag { default: false } };
-
-pub const ENTRIES: &[Entry] = &[
-    Entry::block("at86rf215-aligner", &[INVERT, SWAP_IQ], |s| {
-        Box::new(Aligner::new(Wiring { inverted: s.flag(INVERT), swapped: s.flag(SWAP_IQ) }))
-    }),
-    Entry::block("at86rf215-crossing", &[], |_| Box::new(Crossing::default())),
-];
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wiring {
@@ -33,6 +13,9 @@ pub struct Wiring {
 /// A word has 10, I, a control bit, 01, Q and a control bit, and may start on either edge. Words of
 /// zeros, which fill the time at lower rates, are skipped. It locks after seven good words in step,
 /// and a bad one moves it by a bit, so it needs no reset.
+///
+/// Each test is spread over the cycles around a word's end, since an iCE40UP5K has time for only three
+/// look-up tables in a cycle. Latency: 2 clocks from a word's last bits.
 #[derive(Module)]
 pub struct Aligner {
     /// The two bits of a clock cycle, the earlier one on top.
@@ -45,10 +28,18 @@ pub struct Aligner {
     recent: Reg,
     /// Words end on the earlier bit of a cycle.
     odd: Reg<bool>,
-    word: Reg,
-    well_formed: Wire<bool>,
-    /// Cycles until the next word is whole.
-    countdown: Reg,
+    /// Of the word's 16. It is 0 while `recent` holds the whole word.
+    cycle: Reg,
+    /// Bit n is set in cycle 15 + n.
+    ending: Reg,
+    /// In cycle 15: the word has 10 before I, and 01 before Q.
+    marks_i: Reg<bool>,
+    marks_q: Reg<bool>,
+    well_formed: Reg<bool>,
+    /// In cycle 1: the word was not all zeros.
+    has_ones: Reg<bool>,
+    taking: Reg<bool>,
+    slipping: Reg<bool>,
     good_words: Reg,
     parts: Vec<Wire>,
     inversion: Const,
@@ -64,9 +55,14 @@ impl Aligner {
             locked: Output::default(),
             recent: Reg::data(unsigned(33)),
             odd: Reg::default(),
-            word: Reg::data(unsigned(32)),
-            well_formed: Wire::default(),
-            countdown: Reg::new(unsigned(4)),
+            cycle: Reg::new(unsigned(4)),
+            ending: Reg::new(unsigned(3)),
+            marks_i: Reg::default(),
+            marks_q: Reg::default(),
+            well_formed: Reg::default(),
+            has_ones: Reg::default(),
+            taking: Reg::default(),
+            slipping: Reg::default(),
             good_words: Reg::new(unsigned(3)),
             parts: several(2, || Wire::new(unsigned(13))),
             inversion: Const::new(if wiring.inverted { 3 } else { 0 }),
@@ -79,26 +75,40 @@ impl Logic for Aligner {
     #[hdl_gen]
     fn update(&mut self) {
         self.recent.next = (self.recent.val() << 2) | (self.bits.val() ^ self.inversion.val());
-        self.word.next = self.recent.val() >> self.odd.val().to_bits();
-        self.well_formed.next = (self.word.val() >> 30) == 2 && ((self.word.val() >> 14) & 3) == 1;
+        let word = if self.odd.val() { self.recent.val() >> 1 } else { self.recent.val() };
+        self.cycle.next = self.cycle.val() + 1;
+        self.ending.next = (self.ending.val() << 1) | (self.cycle.val() == 14).to_bits();
+        let (is_nearly_whole, has_ended) =
+            (self.ending.val().get_bit(0), self.ending.val().get_bit(2));
         self.locked.next = self.good_words.val() == 7;
-        self.parts[0].next = self.word.val() >> 17;
-        self.parts[1].next = self.word.val() >> 1;
 
-        self.countdown.next = self.countdown.val() - 1;
-        if self.countdown.val() == 0 {
-            if self.well_formed.val() && self.locked.val() {
-                self.sample.next = (self.parts[1 - self.first.index()].val() << 19)
-                    | (self.parts[self.first.index()].val() << 3);
-                self.toggle.next = !self.toggle.val();
-            } else if self.well_formed.val() {
-                self.good_words.next = self.good_words.val() + 1;
-            } else if self.word.val() != 0 {
-                // The next word is taken one bit earlier.
-                self.good_words.next = 0;
-                self.odd.next = !self.odd.val();
-                self.countdown.next = 15 - self.odd.val().to_bits();
-            }
+        // In cycle 14, the marks are four bits short of their places.
+        self.marks_i.next = ((word >> 26) & 3) == 2;
+        self.marks_q.next = ((word >> 10) & 3) == 1;
+        let is_marked = self.marks_i.val() && self.marks_q.val();
+        if is_nearly_whole {
+            self.well_formed.next = is_marked;
+        }
+        self.has_ones.next = (word & 3) != 0 || self.has_ones.val() && !has_ended;
+
+        self.taking.next = is_nearly_whole && is_marked && self.locked.val();
+        self.parts[0].next = word >> 17;
+        self.parts[1].next = word >> 1;
+        if self.taking.val() {
+            self.sample.next = (self.parts[1 - self.first.index()].val() << 19)
+                | (self.parts[self.first.index()].val() << 3);
+            self.toggle.next = !self.toggle.val();
+        }
+
+        if has_ended && self.well_formed.val() && !self.locked.val() {
+            self.good_words.next = self.good_words.val() + 1;
+        }
+        self.slipping.next = has_ended && !self.well_formed.val() && self.has_ones.val();
+        if self.slipping.val() {
+            // This is cycle 2. The next word is taken one bit earlier.
+            self.good_words.next = 0;
+            self.odd.next = !self.odd.val();
+            self.cycle.next = if self.odd.val() { 4 } else { 3 };
         }
     }
 }
