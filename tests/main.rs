@@ -24,6 +24,7 @@ mod packets;
 mod presets;
 mod properties;
 mod radio;
+mod registers;
 mod release;
 mod review;
 mod robustness;

@@ -27,6 +27,7 @@ mod packets;
 #[path = "../gmsk/passes.rs"]
 mod passes;
 mod radio;
+mod registers;
 mod report;
 #[path = "../front_end/rows.rs"]
 mod rows;
@@ -65,6 +66,7 @@ fn main() -> ExitCode {
         ofdm::SECTIONS,
         front_end::SECTIONS,
         radio::SECTIONS,
+        registers::SECTIONS,
         flow::SECTIONS,
     ]
     .into_iter()

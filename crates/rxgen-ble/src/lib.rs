@@ -13,7 +13,8 @@ pub mod standard;
 use rxgen_receiver::link::Exports;
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
-    Band, Core, Drive, Entry, FurtherPorts, MetaScales, Model, Product, Receiver, with_front_end,
+    Adjustments, Band, Core, Drive, Entry, FurtherPorts, MetaScales, Model, Product, Receiver,
+    with_front_end,
 };
 
 use self::method::{FADE_BITS, SAMPLES_PER_BIT};
@@ -89,6 +90,15 @@ impl Core for Ble {
 
     fn rtl(&self) -> Box<dyn Receiver> {
         Box::new(Shell::new(self, ports::plan(), rtl::BleChain::new(self, ChainPorts::of(self))))
+    }
+
+    fn adjustments(&self) -> Option<Adjustments> {
+        Some(ports::adjustments(self))
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        let chain = rtl::BleChain::new(self, ChainPorts::adjustable(self)?);
+        Some(Box::new(Shell::new(self, ports::plan(), chain)))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -1,10 +1,13 @@
 //! What is particular to the ports of `ble_rx`.
 
+use rxgen_hdl::prelude::{Format, unsigned};
 use rxgen_receiver::shell::{Following, Plan};
-use rxgen_receiver::{Drive, FurtherPorts, Quantity, Scale};
+use rxgen_receiver::{Adjustments, Drive, FurtherPorts, Knob, Quantity, Scale};
 
+use crate::method::{RISE_BITS, SAMPLES_PER_BIT};
 use crate::options::Ble;
-use crate::standard::{CHANNELS, CRC_OCTETS};
+use crate::rtl::PeakPicker;
+use crate::standard::{ADDRESS_BITS, CHANNELS, CRC_OCTETS};
 
 /// Places among the further inputs.
 pub const CHANNEL_SELECT: usize = 0;
@@ -54,6 +57,31 @@ pub fn further() -> FurtherPorts {
         },
     ];
     FurtherPorts { controls, ..FurtherPorts::default() }
+}
+
+/// The order of the knobs is that in which the chain reads them.
+pub fn adjustments(ble: &Ble) -> Adjustments {
+    let code = ble.code(0);
+    let comment = "The link layer's index of the channel that is tuned to. It seeds the whitening, and does not tune.";
+    let channel = Knob::new("channel", comment, Format::up_to(CHANNELS - 1), code.index as i64);
+    let word =
+        |name, comment, bits, reset: u32| Knob::new(name, comment, unsigned(bits), reset.into());
+    Adjustments {
+        knobs: vec![
+            PeakPicker::knob(),
+            word(
+                "access_address",
+                "The access address, whose bit 0 is sent first.",
+                ADDRESS_BITS,
+                code.access_address,
+            ),
+            word("crc_init", "The CRC's start value.", CRC_BITS, code.crc_init),
+            Knob { most: CHANNELS as i64 - 1, ..channel },
+        ],
+        own_knobs: 1,
+        notice_samples: RISE_BITS * SAMPLES_PER_BIT,
+        ..Adjustments::default()
+    }
 }
 
 /// `ble` after a change of one further input. `generated` has the values that zero stands for.

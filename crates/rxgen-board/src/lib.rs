@@ -1,5 +1,6 @@
 //! From a receiver to a bitstream. Internal to rxgen: not a stable interface.
 
+pub mod ad9361;
 pub mod at86rf215;
 mod board;
 mod bridge;

@@ -1,13 +1,15 @@
 //! The burst receiver as the commands see it.
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
-use rxgen_receiver::{Band, Core, FurtherPorts, Inlet, MetaScales, Model, Product, Receiver};
+use rxgen_receiver::{
+    Adjustments, Band, Core, FurtherPorts, Inlet, MetaScales, Model, Product, Receiver,
+};
 
 use crate::format::{ROLL_OFF, SAMPLES_PER_SYMBOL, SYMBOL_RATE};
-use crate::method::{FILTER_REACH, Method, WIDEST_WINDOW};
+use crate::method::{FILTER_REACH, Method, SEARCH_LAG, WIDEST_WINDOW};
 use crate::model::BurstModel;
 use crate::rtl::formats::{FILTER_GAIN, HZ_PER_UNIT};
-use crate::rtl::{Chain, timing};
+use crate::rtl::{Chain, PeakPicker, timing};
 use crate::{air, ports};
 
 /// Of the signal, from edge to edge.
@@ -60,6 +62,21 @@ impl Core for Method {
 
     fn rtl(&self) -> Box<dyn Receiver> {
         Box::new(Shell::new(self, ports::plan(*self), Chain::new(*self, ChainPorts::of(self))))
+    }
+
+    /// A burst is found only after its end.
+    fn adjustments(&self) -> Option<Adjustments> {
+        let notice_samples = SEARCH_LAG + SAMPLES_PER_SYMBOL * WIDEST_WINDOW;
+        Some(Adjustments {
+            knobs: vec![PeakPicker::knob(*self)],
+            notice_samples,
+            ..Adjustments::default()
+        })
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        let chain = Chain::new(*self, ChainPorts::adjustable(self)?);
+        Some(Box::new(Shell::new(self, ports::plan(*self), chain)))
     }
 
     fn model(&self) -> Box<dyn Model> {

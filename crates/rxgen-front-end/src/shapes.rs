@@ -43,6 +43,12 @@ impl MixerShape {
         input_bits + 1 + Self::GUARD_BITS
     }
 
+    /// One that stands at 0 Hz, and drops no bit.
+    pub fn exact(input_bits: usize, phase_bits: usize, steps: usize, clocks: usize) -> Self {
+        let output_bits = Self::exact_bits(input_bits);
+        Self { input_bits, advance: 0, phase_bits, steps, clocks, dropped_bits: 0, output_bits }
+    }
+
     pub fn turns_per_sample(&self) -> f64 {
         self.advance as f64 / two_to(self.phase_bits)
     }

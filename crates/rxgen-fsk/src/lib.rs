@@ -14,7 +14,7 @@ mod trellis;
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
-    Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
+    Adjustments, Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
 };
 
 use self::method::Detection;
@@ -50,9 +50,18 @@ pub const ENTRIES: &[Entry] = &[
         .completed_by(complete),
 ];
 
-fn receiver<D: rtl::Decider + 'static>(method: Method) -> Box<dyn Receiver> {
-    let chain = rtl::Chain::<D>::new(method, ChainPorts::of(&method));
-    Box::new(Shell::new(&method, ports::plan(method.framing), chain))
+fn receiver(method: Method, ports: ChainPorts) -> Box<dyn Receiver> {
+    let plan = ports::plan(method.framing);
+    match method.detection() {
+        Detection::Sequence => Box::new(Shell::new(
+            &method,
+            plan,
+            rtl::Chain::<rtl::SequenceDetector>::new(method, ports),
+        )),
+        Detection::Matched | Detection::Broad => {
+            Box::new(Shell::new(&method, plan, rtl::Chain::<rtl::Slicer>::new(method, ports)))
+        }
+    }
 }
 
 impl Core for Method {
@@ -98,10 +107,20 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        match self.detection() {
-            Detection::Sequence => receiver::<rtl::SequenceDetector>(*self),
-            Detection::Matched | Detection::Broad => receiver::<rtl::Slicer>(*self),
-        }
+        receiver(*self, ChainPorts::of(self))
+    }
+
+    fn adjustments(&self) -> Option<Adjustments> {
+        let own = Adjustments {
+            knobs: vec![rtl::Acquisition::knob(*self)],
+            notice_samples: 2 * self.acquisition_window(),
+            ..Adjustments::default()
+        };
+        Some(own.with_framing(Some(self.framing)))
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        Some(receiver(*self, ChainPorts::adjustable(self)?))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -16,7 +16,8 @@ use rxgen_link::hdlc::HdlcDeframer;
 use rxgen_link::{Framing, ais};
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
-    Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver, telemetry,
+    Adjustments, Band, Core, Entry, FurtherPorts, Keying, MetaScales, Model, Product, Receiver,
+    telemetry,
 };
 
 pub use self::method::Method;
@@ -133,6 +134,15 @@ impl Core for Method {
     fn rtl(&self) -> Box<dyn Receiver> {
         let chain = rtl::Chain::new(*self, ChainPorts::of(self));
         Box::new(Shell::new(self, ports::plan(self.framing), chain))
+    }
+
+    fn adjustments(&self) -> Option<Adjustments> {
+        Some(ports::adjustments(*self))
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        let chain = rtl::Chain::new(*self, ChainPorts::adjustable(self)?);
+        Some(Box::new(Shell::new(self, ports::plan(self.framing), chain)))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -2,9 +2,10 @@
 
 use rxgen_link::Framing;
 use rxgen_receiver::shell::{Following, Plan};
-use rxgen_receiver::{FurtherPorts, MonitorView, Quantity, Scale, telemetry};
+use rxgen_receiver::{Adjustments, FurtherPorts, Knob, MonitorView, Quantity, Scale, telemetry};
 
 use crate::method::{Method, UNIT_GAIN};
+use crate::rtl::Acquisition;
 
 /// The places of the bandwidth inputs among the further ones.
 pub const CARRIER_BANDWIDTH: usize = 0;
@@ -63,4 +64,27 @@ pub fn further(method: Method) -> FurtherPorts {
         corrects: method.framing.is_some_and(Framing::corrects),
         ..FurtherPorts::default()
     }
+}
+
+pub fn adjustments(method: Method) -> Adjustments {
+    let controls = further(method).controls;
+    let own = Adjustments {
+        behind_controls: vec![
+            Knob::behind(
+                &controls[CARRIER_BANDWIDTH],
+                "The PLL's bandwidth.",
+                method.carrier_bandwidth_hz,
+            ),
+            Knob::behind(
+                &controls[TIMING_BANDWIDTH],
+                "The timing loop's bandwidth.",
+                method.timing_bandwidth_hz,
+            ),
+        ],
+        knobs: vec![Acquisition::knob(method)],
+        // A signal may start just after a window has.
+        notice_samples: 2 * method.window() * method.samples_per_bit,
+        ..Adjustments::default()
+    };
+    own.with_framing(method.framing)
 }

@@ -34,7 +34,8 @@ pub fn of(design: &Design, top: &str) -> Result<String> {
             "a test bench would hold {samples:.1e} samples, and can hold {MOST_SAMPLES:e}; lower `input_rate`"
         );
     }
-    Ok(receive(&*core, &Stimulus::of(&*core, STREAM_OCTETS).samples).trace().test_bench(top))
+    let samples = Stimulus::of(&*core, STREAM_OCTETS).samples;
+    Ok(receive(design.receiver()?, &*core, &samples).trace().test_bench(top))
 }
 
 /// A short signal that a core receives, and what follows until its result is out.
@@ -74,8 +75,12 @@ impl Stimulus {
 }
 
 /// It ends a few samples after the first good frame.
-fn receive(core: &dyn Core, samples: &[Sample]) -> Recorder<Box<dyn Receiver>> {
-    let (mut bench, mut remaining) = (Recorder::new(core.rtl()), usize::MAX);
+fn receive(
+    module: Box<dyn Receiver>,
+    core: &dyn Core,
+    samples: &[Sample],
+) -> Recorder<Box<dyn Receiver>> {
+    let (mut bench, mut remaining) = (Recorder::new(module), usize::MAX);
     for (index, instant) in samples.chunks(core.inlet().words()).enumerate() {
         let ReceiverPorts { s_axis_tdata, s_axis_tuser, m_axis_tready, .. } = &mut ***bench;
         for (lane, &word) in s_axis_tdata.iter_mut().chain(&mut **s_axis_tuser).zip(instant) {

@@ -10,6 +10,7 @@ use crate::framing::Framing;
 use crate::g3ruh::G3ruhDeframer;
 use crate::hdlc::HdlcDeframer;
 use crate::packet::PacketDeframer;
+use crate::parameter::Parameter;
 use crate::sync::SyncSearch;
 use crate::viterbi::stream::SOFT;
 use crate::wmbus::WmbusDeframer;
@@ -27,6 +28,8 @@ pub struct Deframer {
     pub found: Input<bool>,
     /// The signal is too weak to trust.
     pub faded: Input<bool>,
+    /// If it is adjustable: those of its framing. They hold while a frame is open.
+    pub parameters: Vec<Input>,
     #[flatten]
     pub frame: FrameThrough,
     /// With Reed-Solomon, high for one clock: a marker has come, and any next `start` is its frame's.
@@ -56,6 +59,7 @@ impl Deframer {
             soft_bit: Input::new(SOFT).optional(),
             found: Input::default(),
             faded: Input::default(),
+            parameters: Vec::new(),
             frame: FrameThrough::default(),
             opened: Output::default(),
             withdrawn: Output::default(),
@@ -79,6 +83,22 @@ impl Deframer {
                 deframer.ccsds = Some(CcsdsDeframer::new(format))
             }
             Framing::Ccsds(_) | Framing::Ax100(_) => {}
+        }
+        deframer
+    }
+
+    /// With an input for each of [`Framing::parameters`].
+    pub fn adjustable(framing: Framing) -> Self {
+        let (mut deframer, parameters) = (Self::new(framing), framing.parameters());
+        deframer.parameters = parameters.iter().map(Parameter::input).collect();
+        match (framing, &parameters[..]) {
+            (Framing::Sync(format), _) => {
+                deframer.packets = Some(PacketDeframer::adjustable(format))
+            }
+            (Framing::Ccsds(format), [length]) => {
+                deframer.ccsds = Some(CcsdsDeframer::adjustable(format, length))
+            }
+            _ => {}
         }
         deframer
     }
@@ -167,6 +187,9 @@ impl Logic for Deframer {
             self.locked.next = packets.open.val();
             self.hunting.next = packets.hunting.val();
             self.renewed.next = packets.renewed.val();
+            for n in 0..self.parameters.len() {
+                packets.parameters[n].next = self.parameters[n].val();
+            }
         }
         if let Some(wmbus) = &mut self.wmbus {
             Stream::join(&mut self.bits, &mut wmbus.bits);
@@ -196,6 +219,9 @@ impl Logic for Deframer {
             ccsds.fading.next = self.faded.val();
             FrameOut::join(&mut ccsds.frame, &mut self.frame);
             self.locked.next = ccsds.open.val();
+            if let Some(length) = &mut ccsds.length {
+                length.next = self.parameters[0].val();
+            }
         }
         if let Some(coded) = &mut self.coded {
             Stream::join(&mut self.bits, &mut coded.bits);

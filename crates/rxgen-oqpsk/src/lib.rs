@@ -14,7 +14,8 @@ mod waveform;
 use rxgen_dsp::{DcBlocker, LevelControl};
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
-    Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver, with_front_end,
+    Adjustments, Band, Core, Entry, FurtherPorts, MetaScales, Model, Product, Receiver,
+    with_front_end,
 };
 
 pub use self::air::link;
@@ -69,6 +70,14 @@ pub const ENTRIES: &[Entry] = &[
     }),
 ];
 
+fn receiver(method: Method, ports: ChainPorts) -> Box<dyn Receiver> {
+    let plan = ports::plan(method.notch);
+    match method.profile {
+        Profile::Coherent => Box::new(Shell::new(&method, plan, CoherentChain::new(method, ports))),
+        Profile::Partial => Box::new(Shell::new(&method, plan, PartialChain::new(method, ports))),
+    }
+}
+
 impl Core for Method {
     fn sample_rate(&self) -> f64 {
         standard::SAMPLE_RATE
@@ -115,11 +124,15 @@ impl Core for Method {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        let (plan, ports) = (ports::plan(self.notch), ChainPorts::of(self));
-        match self.profile {
-            Profile::Coherent => Box::new(Shell::new(self, plan, CoherentChain::new(*self, ports))),
-            Profile::Partial => Box::new(Shell::new(self, plan, PartialChain::new(*self, ports))),
-        }
+        receiver(*self, ChainPorts::of(self))
+    }
+
+    fn adjustments(&self) -> Option<Adjustments> {
+        Some(ports::adjustments(*self))
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        Some(receiver(*self, ChainPorts::adjustable(self)?))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -1,7 +1,11 @@
 //! What is particular to the ports of `oqpsk_rx`.
 
 use rxgen_receiver::shell::{Following, Plan};
-use rxgen_receiver::{FurtherPorts, Quantity, Scale};
+use rxgen_receiver::{Adjustments, FurtherPorts, Knob, Quantity, Scale};
+
+use crate::method::Method;
+use crate::rtl::{PreambleSearch, meta_scales};
+use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 
 const HEADING: &str = "\
 IEEE 802.15.4 receiver for the 2.4 GHz O-QPSK physical layer.
@@ -43,5 +47,16 @@ pub fn further(level: Scale) -> FurtherPorts {
             ("cca_carrier", "Clear-channel assessment: a preamble or a frame is being received."),
         ],
         monitor: None,
+    }
+}
+
+pub fn adjustments(method: Method) -> Adjustments {
+    let (cca, comment) =
+        (further(meta_scales().rssi).controls[0], "The energy above which the channel is busy.");
+    Adjustments {
+        behind_controls: vec![Knob::behind(&cca, comment, method.cca_threshold_dbfs)],
+        knobs: vec![PreambleSearch::knob(method)],
+        notice_samples: HEADER_SYMBOLS * SAMPLES_PER_SYMBOL,
+        ..Adjustments::default()
     }
 }

@@ -9,6 +9,7 @@ use crate::further::{Drive, FurtherPorts};
 use crate::link::{Exports, Link};
 use crate::offsets::Estimator;
 use crate::ports::Receiver;
+use crate::registers::Adjustments;
 use crate::sample::{Inlet, Sample};
 use crate::scale::MetaScales;
 
@@ -75,6 +76,17 @@ pub trait Core: Sync {
     fn product(&self) -> Product;
 
     fn rtl(&self) -> Box<dyn Receiver>;
+
+    /// What registers can change in this core. None if it can have no bus.
+    fn adjustments(&self) -> Option<Adjustments> {
+        None
+    }
+
+    /// The RTL with [`Steering`](crate::registers::Steering) for those. Its chain has the ports of
+    /// [`ChainPorts::adjustable`](crate::shell::ChainPorts::adjustable).
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        None
+    }
 
     fn model(&self) -> Box<dyn Model>;
 

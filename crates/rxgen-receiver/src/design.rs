@@ -1,6 +1,7 @@
 //! A core or a block, ready to be built.
 
 use anyhow::{Result, bail};
+use crc::{CRC_32_ISO_HDLC, Crc};
 use rxgen_front_end::Plan;
 use rxgen_front_end::rtl::FrontEnd;
 use rxgen_hdl::Module;
@@ -8,6 +9,8 @@ use rxgen_hdl::Module;
 use crate::core::Core;
 use crate::entry::{Entry, Recipe};
 use crate::front;
+use crate::ports::Receiver;
+use crate::registers::{self, Controlled, Map};
 use crate::settings::Settings;
 use crate::transmitter::Transmitter;
 
@@ -27,7 +30,9 @@ impl Design {
         }
         (entry.completion)(&mut settings)?;
         if let Recipe::Receiver(build) = entry.recipe {
-            front::check(&*build(&settings), &settings)?;
+            let core = build(&settings);
+            front::check(&*core, &settings)?;
+            registers::check(&*core, &settings)?;
         }
         Ok(Self { entry, settings })
     }
@@ -77,6 +82,24 @@ impl Design {
         }
     }
 
+    /// None without a bus.
+    pub fn registers(&self) -> Option<Map> {
+        let protocol = registers::protocol(&self.settings)?;
+        let words: Vec<String> =
+            [self.entry.name.to_owned()].into_iter().chain(self.settings.assignments()).collect();
+        let signature = Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(words.join(" ").as_bytes());
+        Map::new(&*self.core().ok()?, protocol, signature)
+    }
+
+    /// The top module of a receiver: its core's, or with a bus the one around that.
+    pub fn receiver(&self) -> Result<Box<dyn Receiver>> {
+        let core = self.core()?;
+        Ok(match self.registers() {
+            Some(map) => Box::new(Controlled::new(&*core, &map)),
+            None => core.rtl(),
+        })
+    }
+
     pub fn transmitter(&self) -> Option<Box<dyn Transmitter>> {
         let Recipe::Transmitter(build, _) = self.entry.recipe else { return None };
         Some(build())
@@ -103,7 +126,7 @@ impl Design {
 
     pub fn module(&self) -> Box<dyn Module> {
         match self.entry.recipe {
-            Recipe::Receiver(build) => front::attach(build(&self.settings), &self.settings).rtl(),
+            Recipe::Receiver(_) => self.receiver().expect("the entry is a receiver"),
             Recipe::Transmitter(build, _) => build(),
             Recipe::Block(build) => build(&self.settings),
             Recipe::FrontEnd(plan) => Box::new(FrontEnd::new(&plan(&self.settings), 0)),

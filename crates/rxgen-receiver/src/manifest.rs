@@ -7,6 +7,7 @@ use rxgen_hdl::verilog::{export, export_renamed};
 use serde::{Serialize, Serializer};
 
 use crate::design::Design;
+use crate::registers::{self, Register};
 use crate::scale::{MetaScales, Scale};
 use crate::settings::{FORMAT_VERSION, Settings};
 
@@ -34,6 +35,8 @@ struct Manifest<'a> {
     pace: Option<Pace>,
     #[serde(flatten)]
     scales: Option<Scales>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    registers: Option<Vec<Register>>,
 }
 
 #[derive(Serialize)]
@@ -70,6 +73,7 @@ impl Design {
                 meta: core.meta_scales().by_port().into(),
                 scales: core.further_ports().scales(),
             }),
+            registers: self.registers().map(|map| map.registers),
         };
         let write = if name == self.entry.module_name() { export } else { export_renamed };
         Ok(Emitted {
@@ -94,6 +98,9 @@ impl Design {
                 );
             }
             notes += "\n";
+        }
+        if registers::protocol(&self.settings).is_some() {
+            notes += &format!("Registers: see {name}_registers.md, {name}.h or {name}.json.\n\n");
         }
         for (heading, stages) in self.front_end().iter().flat_map(Plan::describe) {
             notes += &format!("{heading}:\n");

@@ -8,6 +8,7 @@ use rxgen_hdl::prelude::*;
 use rxgen_link::CORRECTED;
 
 use crate::further::FurtherPorts;
+use crate::registers::Steering;
 use crate::sample::Inlet;
 
 /// The top module of a receiver.
@@ -122,6 +123,7 @@ pub struct ReceiverPorts {
     pub controls: Named<Input>,
     pub assessments: Named<OutputReg<bool>>,
     pub monitor: Option<Monitor>,
+    pub steering: Option<Steering>,
 }
 
 impl Default for ReceiverPorts {
@@ -156,7 +158,24 @@ impl ReceiverPorts {
             controls: further.named_controls(),
             assessments: further.named_assessments(),
             monitor: further.monitor.map(|_| Monitor::default()),
+            steering: None,
         }
+    }
+
+    /// Passes on the outputs that every receiver has, but for the handshakes.
+    #[hdl_gen]
+    pub fn join(inner: &Self, outer: &mut Self) {
+        outer.m_axis_tdata.next = inner.m_axis_tdata.val();
+        outer.m_axis_tlast.next = inner.m_axis_tlast.val();
+        outer.m_axis_tuser.next = inner.m_axis_tuser.val();
+        outer.meta_cfo.next = inner.meta_cfo.val();
+        outer.meta_rssi.next = inner.meta_rssi.val();
+        outer.meta_lqi.next = inner.meta_lqi.val();
+        outer.meta_timestamp.next = inner.meta_timestamp.val();
+        outer.overflow.next = inner.overflow.val();
+        outer.status_preamble.next = inner.status_preamble.val();
+        outer.status_frame.next = inner.status_frame.val();
+        outer.status_busy.next = inner.status_busy.val();
     }
 }
 

@@ -2,7 +2,9 @@
 //! Verilog in Icarus, in Verilator, and as Yosys reads it.
 
 mod bench;
+mod proof;
 mod strategies;
 
 pub use bench::Bench;
+pub use proof::prove;
 pub use strategies::{complex, for_all, integer, with_gaps};

@@ -48,13 +48,18 @@ fn lag_samples(phy: Phy) -> usize {
 }
 
 impl BleChain {
-    pub fn new(ble: &Ble, ports: ChainPorts) -> Self {
+    pub fn new(ble: &Ble, mut ports: ChainPorts) -> Self {
+        let (overrides, search) = match ports.adjustments() {
+            Some(_) => (Overrides::new(ble).with_registers(), AddressSearch::adjustable()),
+            None => (Overrides::new(ble), AddressSearch::default()),
+        };
+        ports.needs_knobs = ports.adjustments().map(|_| Output::default());
         let scatter = |turns: f64| Const::new(in_fixed_point(turns, SCATTER_FRACTION));
         let time = ports.timestamp.format();
         Self {
             ports,
-            overrides: Overrides::new(ble),
-            search: AddressSearch::default(),
+            overrides,
+            search,
             detector: Detector::default(),
             check: AddressCheck::default(),
             deframer: PduDeframer::new(ble.centre.is_whitened),
@@ -92,6 +97,16 @@ impl Logic for BleChain {
         search.is_confirming.next = check.is_confirming.val();
         let is_in_packet = check.matched.val() || deframer.open.val();
         search.is_in_packet.next = is_in_packet;
+        if let Some(registers) = &mut overrides.registers
+            && let Some(least) = &mut search.least
+            && let Some(needs_knobs) = &mut ports.needs_knobs
+        {
+            least.next = ports.knobs[0].val();
+            registers.access_address.next = ports.knobs[1].val();
+            registers.crc_init.next = ports.knobs[2].val();
+            registers.channel.next = ports.knobs[3].val();
+            needs_knobs.next = check.is_confirming.val() || is_in_packet;
+        }
 
         Stream::join(&mut ports.samples[0], &mut detector.samples);
         detector.restart.next = search.found.val();

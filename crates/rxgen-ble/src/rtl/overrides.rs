@@ -5,6 +5,17 @@ use crate::standard::{ADDRESS_BITS, CHANNELS, CRC_OCTETS, Code, whitening};
 
 const CRC_BITS: usize = 8 * CRC_OCTETS;
 
+/// What takes the place of the settings, in a core with a bus.
+#[derive(Bundle)]
+pub struct Registers {
+    /// The index itself, of this very channel.
+    pub channel: Input,
+    pub access_address: Input,
+    pub crc_init: Input,
+    /// For each index.
+    seeds: Table,
+}
+
 /// Chooses between each further input and its setting. It has no latency.
 #[derive(Module)]
 pub struct Overrides {
@@ -13,6 +24,7 @@ pub struct Overrides {
     /// Zero chooses the setting.
     pub address_override: Input,
     pub crc_override: Input,
+    pub registers: Option<Registers>,
     /// The whitening's first bits.
     pub seed: Output,
     pub access_address: Output,
@@ -27,6 +39,16 @@ pub struct Overrides {
 }
 
 impl Overrides {
+    pub fn with_registers(self) -> Self {
+        let registers = Registers {
+            channel: Input::new(Format::up_to(CHANNELS - 1)),
+            access_address: Input::new(unsigned(ADDRESS_BITS)),
+            crc_init: Input::new(unsigned(CRC_BITS)),
+            seeds: Table::hex((0..CHANNELS).map(|index| i64::from(whitening(index).seed))),
+        };
+        Self { registers: Some(registers), ..self }
+    }
+
     /// For the first channel of `ble`, which moves with the one that `channel_select` names.
     pub fn new(ble: &Ble) -> Self {
         let seed = |index: usize| {
@@ -38,6 +60,7 @@ impl Overrides {
             channel_select: Input::new(Format::up_to(CHANNELS)),
             address_override: Input::new(unsigned(ADDRESS_BITS)),
             crc_override: Input::new(unsigned(CRC_BITS + 1)),
+            registers: None,
             seed: Output::new(unsigned(whitening(0).bits)),
             access_address: Output::new(unsigned(ADDRESS_BITS)),
             crc_start: Output::new(unsigned(CRC_BITS)),
@@ -55,7 +78,23 @@ impl Logic for Overrides {
         let (address, crc) = (self.address_override.val(), self.crc_override.val());
         self.seed.next = self.seeds.at(self.channel_select.val());
         self.access_address.next = if address == 0 { self.usual_address.val() } else { address };
-        let crc_init = if crc == 0 { self.usual_crc.val() } else { crc };
+        if let Some(registers) = &self.registers {
+            let select = self.channel_select.val();
+            if select == 0 || select > registers.seeds.len() as i64 {
+                self.seed.next = registers.seeds.at(registers.channel.val());
+            }
+            self.access_address.next =
+                if address == 0 { registers.access_address.val() } else { address };
+        }
+        let crc_init = if crc == 0 {
+            if let Some(registers) = &self.registers {
+                registers.crc_init.val()
+            } else {
+                self.usual_crc.val()
+            }
+        } else {
+            crc
+        };
         self.mirrored[0].next = 0;
         for n in 0..self.mirrored.len() - 1 {
             self.mirrored[n + 1].next =

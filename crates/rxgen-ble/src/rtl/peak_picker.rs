@@ -1,5 +1,6 @@
 use rxgen_dsp::Cordic;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Knob;
 
 use super::correlator::AddressCorrelator;
 use super::formats::{ANGLE, TIMING};
@@ -19,6 +20,8 @@ pub struct PeakPicker {
     pub is_confirming: Input<bool>,
     pub is_in_packet: Input<bool>,
     pub is_louder: Input<bool>,
+    /// At run time: the size that a candidate must exceed.
+    pub least: Option<Input>,
     /// High for one clock.
     pub picked: OutputReg<bool>,
     /// With `picked`, and until the next size: how late the address is against the peak.
@@ -44,6 +47,13 @@ impl PeakPicker {
     /// Of a perfect match.
     pub const FULL_SCALE: f64 = AddressCorrelator::FULL_SCALE * Cordic::GAIN;
     pub const SIZE: Format = unsigned(9);
+
+    /// The register behind `least`.
+    pub fn knob() -> Knob {
+        let (comment, full) =
+            ("The match with the access address that is worth confirming.", Self::FULL_SCALE);
+        Knob::threshold(comment, Self::SIZE, (CANDIDATE * full) as i64, (full, "perfect matches"))
+    }
 }
 
 impl Default for PeakPicker {
@@ -56,6 +66,7 @@ impl Default for PeakPicker {
             is_confirming: Input::default(),
             is_in_packet: Input::default(),
             is_louder: Input::default(),
+            least: None,
             picked: OutputReg::default(),
             timing: OutputReg::data(TIMING),
             peak_angle: OutputReg::new(ANGLE),
@@ -64,7 +75,7 @@ impl Default for PeakPicker {
             earlier: Reg::data(Self::SIZE),
             best: Reg::data(Self::SIZE),
             is_eligible: Reg::default(),
-            candidate: size(CANDIDATE),
+            candidate: Const::new(Self::knob().reset),
             takeover: size(TAKEOVER),
             slope_shift: Const::count(slope.log2().round() as usize),
         }
@@ -79,6 +90,8 @@ impl Logic for PeakPicker {
             self.is_louder.val() && peak > self.takeover.val()
         } else if self.is_confirming.val() {
             peak > self.best.val()
+        } else if let Some(least) = &self.least {
+            peak > least.val()
         } else {
             peak > self.candidate.val()
         };

@@ -27,6 +27,8 @@ pub struct AddressSearch {
     pub access_address: Input,
     pub is_confirming: Input<bool>,
     pub is_in_packet: Input<bool>,
+    /// At run time: the picker's threshold.
+    pub least: Option<Input>,
     /// High for one clock with each candidate.
     pub found: Output<bool>,
     /// With `found`: in 1/2048 of a bit.
@@ -53,6 +55,13 @@ impl AddressSearch {
         + AddressCorrelator::LATENCY
         + SEARCH_STRIDE * CLOCKS_PER_SAMPLE
         + PeakPicker::LATENCY;
+
+    /// With `least`.
+    pub fn adjustable() -> Self {
+        let (mut search, input) = (Self::default(), || Some(Input::new(PeakPicker::SIZE)));
+        (search.least, search.picker.least) = (input(), input());
+        search
+    }
 }
 
 impl Default for AddressSearch {
@@ -64,6 +73,7 @@ impl Default for AddressSearch {
             access_address: Input::new(unsigned(ADDRESS_BITS)),
             is_confirming: Input::default(),
             is_in_packet: Input::default(),
+            least: None,
             found: Output::default(),
             timing: Output::new(TIMING),
             frequency: Output::new(FREQUENCY),
@@ -97,6 +107,11 @@ impl Logic for AddressSearch {
         self.picker.is_confirming.next = self.is_confirming.val();
         self.picker.is_in_packet.next = self.is_in_packet.val();
         self.picker.is_louder.next = self.watch.is_louder.val();
+        if let Some(least) = &self.least
+            && let Some(picker_least) = &mut self.picker.least
+        {
+            picker_least.next = least.val();
+        }
         self.found.next = self.picker.picked.val();
         self.timing.next = self.picker.timing.val();
         self.frequency.next = self.picker.peak_angle.val() << self.to_frequency.val();

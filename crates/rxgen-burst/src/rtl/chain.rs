@@ -63,10 +63,12 @@ impl Chain {
     }
 
     pub fn new(method: Method, ports: ChainPorts) -> Self {
+        let mut picker = PeakPicker::new(method);
+        picker.least = ports.knobs.first().map(|knob| Input::new(knob.format()));
         Self {
             front_ends: several(method.branches, FrontEnd::default),
             search: PilotSearch::new(method),
-            picker: PeakPicker::new(method),
+            picker,
             sequencer: Sequencer::new(method),
             demodulator: Demodulator::new(method),
             slicer: Slicer::new(method),
@@ -110,6 +112,9 @@ impl Logic for Chain {
         picker.strobes.data.next = if let Some(strobe) = &ports.side { strobe.val() } else { 0 };
         Stream::join(&mut search.strengths, &mut picker.strengths);
         picker.offset.next = search.offset.val();
+        if let Some(least) = &mut picker.least {
+            least.next = ports.knobs[0].val();
+        }
         picker.take.next = sequencer.take.val();
         sequencer.waiting.next = picker.waiting.val();
         sequencer.peak_position.next = picker.peak_position.val();

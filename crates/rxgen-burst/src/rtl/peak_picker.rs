@@ -1,5 +1,6 @@
 use rxgen_dsp::Delay;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Knob;
 
 use super::formats::{FREQUENCY, POSITION, STRENGTH, TIMESTAMP};
 use super::search::PilotSearch;
@@ -21,6 +22,8 @@ pub struct PeakPicker {
     pub strengths: StreamIn,
     /// With a strength: its carrier offset.
     pub offset: Input,
+    /// At run time: the threshold without strobes. That with them moves by as much.
+    pub least: Option<Input>,
     /// The sample at which the burst of the next strength would start. It is negative at first.
     pub now: OutputReg,
     /// A peak is waiting, with the three values below.
@@ -58,6 +61,15 @@ impl PeakPicker {
     /// Clocks from the strength that makes a peak final to `waiting`, by way of `closing`.
     pub const LATENCY: usize = 2;
 
+    /// The register behind `least`.
+    pub fn knob(method: Method) -> Knob {
+        let comment =
+            "The match with the pilots, summed over the antennas, from which a burst is decoded.";
+        let (reset, full) =
+            (PilotSearch::strength(method.threshold(false)), PilotSearch::FULL_STRENGTH);
+        Knob::threshold(comment, STRENGTH, reset, (full as f64, "perfect matches"))
+    }
+
     pub fn new(method: Method) -> Self {
         let window = method.window_samples();
         // A window's first strength comes just after the following sample has entered.
@@ -66,6 +78,7 @@ impl PeakPicker {
             strobes: StreamIn::new(unsigned(1)),
             strengths: StreamIn::new(STRENGTH),
             offset: Input::new(FREQUENCY),
+            least: None,
             now: OutputReg::new(TIMESTAMP).reset_to(-(SEARCH_LAG as i64)),
             waiting: OutputReg::default(),
             take: Input::default(),
@@ -129,7 +142,14 @@ impl Logic for PeakPicker {
         }
 
         // It then waits, if it beats the threshold and any peak that is waiting already.
-        let threshold = if announced { self.window_threshold.val() } else { self.threshold.val() };
+        let threshold = if let Some(least) = &self.least {
+            least.val()
+                - (if announced { self.threshold.val() - self.window_threshold.val() } else { 0 })
+        } else if announced {
+            self.window_threshold.val()
+        } else {
+            self.threshold.val()
+        };
         let to_beat = if self.waiting.val() { self.peak_strength.val() } else { threshold };
         if self.take.val() {
             self.waiting.next = false;

@@ -1,33 +1,14 @@
 //! Proofs by temporal induction in Yosys, on the emitted Verilog. `sim/formal/` has the properties.
 
-use std::fs;
 use std::path::Path;
 
 use rxgen_dsp::{Fifo, FrameBuffer, Pacer};
 use rxgen_hdl::prelude::*;
-use rxgen_tools::Tool;
 
-const SCRIPT: &str = "read_verilog dut.v; read_verilog -formal proof.v; hierarchy -top proof; proc; \
-                      memory_collect; memory_map; flatten; opt -fast; async2sync; chformal -lower; \
-                      sat -tempinduct -prove-asserts -set-init-zero -maxsteps 24";
-
-/// The proof must hold, and must fail once `sound` is replaced by `broken`.
-fn prove(name: &str, module: &dyn Module, (sound, broken): (&str, &str)) {
-    let (folder, verilog) =
-        (tempfile::tempdir().unwrap(), rxgen_hdl::verilog::export(module, "dut", "").unwrap());
+fn prove(name: &str, module: &dyn Module, fault: (&str, &str)) {
     let properties =
         Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../sim/formal/{name}.v"));
-    fs::copy(properties, folder.path().join("proof.v")).unwrap();
-    assert!(verilog.contains(sound), "{verilog}");
-    for (text, verdict) in [
-        (verilog.clone(), "Induction step proven"),
-        (verilog.replace(sound, broken), "model found for base case"),
-    ] {
-        fs::write(folder.path().join("dut.v"), text).unwrap();
-        Tool::Yosys.run(folder.path(), ["-q", "-l", "log", "-p", SCRIPT]).unwrap();
-        let log = fs::read_to_string(folder.path().join("log")).unwrap();
-        assert!(log.contains(verdict), "{name}: {log}");
-    }
+    rxgen_testkit::prove(&properties, module, fault);
 }
 
 #[test]

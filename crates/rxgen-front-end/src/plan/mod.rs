@@ -12,7 +12,7 @@ use crate::shapes::{DcShape, MixerShape, OUTPUT_BITS, StageShape, two_to};
 /// Steps of the mixers around the DC canceller. Their spurs are 77 dB down.
 const DC_MIXER_STEPS: usize = 12;
 /// Of their phase. The DC must stand still for thousands of bits.
-const DC_PHASE_BITS: usize = 32;
+pub(crate) const DC_PHASE_BITS: usize = 32;
 
 /// The stages for each of a request's channels. All share their rates and their delay.
 #[derive(Clone, Debug)]
@@ -58,6 +58,23 @@ impl Plan {
     fn filling_samples(&self) -> usize {
         let resampler = &self.chosen.resampler;
         (resampler.first_position() as f64 / resampler.step as f64).ceil() as usize
+    }
+
+    /// A tuning counts in 1/2^this of the input rate.
+    pub fn tuning_bits(&self) -> usize {
+        self.request.mixer_phase_bits()
+    }
+
+    /// A channel's distance from the centre, in those steps.
+    pub fn tuning(&self, channel: usize) -> i64 {
+        -advance(-self.request.tunes_hz[channel] / self.request.input_rate, self.tuning_bits())
+    }
+
+    /// What a front end without a mixer of its own needs to be tuned at run time.
+    pub(crate) fn tuner(&self) -> Option<MixerShape> {
+        let (bits, steps) = (self.request.input_bits, self.request.mixer_steps());
+        let shape = MixerShape::exact(bits, self.tuning_bits(), steps, self.clocks_per_sample());
+        self.chosen.mixer.is_none().then_some(shape)
     }
 
     /// The stages of one channel, in order.

@@ -52,6 +52,8 @@ pub struct DcCanceller {
     margin_bits: Const,
     block_samples: Const,
     most_halvings: Const,
+    filling_samples: Const,
+    widest_limit: Const,
 }
 
 impl DcCanceller {
@@ -89,7 +91,16 @@ impl DcCanceller {
             margin_bits: Const::count(DcShape::MARGIN_BITS),
             block_samples: Const::count(block),
             most_halvings: Const::count(DcShape::SLOWEST_BITS),
+            filling_samples: Const::count(shape.filling_samples),
+            widest_limit: Const::hex(size.max()),
         }
+    }
+
+    /// With the port `relearn`, which starts it as a reset does.
+    pub fn tunable(shape: DcShape) -> Self {
+        let mut canceller = Self::new(shape);
+        canceller.ports.relearn = Some(Input::default());
+        canceller
     }
 }
 
@@ -183,6 +194,18 @@ impl Logic for DcCanceller {
                     self.duty.next = Duty::Summing;
                 }
             }
+        }
+
+        if let Some(relearn) = &self.ports.relearn
+            && relearn.val()
+        {
+            self.duty.next = Duty::Waiting;
+            self.remaining.next = self.filling_samples.val() - 1;
+            self.mean.next = ZERO;
+            self.error.next = ZERO;
+            self.limit.next = self.widest_limit.val();
+            self.blocks.next = 1;
+            self.halvings.next = 0;
         }
     }
 }

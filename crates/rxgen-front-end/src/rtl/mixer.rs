@@ -24,6 +24,8 @@ pub struct Mixer {
     stages: Vec<CordicStage>,
     rounded: Option<Narrow<Iq>>,
     advance: Const,
+    /// From the scale of the port `rate` to that of the phase.
+    rate_shift: Const,
     quarter_shift: Const,
     angle_shift: Const,
     /// On the scale of the angle.
@@ -52,11 +54,19 @@ impl Mixer {
             rounded: (output_bits < exact_bits)
                 .then(|| Narrow::new(dropped_bits, signed(output_bits))),
             advance: Const::new(shape.advance << (phase_bits - shape.phase_bits)),
+            rate_shift: Const::count(phase_bits - shape.phase_bits),
             quarter_shift: Const::count(phase_bits - 2),
             angle_shift: Const::count(phase_bits - turn_bits),
             eighth_turn: Const::hex(1 << (turn_bits - 3)),
             guard_bits: Const::count(MixerShape::GUARD_BITS),
         }
+    }
+
+    /// With the port `rate`, which takes the place of the shape's advance.
+    pub fn tunable(shape: MixerShape) -> Self {
+        let mut mixer = Self::new(shape);
+        mixer.ports.rate = Some(Input::new(signed(shape.phase_bits)));
+        mixer
     }
 
     /// Clocks from a sample to the mixed one.
@@ -83,7 +93,11 @@ impl Logic for Mixer {
         self.angle.next = (phase >> self.angle_shift.val()) ^ self.eighth_turn.val();
         self.coarse_valid.next = self.ports.samples.valid.val();
         if self.ports.samples.valid.val() {
-            self.phase.next = phase + self.advance.val();
+            if let Some(rate) = &self.ports.rate {
+                self.phase.next = phase + (rate.val() << self.rate_shift.val());
+            } else {
+                self.phase.next = phase + self.advance.val();
+            }
         }
 
         self.stages[0].values.valid.next = self.coarse_valid.val();

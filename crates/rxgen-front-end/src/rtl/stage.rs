@@ -15,6 +15,10 @@ pub struct StagePorts {
     pub samples: StreamIn<Iq>,
     /// Signed.
     pub results: StreamOut<Iq>,
+    /// For a mixer that is tuned at run time: what its phase gains with each sample.
+    pub rate: Option<Input>,
+    /// For a DC canceller behind one, high for one clock: the DC is new, and must be learnt quickly.
+    pub relearn: Option<Input<bool>>,
 }
 
 impl StagePorts {
@@ -22,6 +26,8 @@ impl StagePorts {
         Self {
             samples: StreamIn::new(signed(input_bits)),
             results: StreamOut::new(signed(output_bits)),
+            rate: None,
+            relearn: None,
         }
     }
 }

@@ -3,6 +3,7 @@
 mod dc;
 mod plans;
 mod stages;
+mod tuning;
 
 use num_complex::Complex64;
 use rxgen_front_end::rtl::Stage;

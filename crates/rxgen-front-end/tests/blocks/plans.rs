@@ -13,7 +13,7 @@ use rxgen_testkit::for_all;
 use crate::{complex, rounded};
 
 /// A channel of 9600 b/s, at 4 samples a bit.
-fn request(input_rate: f64, input_bits: usize, tune_hz: f64, multipliers: bool) -> Request {
+pub fn request(input_rate: f64, input_bits: usize, tune_hz: f64, multipliers: bool) -> Request {
     let band = Band {
         pass_hz: 6720.0,
         stop_hz: 12_480.0,

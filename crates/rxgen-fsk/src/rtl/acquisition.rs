@@ -1,5 +1,6 @@
 use rxgen_dsp::Cordic;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Knob;
 
 use super::chord::Chord;
 use super::formats::{COARSE_PHASE, COHERENCE, FINE_PHASE_BITS, FREQUENCY, PHASE};
@@ -40,6 +41,8 @@ const CORRECTION_LATENCY: usize = 2;
 pub struct Acquisition {
     /// Unsigned; the whole range is one turn.
     pub phases: StreamIn,
+    /// At run time: the threshold, on the scale of the coherence. That of a bare tone moves with it.
+    pub least: Option<Input>,
     /// The carrier. Signed, in 1/65536 of the sample rate.
     pub offsets: StreamOut,
     /// With an offset: 0 for noise, and up to about 506 for a clean preamble.
@@ -106,6 +109,18 @@ impl Acquisition {
     pub const LATENCY: usize =
         LagSum::LATENCY + Cordic::latency_for(CORDIC_STEPS) + CORRECTION_LATENCY + 1;
 
+    /// The register behind `least`.
+    pub fn knob(method: Method) -> Knob {
+        let comment =
+            "The strength from which a signal counts as present. No packet opens without one.";
+        let reset = (method.threshold() * Self::CLEAN_COHERENCE) as i64;
+        Knob::threshold(comment, STRENGTH, reset, (Self::CLEAN_COHERENCE, "clean signals"))
+    }
+
+    pub fn adjustable(method: Method) -> Self {
+        Self { least: Some(Input::new(STRENGTH)), ..Self::new(method) }
+    }
+
     pub fn new(method: Method) -> Self {
         let (ladder, window) = (method.ladder(), method.acquisition_window());
         let half_bit = method.samples_per_bit() / 2;
@@ -131,6 +146,7 @@ impl Acquisition {
         let strength = |share: f64| Const::new((share * Self::CLEAN_COHERENCE) as i64);
         Self {
             phases: StreamIn::new(PHASE),
+            least: None,
             offsets: StreamOut { valid: OutputReg::default(), data: OutputReg::new(FREQUENCY) },
             coherence: OutputReg::new(COHERENCE),
             present: OutputReg::default(),
@@ -243,8 +259,12 @@ impl Logic for Acquisition {
         let (strength, ceiling) = (self.strength.val(), self.ceiling.val());
         self.limited.next = if strength < ceiling { strength } else { ceiling };
         if stage.get_bit(0) && (is_chord || self.is_half_beat.at(rung)) {
-            self.present.next =
-                strength > self.threshold.val() || self.short.val() > self.bare_tone.val();
+            self.present.next = if let Some(least) = &self.least {
+                let margin = self.bare_tone.val() - self.threshold.val();
+                strength > least.val() || self.short.val() > least.val() + margin
+            } else {
+                strength > self.threshold.val() || self.short.val() > self.bare_tone.val()
+            };
         }
         if stage.get_bit(0) && is_chord {
             self.coherence.next = self.limited.val();

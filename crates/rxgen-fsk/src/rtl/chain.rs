@@ -13,7 +13,7 @@ use std::ops::{Deref, DerefMut};
 use rxgen_dsp::{Cordic, Delay, Logarithm};
 use rxgen_front_end::rtl::Resampler;
 use rxgen_hdl::prelude::*;
-use rxgen_link::Deframer;
+use rxgen_link::{Deframer, Framing};
 use rxgen_receiver::shell::ChainPorts;
 
 use super::acquisition::Acquisition;
@@ -33,6 +33,8 @@ const CORDIC_STEPS: usize = CLOCKS_PER_SAMPLE - 1;
 const POLAR: Format = unsigned(LEVEL.bits() + PHASE.bits());
 /// The monitor's phase and timing are in 1/2^12 of a turn and of a bit.
 const MONITOR_BITS: usize = 12;
+/// The most from a sync word's last bit to its match.
+const SYNC_CLOCKS: usize = 2;
 
 /// The FSK signal path, for a sample on every eighth clock.
 #[derive(Module)]
@@ -61,6 +63,8 @@ pub struct Chain<D: Decider> {
     fade: FadeDetector,
     deframer: Deframer,
     was_tracking: Reg<bool>,
+    /// With registers, bit n: a bit came n + 1 clocks ago, and may yet turn out to end a sync word.
+    recent_bits: Option<Reg>,
     /// The frequency midway between the two tones' filters.
     tracked: Reg,
     /// With start: the sample at which the sync word or the flag began.
@@ -87,7 +91,11 @@ pub struct Chain<D: Decider> {
 }
 
 impl<D: Decider> Chain<D> {
-    pub fn new(method: Method, ports: ChainPorts) -> Self {
+    pub fn new(method: Method, mut ports: ChainPorts) -> Self {
+        let is_adjustable = ports.adjustments().is_some();
+        // Between G3RUH frames, flags keep the deframer locked.
+        ports.needs_knobs =
+            (is_adjustable && method.framing != Framing::G3ruh).then(Output::default);
         let polar = Cordic::new(ports.samples[0].data.format(), PHASE.bits(), CORDIC_STEPS);
         Self {
             channel_filter: channel_filter::shape(method).as_ref().map(Resampler::new),
@@ -96,7 +104,11 @@ impl<D: Decider> Chain<D> {
             phase: Reg::data(PHASE),
             dither: (method.filtering != Filtering::None && method.has_preamble())
                 .then(|| Reg::new(unsigned(4)).reset_to(1)),
-            acquisition: Acquisition::new(method),
+            acquisition: if is_adjustable {
+                Acquisition::adjustable(method)
+            } else {
+                Acquisition::new(method)
+            },
             afc: Afc::new(method),
             behind: Delay::new(POLAR, method.look_ahead()),
             late: Reg::new(POLAR),
@@ -106,7 +118,12 @@ impl<D: Decider> Chain<D> {
             decider: D::new(method),
             bit_clock: BitClock::with_verdicts(method),
             fade: FadeDetector::new(method),
-            deframer: Deframer::new(method.framing),
+            deframer: if is_adjustable {
+                Deframer::adjustable(method.framing)
+            } else {
+                Deframer::new(method.framing)
+            },
+            recent_bits: ports.needs_knobs.as_ref().map(|_| Reg::new(unsigned(SYNC_CLOCKS))),
             was_tracking: Reg::default(),
             tracked: Reg::new(FREQUENCY),
             clock: Reg::new(ports.timestamp.format()).reset_to(-(Self::start_lag(method) as i64)),
@@ -277,6 +294,20 @@ impl<D: Decider> Logic for Chain<D> {
         {
             withdrawn.next = deframer.withdrawn.val();
             corrected.next = deframer.corrected.val();
+        }
+
+        // Knobs: the threshold, and then the framing's.
+        if let Some(least) = &mut self.acquisition.least {
+            least.next = ports.knobs[0].val();
+        }
+        for n in 0..deframer.parameters.len() {
+            deframer.parameters[n].next = ports.knobs[1 + n].val();
+        }
+        if let Some(needs_knobs) = &mut ports.needs_knobs
+            && let Some(recent_bits) = &mut self.recent_bits
+        {
+            recent_bits.next = (recent_bits.val() << 1) | is_decided.to_bits();
+            needs_knobs.next = tracking || engaged && (is_decided || recent_bits.val() != 0);
         }
 
         // Metadata.

@@ -1,6 +1,7 @@
 use num_complex::Complex64;
 use rxgen_dsp::{Nco, TangentSearch};
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Knob;
 
 use super::channel_filter::ChannelFilter;
 use super::line_bank::{DROPPED_BITS, INDEX, LineBank, SQUARE};
@@ -40,6 +41,8 @@ pub struct Acquisition {
     pub timing: OutputReg,
     /// High for one clock at the middle of each window.
     pub halfway: OutputReg<bool>,
+    /// At run time: the threshold.
+    pub least: Option<Input>,
     /// Beside loops: their frequency, on the scale of `rate`. The range may move half way there.
     pub followed: Option<Input>,
     /// Beside loops, with `found`: the estimate is so sure that it may overrule them.
@@ -119,9 +122,23 @@ impl Acquisition {
     /// The fewest clocks in a window: one for each candidate at each input.
     pub const WINDOW_CLOCKS: usize = CANDIDATES * CANDIDATES;
 
+    /// The size of a candidate in noise.
+    fn noise_rms(method: Method) -> f64 {
+        SQUARE_SIZE * (2.0 * method.window() as f64).sqrt() / f64::from(1 << DROPPED_BITS)
+    }
+
+    /// The register behind `least`.
+    pub fn knob(method: Method) -> Knob {
+        let comment =
+            "What the search's spectral lines must exceed for the loops to close on them.";
+        let noise_rms = Self::noise_rms(method);
+        let reset = (THRESHOLDS[usize::from(method.is_bursty())] * noise_rms).round() as i64;
+        Knob::threshold(comment, LineBank::SIZE, reset, (noise_rms, "noise RMS"))
+    }
+
     pub fn new(method: Method) -> Self {
         let (window, samples) = (method.window(), method.samples_per_bit);
-        let noise_rms = SQUARE_SIZE * (2.0 * window as f64).sqrt() / f64::from(1 << DROPPED_BITS);
+        let noise_rms = Self::noise_rms(method);
         let aligned_bits = method.first_filtered_time() + ALL_PASS_DELAY / samples as f64;
         let offset = signed(INDEX.bits());
         Self {
@@ -130,6 +147,7 @@ impl Acquisition {
             rate: OutputReg::data(signed(Nco::BITS)),
             timing: OutputReg::data(unsigned(Nco::BITS)),
             halfway: OutputReg::default(),
+            least: None,
             followed: None,
             is_strong: None,
             was_strong: Reg::default(),
@@ -163,9 +181,7 @@ impl Acquisition {
             bursts: Const::new(method.is_bursty()),
             moves_range: Const::new(method.moves_range()),
             last_tick: Const::count(2 * window / CANDIDATES - 1),
-            threshold: Const::new(
-                (THRESHOLDS[usize::from(method.is_bursty())] * noise_rms).round() as i64,
-            ),
+            threshold: Const::new(Self::knob(method).reset),
             strong_threshold: Const::new((STRONG_MERIT * noise_rms).round() as i64),
             sure_threshold: Const::new((SURE_MERIT * noise_rms).round() as i64),
             far_candidates: Const::new(FAR_CANDIDATES),
@@ -290,7 +306,9 @@ impl Logic for Acquisition {
             self.best.next = 0;
             self.bar.next = (best >> 1) + (best >> 3);
         }
-        let passed = best > self.threshold.val() && (!self.bursts.val() || best > self.bar.val());
+        let passed = best
+            > (if let Some(least) = &self.least { least.val() } else { self.threshold.val() })
+            && (!self.bursts.val() || best > self.bar.val());
 
         self.winner.next = self.best_candidate.val()
             + (if self.moves_range.val() { self.judged_centre.val() } else { 0 });

@@ -64,11 +64,14 @@ pub struct Chain {
 impl Chain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
         let (search, lock) = (Acquisition::new(method), LockDetector::new(method));
-        let (search, lock) = if method.may_overrule() {
+        let (mut search, lock) = if method.may_overrule() {
             (search.beside_loops(), lock.overrulable())
         } else {
             (search, lock)
         };
+        search.least = ports.knobs.first().map(|knob| Input::new(knob.format()));
+        let deframer =
+            if ports.adjustments().is_some() { Deframer::adjustable } else { Deframer::new };
         // A Reed-Solomon word outlasts the look-ahead.
         let is_long = method.framing.is_some_and(Framing::corrects);
         let gain_delay = if is_long { 0 } else { method.look_ahead() };
@@ -82,7 +85,7 @@ impl Chain {
             alarm: method.has_alarm().then(|| StepAlarm::new(method)),
             tracker: Tracker::new(method),
             decoder: BitDecoder::new(method.precoded),
-            deframer: method.framing.map(Deframer::new),
+            deframer: method.framing.map(deframer),
             window_gain: Reg::data(LevelControl::GAIN),
             found_gain: Reg::data(LevelControl::GAIN),
             gain: Reg::data(LevelControl::GAIN),
@@ -118,6 +121,9 @@ impl Logic for Chain {
         self.repeated_error.next = self.bursts.val() && self.envelope.error.valid.val();
         level.error.valid.next = self.envelope.error.valid.val() || self.repeated_error.val();
         level.error.data.next = self.envelope.error.data.val();
+        if let Some(least) = &mut search.least {
+            least.next = ports.knobs[0].val();
+        }
 
         // The loops, which the lock detector starts from the search's estimate.
         Stream::join(&mut level.scaled, &mut tracker.samples);
@@ -166,6 +172,10 @@ impl Logic for Chain {
                 corrected.next = deframer.corrected.val();
             }
             ports.in_frame.next = deframer.locked.val();
+            // The framing's knobs follow the threshold.
+            for n in 0..deframer.parameters.len() {
+                deframer.parameters[n].next = ports.knobs[1 + n].val();
+            }
         } else {
             Stream::join(&mut self.decoder.bits, &mut ports.bytes);
             ports.start.next = false;

@@ -9,11 +9,12 @@ pub mod rtl;
 
 use rxgen_receiver::shell::{ChainPorts, Following, Plan, Shell};
 use rxgen_receiver::{
-    Band, Core, FurtherPorts, Keying, MetaScales, Model, Product, Quantity, Receiver, Scale,
+    Adjustments, Band, Core, FurtherPorts, Keying, MetaScales, Model, Product, Quantity, Receiver,
+    Scale,
 };
 
 use self::plan::{BURST_DELAY, DECISION_DEPTH, FILTER_DELAY, SAMPLES_PER_BIT, SNR_STEP_DB};
-use self::rtl::{BurstMeter, CFO, CFO_FRACTION_BITS, CLOCKS_PER_SAMPLE};
+use self::rtl::{BurstMeter, CFO, CFO_FRACTION_BITS, CLOCKS_PER_SAMPLE, TrainingSearch};
 use crate::method::Method;
 use crate::{ABORT_BITS, air};
 
@@ -41,6 +42,12 @@ const COMMENTS: [(&str, &str); 4] = [
 pub struct SequenceCore(pub Method);
 
 impl SequenceCore {
+    fn shell(&self, ports: ChainPorts) -> Box<dyn Receiver> {
+        let following = Following { cfo: true, lqi: true, ..Following::default() };
+        let plan = Plan { heading: HEADING, comments: COMMENTS.into(), following };
+        Box::new(Shell::new(self, plan, rtl::Chain::new(ports)))
+    }
+
     fn cfo_step_hz(self) -> f64 {
         self.0.bitrate / f64::from(1 << CFO_FRACTION_BITS)
     }
@@ -100,9 +107,20 @@ impl Core for SequenceCore {
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
-        let following = Following { cfo: true, lqi: true, ..Following::default() };
-        let plan = Plan { heading: HEADING, comments: COMMENTS.into(), following };
-        Box::new(Shell::new(self, plan, rtl::Chain::new(ChainPorts::of(self))))
+        self.shell(ChainPorts::of(self))
+    }
+
+    fn adjustments(&self) -> Option<Adjustments> {
+        let knobs = vec![TrainingSearch::knob()];
+        Some(Adjustments {
+            knobs,
+            notice_samples: BURST_DELAY + FILTER_DELAY,
+            ..Adjustments::default()
+        })
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        Some(self.shell(ChainPorts::adjustable(self)?))
     }
 
     fn model(&self) -> Box<dyn Model> {

@@ -66,9 +66,7 @@ impl Engines {
                 let port = self.port.as_deref().context("the board engine needs a serial port")?;
                 Box::new(board::BoardEngine::open(port, &self.design)?)
             }
-            (None, _) => {
-                Box::new(rtl::RtlEngine::new(&*self.core, &self.design.entry.module_name(), vcd)?)
-            }
+            (None, _) => Box::new(rtl::RtlEngine::new(&self.design, &*self.core, vcd)?),
         })
     }
 }

@@ -6,7 +6,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use rxgen_hdl::{Simulator, Waveform};
-use rxgen_receiver::{Core, Drive, Engine, Event, Receiver, ReceiverPorts, Sample, port_word};
+use rxgen_receiver::{
+    Core, Design, Drive, Engine, Event, Receiver, ReceiverPorts, Sample, port_word,
+};
 
 use super::beats::Gatherer;
 
@@ -21,13 +23,13 @@ pub struct RtlEngine {
 }
 
 impl RtlEngine {
-    pub fn new(core: &dyn Core, name: &str, vcd: Option<&Path>) -> Result<Self> {
-        let mut module = core.rtl();
+    pub fn new(design: &Design, core: &dyn Core, vcd: Option<&Path>) -> Result<Self> {
+        let (mut module, name) = (design.receiver()?, design.entry.module_name());
         module.m_axis_tready.next = true;
         let clocks_per_sample = core.clocks_per_sample();
         let clock_hz = core.sample_rate() * clocks_per_sample as f64;
         let waveform = vcd.map(|path| {
-            Waveform::new(BufWriter::new(File::create(path)?), &module, name, clock_hz)
+            Waveform::new(BufWriter::new(File::create(path)?), &module, &name, clock_hz)
         });
         Ok(Self {
             waveform: waveform.transpose().context(VCD_FAILED)?,

@@ -3,6 +3,7 @@ use rxgen_hdl::prelude::*;
 use super::format::{CcsdsFormat, MARKER, MARKER_BITS, MARKER_ERRORS};
 use super::randomiser::SequenceGenerator;
 use crate::frame::FrameOut;
+use crate::parameter::Parameter;
 
 /// The marker is compared in this many steps, each with one even and one odd bit.
 const PAIRS: usize = MARKER_BITS / 2;
@@ -25,6 +26,8 @@ pub struct CcsdsDeframer {
     pub armed: Input<bool>,
     /// With a bit: the signal is too weak to trust.
     pub fading: Input<bool>,
+    /// At run time: the bytes of a frame.
+    pub length: Option<Input>,
     #[flatten]
     pub frame: FrameOut,
     /// High from a marker to the end of its frame.
@@ -59,12 +62,18 @@ impl CcsdsDeframer {
     /// The fewest clocks from one bit to the next.
     pub const SPACING: usize = Self::START_LATENCY + 1;
 
+    pub(crate) fn adjustable(format: CcsdsFormat, length: &Parameter) -> Self {
+        let longest = CcsdsFormat { length: length.most as usize, ..format };
+        Self { length: Some(length.input()), ..Self::new(longest) }
+    }
+
     pub fn new(format: CcsdsFormat) -> Self {
         let last_bit = 8 * format.length - 1;
         Self {
             bits: StreamIn::default(),
             armed: Input::default(),
             fading: Input::default(),
+            length: None,
             frame: FrameOut::default(),
             open: OutputReg::default(),
             recent: Reg::new(unsigned(MARKER_BITS)),
@@ -138,7 +147,11 @@ impl Logic for CcsdsDeframer {
                 self.count.next = self.count.val() + 1;
                 frame.failed.next = frame.failed.val() || self.fading.val() || !self.armed.val();
                 if (self.count.val() & 7) == 7 {
-                    let ending = self.count.val() == self.last_bit.val() || !self.armed.val();
+                    let ending = (if let Some(length) = &self.length {
+                        (self.count.val() >> 3) + 1 >= length.val()
+                    } else {
+                        self.count.val() == self.last_bit.val()
+                    }) || !self.armed.val();
                     frame.bytes.valid.next = true;
                     frame.last.next = ending;
                     self.open.next = !ending;

@@ -4,6 +4,7 @@ use crc::{Algorithm, Crc, NoTable};
 use rxgen_hdl::prelude::*;
 
 use crate::crc::CrcRegister;
+use crate::parameter::Mirror;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Checksum {
@@ -64,7 +65,10 @@ pub struct Checker {
     pub bytes: StreamIn,
     /// A packet is being received. Otherwise the check waits at its start.
     pub open: Input<bool>,
+    /// At run time: a CRC's start value, as its catalogue gives it.
+    pub start: Option<Input>,
     pub passed: Output<bool>,
+    mirror: Option<Mirror>,
     /// Bytes still to come before the first that the check covers.
     skipping: Option<Reg>,
     crc: Option<CrcRegister>,
@@ -79,6 +83,18 @@ impl Checker {
     /// Clocks from a byte to `passed`.
     pub const LATENCY: usize = CrcRegister::LATENCY;
 
+    pub(crate) fn adjustable(check: Check) -> Self {
+        let checker = Self::new(check);
+        let Checksum::Crc(algorithm) = check.sum else { return checker };
+        let start = unsigned(algorithm.width.into());
+        Self {
+            start: Some(Input::new(start)),
+            mirror: Some(Mirror::new(start, algorithm.refin)),
+            crc: checker.crc.map(CrcRegister::with_start_input),
+            ..checker
+        }
+    }
+
     pub fn new(check: Check) -> Self {
         let crc = match check.sum {
             Checksum::Crc(algorithm) => Some(CrcRegister::new(algorithm, 8)),
@@ -88,6 +104,8 @@ impl Checker {
             bytes: StreamIn::new(unsigned(8)),
             open: Input::default(),
             passed: Output::default(),
+            start: None,
+            mirror: None,
             skipping: (check.from > 0).then(|| Reg::data(Format::up_to(check.from))),
             sum: crc.is_none().then(|| Reg::data(unsigned(8))),
             is_equal: crc.is_none().then(Reg::default),
@@ -119,6 +137,13 @@ impl Logic for Checker {
             crc.words.valid.next = is_covered;
             crc.words.data.next = byte;
             self.passed.next = crc.passed.val();
+            if let Some(mirror) = &mut self.mirror
+                && let Some(start) = &self.start
+                && let Some(crc_start) = &mut crc.start
+            {
+                mirror.word.next = start.val();
+                crc_start.next = mirror.image.val();
+            }
         }
         if let Some(sum) = &mut self.sum
             && let Some(is_equal) = &mut self.is_equal

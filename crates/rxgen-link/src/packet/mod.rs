@@ -6,6 +6,7 @@
 //!                                                 +- check ---+
 //! ```
 
+mod adjustable_length;
 mod catalogue;
 mod check;
 mod format;

@@ -1,5 +1,6 @@
 use rxgen_hdl::prelude::*;
 
+use super::adjustable_length::AdjustableLength;
 use super::check::Checker;
 use super::format::PacketFormat;
 use super::length::LengthCounter;
@@ -7,7 +8,37 @@ use super::line::LineDecoder;
 use super::outlet::PacketOutlet;
 use super::whitening::Dewhitener;
 use crate::frame::FrameThrough;
+use crate::parameter::{Mirror, Parameter, place};
 use crate::sync::SyncSearch;
+
+/// Where each stands among the parameters.
+#[derive(Bundle)]
+struct Places {
+    sync: Const,
+    sync_high: Const,
+    sync_errors: Const,
+    length: Const,
+    length_at: Const,
+    length_plus: Const,
+    whitening_seed: Const,
+    crc_init: Const,
+}
+
+impl Places {
+    fn among(parameters: &[Parameter]) -> Self {
+        let of = |name| place(parameters, name);
+        Self {
+            sync: of("sync"),
+            sync_high: of("sync_high"),
+            sync_errors: of("sync_errors"),
+            length: of("length"),
+            length_at: of("length_at"),
+            length_plus: of("length_plus"),
+            whitening_seed: of("whitening_seed"),
+            crc_init: of("crc_init"),
+        }
+    }
+}
 
 /// Finds a sync word, and gives the decoded bytes that follow it.
 ///
@@ -23,6 +54,8 @@ pub struct PacketDeframer {
     pub found: Input<bool>,
     /// The signal has gone, which ends a packet at its next bit.
     pub faded: Input<bool>,
+    /// If it is adjustable. They hold from the sync word's last bit to the end of the packet.
+    pub parameters: Vec<Input>,
     #[flatten]
     pub frame: FrameThrough,
     /// A preamble has come, and its sync word is awaited.
@@ -34,12 +67,16 @@ pub struct PacketDeframer {
     search: SyncSearch,
     line: LineDecoder,
     dewhitener: Option<Dewhitener>,
-    length: LengthCounter,
+    /// From a seed as it is written to the dewhitener's.
+    seed: Option<Mirror>,
+    length: Option<LengthCounter>,
+    adjustable_length: Option<AdjustableLength>,
     check: Option<Checker>,
     outlet: PacketOutlet,
     /// A bit came on the last clock.
     stepped: Reg<bool>,
     inverted: Const<bool>,
+    place: Places,
 }
 
 impl PacketDeframer {
@@ -55,6 +92,7 @@ impl PacketDeframer {
             bits: StreamIn::default(),
             found: Input::default(),
             faded: Input::default(),
+            parameters: Vec::new(),
             frame: FrameThrough::default(),
             hunting: Output::default(),
             renewed: Output::default(),
@@ -62,11 +100,32 @@ impl PacketDeframer {
             search: SyncSearch::new(format.sync),
             line: LineDecoder::new(format.line_code, format.bit_order),
             dewhitener: format.whitening.map(Dewhitener::new),
-            length: LengthCounter::new(format.length, format.shortest()),
+            seed: None,
+            length: Some(LengthCounter::new(format.length, format.shortest())),
+            adjustable_length: None,
             check: format.check.map(Checker::new),
             outlet: PacketOutlet::default(),
             stepped: Reg::default(),
             inverted: Const::new(format.sync.inverted),
+            place: Places::among(&[]),
+        }
+    }
+
+    /// With an input for each of the format's parameters.
+    pub fn adjustable(format: PacketFormat) -> Self {
+        let parameters = format.parameters();
+        Self {
+            parameters: parameters.iter().map(Parameter::input).collect(),
+            search: SyncSearch::new(format.sync).taking(&parameters),
+            dewhitener: format.whitening.map(|each| Dewhitener::new(each).with_seed_input()),
+            seed: format
+                .whitening
+                .map(|each| Mirror::new(unsigned(each.bits), each.is_written_reversed())),
+            length: None,
+            adjustable_length: Some(AdjustableLength::new(format, &parameters)),
+            check: format.check.map(Checker::adjustable),
+            place: Places::among(&parameters),
+            ..Self::new(format)
         }
     }
 }
@@ -89,18 +148,30 @@ impl Logic for PacketDeframer {
             Stream::join(&mut self.line.bytes, &mut dewhitener.whitened);
             dewhitener.open.next = open;
             Stream::join(&mut dewhitener.plain, &mut outlet.decoded);
-            Stream::join(&mut dewhitener.plain, &mut self.length.bytes);
+            if let Some(length) = &mut self.length {
+                Stream::join(&mut dewhitener.plain, &mut length.bytes);
+            }
+            if let Some(length) = &mut self.adjustable_length {
+                Stream::join(&mut dewhitener.plain, &mut length.bytes);
+            }
             if let Some(check) = &mut self.check {
                 Stream::join(&mut dewhitener.plain, &mut check.bytes);
             }
         } else {
             Stream::join(&mut self.line.bytes, &mut outlet.decoded);
-            Stream::join(&mut self.line.bytes, &mut self.length.bytes);
+            if let Some(length) = &mut self.length {
+                Stream::join(&mut self.line.bytes, &mut length.bytes);
+            }
+            if let Some(length) = &mut self.adjustable_length {
+                Stream::join(&mut self.line.bytes, &mut length.bytes);
+            }
             if let Some(check) = &mut self.check {
                 Stream::join(&mut self.line.bytes, &mut check.bytes);
             }
         }
-        self.length.open.next = open;
+        if let Some(length) = &mut self.length {
+            length.open.next = open;
+        }
         if let Some(check) = &mut self.check {
             check.open.next = open;
             outlet.passed.next = check.passed.val();
@@ -111,11 +182,47 @@ impl Logic for PacketDeframer {
         self.stepped.next = self.bits.valid.val();
         outlet.matched.next = self.search.matched.val();
         outlet.cut.next = self.stepped.val() && self.faded.val() || self.line.violated.val();
-        outlet.complete.next = self.length.complete.val();
-        outlet.refused.next = self.length.refused.val();
+        if let Some(length) = &self.length {
+            outlet.complete.next = length.complete.val();
+            outlet.refused.next = length.refused.val();
+        }
         FrameThrough::join(&mut outlet.frame, &mut self.frame);
         self.open.next = open;
         self.hunting.next = self.search.hunting.val();
         self.renewed.next = self.search.renewed.val();
+
+        // What is chosen at run time.
+        let (parameters, place) = (&self.parameters, &self.place);
+        if let Some(word) = &mut self.search.word {
+            word.next = parameters[place.sync.index()].val();
+        }
+        if let Some(word) = &mut self.search.word_high {
+            word.next = parameters[place.sync_high.index()].val();
+        }
+        if let Some(errors) = &mut self.search.errors {
+            errors.next = parameters[place.sync_errors.index()].val();
+        }
+        if let Some(length) = &mut self.adjustable_length {
+            length.open.next = open;
+            length.most.next = parameters[place.length.index()].val();
+            if let Some(rule) = &mut length.rule {
+                rule.at.next = parameters[place.length_at.index()].val();
+                rule.plus.next = parameters[place.length_plus.index()].val();
+            }
+            outlet.complete.next = length.complete.val();
+            outlet.refused.next = length.refused.val();
+        }
+        if let Some(dewhitener) = &mut self.dewhitener
+            && let Some(seed) = &mut dewhitener.seed
+            && let Some(mirror) = &mut self.seed
+        {
+            mirror.word.next = parameters[place.whitening_seed.index()].val();
+            seed.next = mirror.image.val();
+        }
+        if let Some(check) = &mut self.check
+            && let Some(start) = &mut check.start
+        {
+            start.next = parameters[place.crc_init.index()].val();
+        }
     }
 }

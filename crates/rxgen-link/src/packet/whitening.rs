@@ -26,6 +26,15 @@ impl Whitening {
     /// x^8 + x^7 + x^5 + x^3 + 1: ff 48 0e c0.
     pub const CCSDS: Self = Self { bits: 8, taps: 0b1010_1001, seed: 0xff, order: BitOrder::Msb };
 
+    /// CCSDS writes a seed as the first byte of its mask, which has the first bit on top.
+    pub(crate) fn is_written_reversed(self) -> bool {
+        self.taps == Self::CCSDS.taps
+    }
+
+    pub(crate) fn seed_as_written(self) -> u16 {
+        if self.is_written_reversed() { (self.seed as u8).reverse_bits().into() } else { self.seed }
+    }
+
     /// One for each byte of a packet.
     pub fn masks(self) -> impl Iterator<Item = u8> {
         (0..).scan(self.seed, move |register, _: usize| Some(self.next_mask(register)))

@@ -11,6 +11,8 @@ const GROUP_BITS: usize = 4;
 pub struct WordDistance {
     /// The newer and the older half of the word, with a one for each wrong bit.
     pub wrong: Vec<Input>,
+    /// At run time: how many may be wrong.
+    pub allowed: Option<Input>,
     pub is_close: Output<bool>,
     /// The wrong bits in each group of four.
     counts: Vec<Reg>,
@@ -31,6 +33,7 @@ impl WordDistance {
         let (groups, group_mask) = (sync.bits.div_ceil(GROUP_BITS), unsigned(GROUP_BITS).max());
         Self {
             wrong: several(2, || Input::new(unsigned(HALF_BITS))),
+            allowed: None,
             is_close: Output::default(),
             counts: several(groups, || Reg::new(Format::up_to(GROUP_BITS))),
             sums: several(groups + 1, || Wire::new(Format::up_to(sync.bits))),
@@ -53,6 +56,11 @@ impl Logic for WordDistance {
             self.counts[n].next = self.ones.at(group & self.group_mask.val());
             self.sums[n + 1].next = self.sums[n].val() + self.counts[n].val();
         }
-        self.is_close.next = self.sums[self.counts.len()].val() <= self.allowed_errors.val();
+        self.is_close.next = self.sums[self.counts.len()].val()
+            <= (if let Some(allowed) = &self.allowed {
+                allowed.val()
+            } else {
+                self.allowed_errors.val()
+            });
     }
 }

@@ -7,4 +7,5 @@ mod rtl;
 
 pub use self::format::{Preamble, SyncWord};
 pub use self::model::SyncFinder;
+pub(crate) use self::rtl::HALF_BITS;
 pub use self::rtl::SyncSearch;

@@ -2,9 +2,10 @@ use rxgen_hdl::prelude::*;
 
 use super::distance::WordDistance;
 use super::format::{PREAMBLE_CHANGES, Preamble, SURE_CHANGES, SyncWord};
+use crate::parameter::{Parameter, named};
 
 /// A signal has at most 63 bits, so the longest sync word is compared in two halves.
-pub(super) const HALF_BITS: usize = 32;
+pub(crate) const HALF_BITS: usize = 32;
 
 /// Finds a sync word: after an alternating preamble, or anywhere in a signal.
 ///
@@ -18,6 +19,10 @@ pub struct SyncSearch {
     pub found: Input<bool>,
     /// A packet is being received.
     pub open: Input<bool>,
+    /// At run time: the word's last 32 bits, those before them, and how many may be wrong.
+    pub word: Option<Input>,
+    pub word_high: Option<Input>,
+    pub errors: Option<Input>,
     /// High for one clock: the word has ended.
     pub matched: Output<bool>,
     /// A preamble has come, and its sync word is awaited.
@@ -57,6 +62,20 @@ impl SyncSearch {
         if sync.errors > 0 { 1 + WordDistance::LATENCY } else { 1 }
     }
 
+    /// With an input for each of these that concerns it.
+    pub(crate) fn taking(mut self, parameters: &[Parameter]) -> Self {
+        let input = |name| named(parameters, name).map(Parameter::input);
+        if let Some(distance) = &mut self.distance {
+            distance.allowed = input("sync_errors");
+        }
+        Self {
+            word: input("sync"),
+            word_high: input("sync_high"),
+            errors: input("sync_errors"),
+            ..self
+        }
+    }
+
     pub fn new(sync: SyncWord) -> Self {
         let half = unsigned(HALF_BITS);
         let halves = |all: u64| [all, all >> HALF_BITS].map(|x| Const::hex(x as i64 & half.max()));
@@ -67,6 +86,9 @@ impl SyncSearch {
             bits: StreamIn::default(),
             found: Input::default(),
             open: Input::default(),
+            word: None,
+            word_high: None,
+            errors: None,
             matched: Output::default(),
             hunting: Output::default(),
             renewed: OutputReg::default(),
@@ -102,11 +124,18 @@ impl Logic for SyncSearch {
         }
 
         // The word.
-        let newer_wrong = (self.newer.val() & self.newer_mask.val()) ^ self.newer_word.val();
-        let older_wrong = (self.older.val() & self.older_mask.val()) ^ self.older_word.val();
+        let newer_wrong = (self.newer.val() & self.newer_mask.val())
+            ^ (if let Some(word) = &self.word { word.val() } else { self.newer_word.val() });
+        let older_wrong = (self.older.val() & self.older_mask.val())
+            ^ (if let Some(word) = &self.word_high { word.val() } else { self.older_word.val() });
         if let Some(distance) = &mut self.distance {
             distance.wrong[0].next = newer_wrong;
             distance.wrong[1].next = older_wrong;
+            if let Some(allowed) = &mut distance.allowed
+                && let Some(errors) = &self.errors
+            {
+                allowed.next = errors.val();
+            }
         }
         if let Some(counted) = &mut self.counted {
             counted.next = self.shifted.val();

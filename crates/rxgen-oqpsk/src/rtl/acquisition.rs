@@ -27,6 +27,8 @@ pub struct Acquisition {
     pub hold: Input<bool>,
     /// Forgets the best peak.
     pub forget: Input<bool>,
+    /// At run time: the threshold.
+    pub least: Option<Input>,
     /// S, averaged over symbols, at each new best peak.
     pub peaks: StreamThrough<Iq>,
     /// The best peak is above the threshold.
@@ -52,6 +54,7 @@ impl Acquisition {
             symbol_end: Input::default(),
             hold: Input::default(),
             forget: Input::default(),
+            least: None,
             peaks: StreamThrough::new(AVERAGE),
             detected: Output::default(),
             dominant: Output::default(),
@@ -61,6 +64,12 @@ impl Acquisition {
             search: PreambleSearch::new(method),
             dropped_bits: Const::count(FILTERED.bits() - TAP.bits()),
         }
+    }
+
+    /// With `least`, if a chain has that knob.
+    pub fn taking(self, knobs: &[Input]) -> Self {
+        let Some(knob) = knobs.first() else { return self };
+        Self { least: Some(Input::new(knob.format())), search: self.search.adjustable(), ..self }
     }
 
     /// Clocks from a sample to the peak that it causes.
@@ -92,6 +101,11 @@ impl Logic for Acquisition {
         self.search.symbol_end.next = self.symbol_end.val();
         self.search.hold.next = self.hold.val();
         self.search.forget.next = self.forget.val();
+        if let Some(least) = &self.least
+            && let Some(search_least) = &mut self.search.least
+        {
+            search_least.next = least.val();
+        }
 
         Stream::join(&mut self.search.peaks, &mut self.peaks);
         self.detected.next = self.search.detected.val();

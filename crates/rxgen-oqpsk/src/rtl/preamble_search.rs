@@ -1,5 +1,6 @@
 use rxgen_dsp::EnvelopeMeter;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Knob;
 
 use super::beats::{conjugate_mac, mac_shape};
 use super::formats::{AVERAGE, FILTERED, TAP};
@@ -28,6 +29,8 @@ pub struct PreambleSearch {
     pub hold: Input<bool>,
     /// Forgets the best peak, and keeps the averages.
     pub forget: Input<bool>,
+    /// At run time: the threshold.
+    pub least: Option<Input>,
     /// R at each new best peak. Signed, 13 bits, saturated.
     pub peaks: StreamOut<Iq>,
     /// The best peak is above the threshold.
@@ -47,6 +50,7 @@ pub struct PreambleSearch {
     smaller: Reg,
     size: Reg,
     best: Reg,
+    last_least: Option<Reg>,
     averages: Ram<Iq>,
     /// The sizes above which the best peak is detected, and dominant.
     threshold: Const,
@@ -59,12 +63,30 @@ impl PreambleSearch {
     /// In clocks: to average, to sort the parts, to take the size, and to compare it.
     pub const LATENCY: usize = 4;
 
-    pub fn new(method: Method) -> Self {
+    /// The size of R in a clean preamble.
+    fn clean_average(method: Method) -> f64 {
         // S is a sum of products, and each factor has lost these bits since the chip filter.
         let lost_bits = FILTERED.bits() - TAP.bits() + mac_shape(method).dropped_bits;
         let scale = EnvelopeMeter::HELD_POWER / f64::from(1 << (2 * lost_bits));
-        let clean_average =
-            f64::from(1 << method.memory_bits()) * scale * method.clean_peak(0.0).norm();
+        f64::from(1 << method.memory_bits()) * scale * method.clean_peak(0.0).norm()
+    }
+
+    /// The register behind `least`.
+    pub fn knob(method: Method) -> Knob {
+        let (comment, clean) =
+            ("The correlation that counts as a preamble.", Self::clean_average(method));
+        let reset = (method.threshold * clean).round() as i64;
+        Knob::threshold(comment, unsigned(AVERAGE.bits()), reset, (clean, "clean preambles"))
+    }
+
+    /// Adds the input `least`.
+    pub fn adjustable(self) -> Self {
+        let size = self.best.format();
+        Self { least: Some(Input::new(size)), last_least: Some(Reg::new(size)), ..self }
+    }
+
+    pub fn new(method: Method) -> Self {
+        let clean_average = Self::clean_average(method);
         let share_of_clean = |share: f64| Const::new((share * clean_average).round() as i64);
         let (part, size) = (unsigned(AVERAGE.bits() - 1), unsigned(AVERAGE.bits()));
         Self {
@@ -72,6 +94,7 @@ impl PreambleSearch {
             symbol_end: Input::default(),
             hold: Input::default(),
             forget: Input::default(),
+            least: None,
             peaks: StreamOut::new(AVERAGE),
             detected: OutputReg::default(),
             dominant: OutputReg::default(),
@@ -84,6 +107,7 @@ impl PreambleSearch {
             larger: Reg::data(part),
             smaller: Reg::data(part),
             size: Reg::data(size),
+            last_least: None,
             best: Reg::new(size),
             averages: Ram::new(POSITION.bits(), AVERAGE),
             threshold: share_of_clean(method.threshold),
@@ -143,5 +167,17 @@ impl Logic for PreambleSearch {
         }
         self.detected.next = best > self.threshold.val();
         self.dominant.next = best > self.dominance.val();
+        if let Some(least) = &self.least
+            && let Some(last_least) = &mut self.last_least
+        {
+            // A peak that was under the old threshold would hide those over a lower one.
+            last_least.next = least.val();
+            if least.val() != last_least.val() {
+                self.best.next = 0;
+            }
+            let best = if least.val() == last_least.val() { best } else { 0 };
+            self.detected.next = best > least.val();
+            self.dominant.next = best > least.val() && best > self.dominance.val();
+        }
     }
 }

@@ -17,6 +17,7 @@ use super::strobe::StrobeDelay;
 use crate::core::{Core, Product};
 use crate::deref_to_ports;
 use crate::ports::{Monitor, Receiver, ReceiverPorts};
+use crate::registers::{Adjustments, Steering};
 
 const SEVERAL_CHANNELS: [(&str, &str); 3] = [
     ("status_preamble", "High while any channel receives a preamble, or without one a signal."),
@@ -41,6 +42,9 @@ pub struct Bank {
     receivers: Vec<Box<dyn Receiver>>,
     stampers: Vec<Stamper>,
     merger: Merger,
+    /// With steering: the knobs that all channels share, and then those that each has of its own.
+    shared_knobs: Const,
+    own_knobs: Const,
 }
 
 impl Bank {
@@ -67,7 +71,25 @@ impl Bank {
             receivers,
             stampers: several(channels, || Stamper::new(plan.exact_ratio(), has_frames)),
             merger,
+            shared_knobs: Const::count(0),
+            own_knobs: Const::count(0),
         }
+    }
+
+    /// With `steering`, by which each channel is tuned. None if the core has no registers.
+    pub fn adjustable(bare: &dyn Core, plan: &Plan, adjustments: &Adjustments) -> Option<Self> {
+        let mut bank = Self::new(bare, plan);
+        let (channels, antennas) = (bank.receivers.len(), bank.pacers.len());
+        let front_end = |n: usize| Gated::new(FrontEnd::tunable(plan, n / antennas));
+        bank.front_ends = (0..channels * antennas).map(front_end).collect();
+        let receiver =
+            |place: usize| bare.of_channel(place).as_deref().unwrap_or(bare).adjustable_rtl();
+        bank.receivers = (0..channels).map(receiver).collect::<Option<_>>()?;
+        bank.shared_knobs = Const::count(bare.adjustments()?.all().count() - adjustments.own_knobs);
+        bank.own_knobs = Const::count(adjustments.own_knobs);
+        bank.ports.steering =
+            Some(Steering::of_bank(adjustments, channels, signed(plan.tuning_bits())));
+        Some(bank)
     }
 }
 
@@ -112,6 +134,35 @@ impl Logic for Bank {
             delay.tick.next = self.front_ends[0].channel.valid.val() && running;
             for n in 0..self.receivers.len() {
                 self.receivers[n].s_axis_tuser[0].next = delay.delayed.val().to_bits();
+            }
+        }
+
+        // Each channel takes the registers' changes between its own frames.
+        if let Some(steering) = &mut ports.steering {
+            let (shared, each) = (self.shared_knobs.index(), self.own_knobs.index());
+            for n in 0..self.receivers.len() {
+                for antenna in 0..antennas {
+                    let front_end = &mut self.front_ends[n * antennas + antenna];
+                    if let Some(tune) = &mut front_end.tune {
+                        tune.next = steering.tunes[n].val();
+                    }
+                    if let Some(leapt) = &mut front_end.leapt {
+                        leapt.next = steering.leaps[n].val();
+                    }
+                }
+                if let Some(own) = &mut self.receivers[n].steering {
+                    own.changed.next = steering.changed.val();
+                    own.hold.next = steering.hold.val();
+                    for knob in 0..shared {
+                        own.knobs[knob].next = steering.knobs[knob].val();
+                    }
+                    for knob in shared..shared + each {
+                        own.knobs[knob].next = steering.knobs[knob + n * each].val();
+                    }
+                    steering.pending[n].next = own.pending[0].val();
+                    steering.applying[n].next = own.applying[0].val();
+                    steering.overflows[n].next = own.overflows[0].val();
+                }
             }
         }
 

@@ -11,6 +11,7 @@ use crate::engine::Model;
 use crate::further::{Drive, FurtherPorts};
 use crate::link::Exports;
 use crate::ports::Receiver;
+use crate::registers::Adjustments;
 use crate::sample::Inlet;
 use crate::scale::MetaScales;
 use crate::settings::Settings;
@@ -76,6 +77,21 @@ impl Core for Fronted {
 
     fn rtl(&self) -> Box<dyn Receiver> {
         Box::new(Bank::new(&*self.bare, &self.plan))
+    }
+
+    fn adjustments(&self) -> Option<Adjustments> {
+        let mut all = self.bare.adjustments()?;
+        for place in 1..self.tunes_hz().len() {
+            let its =
+                self.bare.of_channel(place).as_deref().unwrap_or(&*self.bare).adjustments()?;
+            let own = &its.knobs[its.knobs.len() - its.own_knobs..];
+            all.further_channels.extend(own.iter().map(|knob| knob.of_channel(place)));
+        }
+        Some(all)
+    }
+
+    fn adjustable_rtl(&self) -> Option<Box<dyn Receiver>> {
+        Some(Box::new(Bank::adjustable(&*self.bare, &self.plan, &self.adjustments()?)?))
     }
 
     fn model(&self) -> Box<dyn Model> {

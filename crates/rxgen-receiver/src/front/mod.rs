@@ -17,7 +17,7 @@ pub use self::options::{INPUT_BITS, INPUT_RATE, MULTIPLIERS, TUNE_HZ};
 pub use self::stamper::Stamper;
 pub use self::strobe::StrobeDelay;
 
-/// A core's own settings, and then those of a front end.
+/// A core's own settings, and then those of a front end and a bus.
 #[macro_export]
 macro_rules! with_front_end {
     ($($setting:expr),* $(,)?) => {
@@ -27,6 +27,7 @@ macro_rules! with_front_end {
             $crate::front::INPUT_BITS,
             $crate::front::TUNE_HZ,
             $crate::front::MULTIPLIERS,
+            $crate::registers::BUS,
         ]
     };
 }

@@ -8,6 +8,7 @@ use rxgen_link::CORRECTED;
 
 use crate::core::Core;
 use crate::ports::Monitor;
+use crate::registers::{Adjustments, Knob};
 
 /// A receiver's signal path, from samples to bytes. Its clock runs for exactly `clocks_per_sample`
 /// cycles after each sample, so it sees them evenly spaced.
@@ -23,6 +24,10 @@ pub struct ChainPorts {
     /// s_axis_tuser, with the samples.
     pub side: Option<Input>,
     pub controls: Named<Input>,
+    /// In an adjustable chain: its knobs, which change only between frames.
+    pub knobs: Vec<Input>,
+    /// A chain that reads its knobs before `start` adds this. While it is high, they do not change.
+    pub needs_knobs: Option<Output<bool>>,
     /// The output buffer is taking a frame: from start to its last byte, unless it is dropped.
     pub filling: Input<bool>,
     /// High for one clock, before a frame's first byte.
@@ -56,6 +61,7 @@ pub struct ChainPorts {
     pub readings: Named<Output>,
     pub assessments: Named<Output<bool>>,
     pub monitor: Option<Monitor>,
+    _adjustments: Option<Adjustments>,
 }
 
 impl ChainPorts {
@@ -65,6 +71,8 @@ impl ChainPorts {
             samples: several(inlet.antennas, || StreamIn::new(signed(16))),
             side: (inlet.side_bits > 0).then(|| Input::new(unsigned(inlet.side_bits))),
             controls: further.named_controls(),
+            knobs: Vec::new(),
+            needs_knobs: None,
             filling: Input::default(),
             start: Output::default(),
             bytes: StreamThrough::new(unsigned(8)),
@@ -83,6 +91,18 @@ impl ChainPorts {
             readings: further.named_readings(),
             assessments: further.named_assessments(),
             monitor: further.monitor.map(|_| Monitor::default()),
+            _adjustments: None,
         }
+    }
+
+    /// With the core's knobs. The shell around such a chain has `steering`.
+    pub fn adjustable(core: &dyn Core) -> Option<Self> {
+        let adjustments = core.adjustments()?;
+        let knobs = adjustments.knobs.iter().map(Knob::input).collect();
+        Some(Self { knobs, _adjustments: Some(adjustments), ..Self::of(core) })
+    }
+
+    pub fn adjustments(&self) -> Option<&Adjustments> {
+        self._adjustments.as_ref()
     }
 }

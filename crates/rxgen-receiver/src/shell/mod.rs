@@ -19,6 +19,7 @@ pub use self::chain::{Chain, ChainPorts};
 pub use self::plan::{Following, Plan};
 use crate::core::{Core, Product};
 use crate::ports::{HeldMeta, Monitor, Outlet, Receiver, ReceiverPorts};
+use crate::registers::{Changeover, Keeper, Steering};
 
 /// Soft bits that can wait for a stalled consumer.
 const QUEUED_BITS: usize = 255;
@@ -37,6 +38,15 @@ pub struct Shell<C: Chain> {
     queue: Option<Fifo>,
     held: HeldMeta,
     held_corrected: Option<Reg>,
+    /// With registers: their values in force, the moment to renew those, and whether the chain is
+    /// between a start and its last byte.
+    keeper: Option<Keeper>,
+    changeover: Option<Changeover>,
+    is_reading: Option<Reg<bool>>,
+    /// Without frames, a change waits only for `hold`.
+    is_pending: Option<Reg<bool>>,
+    /// The first knobs, which stand behind further inputs.
+    backed_controls: Const,
     cfo_follows: Const<bool>,
     rssi_follows: Const<bool>,
     lqi_follows: Const<bool>,
@@ -49,15 +59,29 @@ impl<C: Chain> Shell<C> {
         // A corrected frame's bytes come after its signal.
         let corrects = chain.corrected.is_some();
         let following = if corrects { Following::default() } else { following };
+        let adjustments = chain.adjustments().cloned();
         let (buffer, queue) = match core.product() {
             Product::Frames(link) => {
-                let buffer = FrameBuffer::new(*link.frames.octets.end());
+                let built = *link.frames.octets.end();
+                let longest = adjustments.as_ref().map_or(built, |all| all.longest_frame(built));
+                let buffer = FrameBuffer::new(longest);
                 (Some(if corrects { buffer.with_withdrawal() } else { buffer }), None)
             }
             _ => (None, Some(Fifo::new(unsigned(8), QUEUED_BITS))),
         };
+        let framed = adjustments.as_ref().filter(|_| buffer.is_some());
         Self {
-            ports: ReceiverPorts::new(inlet, &core.further_ports()),
+            ports: ReceiverPorts {
+                steering: adjustments.as_ref().map(Steering::new),
+                ..ReceiverPorts::new(inlet, &core.further_ports())
+            },
+            keeper: adjustments.as_ref().map(Keeper::new),
+            changeover: framed.map(|all| Changeover::new(all.notice_samples)),
+            is_reading: framed.map(|_| Reg::default()),
+            is_pending: (adjustments.is_some() && framed.is_none()).then(Reg::default),
+            backed_controls: Const::count(
+                adjustments.as_ref().map_or(0, |all| all.behind_controls.len()),
+            ),
             comments: Comments {
                 module: Some(heading),
                 ports: [comments::of(core), comments].concat(),
@@ -112,6 +136,17 @@ impl<C: Chain> Logic for Shell<C> {
         }
         for n in 0..self.chain.controls.len() {
             self.chain.controls[n].next = ports.controls[n].val();
+        }
+        if let Some(keeper) = &self.keeper {
+            let backed = self.backed_controls.index();
+            for n in 0..backed {
+                if ports.controls[n].val() == 0 {
+                    self.chain.controls[n].next = keeper.kept[n].val();
+                }
+            }
+            for n in 0..self.chain.knobs.len() {
+                self.chain.knobs[n].next = keeper.kept[backed + n].val();
+            }
         }
         let running = self.pacers[0].running.val();
         ports.s_axis_tready.next = self.pacers[0].tready.val();
@@ -201,6 +236,42 @@ impl<C: Chain> Logic for Shell<C> {
         {
             monitor.valid.next = inside.valid.val() && running;
             Monitor::join(inside, monitor);
+        }
+
+        // Registers. A corrected frame's bytes come after its signal, and say nothing of that.
+        if let Some(steering) = &mut ports.steering
+            && let Some(keeper) = &mut self.keeper
+        {
+            if let Some(changeover) = &mut self.changeover
+                && let Some(is_reading) = &mut self.is_reading
+            {
+                let (started, ended) =
+                    (chain.start.val() && running, byte_valid && chain.last.val());
+                is_reading.next = started || is_reading.val() && !ended;
+                let is_open =
+                    if chain.corrected.is_some() { chain.in_frame.val() } else { is_reading.val() };
+                let is_needed =
+                    if let Some(needs) = &chain.needs_knobs { needs.val() } else { false };
+                Stream::join(&mut self.pacers[0].samples, &mut changeover.samples);
+                changeover.changed.next = steering.changed.val();
+                changeover.hold.next = steering.hold.val();
+                changeover.is_engaged.next =
+                    chain.in_preamble.val() || chain.in_frame.val() || chain.busy.val();
+                changeover.is_open.next = is_open || is_needed;
+                changeover.ended.next = ended;
+                steering.pending[0].next = changeover.pending.val();
+                steering.applying[0].next = changeover.applying.val();
+            }
+            if let Some(is_pending) = &mut self.is_pending {
+                is_pending.next = steering.changed.val() || is_pending.val() && steering.hold.val();
+                steering.pending[0].next = is_pending.val();
+                steering.applying[0].next = is_pending.val() && !steering.hold.val();
+            }
+            steering.overflows[0].next = ports.overflow.val();
+            keeper.applying.next = steering.applying[0].val();
+            for n in 0..steering.knobs.len() {
+                keeper.wanted[n].next = steering.knobs[n].val();
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use clap::Args;
 use rxgen_io::Output;
 use rxgen_receiver::{Design, Emitted};
@@ -12,12 +12,13 @@ use crate::console::{print_if_read, printable, usage};
 use crate::options::SettingOptions;
 
 const USUAL_FOLDER: &str = "hdl-out";
+const LITEX_MODULE: &str = include_str!("../../litex/rxgen_litex.py");
 
 #[derive(Args)]
 pub struct Arguments {
     /// A core, a preset or a block; see `rxgen list`
     name: String,
-    /// The folder for <module>.v and <module>.json
+    /// The folder for <module>.v and <module>.json, and with a bus <module>.h and <module>_registers.md
     #[arg(long, value_name = "DIR", default_value = USUAL_FOLDER)]
     out: PathBuf,
     /// The name of the top module and of the files, so that two configurations can share a design
@@ -30,6 +31,12 @@ pub struct Arguments {
     /// Also write <module>.core, for FuseSoC
     #[arg(long)]
     fusesoc: bool,
+    /// Also write rxgen_litex.py, which makes a LiteX module of any core
+    #[arg(long)]
+    litex: bool,
+    /// Also write <module>_ad9361.v, which takes the samples of an AD9361 across to the core's clock
+    #[arg(long)]
+    ad9361: bool,
     #[command(flatten)]
     settings: SettingOptions,
 }
@@ -56,6 +63,19 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     if arguments.fusesoc {
         files.push((format!("{module}.core"), fusesoc_core(&design, &module, arguments.testbench)));
     }
+    if arguments.litex {
+        if !design.entry.is_core() {
+            return Err(usage(anyhow!(
+                "--litex needs a core, and `{}` is a block",
+                design.entry.name
+            )));
+        }
+        files.push(("rxgen_litex.py".to_owned(), LITEX_MODULE.to_owned()));
+    }
+    if arguments.ad9361 {
+        let wrapper = rxgen_board::ad9361::wrapper(&design, &module).map_err(usage)?;
+        files.push((format!("{module}_ad9361.v"), wrapper));
+    }
     // Remaking a core from its own manifest changes nothing, so it is no overwrite.
     let differs = |(name, text): &&(String, String)| {
         fs::read(arguments.out.join(name)).ok().as_deref() != Some(text.as_bytes())
@@ -75,7 +95,12 @@ pub fn every_core() -> Result<()> {
 /// Each one's name and text.
 fn files(design: &Design, module: &str) -> Result<Vec<(String, String)>> {
     let Emitted { verilog, manifest } = design.emit_as(module)?;
-    Ok(vec![(format!("{module}.v"), verilog), (format!("{module}.json"), manifest)])
+    let mut files = vec![(format!("{module}.v"), verilog), (format!("{module}.json"), manifest)];
+    if let Some(map) = design.registers() {
+        files.push((format!("{module}.h"), map.c_header(module)));
+        files.push((format!("{module}_registers.md"), map.table(module)));
+    }
+    Ok(files)
 }
 
 fn fusesoc_core(design: &Design, module: &str, with_bench: bool) -> String {

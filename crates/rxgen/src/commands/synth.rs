@@ -69,6 +69,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let ((design, tuning), board) = (arguments.design()?, arguments.board()?);
     let wiring = Wiring { inverted: *invert, swapped: *swap_iq };
     let radio = arguments.radio.as_ref().map(|_| Radio { wiring, tuning });
+    if design.registers().is_some() {
+        let advice = "emit it into a design of your own, or leave `bus` out";
+        return Err(usage(anyhow::anyhow!("no board has pins for a `bus`: {advice}")));
+    }
     let build = Build::new(&design, board.clone(), arguments.clock, radio).map_err(usage)?;
     let stem = out.join(format!("{}_{}", design.entry.module_name(), board.name));
     let paths = build.extensions().map(|extension| stem.with_extension(extension));

@@ -74,10 +74,12 @@ impl Chain {
     pub fn new(ports: ChainPorts) -> Self {
         let rate_shift =
             SequenceDetector::RATE_FRACTION_BITS + OFFSET_MEAN_BITS - CFO_FRACTION_BITS;
+        let mut search = TrainingSearch::default();
+        search.least = ports.knobs.first().map(|knob| Input::new(knob.format()));
         Self {
             search_delay: Delay::new(SAMPLE, SEARCH_DELAY),
             burst_delay: Delay::new(SAMPLE, BURST_DELAY - SEARCH_DELAY),
-            search: TrainingSearch::default(),
+            search,
             picker: BurstPicker::default(),
             tuner: Tuner::default(),
             sampler: BitSampler::default(),
@@ -120,6 +122,9 @@ impl Logic for Chain {
         Stream::join(&mut ports.samples[0], &mut search.samples);
         search.delayed.next = self.search_delay.oldest.val();
         search.centre.next = self.crystal.tuning.val();
+        if let Some(least) = &mut search.least {
+            least.next = ports.knobs[0].val();
+        }
         self.clocks.next = if has_sample { 0 } else { self.clocks.val() + 1 };
         picker.tick.next = self.clocks.val() == self.tick_clock.val();
         picker.found.next = search.found.val();

@@ -1,5 +1,6 @@
 use rxgen_dsp::Cordic;
 use rxgen_hdl::prelude::*;
+use rxgen_receiver::Knob;
 
 use super::correlator::TrainingCorrelator;
 use super::tuner::Tuner;
@@ -26,6 +27,8 @@ pub struct TrainingSearch {
     pub delayed: Input<Iq>,
     /// The narrow lane's centre. Signed, in 1/256 of the sample rate.
     pub centre: Input,
+    /// At run time: the merit that a match must exceed.
+    pub least: Option<Input>,
     /// High for one clock when a lane matches, within its reach.
     pub found: OutputReg<bool>,
     /// With `found`: the match, of which a clean burst gives about 1,000.
@@ -73,6 +76,13 @@ impl TrainingSearch {
     /// The merit if every turn were a quarter, as the template has it.
     pub const FULL_MERIT: f64 =
         TEMPLATE_SAMPLES as f64 * TrainingCorrelator::PHASOR_SIZE * Cordic::GAIN;
+
+    /// The register behind `least`.
+    pub fn knob() -> Knob {
+        let comment = "The match with the training sequence that starts a burst.";
+        let reset = (LEAST_MATCH * Self::FULL_MERIT) as i64;
+        Knob::threshold(comment, MERIT, reset, (Self::FULL_MERIT, "perfect matches"))
+    }
 }
 
 impl Default for TrainingSearch {
@@ -82,6 +92,7 @@ impl Default for TrainingSearch {
             samples: StreamIn::new(SAMPLE),
             delayed: Input::new(SAMPLE),
             centre: Input::new(TUNING),
+            least: None,
             found: OutputReg::default(),
             merit: Output::new(MERIT),
             tuning: OutputReg::data(TUNING),
@@ -105,7 +116,7 @@ impl Default for TrainingSearch {
             fraction_bits: Const::count(FILTERED_FRACTION_BITS),
             bit_shift: Const::count(bit_shift),
             quarter_turn: Const::count((1 << TUNING.bits()) / 4 - SAMPLES_PER_BIT / 2),
-            least_merit: Const::new((LEAST_MATCH * Self::FULL_MERIT) as i64),
+            least_merit: Const::new(Self::knob().reset),
             wide_reach: Const::new(REACHES[0]),
             narrow_reach: Const::new(REACHES[1]),
         }
@@ -162,7 +173,12 @@ impl Logic for TrainingSearch {
         self.eligible.next = offset <= reach && offset >= -reach && !is_deaf;
         self.found.next = self.corrected.val()
             && self.eligible.val()
-            && self.merit.val() > self.least_merit.val();
+            && self.merit.val()
+                > (if let Some(least) = &self.least {
+                    least.val()
+                } else {
+                    self.least_merit.val()
+                });
         self.tuning.next = if self.narrow.val() { offset + self.centre.val() } else { offset };
     }
 }

@@ -75,12 +75,13 @@ fn header_age(method: Method) -> usize {
 
 impl CoherentChain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
+        let acquisition = Acquisition::new(method).taking(&ports.knobs);
         Self {
             ports,
             notch: method.notch.then(Notch::default),
             blocker: DcBlocker::default(),
             leveller: Leveller::default(),
-            acquisition: Acquisition::new(method),
+            acquisition,
             attempts: Attempts::default(),
             midpoints: MidpointFilter::default(),
             demodulator: CoherentDemodulator::new(method, demodulator_lag(method)),
@@ -114,6 +115,9 @@ impl Logic for CoherentChain {
         Stream::join(&mut leveller.filtered, &mut acquisition.samples);
         acquisition.symbol_end.next = false;
         acquisition.hold.next = attempts.hold_search.val();
+        if let Some(least) = &mut acquisition.least {
+            least.next = ports.knobs[0].val();
+        }
         acquisition.forget.next = attempts.give_up.val();
 
         // Attempts at a frame.

@@ -65,11 +65,12 @@ fn header_age(method: Method) -> usize {
 
 impl PartialChain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
+        let acquisition = Acquisition::new(method).taking(&ports.knobs);
         Self {
             ports,
             notch: method.notch.then(Notch::default),
             leveller: Leveller::default(),
-            acquisition: Acquisition::new(method),
+            acquisition,
             correction: OffsetCorrection::new(method),
             chip_clock: ChipClock::new(method),
             despreader: Despreader::new(despreader_lag(method)),
@@ -103,6 +104,9 @@ impl Logic for PartialChain {
         Stream::join(&mut leveller.filtered, &mut acquisition.samples);
         acquisition.symbol_end.next = chip_clock.symbol_end.val();
         acquisition.hold.next = locked;
+        if let Some(least) = &mut acquisition.least {
+            least.next = ports.knobs[0].val();
+        }
         acquisition.forget.next = false;
 
         // The carrier offset, from the angle of each peak.

@@ -1,0 +1,6 @@
+//! Each block against what it promises.
+
+mod endpoint;
+mod mailbox;
+mod slaves;
+mod with_tools;
