@@ -99,7 +99,7 @@ impl Rig {
 
     /// Runs until the samples have been sent, and a last frame has had time to be printed.
     pub fn play(&self, samples: &[[i16; 2]]) -> Seen {
-        self.run(&format!("until={}", SET_UP_US + self.load(samples) + 6000.0))
+        self.run(&format!("until={}", SET_UP_US + self.load(samples) + 8000.0))
     }
 }
 

@@ -58,8 +58,8 @@ fn fsk_receives_at_868_mhz_over_a_crossed_pair() {
 }
 
 #[test]
-fn ble_receives_on_an_advertising_channel() {
-    assert_frames_survive(&Rig::new("ble", "ulx3s", 2402e6, Wiring::default()), 16.0, 1, None);
+fn ble_receives_packets_that_come_faster_than_the_serial_port_prints() {
+    assert_frames_survive(&Rig::new("ble", "ulx3s", 2402e6, Wiring::default()), 16.0, 10, None);
 }
 
 #[test]

@@ -1,3 +1,4 @@
+use rxgen_dsp::Fifo;
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::Receiver;
 
@@ -8,6 +9,8 @@ use crate::uart::{SerialReceiver, SerialTransmitter};
 
 /// Hex digits for m_axis_tuser and the meta ports.
 const TRAILER_DIGITS: usize = 17;
+/// Two RAM blocks of an iCE40, and about ten of the longest advertisements of Bluetooth LE.
+const QUEUED_CHARACTERS: usize = 1023;
 
 /// Connects a receiver to a serial port and two LEDs.
 ///
@@ -53,6 +56,7 @@ pub struct Bridge {
     listener: SerialReceiver,
     core: Box<dyn Receiver>,
     printer: FramePrinter,
+    queue: Option<Fifo>,
     talker: SerialTransmitter,
 }
 
@@ -94,8 +98,14 @@ impl Bridge {
                     + usize::from(core.m_axis_tid.is_some()),
             ),
             core,
+            queue: None,
             talker: SerialTransmitter::new(clocks_per_bit),
         }
+    }
+
+    /// For frames that come faster than the serial port can print them: their text waits in a queue.
+    pub fn queueing(self) -> Self {
+        Self { queue: Some(Fifo::new(unsigned(8), QUEUED_CHARACTERS)), ..self }
     }
 
     /// For a bridge with a radio: it also sets that up.
@@ -172,6 +182,8 @@ impl Logic for Bridge {
         }
 
         // The radio's set-up.
+        let port_ready =
+            if let Some(queue) = &self.queue { !queue.full.val() } else { self.talker.ready.val() };
         if let Some(pins) = &mut self.radio
             && let Some(sequencer) = &mut self.sequencer
             && let Some(status) = &mut self.status
@@ -186,7 +198,7 @@ impl Logic for Bridge {
             status.offered.next = core.m_axis_tvalid.val();
             status.taken.next = self.printer.tready.val();
             status.last.next = core.m_axis_tlast.val();
-            status.port_ready.next = self.talker.ready.val();
+            status.port_ready.next = port_ready;
         }
         let is_telling =
             if let Some(status) = &self.status { status.printing.val() } else { false };
@@ -235,10 +247,19 @@ impl Logic for Bridge {
             printer.characters.data.val()
         };
         let is_quiet = !core.m_axis_tvalid.val() && !printing && !is_owing;
-        let answering = self.asked.val() && self.talker.ready.val() && is_quiet;
-        printer.port_ready.next = self.talker.ready.val();
-        self.talker.bytes.valid.next = printing || answering;
-        self.talker.bytes.data.next = if answering { 0x80 | self.traffic.val() } else { character };
+        let answering = self.asked.val() && port_ready && is_quiet;
+        let outgoing = if answering { 0x80 | self.traffic.val() } else { character };
+        printer.port_ready.next = port_ready;
+        if let Some(queue) = &mut self.queue {
+            queue.words.valid.next = printing || answering;
+            queue.words.data.next = outgoing;
+            queue.ready.next = self.talker.ready.val();
+            self.talker.bytes.valid.next = queue.valid.val() && self.talker.ready.val();
+            self.talker.bytes.data.next = queue.data.val();
+        } else {
+            self.talker.bytes.valid.next = printing || answering;
+            self.talker.bytes.data.next = outgoing;
+        }
         if answering {
             self.asked.next = false;
         }

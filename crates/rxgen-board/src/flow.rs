@@ -22,6 +22,8 @@ use crate::self_test::SelfTest;
 
 /// The serial port finds the middle of a bit to within a clock.
 const SLOWEST_HZ: f64 = 12e6;
+/// The serial port's 20 bits for two hex digits carry 8 bits of a frame.
+const PRINTED_BIT_RATE: f64 = BAUD as f64 * 8.0 / 20.0;
 /// Yosys has no models of the ECP5's multipliers and block RAM.
 pub const ECP5_MODELS: &str = include_str!("../sim/ecp5_cells.v");
 
@@ -148,6 +150,9 @@ impl Build {
         if let Some(tuning) = radio.and_then(|radio| radio.tuning) {
             let status = StatusPrinter::new(matches!(core.product(), Product::SoftBits { .. }));
             bridge = bridge.setting_up(Sequencer::new(&tuning, clock.hz), status);
+            if core.link()?.air.bit_rate > PRINTED_BIT_RATE {
+                bridge = bridge.queueing();
+            }
             notes += &format!("\nRadio: {tuning}");
         }
         let verilog = pins::verilog(&board, &clock, radio)?
