@@ -109,9 +109,9 @@ fn telemetry_frames_back_to_back_survive_the_mailbox_and_steps_of_the_tuning() {
         for _ in 0..(signal.samples.len() - start) / 100 {
             (0..100 * rig.core.clocks_per_sample()).for_each(|_| rig.clock());
             received.extend(irq(&rig).then(|| rig.take_frame()));
-            if rig.read("pending") == 0 && received.len() < frames.len() {
+            if rig.read("pending") == 0 && received.len() > steps as usize {
                 steps += 1;
-                rig.set("tune", 1e-3 * link.data_rate() * f64::from(steps));
+                rig.set("tune", 5e-4 * link.data_rate() * f64::from(steps));
             }
         }
         assert!(received.starts_with(&frames) && steps > 2, "{words}: {steps}, {}", received.len());

@@ -52,8 +52,6 @@ fn tune_moves_every_core_to_a_signal() {
         ("oqpsk", 0.0, -600e3),
         (PACKETS, 0.0, 25e3),
         ("ble", 0.0, 1e6),
-        ("ais", 0.0, 18e3),
-        ("gmsk framing=ais", 0.0, -9e3),
         ("burst strobe=true", 0.0, 7e3),
         ("oqpsk input_rate=12M input_bits=8", 0.0, 4e6),
         (

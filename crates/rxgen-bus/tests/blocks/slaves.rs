@@ -77,7 +77,7 @@ fn a_word_that_is_cut_short_or_began_before_reset_is_not_written() {
     let (mut master, write) = (Master::new(false), [0x80, STORED.address as u8, 1, 0, 0, 0]);
     master.transact(&write[..5]);
     master.shift(&[0xff]);
-    master.bench.edge(true);
+    master.bench.reset();
     master.shift(&write);
     master.deselect();
     assert_eq!(master.bench.value.val(), i64::from(STORED.reset));
