@@ -18,6 +18,9 @@ mod fsk;
 mod fsk_devices;
 mod gmsk;
 mod gmsk_loops;
+mod hackrf;
+#[path = "../hackrf/rig.rs"]
+mod hackrf_rig;
 #[path = "../impairments.rs"]
 mod impairments;
 mod notch;
@@ -67,6 +70,7 @@ fn main() -> ExitCode {
         front_end::SECTIONS,
         radio::SECTIONS,
         registers::SECTIONS,
+        hackrf::SECTIONS,
         flow::SECTIONS,
     ]
     .into_iter()

@@ -1,7 +1,7 @@
 //! Chooses the filters and the clock for a core.
 
 use anyhow::{Context, Result, ensure};
-use rxgen_front_end::shapes::{DecimatorShape, StageShape};
+use rxgen_front_end::shapes::{DecimatorShape, ResamplerShape, StageShape};
 use rxgen_front_end::{Band, Plan, Request};
 use rxgen_io::hackrf::stream::{ADC_RATE, CHECK};
 use rxgen_io::hertz;
@@ -16,6 +16,11 @@ const WIDE_RATIOS: [usize; 3] = [2, 4, 8];
 const WIDE_ORDER: usize = 4;
 /// The spurs of an ADC with 8 bits hide what a deeper stop band would gain.
 const REJECTION_DB: f64 = 66.0;
+/// A core that leaves no multiplier leaves little logic too. This saves a pass of the filter, and an order
+/// or two of the decimator.
+const LEAN_REJECTION_DB: f64 = 57.0;
+/// Up to this width, one decimator is smaller than two, and its adders keep up.
+const WIDEST_SUM_BITS: usize = 48;
 
 /// What lies between the tuner and the host port.
 pub struct Layout {
@@ -69,11 +74,9 @@ impl Layout {
         // Such a core leaves its channel filter to the front end.
         let core = with_input_rate(design, &ADC_RATE.to_string())?;
         let plan = narrow_plan(&*core, band, &design.settings.text(MULTIPLIERS));
-        // The ADC's DC lies 8 MHz away.
-        let is_needed = |stage: &StageShape| !matches!(stage, StageShape::DcCanceller(_));
         Ok(Self {
             core,
-            stages: plan.stages(0).into_iter().filter(is_needed).collect(),
+            stages: narrow_stages(&plan)?,
             is_equalised: false,
             is_on_half_clock: plan.clocks_per_sample() == 1,
             delay_samples: 0.0,
@@ -96,14 +99,43 @@ fn wide_decimator(ratio: usize) -> DecimatorShape {
 }
 
 fn narrow_plan(core: &dyn Core, band: Band, multipliers: &str) -> Plan {
+    let multipliers = multipliers == "true" || multipliers == "auto" && core.spares_multipliers();
+    let deepest_db = if multipliers { REJECTION_DB } else { LEAN_REJECTION_DB };
     Plan::new(Request {
         input_rate: Tuner::RATE,
         input_bits: Tuner::BITS,
         tunes_hz: vec![0.0],
         output_rate: core.sample_rate(),
         output_clocks: core.clocks_per_sample(),
-        band: Band { rejection_db: band.rejection_db.min(REJECTION_DB), ..band },
-        multipliers: multipliers == "true" || multipliers == "auto" && core.spares_multipliers(),
+        band: Band { rejection_db: band.rejection_db.min(deepest_db), ..band },
+        multipliers,
+    })
+}
+
+/// The plan's decimators and resampler. It needs no DC canceller, as the ADC's DC lies 8 MHz away.
+fn narrow_stages(plan: &Plan) -> Result<Vec<StageShape>> {
+    let resampler = plan.stages(0).into_iter().find_map(|stage| match stage {
+        StageShape::Resampler(shape) => Some(shape),
+        _ => None,
+    });
+    let resampler = resampler.context("the plan has no channel filter")?;
+    let resampler = with_one_decimator(&resampler).unwrap_or(resampler);
+    let decimators = resampler.decimators.clone().into_iter().map(StageShape::Decimator);
+    Ok(decimators.chain([StageShape::Resampler(resampler)]).collect())
+}
+
+/// The same behind one decimator in place of two. None unless that is smaller.
+fn with_one_decimator(resampler: &ResamplerShape) -> Option<ResamplerShape> {
+    let [first, last] = resampler.decimators[..] else { return None };
+    let (ratio, order) = (first.ratio * last.ratio, first.order.max(last.order));
+    let sum_bits = first.input_bits + (order as f64 * (ratio as f64).log2()).ceil() as usize;
+    let dropped_bits = sum_bits.checked_sub(last.output_bits)?;
+    let both = DecimatorShape { input_bits: first.input_bits, ratio, order, dropped_bits, ..last };
+    (sum_bits <= WIDEST_SUM_BITS).then(|| ResamplerShape {
+        first_place: both.output_place(0.0),
+        decimators: vec![both],
+        gain: resampler.gain * first.gain() * last.gain() / both.gain(),
+        ..resampler.clone()
     })
 }
 
