@@ -31,12 +31,13 @@ module {TOP} (
     input  wire spi_in,
     output wire spi_out
 );
-    // The ADC's data follow its clock by up to 9 ns. The way through a LUT at this place is the delay that
-    // the maker's own designs rely on.
+    // The ADC's data follow its clock by up to 9 ns. The way through a LUT at this place, and the buffer
+    // beside it, is the delay that the maker's own designs rely on.
     wire early_clock, delayed, delayed_clock;
     SB_GB_IO #(.PIN_TYPE(6'b000001)) clock_pin (.PACKAGE_PIN(adc_clock), .GLOBAL_BUFFER_OUTPUT(early_clock));
     (* keep, BEL = \"X12/Y30/lc0\" *)
     SB_LUT4 #(.LUT_INIT(16'h0002)) clock_delay (.I0(early_clock), .I1(1'b0), .I2(1'b0), .I3(1'b0), .O(delayed));
+    (* BEL = \"X12/Y31/gb\" *)
     SB_GB adc_buffer (.USER_SIGNAL_TO_GLOBAL_BUFFER(delayed), .GLOBAL_BUFFER_OUTPUT(delayed_clock));
 
     // The microcontroller drives the host's data while it transmits.
