@@ -34,13 +34,23 @@ pub struct Air {
     pub shift_hz: f64,
     pub interference: Interference,
     pub frames: usize,
+    /// None for the core's usual length.
+    pub octets: Option<usize>,
     pub seed: u64,
 }
 
 impl Air {
     pub fn new(ebn0_db: f64, frames: usize) -> Self {
         let interference = Interference::default();
-        Self { ebn0_db, noise_steps: 4.0, shift_hz: BELOW_HZ, interference, frames, seed: 1 }
+        Self {
+            ebn0_db,
+            noise_steps: 4.0,
+            shift_hz: BELOW_HZ,
+            interference,
+            frames,
+            octets: None,
+            seed: 1,
+        }
     }
 
     pub fn channel(&self, core: &dyn Core) -> Channel {
@@ -118,7 +128,7 @@ impl Rig {
         // A driver that has stopped says why below.
         let mut feed = |codes: &mut Codes| drop(input.write_all(&std::mem::take(&mut codes.0)));
         let send = |_| {
-            let bytes = scene.random_frame(link.frames.usual_octets);
+            let bytes = scene.random_frame(air.octets.unwrap_or(link.frames.usual_octets));
             let sent = scene.send(bytes, &mut codes);
             feed(&mut codes);
             sent

@@ -3,6 +3,7 @@
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use rxgen_lab::interference::{Beside, Interference};
+use rxgen_link::bits::top_bit_first;
 
 use super::rig::{ADC_RATE, Air, BELOW_HZ, RECEIVE, Rig};
 use crate::support::number;
@@ -134,4 +135,24 @@ fn decode_tells_of_a_missing_side_and_of_too_much_gain() {
 #[test]
 fn fsk_receives_far_under_the_adcs_step() {
     assert_measures(&Rig::new("fsk"), Air { noise_steps: 0.7, ..Air::new(20.0, 3) }, 8.0, 300.0);
+}
+
+#[test]
+fn ble_has_the_wide_filters_on_half_the_clock() {
+    assert_measures(&Rig::new("ble"), Air::new(25.0, 4), 2.0, 20e3);
+}
+
+/// Its channel filter has no multiplier.
+#[test]
+fn soft_bits_arrive_without_a_gap() {
+    let rig = Rig::new("gmsk");
+    let sent = rig.play(RECEIVE, Air { octets: Some(100), ..Air::new(15.0, 1) }).remove(0).bytes;
+    let notes = rig.workspace.run("decode gmsk stream --output bits").stderr;
+    assert_eq!(notes.lines().count(), 1, "{notes}");
+    // The stream may be inverted, wholly or in every other bit.
+    let changes =
+        |bits: Vec<bool>| bits.windows(3).map(|three| three[0] != three[2]).collect::<Vec<bool>>();
+    let got = changes(rig.workspace.read("bits").iter().map(|&soft| (soft as i8) < 0).collect());
+    let wanted = changes(top_bit_first(sent[50..90].iter().copied()).collect());
+    assert!(got.windows(wanted.len()).any(|stretch| stretch == wanted));
 }
