@@ -15,7 +15,9 @@ fn transfer(registers: &mut Bench<Registers>, command: u8, value: u8) -> u8 {
 #[test]
 fn only_the_firmwares_six_addresses_hold_a_value() {
     let mut registers = Bench::new(Registers::default());
-    (0..128).for_each(|address| drop(transfer(&mut registers, 0x80 | address, 0xb5 ^ address)));
+    for address in 0..128 {
+        transfer(&mut registers, 0x80 | address, 0xb5 ^ address);
+    }
     for address in 0..20 {
         let expected = if (1..=6).contains(&address) { 0xb5 ^ address } else { 0 };
         assert_eq!(transfer(&mut registers, address, 0xff), expected);
