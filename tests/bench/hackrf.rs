@@ -67,13 +67,14 @@ fn cost(report: &mut Report, core: &str, ebn0_db: f64, frames: usize) {
     report.figure(&what, db, &format!("+- {error_db:.2} dB"), Target::AtMost(0.5));
 }
 
-/// On either side. The gain leaves the neighbour just within the ADC's range.
+/// On either side. The gain leaves the neighbour just within the ADC's range. That of `fsk` is narrow
+/// FM, because the side lobes of unfiltered FSK would themselves cover the channel.
 fn neighbours(report: &mut Report) {
     const NEIGHBOUR_STEPS: f64 = 90.0;
     for (core, ebn0_db, frames, rows) in [
         ("oqpsk", 11.0, 100, &[(5e6, 25.0), (5e6, 35.0), (10e6, 40.0)][..]),
         ("ble", 15.0, 100, &[(2e6, 25.0), (3e6, 35.0)]),
-        ("fsk", 16.0, 10, &[(50e3, 50.0)]),
+        ("fsk", 16.0, 10, &[(25e3, 50.0)]),
         ("ais", 15.0, 10, &[(25e3, 45.0)]),
     ] {
         let rig = Rig::new(core);

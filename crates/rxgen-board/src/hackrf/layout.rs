@@ -50,10 +50,8 @@ impl Layout {
                 && (asked.front_end().is_none() || asked.sample_rate() == ADC_RATE),
             "the HackRF Pro's design has its own front end, and `hackrf_transfer -f` tunes it; leave out `input_rate` and `tune_hz`"
         );
-        let is_bus =
-            |assignment: String| assignment.strip_prefix("bus=").is_some_and(|bus| bus != "none");
         ensure!(
-            !design.settings.assignments().any(is_bus),
+            design.registers().is_none(),
             "the HackRF Pro's firmware drives only its own registers; leave out `bus`"
         );
         let core = with_input_rate(design, "none")?;
