@@ -204,7 +204,7 @@ fn recordings(report: &mut Report) {
 }
 
 fn boards(report: &mut Report) {
-    report.synth("oqpsk", "icebreaker", Target::AtMost(4200.0));
+    report.synth("oqpsk", "icebreaker", Target::AtMost(2500.0));
     report.synth("oqpsk", "ulx3s", Target::None);
     for board in ["icebreaker", "ulx3s"] {
         report.synth(PARTIAL, board, Target::None);

@@ -20,6 +20,10 @@ pub const CORRECTION_STEP_HZ: f64 = 62.5e3;
 /// preamble. The rest are decided, because noise can put the last peak inside the delimiter.
 pub const REPLAYED_SYMBOLS: usize = 6;
 pub const TRAINING_SYMBOLS: usize = 4;
+/// With this many correlators, the coherent profile's S runs on from one symbol into the next.
+pub const CYCLIC_CORRELATORS: usize = 8;
+/// From this offset on, the coherent profile gains by moving its chip filter toward the carrier.
+pub const RETUNE_FROM_HZ: f64 = 93.75e3;
 /// Updates over which the gains of the coherent loops fall. The last gains then stay.
 pub const LOOP_STEPS: usize = 16;
 /// A correlation that data hardly ever reaches, as a fraction of a clean preamble's.
@@ -84,6 +88,13 @@ impl Method {
         })
     }
 
+    /// Whether S also has the product of a symbol's first correlation and the one before it.
+    ///
+    /// A correlation of 4 chips loses 2.4 dB at 80 ppm, so there the search needs every product.
+    pub fn is_cyclic(self) -> bool {
+        self.profile == Profile::Coherent && self.correlators == CYCLIC_CORRELATORS
+    }
+
     pub fn chips_per_correlator(self) -> usize {
         CHIPS / self.correlators
     }
@@ -93,14 +104,15 @@ impl Method {
         SAMPLE_RATE * self.correlators as f64 / SAMPLES_PER_SYMBOL as f64
     }
 
-    /// S, over filtered chips in the order sent.
-    fn conjugate_sum(self, chips: &[Complex64; CHIPS]) -> Complex64 {
+    /// S for the second of two symbols, whose filtered chips are in the order sent.
+    fn conjugate_sum(self, chips: &[Complex64; 2 * CHIPS]) -> Complex64 {
         let size = self.chips_per_correlator();
         let partial = |k: usize| -> Complex64 {
-            (k * size..(k + 1) * size).map(|i| chips[i] * chip_point(0, i).conj()).sum()
+            (k * size..(k + 1) * size).map(|i| chips[i] * chip_point(0, i % CHIPS).conj()).sum()
         };
         let (mut sum, mut older) = (Complex64::ZERO, Complex64::ZERO);
-        for newer in (0..self.correlators).map(partial) {
+        let first = self.correlators - usize::from(self.is_cyclic());
+        for newer in (first..2 * self.correlators).map(partial) {
             sum += older.conj() * newer;
             older = newer;
         }
@@ -121,10 +133,9 @@ impl Method {
             half_sine().into_iter().enumerate().map(tap).sum()
         };
         let peak = |timing: f64| {
-            let start = SAMPLES_PER_SYMBOL as f64 + timing;
-            let chips: [Complex64; CHIPS] =
-                std::array::from_fn(|i| filtered(start + (SAMPLES_PER_CHIP * i) as f64));
-            let power = chips.iter().map(Complex64::norm_sqr).sum::<f64>() / CHIPS as f64;
+            let chips: [Complex64; 2 * CHIPS] =
+                std::array::from_fn(|i| filtered(timing + (SAMPLES_PER_CHIP * i) as f64));
+            let power = chips[CHIPS..].iter().map(Complex64::norm_sqr).sum::<f64>() / CHIPS as f64;
             self.conjugate_sum(&chips) / power
         };
         // The best sample is up to half a sample from the best instant: take the mean over that.

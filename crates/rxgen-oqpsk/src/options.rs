@@ -8,7 +8,7 @@ use crate::method::{Method, Profile};
 
 pub const PROFILE: Setting = Setting {
     key: "profile",
-    help: "coherent: the most sensitive. partial: non-coherent, and smaller.",
+    help: "coherent: the most sensitive. partial: non-coherent, with less RAM.",
     kind: Kind::Word { choices: Profile::VARIANTS, default: "coherent" },
 };
 

@@ -4,6 +4,7 @@ use rxgen_receiver::shell::{Following, Plan};
 use rxgen_receiver::{Adjustments, FurtherPorts, Knob, Quantity, Scale};
 
 use crate::method::Method;
+use crate::rtl::coherent::PeakFinder;
 use crate::rtl::{PreambleSearch, meta_scales};
 use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 
@@ -55,7 +56,11 @@ pub fn adjustments(method: Method) -> Adjustments {
         (further(meta_scales().rssi).controls[0], "The energy above which the channel is busy.");
     Adjustments {
         behind_controls: vec![Knob::behind(&cca, comment, method.cca_threshold_dbfs)],
-        knobs: vec![PreambleSearch::knob(method)],
+        knobs: vec![if method.is_cyclic() {
+            PeakFinder::knob(method)
+        } else {
+            PreambleSearch::knob(method)
+        }],
         notice_samples: HEADER_SYMBOLS * SAMPLES_PER_SYMBOL,
         ..Adjustments::default()
     }

@@ -8,7 +8,9 @@ use super::dc::DcBlocker;
 use super::deframer::Deframer;
 use super::level::{Level, Reading};
 use super::search::Search;
-use crate::method::{DOMINANT, LOOP_STEPS, Method, REPLAYED_SYMBOLS, TRAINING_SYMBOLS};
+use crate::method::{
+    DOMINANT, LOOP_STEPS, Method, REPLAYED_SYMBOLS, RETUNE_FROM_HZ, TRAINING_SYMBOLS,
+};
 use crate::standard::{CHIP_RATE, CHIPS, HEADER_SYMBOLS, SAMPLES_PER_SYMBOL, SYMBOLS, chip_point};
 use rxgen_receiver::{Event, Frame, Model};
 
@@ -26,6 +28,8 @@ const TIMING_SLOPE: f64 = 0.34;
 const PRESENT: f64 = 0.26;
 const FAINT: f64 = 0.4;
 const WEAK: f64 = 0.43;
+/// A correlation after which only a dominant peak starts another attempt.
+const CONFIRMED: f64 = 0.52;
 /// The gain, against that at the start of a frame, at which a stronger frame is looked for.
 const LOUDER: f64 = 0.35;
 
@@ -40,6 +44,7 @@ struct Attempt {
     step: usize,
     training: usize,
     patience: usize,
+    confirmed: bool,
 }
 
 pub struct CoherentModel {
@@ -84,12 +89,17 @@ impl CoherentModel {
     /// Decides one symbol and steers the loops. Returns the symbol and its real correlation.
     fn demodulate(&self, attempt: &mut Attempt) -> (usize, f64) {
         let (first, turn) = (attempt.place as usize, Complex64::cis(-TAU * attempt.rate));
+        // A quarter of the slope, at a right angle, moves the chip filter toward a far carrier.
+        let is_far = attempt.rate.abs() * CHIP_RATE > RETUNE_FROM_HZ;
+        let tilt = Complex64::I * if is_far { 0.25_f64.copysign(attempt.rate) } else { 0.0 };
+        let at = |place: usize| self.history[place % HISTORY];
+        let retuned = |place: usize| at(place) + tilt * (at(place - 1) - at(place + 1));
         let [early, on_time, late]: [[Complex64; CHIPS]; 3] =
             [first - 2, first, first + 2].map(|start| {
                 let mut phasor = Complex64::cis(-TAU * attempt.phase) / turn;
                 std::array::from_fn(|i| {
                     phasor *= turn;
-                    self.history[(start + 4 * i) % HISTORY] * phasor
+                    retuned(start + 4 * i) * phasor
                 })
             });
         let correlate = |chips: &[Complex64; CHIPS], symbol: usize| -> Complex64 {
@@ -132,6 +142,7 @@ impl CoherentModel {
         self.reading = self.level.reading();
 
         let is_stray = attempt.training == 0 && (symbol != 0 || strength <= PRESENT);
+        attempt.confirmed = strength > CONFIRMED;
         attempt.training = attempt.training.saturating_sub(1);
         self.attempt = Some(attempt);
         if (is_stray || had_lock) && !self.deframer.locked() {
@@ -168,7 +179,9 @@ impl Model for CoherentModel {
         }
         let is_peak =
             self.search.step(filtered, is_locked && self.level.gain > LOUDER * self.gain_at_lock);
-        if is_peak && self.search.best > if is_locked { DOMINANT } else { self.threshold } {
+        let is_sure = is_locked || self.attempt.is_some_and(|attempt| attempt.confirmed);
+        let needed = if is_sure { DOMINANT.max(self.threshold) } else { self.threshold };
+        if is_peak && self.search.best > needed {
             let cut = self.deframer.abort();
             self.report(cut, self.attempt.map_or(0.0, |attempt| attempt.rate), events);
             self.attempt = Some(Attempt {
@@ -178,6 +191,7 @@ impl Model for CoherentModel {
                 step: 0,
                 training: TRAINING_SYMBOLS,
                 patience: PATIENCE,
+                confirmed: false,
             });
         }
         match &mut self.attempt {

@@ -26,6 +26,8 @@ pub struct Search {
     signs: [f32; CHIPS],
     /// S, averaged over symbols, at each position in a symbol.
     averages: [Complex32; SAMPLES_PER_SYMBOL],
+    /// If S runs on across symbols: the newest partial correlation at each position.
+    newest: Option<[Complex32; SAMPLES_PER_SYMBOL]>,
     position: usize,
 }
 
@@ -52,6 +54,7 @@ impl Search {
             rails: [[0.0; 2 * SAMPLES_PER_SYMBOL]; 2],
             signs: std::array::from_fn(|n| if chip(0, chip_at(n)) { 1.0 } else { -1.0 }),
             averages: [Complex32::ZERO; SAMPLES_PER_SYMBOL],
+            newest: method.is_cyclic().then_some([Complex32::ZERO; SAMPLES_PER_SYMBOL]),
             position: 0,
         }
     }
@@ -69,9 +72,16 @@ impl Search {
         };
         let average = &mut self.averages[self.position];
         *average = if average.l1_norm() < 1e-9 { sum } else { self.memory * *average + sum };
-        let is_best = f64::from(average.norm_sqr()) > (self.best * self.clean_size).powi(2);
+        // The cyclic search's measure of size favours the angles of the largest offsets.
+        let (across, upward) = (average.re.abs(), average.im.abs());
+        let squared = if self.newest.is_some() {
+            (across.max(upward) + across.min(upward) / 2.0).powi(2)
+        } else {
+            average.norm_sqr()
+        };
+        let is_best = f64::from(squared) > (self.best * self.clean_size).powi(2);
         if is_best {
-            (self.peak, self.best) = (*average, f64::from(average.norm()) / self.clean_size);
+            (self.peak, self.best) = (*average, f64::from(squared.sqrt()) / self.clean_size);
         }
         is_best
     }
@@ -110,10 +120,14 @@ impl Search {
     }
 
     /// S = sum of conj(CP_k) CP_(k+1).
-    fn conjugate_sum<const N: usize>(&self) -> Complex32 {
+    fn conjugate_sum<const N: usize>(&mut self) -> Complex32 {
         let [real, imaginary] = self.partials::<N>();
         let partial = |k: usize| Complex32::new(real[k], imaginary[k]);
-        (1..N).map(|k| partial(k - 1).conj() * partial(k)).sum()
+        let before = self.newest.as_mut().map_or(Complex32::ZERO, |newest| {
+            std::mem::replace(&mut newest[self.position], partial(N - 1))
+        });
+        (1..N).map(|k| partial(k - 1).conj() * partial(k)).sum::<Complex32>()
+            + before.conj() * partial(0)
     }
 
     pub fn offset_hz(&self) -> f64 {

@@ -3,7 +3,9 @@ use rxgen_hdl::prelude::*;
 use rxgen_receiver::MetaScales;
 
 use super::chip_filter::ChipFilter;
-use super::formats::{FILTERED, GAIN, LQI, OFFSET_STEP_HZ, RAW, RSSI, SCALED};
+use super::formats::{FILTERED, GAIN, LQI, OFFSET_STEP_HZ, RAW, RSSI};
+use super::half_sample_filter::HalfSampleFilter;
+use crate::method::Profile;
 
 /// The scales of the carrier offset, and of a [`Leveller`]'s `rssi`.
 pub fn meta_scales() -> MetaScales {
@@ -18,15 +20,15 @@ pub fn meta_scales() -> MetaScales {
 /// ```
 ///
 /// The level is measured after the filter, so a neighbouring channel hardly moves it. Samples come
-/// at least 4 clocks apart. Latency: 4 clocks to `scaled`, and 6 to `filtered`.
+/// at least 4 clocks apart. Latency: 6 clocks.
 #[derive(Module)]
 pub struct Leveller {
     /// Signed, 16 bits.
     pub samples: StreamIn<Iq>,
-    /// Before the filter. Signed, 8 bits.
-    pub scaled: StreamThrough<Iq>,
     /// Signed, 5 bits. The mean of |I| + |Q| is held at 8.
     pub filtered: StreamThrough<Iq>,
+    /// For the coherent profile: each of those, and on the clock before it the midpoint before it.
+    pub half_samples: Option<StreamThrough<Iq>>,
     /// In steps of 0.6 dB.
     pub gain: Output,
     /// The input's level in the channel, in steps of 0.3 dB.
@@ -34,7 +36,8 @@ pub struct Leveller {
     /// The steadiness of the envelope, from 0 (noise) to 255.
     pub lqi: Output,
     control: LevelControl,
-    filter: ChipFilter,
+    filter: Option<ChipFilter>,
+    half_sample_filter: Option<HalfSampleFilter>,
     envelope: EnvelopeMeter,
     /// The bits of the control's gain below one step of `gain`, and of `rssi`.
     gain_fraction_bits: Const,
@@ -42,23 +45,22 @@ pub struct Leveller {
 }
 
 impl Leveller {
-    /// Clocks from a sample to the scaled one.
-    pub const SCALED_LATENCY: usize = LevelControl::LATENCY;
-    /// Clocks from a sample to the filtered one.
-    pub const LATENCY: usize = Self::SCALED_LATENCY + ChipFilter::LATENCY;
-}
+    /// Clocks from a sample to the filtered one, with either filter.
+    pub const LATENCY: usize = LevelControl::LATENCY + ChipFilter::LATENCY;
 
-impl Default for Leveller {
-    fn default() -> Self {
+    pub fn new(profile: Profile) -> Self {
+        const { assert!(HalfSampleFilter::LATENCY == ChipFilter::LATENCY) };
+        let is_coherent = profile == Profile::Coherent;
         Self {
             samples: StreamIn::new(RAW),
-            scaled: StreamThrough::new(SCALED),
             filtered: StreamThrough::new(FILTERED),
+            half_samples: is_coherent.then(|| StreamThrough::new(FILTERED)),
             gain: Output::new(GAIN),
             rssi: Output::new(RSSI),
             lqi: Output::new(LQI),
             control: LevelControl::new(),
-            filter: ChipFilter::default(),
+            filter: (!is_coherent).then(ChipFilter::default),
+            half_sample_filter: is_coherent.then(HalfSampleFilter::default),
             envelope: EnvelopeMeter::default(),
             gain_fraction_bits: Const::count(LevelControl::GAIN.bits() - GAIN.bits()),
             rssi_fraction_bits: Const::count(LevelControl::GAIN.bits() - RSSI.bits()),
@@ -70,12 +72,22 @@ impl Logic for Leveller {
     #[hdl_gen]
     fn update(&mut self) {
         Stream::join(&mut self.samples, &mut self.control.samples);
-        Stream::join(&mut self.control.scaled, &mut self.filter.samples);
-        Stream::join(&mut self.filter.filtered, &mut self.envelope.samples);
+        if let Some(filter) = &mut self.filter {
+            Stream::join(&mut self.control.scaled, &mut filter.samples);
+            Stream::join(&mut filter.filtered, &mut self.filtered);
+        }
+        if let Some(filter) = &mut self.half_sample_filter
+            && let Some(half_samples) = &mut self.half_samples
+        {
+            Stream::join(&mut self.control.scaled, &mut filter.samples);
+            half_samples.valid.next = filter.filtered.valid.val();
+            half_samples.data.next = filter.filtered.data.val();
+            self.filtered.valid.next = filter.is_second.val();
+            self.filtered.data.next = filter.filtered.data.val();
+        }
+        Stream::join(&mut self.filtered, &mut self.envelope.samples);
         Stream::join(&mut self.envelope.error, &mut self.control.error);
 
-        Stream::join(&mut self.control.scaled, &mut self.scaled);
-        Stream::join(&mut self.filter.filtered, &mut self.filtered);
         self.gain.next = self.control.gain.val() >> self.gain_fraction_bits.val();
         // The less gain, the louder the input.
         self.rssi.next = !(self.control.gain.val() >> self.rssi_fraction_bits.val());

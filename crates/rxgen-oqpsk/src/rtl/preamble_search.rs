@@ -73,10 +73,14 @@ impl PreambleSearch {
 
     /// The register behind `least`.
     pub fn knob(method: Method) -> Knob {
-        let (comment, clean) =
-            ("The correlation that counts as a preamble.", Self::clean_average(method));
+        Self::knob_for(method, unsigned(AVERAGE.bits()), Self::clean_average(method))
+    }
+
+    /// The same for any search, in which a clean preamble has this size.
+    pub(crate) fn knob_for(method: Method, size: Format, clean: f64) -> Knob {
+        let comment = "The correlation that counts as a preamble.";
         let reset = (method.threshold * clean).round() as i64;
-        Knob::threshold(comment, unsigned(AVERAGE.bits()), reset, (clean, "clean preambles"))
+        Knob::threshold(comment, size, reset, (clean, "clean preambles"))
     }
 
     /// Adds the input `least`.

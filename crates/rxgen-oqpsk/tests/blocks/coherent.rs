@@ -3,8 +3,9 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use proptest::prelude::*;
 use rxgen_hdl::prelude::*;
+use rxgen_oqpsk::rtl::coherent::passes::{ACROSS, EARLY, LAST_SEARCH, LATE, REST, TICKS};
 use rxgen_oqpsk::rtl::coherent::{
-    Attempts, ChipReader, CoherentDemodulator, MidpointFilter, SymbolCorrelator,
+    AngleTable, Attempts, ChipReader, CoherentDemodulator, Retuner, SymbolCorrelator,
 };
 use rxgen_oqpsk::rtl::formats::{FILTERED, OFFSET_STEP_HZ};
 use rxgen_oqpsk::standard::{self, chip_point};
@@ -14,31 +15,42 @@ use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 use crate::common::{due, float, integer_point, offers};
 
 #[test]
-fn the_midpoint_filter_is_the_rounded_convolution() {
-    let (mut filter, mut past) = (Bench::new(MidpointFilter::default()), [ZERO; 3]);
-    let sample = prop_oneof![4 => complex(signed(5)), 1 => complex(signed(8))];
-    for_all(8, with_gaps(sample, 60, MidpointFilter::LATENCY), |samples| {
-        for (sample, clocks) in samples {
-            past = [sample, past[0], past[1]];
-            let expected = ((past[0] + past[2]) * 4 + past[1] * 6)
-                .map(|part| ((part + 8) >> 4).clamp(-15, 15));
-            for clock in 1..=clocks {
-                filter.samples.offer((clock == 1).then_some(sample));
-                filter.clock();
-                assert_eq!(
-                    filter.filtered.peek(),
-                    (clock == MidpointFilter::LATENCY).then_some(expected)
-                );
+fn the_retuner_adds_a_quarter_of_the_slope_when_the_carrier_is_far_off() {
+    let (mut block, mut past) = (Bench::new(Retuner::default()), [ZERO; 3]);
+    // Either side of 93.75 kHz, and the ends of the range.
+    for (offset, is_known, sign) in [
+        (191, true, 0.0),
+        (192, true, 1.0),
+        (2047, true, 1.0),
+        (-192, true, 0.0),
+        (-193, true, -1.0),
+        (-2048, true, -1.0),
+        (400, false, 0.0),
+    ] {
+        (block.offset.next, block.is_known.next) = (offset, is_known);
+        block.clock();
+        for_all(2, with_gaps(complex(FILTERED), 60, 1), |samples| {
+            let offers = offers(&samples, Retuner::LATENCY);
+            for (clock, &offer) in offers.iter().enumerate() {
+                block.samples.offer(offer);
+                block.clock();
+                let cause = due(&offers, clock, Retuner::LATENCY);
+                assert_eq!(block.retuned.valid.val(), cause.is_some());
+                let Some(sample) = cause else { continue };
+                past = [sample, past[0], past[1]];
+                let exact = float(past[1]) + float(J * (past[2] - past[0])) * sign / 4.0;
+                let error = float(block.retuned.data.val()) - exact;
+                assert!(error.re.abs().max(error.im.abs()) <= 0.5);
             }
-        }
-    });
-    filter.assert_verilog_agrees();
+        });
+    }
+    block.assert_verilog_agrees();
 }
 
 #[test]
 fn the_reader_gives_any_stored_sample_turned_back_by_any_angle() {
     let mut block = Bench::new(ChipReader::default());
-    let sample = complex(FILTERED).prop_map(|z| z.map(|part| part.max(-15)));
+    let sample = complex(signed(6)).prop_filter("in range", |z| float(*z).norm() < 32.0);
     let read = (integer(unsigned(10)), integer(unsigned(8)));
     for_all(1, (with_gaps(sample, 1100, 1), with_gaps(read, 800, 1)), |(samples, reads)| {
         let (mut history, mut head) = ([ZERO; 1024], 0);
@@ -57,71 +69,84 @@ fn the_reader_gives_any_stored_sample_turned_back_by_any_angle() {
             block.reading.next = read.is_some();
             (block.place.next, block.angle.next) = read.unwrap_or_default();
             block.clock();
-            let cause = due(&reads, clock, ChipReader::LATENCY);
-            assert_eq!(block.chips.valid.val(), cause.is_some());
-            if let Some((place, angle)) = cause {
+            if let Some((place, angle)) = due(&reads, clock, ChipReader::LATENCY) {
                 let (sample, turns) =
                     (float(history[place as usize]), (angle as f64 + 0.5) / 256.0);
                 let exact = sample * Complex64::from_polar(15.0 / 8.0, -TAU * turns);
                 // The result is rounded down, and the phasor's parts to the nearest.
-                let error = float(block.chips.data.val()) + Complex64::new(0.5, 0.5) - exact;
-                assert!(error.re.abs().max(error.im.abs()) <= 0.5 + sample.l1_norm() / 16.0);
+                let error = block.chip.val() as f64 + 0.5 - exact.re;
+                assert!(error.abs() <= 0.5 + sample.l1_norm() / 16.0);
             }
         }
     });
+    block.assert_verilog_agrees();
+}
 
-    for clock in 0..2 * ChipReader::LATENCY {
-        (block.reading.next, block.cancel.next) = (clock < 2, clock == 2);
+#[test]
+fn the_angle_table_is_within_two_degrees_at_any_length() {
+    let mut block = Bench::new(AngleTable::default());
+    let vector = (6..=10_usize).prop_flat_map(|bits| complex(signed(bits)));
+    for_all(600, vector, |vector| {
+        for clock in 0..AngleTable::LATENCY {
+            block.vectors.offer((clock == 0).then_some(vector));
+            block.clock();
+        }
+        let (exact, angle) = (float(vector) + Complex64::new(0.5, 0.5), block.angle.val());
+        let error = (exact * Complex64::cis(-TAU * (angle as f64 + 0.5) / 1024.0)).arg();
+        assert!(error.abs() < 2_f64.to_radians().max(1.0 / exact.norm()), "{error}");
         block.clock();
-        assert!(!block.chips.valid.val());
-    }
+        assert_eq!(block.angle.val(), angle);
+    });
     block.assert_verilog_agrees();
 }
 
 #[test]
 fn the_correlator_finds_the_best_symbol_and_measures_it_exactly() {
+    // The sign of a chip, once it has been turned onto the real axis.
+    let sign =
+        |symbol, i: usize| (chip_point(symbol, i) * (-Complex64::I).powu(i as u32)).re.round();
     let run = |cases| {
         let mut block = Bench::new(SymbolCorrelator::default());
-        for_all(
-            cases,
-            (0..16_usize, 0.0..80.0, prop::collection::vec(complex(signed(6)), 32)),
-            |(sent, size, noise)| {
-                let chips: Vec<Iq> = (0..32)
-                    .map(|i| {
-                        (integer_point(chip_point(sent, i) * size) + noise[i])
-                            .map(|x| x.clamp(-40, 40))
-                    })
-                    .collect();
-                let exact = |symbol: usize| {
-                    (0..32)
-                        .map(|i| float(chips[i]) * chip_point(symbol, i).conj())
-                        .sum::<Complex64>()
-                };
-                block.clear.next = true;
+        let noise = prop::array::uniform4(prop::array::uniform32(integer(signed(5))));
+        let symbols = (0..16_usize, 0.0..80.0, prop::bool::weighted(0.2), noise);
+        // Any one pass clears the sums. Returns the total on its last tick.
+        let pass = |block: &mut Bench<SymbolCorrelator>, pass: usize, chips: &[i64; 32]| {
+            let mut total = 0;
+            for tick in 0..if pass == REST { 1 } else { TICKS } {
+                (block.pass.next, block.tick.next) = (pass as i64, tick as i64);
+                block.chip.next = *chips.get(tick.wrapping_sub(ChipReader::LATENCY)).unwrap_or(&37);
+                total = block.total.val();
                 block.clock();
-                block.clear.next = false;
-                for (passes, latency) in
-                    [(4, SymbolCorrelator::DECISION_LATENCY), (1, SymbolCorrelator::LATENCY)]
-                {
-                    block.searching.next = passes == 4;
-                    for clock in 1..32 * passes + latency {
-                        block.chips.offer((clock <= 32 * passes).then(|| chips[(clock - 1) % 32]));
-                        block.clock();
-                        assert_eq!(
-                            block.decided.val() || block.correlations.valid.val(),
-                            clock + 1 == 32 * passes + latency
-                        );
-                    }
-                }
-                let winner = exact(block.winner.val() as usize);
-                assert!((0..16).all(|symbol| exact(symbol).re <= winner.re));
-                assert_eq!(float(block.correlations.data.val()), winner);
-            },
-        );
+            }
+            total as f64
+        };
+        pass(&mut block, LATE, &[0; 32]);
+        for_all(cases, symbols, |(sent, size, assumed, noise): (_, f64, _, [[i64; 32]; 4])| {
+            let [mut chips, across, early, late] = noise;
+            for (i, chip) in chips.iter_mut().enumerate() {
+                *chip = (*chip + (sign(sent, i) * size) as i64).clamp(-48, 47);
+            }
+            let exact = |symbol: usize, chips: &[i64; 32]| {
+                (0..32).map(|i| (chips[i] as f64 + 0.5) * sign(symbol, i)).sum::<f64>()
+            };
+            block.assumed.next = assumed;
+            pass(&mut block, REST, &chips);
+            for search in if assumed { LAST_SEARCH } else { 0 }..ACROSS {
+                pass(&mut block, search, &chips);
+            }
+            let imaginary = pass(&mut block, ACROSS, &across);
+            let winner = block.winner.val() as usize;
+            let is_best = (0..16).all(|symbol| exact(symbol, &chips) <= exact(winner, &chips));
+            assert!(if assumed { winner == 0 } else { is_best });
+            assert_eq!(block.best.val() as f64, exact(winner, &chips));
+            assert_eq!(imaginary, exact(winner, &across));
+            pass(&mut block, EARLY, &early);
+            assert_eq!(pass(&mut block, LATE, &late), exact(winner, &early) + exact(winner, &late));
+        });
         block
     };
-    run(80);
-    run(16).assert_verilog_agrees();
+    run(100);
+    run(12).assert_verilog_agrees();
 }
 
 #[test]
@@ -206,6 +231,14 @@ fn attempts_start_on_peaks_and_end_on_stray_symbols() {
     assert_eq!(step(|b| (b.symbols.valid.next, b.strength.next) = (true, 95)), GIVES_UP);
     assert_eq!(step(|b| (b.symbols.valid.next, b.strength.next) = (true, 96)), NOTHING);
     assert_eq!(step(|b| b.symbols.offer(Some(3))), GIVES_UP);
+    // After a strong symbol, and until a weaker one, a peak must be dominant.
+    assert_eq!(step(|b| (b.symbols.valid.next, b.strength.next) = (true, 192)), NOTHING);
+    assert_eq!(step(|b| b.peak.next = true), NOTHING);
+    assert_eq!(step(|b| (b.symbols.valid.next, b.strength.next) = (true, 191)), NOTHING);
+    assert_eq!(step(|b| b.peak.next = true), RESTARTS);
+    assert_eq!(step(|b| (b.symbols.valid.next, b.strength.next) = (true, 192)), NOTHING);
+    assert_eq!(step(|b| (b.peak.next, b.dominant.next) = (true, true)), RESTARTS);
+    assert_eq!(step(|b| (b.peak.next, b.dominant.next) = (true, false)), RESTARTS);
     assert_eq!(
         step(|b| (b.symbols.valid.next, b.strength.next, b.assumed.next) = (true, 0, true)),
         NOTHING

@@ -3,9 +3,9 @@ use proptest::prelude::*;
 use rxgen_dsp::EnvelopeMeter;
 use rxgen_hdl::prelude::*;
 use rxgen_oqpsk::rtl::formats::{RAW, RSSI};
-use rxgen_oqpsk::rtl::{ChipFilter, EnergyDetector, Leveller};
+use rxgen_oqpsk::rtl::{ChipFilter, EnergyDetector, HalfSampleFilter, Leveller};
 use rxgen_oqpsk::standard::SAMPLE_RATE;
-use rxgen_oqpsk::{Method, link};
+use rxgen_oqpsk::{Method, Profile, link};
 use rxgen_receiver::Core;
 use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
@@ -36,6 +36,36 @@ fn chip_filter_is_the_rounded_convolution() {
     filter.assert_verilog_agrees();
 }
 
+#[test]
+fn the_half_sample_filter_gives_each_midpoint_and_then_the_chip_filter() {
+    let (mut filter, mut past) = (Bench::new(HalfSampleFilter::default()), [ZERO; 4]);
+    let sample = prop_oneof![8 => complex(signed(5)), 1 => complex(signed(8))];
+    // Its own rounding enters its sums over two samples.
+    for clock in 0..6 {
+        filter.samples.offer((clock % 2 == 0).then_some(ZERO));
+        filter.clock();
+    }
+    for_all(8, with_gaps(sample, 60, HalfSampleFilter::LATENCY), |samples| {
+        for (sample, clocks) in samples {
+            past = [sample, past[0], past[1], past[2]];
+            // In halves, with one more half for the rounding.
+            let midpoint = |n: usize| {
+                let sum = (past[n] + past[n + 2]) * 2 + past[n + 1] * 3;
+                sum.map(|part| ((part >> 2) + 1).clamp(-32, 31))
+            };
+            for clock in 1..=clocks {
+                filter.samples.offer((clock == 1).then_some(sample));
+                filter.clock();
+                let other = midpoint(usize::from(clock == 1));
+                assert_eq!(filter.filtered.data.val(), (midpoint(1) + other) >> 2);
+                assert_eq!(filter.filtered.valid.val(), clock <= HalfSampleFilter::LATENCY);
+                assert_eq!(filter.is_second.val(), clock == HalfSampleFilter::LATENCY);
+            }
+        }
+    });
+    filter.assert_verilog_agrees();
+}
+
 /// The filtered samples, each of which must come on time.
 fn level(block: &mut Bench<Leveller>, samples: &[(Iq, usize)]) -> Vec<Iq> {
     let (offers, mut filtered) = (offers(samples, Leveller::LATENCY), Vec::new());
@@ -44,7 +74,10 @@ fn level(block: &mut Bench<Leveller>, samples: &[(Iq, usize)]) -> Vec<Iq> {
         block.samples.offer(offer);
         block.clock();
         let is_due = |latency| due(&offers, clock, latency).is_some();
-        assert_eq!(block.scaled.valid.val(), is_due(Leveller::SCALED_LATENCY));
+        if let Some(half_samples) = &block.half_samples {
+            let is_either = is_due(Leveller::LATENCY - 1) || is_due(Leveller::LATENCY);
+            assert_eq!(half_samples.valid.val(), is_either);
+        }
         assert_eq!(block.filtered.valid.val(), is_due(Leveller::LATENCY));
         filtered.extend(block.filtered.peek());
     }
@@ -54,8 +87,8 @@ fn level(block: &mut Bench<Leveller>, samples: &[(Iq, usize)]) -> Vec<Iq> {
 #[test]
 fn the_leveller_holds_the_filtered_power_and_reports_the_level() {
     let frame = link().modulator.modulate(&[0x5a; 8], 0.0);
-    let run = |cases| {
-        let mut block = Bench::new(Leveller::default());
+    let run = |profile, cases| {
+        let mut block = Bench::new(Leveller::new(profile));
         let levels = prop_oneof![Just(0.0), -60.0..0.0];
         for_all(cases, (levels, with_gaps(Just(()), 700, 4)), |(dbfs, gaps): (f64, _)| {
             // The carrier turns, so that no one phase is favoured.
@@ -81,8 +114,9 @@ fn the_leveller_holds_the_filtered_power_and_reports_the_level() {
         assert_eq!(filtered.last(), Some(&Iq::new(-4, -4)));
         block
     };
-    run(12);
-    run(1).assert_verilog_agrees();
+    run(Profile::Partial, 12);
+    run(Profile::Coherent, 12);
+    run(Profile::Coherent, 1).assert_verilog_agrees();
 }
 
 #[test]

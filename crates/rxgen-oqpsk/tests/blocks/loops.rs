@@ -1,17 +1,24 @@
+use std::f64::consts::TAU;
+
 use proptest::prelude::*;
 use rxgen_hdl::prelude::*;
 use rxgen_oqpsk::Method;
 use rxgen_oqpsk::rtl::coherent::TrackingLoops;
-use rxgen_oqpsk::rtl::formats::{ANGLE, OFFSET};
+use rxgen_oqpsk::rtl::formats::{ANGLE, OFFSET_STEP_HZ};
 use rxgen_testkit::{Bench, for_all, integer, with_gaps};
 
-fn start(block: &mut Bench<TrackingLoops>, place: i64, offset: i64) {
-    block.places.offer(Some(place));
-    block.offsets.offer(Some(offset));
+const REWIND: usize = 900;
+
+/// Starts again from a peak with this angle.
+fn start(block: &mut Bench<TrackingLoops>, angle: i64) {
+    (block.restart.next, block.stored.next) = (true, false);
     block.clock();
-    block.places.offer(None);
-    block.offsets.offer(None);
-    assert_eq!([block.place.val(), block.phase.val(), block.rate.val()], [place, 0, 16 * offset]);
+    block.restart.next = false;
+    assert_eq!(backlog(block), REWIND as i64);
+    block.clock();
+    block.phase_error.next = angle;
+    advance(block, TrackingLoops::LATENCY + 2);
+    assert_eq!(backlog(block), REWIND as i64 - 128);
 }
 
 fn advance(block: &mut Bench<TrackingLoops>, clocks: usize) {
@@ -22,39 +29,59 @@ fn advance(block: &mut Bench<TrackingLoops>, clocks: usize) {
     }
 }
 
+fn backlog(block: &TrackingLoops) -> i64 {
+    unsigned(10).wrap(!block.lead.val())
+}
+
 /// The distance from zero, for a quantity that wraps at `period`.
 fn wrapped(value: f64, period: f64) -> f64 {
     (value - period * (value / period).round()).abs()
 }
 
 #[test]
+fn the_first_update_takes_the_offset_from_the_peaks_angle() {
+    for correlators in [8, 16, 32] {
+        let method = Method { correlators, ..Method::default() };
+        let (bias, hz_per_turn) =
+            (method.clean_peak(0.0).arg() / TAU, method.hz_per_turn() / method.overshoot());
+        let mut block = Bench::new(TrackingLoops::new(method, REWIND));
+        for angle in (ANGLE.min()..=ANGLE.max()).step_by(31) {
+            start(&mut block, angle);
+            let exact = ((angle as f64 + 0.5) / 1024.0 - bias) * hz_per_turn / OFFSET_STEP_HZ;
+            assert!(wrapped(block.offset.val() as f64 + 0.5 - exact, 4096.0) < 0.7);
+        }
+    }
+}
+
+#[test]
 fn each_update_adds_its_gains_times_the_errors() {
     let gains = Method::default().loop_gains();
-    let mut block = Bench::new(TrackingLoops::new(Method::default()));
-    let errors = (integer(ANGLE), integer(signed(9)), any::<bool>());
-    let updates = with_gaps(errors, 24, TrackingLoops::LATENCY);
-    for_all(16, (integer(unsigned(10)), integer(OFFSET), updates), |(place, offset, updates)| {
-        start(&mut block, place, offset);
+    let mut block = Bench::new(TrackingLoops::new(Method::default(), REWIND));
+    let errors = (integer(ANGLE), integer(signed(8)), any::<bool>(), any::<bool>());
+    let updates = with_gaps(errors, 24, TrackingLoops::LATENCY + 2);
+    for_all(16, (integer(ANGLE), updates), |(angle, updates)| {
+        start(&mut block, angle);
         let state =
-            |b: &TrackingLoops| [b.phase.val(), b.rate.val(), b.place.val()].map(|x| x as f64);
+            |b: &TrackingLoops| [b.phase.val(), b.offset.val(), backlog(b)].map(|x| x as f64);
         let mut step = 0;
-        for ((error, lateness, faint), clocks) in updates {
-            let ([phase, rate, place], [phase_gain, rate_gain, timing_gain]) =
+        for ((error, earliness, faint, storing), clocks) in updates {
+            let ([phase, offset, backlog], [phase_gain, rate_gain, timing_gain]) =
                 (state(&block), gains[step]);
-            (block.phase_error.next, block.lateness.next, block.faint.next) =
-                (error, lateness, faint);
+            (block.phase_error.next, block.earliness.next) = (error, earliness);
+            (block.faint.next, block.stored.next) = (faint, storing);
             advance(&mut block, clocks);
 
-            // In 1/65536 of a turn, and in half samples.
-            let (error, lateness) = (64.0 * error as f64, lateness as f64 / 128.0);
-            let [new_phase, new_rate, new_place] = state(&block);
-            // The gains are rounded to 1/64, 1/32 and 1/16. The rate and the place hide a fraction.
-            let phase_off = new_phase - (phase + 32.0 * rate + phase_gain * error);
-            assert!(wrapped(phase_off, 65536.0) <= error.abs() / 128.0);
-            let rate_off = new_rate - (rate + rate_gain * error / 32.0);
-            assert!(wrapped(rate_off, 65536.0) <= 1.0 + error.abs() / (64.0 * 32.0));
-            let place_off = new_place - (place + 128.0 + timing_gain * lateness);
-            assert!(wrapped(place_off, 1024.0) <= 1.0 + lateness.abs() / 32.0);
+            // In turns, and in half samples.
+            let (error, earliness) = (error as f64 / 1024.0, earliness as f64 / 16.0);
+            let [new_phase, new_offset, new_backlog] = state(&block);
+            // The gains are rounded to 1/256. The offset and the place hide a fraction.
+            let phase_off = new_phase - (phase + 2.0 * offset + 256.0 * phase_gain * error);
+            assert!(wrapped(phase_off, 256.0) <= 1.0 + error.abs() / 2.0);
+            let offset_off = new_offset - (offset + 128.0 * rate_gain * error);
+            assert!(wrapped(offset_off, 4096.0) <= 1.0 + error.abs() / 4.0);
+            let stored = if storing { clocks as f64 } else { 0.0 };
+            let place_off = new_backlog - (backlog + stored - 128.0 + timing_gain * earliness);
+            assert!(wrapped(place_off, 1024.0) <= 1.0 + earliness.abs() / 512.0);
 
             // A faint symbol cannot be the first.
             step = (step + usize::from(step > 0 || !faint)).min(gains.len() - 1);
@@ -65,15 +92,16 @@ fn each_update_adds_its_gains_times_the_errors() {
 
 #[test]
 fn the_timing_settles_on_the_nearest_half_sample() {
-    let mut block = Bench::new(TrackingLoops::new(Method::default()));
+    let mut block = Bench::new(TrackingLoops::new(Method::default(), REWIND));
     for_all(30, -1.9..1.9, |late: f64| {
-        start(&mut block, 0, 0);
+        start(&mut block, 0);
+        let first = backlog(&block);
         let error = |block: &TrackingLoops, symbol: i64| {
-            late - signed(10).wrap(block.place.val() - 128 * symbol) as f64
+            late - signed(10).wrap(first - backlog(block) - 128 * symbol) as f64
         };
         for symbol in 0..24 {
-            block.lateness.next = (128.0 * error(&block, symbol)) as i64;
-            advance(&mut block, TrackingLoops::LATENCY);
+            block.earliness.next = (-16.0 * error(&block, symbol)).floor() as i64;
+            advance(&mut block, TrackingLoops::LATENCY + 2);
         }
         // The start counts as one measurement of 24.
         assert!(error(&block, 24).abs() < 0.5 + 2.0 / 24.0);

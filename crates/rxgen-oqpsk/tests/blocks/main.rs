@@ -12,4 +12,5 @@ mod level;
 mod loops;
 mod notch;
 mod partial;
+mod search;
 mod transmitter;

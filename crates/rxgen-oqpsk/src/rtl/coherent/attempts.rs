@@ -1,18 +1,23 @@
 use rxgen_hdl::prelude::*;
 
+use crate::rtl::at_least::AtLeast;
 use crate::rtl::formats::{ENERGY, GAIN, GAIN_STEP_DB, SYMBOL};
 
 /// The least strength that is more than the best of 16 correlations in noise, at the held level.
-const PRESENT_FROM: usize = 96;
+const PRESENT_FROM: i64 = 96;
+/// The least strength that noise, or a preamble at the wrong place, hardly ever reaches.
+const CONFIRMED_FROM: i64 = 192;
 /// The rise in level, inside a frame, that may be a stronger frame.
 const LOUDER_DB: f64 = 9.0;
 
 /// Decides when the coherent demodulator starts again, and when it gives up.
 ///
-/// Before a frame, every new peak above the threshold starts it. A decided symbol that is neither
-/// preamble nor delimiter ends the attempt, as does the end of a frame; then the search forgets its
-/// best peak. Inside a frame the search rests, unless the level has risen by 9 dB: then a dominant
-/// peak is a stronger frame, which cuts the current one short.
+/// Before a frame, every new peak above the threshold starts it. But while the last symbol was strong
+/// only a dominant peak does: in a weak preamble a coherent symbol is better evidence than a peak,
+/// which noise or the delimiter can raise. A decided symbol that is neither preamble nor delimiter ends
+/// the attempt, as does the end of a frame; then the search forgets its best peak. Inside a frame the
+/// search rests, unless the level has risen by 9 dB: then a dominant peak is a stronger frame, which
+/// cuts the current one short.
 ///
 /// Latency: 1 clock from a peak to `restart`, and 2 from a symbol to `give_up`.
 #[derive(Module)]
@@ -43,11 +48,12 @@ pub struct Attempts {
     peaked: Reg<bool>,
     /// A symbol that ends the attempt, unless the framer locks on it.
     stray: Reg<bool>,
+    /// The last symbol of this attempt was strong.
+    confirmed: Reg<bool>,
     was_locked: Reg<bool>,
     gain_at_lock: Reg,
-    /// A symbol is present if its strength, without these low bits, is at least PRESENT_FROM.
-    ignored_bits: Const,
-    present_from: Const,
+    audible: AtLeast,
+    convincing: AtLeast,
     /// The fall in gain that wakes the search inside a frame.
     louder_steps: Const,
 }
@@ -61,7 +67,6 @@ impl Attempts {
 
 impl Default for Attempts {
     fn default() -> Self {
-        let ignored_bits = PRESENT_FROM.trailing_zeros() as usize;
         Self {
             peak: Input::default(),
             detected: Input::default(),
@@ -77,10 +82,11 @@ impl Default for Attempts {
             hold_search: OutputReg::default(),
             peaked: Reg::default(),
             stray: Reg::default(),
+            confirmed: Reg::default(),
             was_locked: Reg::default(),
             gain_at_lock: Reg::data(GAIN),
-            ignored_bits: Const::count(ignored_bits),
-            present_from: Const::count(PRESENT_FROM >> ignored_bits),
+            audible: AtLeast::new(ENERGY, PRESENT_FROM),
+            convincing: AtLeast::new(ENERGY, CONFIRMED_FROM),
             louder_steps: Const::new((LOUDER_DB / GAIN_STEP_DB).round() as i64),
         }
     }
@@ -90,12 +96,22 @@ impl Logic for Attempts {
     #[hdl_gen]
     fn update(&mut self) {
         let locked = self.locked.val();
-        let worth_trying = self.dominant.val() || self.detected.val() && !locked;
+        let worth_trying =
+            self.dominant.val() || self.detected.val() && !locked && !self.confirmed.val();
         let restart = self.peaked.val() && worth_trying;
         self.peaked.next = self.peak.val();
         self.restart.next = restart;
 
-        let present = (self.strength.val() >> self.ignored_bits.val()) >= self.present_from.val();
+        self.audible.value.next = self.strength.val();
+        self.convincing.value.next = self.strength.val();
+        if self.symbols.valid.val() {
+            self.confirmed.next = self.convincing.holds.val();
+        }
+        if restart || self.give_up.val() {
+            self.confirmed.next = false;
+        }
+
+        let present = self.audible.holds.val();
         let decided = self.symbols.valid.val() && !self.assumed.val();
         let is_preamble = self.symbols.data.val() == 0 && present;
         self.present.next = present;

@@ -1,11 +1,10 @@
 //! The top level of the coherent profile.
 //!
 //! ```text
-//! samples - (notch) - DC blocker - leveller -+- acquisition - attempts
-//!                                     |      |                   | restart, give up
-//!                                     |      +------------+- demodulator - framer - bytes
-//!                                     +- midpoint filter -+
-//!                                     +- energy detector
+//! samples - (notch) - DC blocker - leveller -+- search - attempts
+//!                                            |              | restart, give up
+//!                                            +-------- demodulator - framer - bytes
+//!                                            +- energy detector
 //! ```
 
 use rxgen_dsp::DcBlocker;
@@ -16,10 +15,9 @@ use rxgen_receiver::shell::ChainPorts;
 use super::attempts::Attempts;
 use super::demodulator::CoherentDemodulator;
 use super::formats::HALF_SAMPLES_PER_SAMPLE;
-use super::midpoint_filter::MidpointFilter;
-use super::reader::ChipReader;
+use super::retuner::Retuner;
+use super::search::Search;
 use crate::method::Method;
-use crate::rtl::acquisition::Acquisition;
 use crate::rtl::chip_filter::ChipFilter;
 use crate::rtl::energy_detector::EnergyDetector;
 use crate::rtl::formats::{CLOCKS_PER_SAMPLE, TIMESTAMP};
@@ -36,9 +34,8 @@ pub struct CoherentChain {
     notch: Option<Notch>,
     blocker: DcBlocker,
     leveller: Leveller,
-    acquisition: Acquisition,
+    search: Search,
     attempts: Attempts,
-    midpoints: MidpointFilter,
     demodulator: CoherentDemodulator,
     framer: Framer,
     detector: EnergyDetector,
@@ -49,15 +46,14 @@ pub struct CoherentChain {
 /// Half samples that the demodulator has stored, from a symbol's first chip, inclusive, to the
 /// restart that the symbol's peak causes.
 fn demodulator_lag(method: Method) -> usize {
-    // Clocks count from when the sample that causes the peak leaves the chip filter.
-    let restart = Acquisition::latency(method) + Attempts::LATENCY;
-    let first_half = ChipReader::STORE_LATENCY;
-    let second_half = first_half + MidpointFilter::LATENCY - ChipFilter::LATENCY;
-    let stored_by_restart = |first: usize| 1 + (restart - first) / CLOCKS_PER_SAMPLE;
-    CoherentDemodulator::FIRST_TO_LAST_CHIP
-        + HALF_SAMPLES_PER_SAMPLE * Acquisition::SAMPLES_LATE
-        + stored_by_restart(first_half)
-        + stored_by_restart(second_half)
+    // Clocks count from when the sample that causes the peak leaves the chip filter. The half sample
+    // before it left a clock earlier.
+    let restart = Search::latency(method) + Attempts::LATENCY;
+    let later_ones = |retuned: usize| (restart - retuned) / CLOCKS_PER_SAMPLE;
+    CoherentDemodulator::FIRST_TO_LAST_CHIP + 1 - Retuner::SAMPLES_LATE
+        + HALF_SAMPLES_PER_SAMPLE * Search::samples_late(method)
+        + later_ones(Retuner::LATENCY - 1)
+        + later_ones(Retuner::LATENCY)
 }
 
 /// Samples from the start of a frame to the framer's `start`, apart from the demodulator's backlog.
@@ -70,20 +66,20 @@ fn header_age(method: Method) -> usize {
         + CoherentDemodulator::BACKLOG_LATENCY;
     first_chip
         + ChipFilter::PULSE_TO_PEAK.ceil() as usize
+        + Retuner::SAMPLES_LATE
         + clocks_to_backlog.div_ceil(CLOCKS_PER_SAMPLE)
 }
 
 impl CoherentChain {
     pub fn new(method: Method, ports: ChainPorts) -> Self {
-        let acquisition = Acquisition::new(method).taking(&ports.knobs);
+        let search = Search::new(method).taking(&ports.knobs);
         Self {
             ports,
             notch: method.notch.then(Notch::default),
             blocker: DcBlocker::default(),
-            leveller: Leveller::default(),
-            acquisition,
+            leveller: Leveller::new(method.profile),
+            search,
             attempts: Attempts::default(),
-            midpoints: MidpointFilter::default(),
             demodulator: CoherentDemodulator::new(method, demodulator_lag(method)),
             framer: Framer::new(CoherentDemodulator::WEAK_BELOW),
             detector: EnergyDetector::new(method),
@@ -98,7 +94,7 @@ impl Logic for CoherentChain {
     #[hdl_gen]
     fn update(&mut self) {
         let (ports, leveller) = (&mut self.ports, &mut self.leveller);
-        let (acquisition, attempts) = (&mut self.acquisition, &mut self.attempts);
+        let (search, attempts) = (&mut self.search, &mut self.attempts);
         let (demodulator, framer) = (&mut self.demodulator, &mut self.framer);
         let (sample_valid, locked) = (ports.samples[0].valid.val(), framer.locked.val());
 
@@ -111,34 +107,31 @@ impl Logic for CoherentChain {
         }
         Stream::join(&mut self.blocker.centred, &mut leveller.samples);
 
-        // The preamble. Its best peak never fades: it is forgotten when an attempt ends.
-        Stream::join(&mut leveller.filtered, &mut acquisition.samples);
-        acquisition.symbol_end.next = false;
-        acquisition.hold.next = attempts.hold_search.val();
-        if let Some(least) = &mut acquisition.least {
+        // The preamble.
+        Stream::join(&mut leveller.filtered, &mut search.samples);
+        search.hold.next = attempts.hold_search.val();
+        search.forget.next = attempts.give_up.val();
+        if let Some(least) = &mut search.least {
             least.next = ports.knobs[0].val();
         }
-        acquisition.forget.next = attempts.give_up.val();
 
         // Attempts at a frame.
-        attempts.peak.next = acquisition.peaks.valid.val();
-        attempts.detected.next = acquisition.detected.val();
-        attempts.dominant.next = acquisition.dominant.val();
+        attempts.peak.next = search.peaks.valid.val();
+        attempts.detected.next = search.detected.val();
+        attempts.dominant.next = search.dominant.val();
         Stream::join(&mut demodulator.symbols, &mut attempts.symbols);
         attempts.strength.next = demodulator.strength.val();
         attempts.assumed.next = demodulator.assumed.val();
         attempts.locked.next = locked;
         attempts.gain.next = leveller.gain.val();
 
-        // Symbols. The two filters take turns, a clock apart.
-        Stream::join(&mut leveller.scaled, &mut self.midpoints.samples);
-        if self.midpoints.filtered.valid.val() {
-            Stream::join(&mut self.midpoints.filtered, &mut demodulator.samples);
-        } else {
-            Stream::join(&mut leveller.filtered, &mut demodulator.samples);
+        // Symbols.
+        if let Some(half_samples) = &leveller.half_samples {
+            demodulator.samples.valid.next = half_samples.valid.val();
+            demodulator.samples.data.next = half_samples.data.val();
         }
         demodulator.peaks.valid.next = attempts.restart.val();
-        demodulator.peaks.data.next = acquisition.peaks.data.val();
+        demodulator.peaks.data.next = search.peaks.data.val();
         demodulator.stop.next = attempts.give_up.val();
 
         // Frames.
@@ -157,7 +150,7 @@ impl Logic for CoherentChain {
         ports.settled.next = true;
 
         // Status, and the ports cca_threshold, energy, cca_energy and cca_carrier.
-        let carrier = framer.in_preamble.val() || locked || acquisition.dominant.val();
+        let carrier = framer.in_preamble.val() || locked || search.dominant.val();
         ports.in_preamble.next = carrier && !locked;
         ports.busy.next = false;
         self.detector.levels.valid.next = sample_valid;

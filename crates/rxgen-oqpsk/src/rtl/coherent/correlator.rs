@@ -1,100 +1,107 @@
 use rxgen_hdl::prelude::*;
 
 use super::formats::{CHIP, CORRELATION};
+use super::passes::{ACROSS, CLOSING_TICKS, LAST_SEARCH, LATE, PASS, REST, TICK};
+use super::reader::ChipReader;
 use crate::rtl::formats::{CHIP_INDEX, ROTATION_BITS, SYMBOL};
-use crate::standard::{CHIPS, SYMBOLS, symbol_zero_bits};
+use crate::standard::{CHIPS, chip};
 
 /// The real sums that run side by side.
 const LANES: usize = 2;
+/// The tick before a pass's first chip comes, on which that chip's sign is looked up.
+const FIRST_SIGN_TICK: usize = ChipReader::LATENCY - 1;
 
 /// Correlates passes of 32 derotated chips: with all 16 symbols, or with the best of them.
 ///
-/// It has two lanes, each of which takes one real sum. A search is 4 passes, and in pass p the lanes
-/// take the real correlations with symbols p and p + 4. A symbol's twin, 8 higher, has its odd chips
-/// inverted; so keeping the even and the odd chips' sums apart gives the twins for free. In any other
-/// pass the lanes take the real and the imaginary part of the correlation with the winner. The chips
-/// of a pass come on successive clocks. The sums are exact.
+/// Chip n has been turned back by n quarter turns, which puts every chip on the real axis. In pass p
+/// of a search, two lanes correlate with symbols p and p + 4. A symbol's twin, 8 higher, has its odd
+/// chips inverted; so keeping the even and the odd chips' sums apart gives the twins for free. In the
+/// later passes the first lane correlates with the winner. The sums are exact.
 ///
-/// Latency from a pass's last chip: 3 clocks to a correlation, 5 to a decision.
+/// Latency: a pass's total is ready on its last tick, and the winner on tick 1 after the search.
 #[derive(Module)]
 pub struct SymbolCorrelator {
-    /// Signed, within +-40.
-    pub chips: StreamIn<Iq>,
-    /// Begins a symbol, with 0 as the winner.
-    pub clear: Input<bool>,
-    /// Held from the first chip of a search until it is decided.
-    pub searching: Input<bool>,
-    /// High for one clock after the fourth pass of a search.
-    pub decided: OutputReg<bool>,
-    /// The symbol with the largest real correlation.
+    /// 0 to 3 search, 4 to 6 measure the winner, and 7 rests, which makes the winner 0.
+    pub pass: Input,
+    /// Counts the 40 clocks of a pass.
+    pub tick: Input,
+    /// Chip n comes on tick n + 3. Signed, within +-48; it stands for itself plus a half.
+    pub chip: Input,
+    /// Held for a symbol: there is no search, and pass 3 measures symbol 0.
+    pub assumed: Input<bool>,
+    /// The symbol with the largest real correlation, and that correlation.
     pub winner: OutputReg,
-    /// After each pass that is no search.
-    pub correlations: StreamOut<Iq>,
-    /// The pass of a search, and below it the chip.
-    count: Reg,
-    /// For each lane: a part of the chip. To negate it, its bits are inverted and a carry is added.
+    pub best: Output,
+    /// The correlation of pass 4 or 5. Pass 6 adds its own to that of pass 5.
+    pub total: OutputReg,
+    /// A chip is on the input.
+    summing: Reg<bool>,
+    /// For each lane: whether that chip counts negatively, and the chip with its sign.
+    negated: Vec<Reg<bool>>,
     terms: Vec<Reg>,
-    carries: Vec<Reg<bool>>,
-    /// The terms are the first even or the first odd ones of their pass.
-    opening: Reg<bool>,
-    /// The even and the odd chips' sums take turns in these two.
+    /// The even and the odd chips' sums take turns in these two, and go on doing so after the last chip.
     newer: Vec<Reg>,
     older: Vec<Reg>,
-    /// After the last chip: the lane's correlation, and whether it is that of the twin.
-    totals: Vec<Wire>,
-    twins: Vec<Reg<bool>>,
-    /// Bit n: a pass's last chip came n + 1 clocks ago.
-    stage: Reg,
-    /// The winner's real correlation.
-    best: Reg,
-    /// Bit n is chip n of symbol 0.
+    /// The total is of a twin.
+    by_twin: Reg<bool>,
+    /// The total is that of the second lane, in the pass before.
+    judging_second: Reg<bool>,
+    /// `best`, inverted: so comparing is adding.
+    shortfall: Reg,
+    /// Bit n: whether symbol 0 negates the chip that comes after tick n.
     sequence: Const,
     /// Each symbol rotates it by 2^ROTATION_BITS more chips.
     rotation_bits: Const,
     chip_bits: Const,
     last_chip: Const,
+    first_sign_tick: Const,
+    last_beat: Const,
+    /// The halves that the 16 chips of a sum lack.
+    halves: Const,
     /// A symbol's bits are, from the top: twin, lane, and pass.
     twin_bit: Const,
     lane_bit: Const,
-    last_pass: Const,
-}
-
-impl SymbolCorrelator {
-    /// Each lane serves a symbol and its twin.
-    pub const SEARCH_PASSES: usize = SYMBOLS / (2 * LANES);
-    /// Clocks from a pass's last chip to its correlation: the term, its sum, and the total.
-    pub const LATENCY: usize = 3;
-    /// Clocks from a search's last chip to `decided`. The lanes' totals are compared in turn.
-    pub const DECISION_LATENCY: usize = Self::LATENCY + LANES;
+    last_search: Const,
+    late: Const,
+    rest: Const,
+    greatest_shortfall: Const,
 }
 
 impl Default for SymbolCorrelator {
     fn default() -> Self {
         let (half, flag) = (signed(CORRELATION.bits() - 1), || Reg::default().without_reset());
+        // Two quarter turns invert a chip.
+        let is_negative = |index: &usize| chip(0, *index) == (index % 4 >= 2);
+        let sequence = (0..CHIPS).filter(is_negative).map(|n| 1 << ((n + FIRST_SIGN_TICK) % CHIPS));
         Self {
-            chips: StreamIn::new(CHIP),
-            clear: Input::default(),
-            searching: Input::default(),
-            decided: OutputReg::default(),
-            winner: OutputReg::new(SYMBOL),
-            correlations: StreamOut::new(CORRELATION),
-            count: Reg::new(Format::up_to(Self::SEARCH_PASSES * CHIPS - 1)),
+            pass: Input::new(PASS),
+            tick: Input::new(TICK),
+            chip: Input::new(CHIP),
+            assumed: Input::default(),
+            winner: OutputReg::data(SYMBOL),
+            best: Output::new(CORRELATION),
+            total: OutputReg::data(CORRELATION),
+            summing: flag(),
+            negated: several(LANES, flag),
             terms: several(LANES, || Reg::data(CHIP)),
-            carries: several(LANES, flag),
-            opening: flag(),
             newer: several(LANES, || Reg::data(half)),
             older: several(LANES, || Reg::data(half)),
-            totals: several(LANES, || Wire::new(CORRELATION)),
-            twins: several(LANES, flag),
-            stage: Reg::new(unsigned(Self::DECISION_LATENCY - 1)),
-            best: Reg::data(CORRELATION),
-            sequence: Const::hex(symbol_zero_bits()),
+            by_twin: flag(),
+            judging_second: flag(),
+            shortfall: Reg::data(CORRELATION),
+            sequence: Const::hex(sequence.sum()),
             rotation_bits: Const::count(ROTATION_BITS),
             chip_bits: Const::count(CHIP_INDEX.bits()),
             last_chip: Const::count(CHIPS - 1),
+            first_sign_tick: Const::count(FIRST_SIGN_TICK),
+            last_beat: Const::count(CLOSING_TICKS - 1),
+            halves: Const::count(CHIPS / 4),
             twin_bit: Const::count(SYMBOL.bits() - 1),
-            lane_bit: Const::count(Self::SEARCH_PASSES.ilog2() as usize),
-            last_pass: Const::count(Self::SEARCH_PASSES - 1),
+            lane_bit: Const::count(ACROSS.ilog2() as usize),
+            last_search: Const::count(LAST_SEARCH),
+            late: Const::count(LATE),
+            rest: Const::count(REST),
+            greatest_shortfall: Const::new(CORRELATION.max()),
         }
     }
 }
@@ -102,73 +109,67 @@ impl Default for SymbolCorrelator {
 impl Logic for SymbolCorrelator {
     #[hdl_gen]
     fn update(&mut self) {
-        let (searching, winner, stage) =
-            (self.searching.val(), self.winner.val(), self.stage.val());
-        let pass = self.count.val() >> self.chip_bits.val();
-        let index = self.count.val() & self.last_chip.val();
-        let pass_ends = self.chips.valid.val() && index == self.last_chip.val();
-        self.count.next = self.count.val() + self.chips.valid.val().to_bits();
-        self.stage.next = (stage << 1) | pass_ends.to_bits();
-        let (summed, judging_first, judging_second) =
-            (stage.get_bit(1), stage.get_bit(2), stage.get_bit(3));
+        let (pass, tick, winner) = (self.pass.val(), self.tick.val(), self.winner.val());
+        let seeks_best = !pass.get_bit(self.lane_bit.val());
+        let searching = seeks_best && !self.assumed.val();
+        // The ticks after the last read are called beats.
+        let (closing, beat) = (tick.get_bit(self.chip_bits.val()), tick & self.last_beat.val());
+        let pass_ends = closing && beat == self.last_beat.val();
 
-        // The terms. An even chip lies along the real axis, and an odd one along the imaginary.
-        let (chip, is_odd) = (self.chips.data.val(), index.get_bit(0));
-        let along = if is_odd { chip.im } else { chip.re };
-        let across = if is_odd { chip.re } else { chip.im };
-        let is_twin = winner.get_bit(self.twin_bit.val());
-        for lane in 0..self.terms.len() {
-            let symbol =
-                if searching { ((lane as i64) << self.lane_bit.val()) | pass } else { winner };
-            let rotated = (index - (symbol << self.rotation_bits.val())) & self.last_chip.val();
-            let is_one = self.sequence.val().get_bit(rotated);
-            // A twin inverts an odd chip, and turning that by -j inverts its imaginary part.
-            let inverted = is_odd && !searching && (is_twin ^ (lane == 1));
-            let negated = !is_one ^ inverted;
-            let part = if lane == 0 || searching { along } else { across };
-            self.terms[lane].next = part ^ -negated.to_bits();
-            self.carries[lane].next = negated;
+        // The sums. Inverting a chip's bits negates it exactly, because of its half.
+        if tick & self.last_chip.val() == self.first_sign_tick.val() {
+            self.summing.next = !closing;
         }
-        self.opening.next = (index >> 1) == 0;
-
-        // The sums. After the last chip, `older` is that of the even chips and `newer` of the odd.
+        let first_symbol = if searching { pass } else { winner };
+        let rotated = (tick - (first_symbol << self.rotation_bits.val())) & self.last_chip.val();
         for lane in 0..self.terms.len() {
-            let (older, newer) = (self.older[lane].val(), self.newer[lane].val());
-            let so_far = older & (self.opening.val().to_bits() - 1);
-            self.newer[lane].next =
-                so_far + self.terms[lane].val() + self.carries[lane].val().to_bits();
-            self.older[lane].next = newer;
-            // If the odd chips' sum is negative, the twin is the better of the two.
-            let takes_twin = (searching && newer < 0).to_bits();
-            self.totals[lane].next = older + (newer ^ -takes_twin) + takes_twin;
-            if summed {
-                self.twins[lane].next = newer < 0;
+            let half_symbols = (lane as i64) << (self.chip_bits.val() - 1);
+            self.negated[lane].next = self.sequence.val().get_bit(rotated ^ half_symbols);
+            self.terms[lane].next = self.chip.val() ^ -self.negated[lane].val().to_bits();
+            if !self.summing.val() {
+                self.terms[lane].next = 0;
+            }
+            self.newer[lane].next = self.older[lane].val() + self.terms[lane].val();
+            self.older[lane].next = self.newer[lane].val();
+            if pass_ends {
+                self.newer[lane].next = self.halves.val();
+                self.older[lane].next = self.halves.val();
             }
         }
-        if summed {
-            self.correlations.data.next = self.totals[0].val() + J * self.totals[1].val();
-        }
-        self.correlations.valid.next = summed && !searching;
 
-        // The winner. By this time the count has moved on to the next pass.
-        let finished = self.correlations.data.val();
-        let contender = if judging_second { finished.im } else { finished.re };
-        let by_twin = if judging_second { self.twins[1].val() } else { self.twins[0].val() };
-        if searching && (judging_first || judging_second) && contender > self.best.val() {
-            self.best.next = contender;
-            self.winner.next = (by_twin.to_bits() << self.twin_bit.val())
-                | (judging_second.to_bits() << self.lane_bit.val())
-                | ((pass - 1) & self.last_pass.val());
+        // The total takes the first lane's even and odd sums on beats 3 and 4, is judged on beat 5,
+        // and takes the second lane's on beats 6 and 7. A negative odd sum makes the twin the better.
+        let for_second = beat.get_bit(2) && beat.get_bit(1);
+        let is_odd = beat.get_bit(2) && beat.get_bit(1) == beat.get_bit(0);
+        let adding = closing && (beat == 3 || beat == 4 || for_second && searching);
+        let judging_first = closing && beat == 5 && seeks_best;
+        let sum = if for_second { self.older[1].val() } else { self.newer[0].val() };
+        let is_twin = if searching { sum < 0 } else { winner.get_bit(self.twin_bit.val()) };
+        let subtracting = (is_odd && is_twin).to_bits();
+        if adding {
+            self.total.next = self.total.val() + (sum ^ -subtracting) + subtracting;
         }
-        self.decided.next = searching && judging_second && pass == 0;
+        if judging_first || !closing && pass != self.late.val() {
+            self.total.next = 0;
+        }
+        self.by_twin.next = is_twin;
+        self.judging_second.next = pass_ends && searching;
 
-        if self.clear.val() {
-            self.count.next = 0;
-            self.stage.next = 0;
-            self.best.next = 0;
+        // The winner.
+        let judging_second = self.judging_second.val();
+        let is_better = self.total.val() + self.shortfall.val() >= 0;
+        if (judging_first || judging_second) && is_better {
+            self.shortfall.next = !self.total.val();
+            if !self.assumed.val() {
+                self.winner.next = (self.by_twin.val().to_bits() << self.twin_bit.val())
+                    | (judging_second.to_bits() << self.lane_bit.val())
+                    | ((pass - judging_second.to_bits()) & self.last_search.val());
+            }
+        }
+        if pass == self.rest.val() {
+            self.shortfall.next = self.greatest_shortfall.val();
             self.winner.next = 0;
-            self.decided.next = false;
-            self.correlations.valid.next = false;
         }
+        self.best.next = !self.shortfall.val();
     }
 }

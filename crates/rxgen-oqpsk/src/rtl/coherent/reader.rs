@@ -1,23 +1,22 @@
 use std::f64::consts::TAU;
 
-use num_complex::Complex64;
-use rxgen_dsp::ConjugateProduct;
 use rxgen_hdl::prelude::*;
 
-use super::formats::{CHIP, PHASOR_ANGLE, PLACE};
-use crate::rtl::formats::FILTERED;
+use super::formats::{CHIP, PHASE, PLACE, RETUNED};
 
-/// A part of a phasor, as wide as that of a sample. The phasors' length is its largest value, 15.
-const PHASOR: Format = FILTERED;
-/// The low bits of a product that a chip does not keep.
-const PRODUCT_DROPPED_BITS: usize = 3;
+/// The length of the phasors.
+const RADIUS: f64 = 15.0;
+/// The bits of each field of the product, and the low ones that a chip does not keep.
+const FIELD_BITS: usize = 10;
+const DROPPED_BITS: usize = FIELD_BITS - CHIP.bits();
 
 /// Keeps the last 8 symbols at 4 samples a chip, and reads any back, derotated, one a clock.
 ///
-/// Latency from a read: 4 clocks.
+/// It gives only the real part, which one multiplier does with no adder: with K = 2^10, that is the
+/// middle field of (cos + K sin)(im + K re). Latency from a read: 3 clocks.
 #[derive(Module)]
 pub struct ChipReader {
-    /// Half a sample apart in time. Signed, within +-15.
+    /// Half a sample apart in time. Signed, and at most 32 long.
     pub samples: StreamIn<Iq>,
     /// Where the next sample goes.
     pub head: OutputReg,
@@ -26,53 +25,49 @@ pub struct ChipReader {
     pub place: Input,
     /// The angle to take out, in 1/256 of a turn.
     pub angle: Input,
-    /// Drops the reads in progress.
-    pub cancel: Input<bool>,
-    /// 15/8 of the sample times exp(-j angle), rounded down.
-    pub chips: StreamThrough<Iq>,
-    /// Bit n: `reading`, n + 1 clocks ago.
-    stage: Reg,
+    /// 15/8 of the real part of the sample times exp(-j angle), rounded down.
+    pub chip: Output,
+    /// The real part of each sample is less what a negative imaginary part borrows when packed.
     history: Ram<Iq>,
-    /// Both parts of each phasor, side by side.
+    /// Packed.
     phasors: Rom,
-    mixer: ConjugateProduct,
-    part_bits: Const,
+    sample: Reg,
+    phasor: Reg,
+    fields: Reg,
+    field_bits: Const,
     dropped_bits: Const,
-    last_stage: Const,
 }
 
 impl ChipReader {
-    /// Clocks from a read to its chip: the RAM, and the mixer.
-    pub const LATENCY: usize = 1 + ConjugateProduct::LATENCY;
+    /// Clocks from a read to its chip: the RAM, the operands, and the product.
+    pub const LATENCY: usize = 3;
     /// Clocks from a sample to the `head` that counts it.
     pub const STORE_LATENCY: usize = 1;
 }
 
 impl Default for ChipReader {
     fn default() -> Self {
-        let steps = PHASOR_ANGLE.max() + 1;
-        let bits_of = |part: f64| unsigned(PHASOR.bits()).wrap(part.round() as i64);
+        let steps = PHASE.max() + 1;
         let phasor = |step: i64| {
             // The angle has been rounded down, by half a step on average.
-            let angle = TAU * (step as f64 + 0.5) / steps as f64;
-            let exact = Complex64::from_polar(PHASOR.max() as f64, angle);
-            bits_of(exact.re) << PHASOR.bits() | bits_of(exact.im)
+            let (sin, cos) = (TAU * (step as f64 + 0.5) / steps as f64).sin_cos();
+            (RADIUS * cos).round() as i64 + (((RADIUS * sin).round() as i64) << FIELD_BITS)
         };
+        let phasors = Rom::new((0..steps).map(phasor));
         Self {
-            samples: StreamIn::new(FILTERED),
+            samples: StreamIn::new(RETUNED),
             head: OutputReg::new(PLACE),
             reading: Input::default(),
             place: Input::new(PLACE),
-            angle: Input::new(PHASOR_ANGLE),
-            cancel: Input::default(),
-            chips: StreamThrough::new(CHIP),
-            stage: Reg::new(unsigned(Self::LATENCY)),
-            history: Ram::new(PLACE.bits(), FILTERED),
-            phasors: Rom::new((0..steps).map(phasor)),
-            mixer: ConjugateProduct::new(FILTERED.bits()),
-            part_bits: Const::count(PHASOR.bits()),
-            dropped_bits: Const::count(PRODUCT_DROPPED_BITS),
-            last_stage: Const::count(Self::LATENCY - 1),
+            angle: Input::new(PHASE),
+            chip: Output::new(CHIP),
+            history: Ram::new(PLACE.bits(), RETUNED),
+            sample: Reg::data(RETUNED.widened(FIELD_BITS)),
+            phasor: Reg::data(phasors.data.format()),
+            phasors,
+            fields: Reg::data(signed(2 * FIELD_BITS)),
+            field_bits: Const::count(FIELD_BITS),
+            dropped_bits: Const::count(DROPPED_BITS),
         }
     }
 }
@@ -80,24 +75,21 @@ impl Default for ChipReader {
 impl Logic for ChipReader {
     #[hdl_gen]
     fn update(&mut self) {
+        let (newest, field_bits) = (self.samples.data.val(), self.field_bits.val());
         self.history.write_enable.next = self.samples.valid.val();
         self.history.write_address.next = self.head.val();
-        self.history.write_data.next = self.samples.data.val();
-        self.head.next = self.head.val() + self.samples.valid.val().to_bits();
+        self.history.write_data.next = (newest.re + -(newest.im < 0).to_bits()) + J * newest.im;
+        if self.samples.valid.val() {
+            self.head.next = self.head.val() + 1;
+        }
 
         self.history.read_enable.next = self.reading.val();
         self.history.read_address.next = self.place.val();
         self.phasors.address.next = self.angle.val();
-        // The mixer's input keeps the low bits of each part.
-        let both_parts = self.phasors.data.val();
-        self.mixer.x.next = (both_parts >> self.part_bits.val()) + J * both_parts;
-        self.mixer.y.next = self.history.read_data.val();
-
-        self.stage.next = (self.stage.val() << 1) | self.reading.val().to_bits();
-        if self.cancel.val() {
-            self.stage.next = 0;
-        }
-        self.chips.valid.next = self.stage.val().get_bit(self.last_stage.val());
-        self.chips.data.next = self.mixer.product.val() >> self.dropped_bits.val();
+        let stored = self.history.read_data.val();
+        self.sample.next = (stored.re << field_bits) | (stored.im & ((1 << field_bits) - 1));
+        self.phasor.next = self.phasors.data.val();
+        self.fields.next = self.sample.val() * self.phasor.val();
+        self.chip.next = self.fields.val() >> (field_bits + self.dropped_bits.val());
     }
 }

@@ -69,7 +69,7 @@ impl PartialChain {
         Self {
             ports,
             notch: method.notch.then(Notch::default),
-            leveller: Leveller::default(),
+            leveller: Leveller::new(method.profile),
             acquisition,
             correction: OffsetCorrection::new(method),
             chip_clock: ChipClock::new(method),
