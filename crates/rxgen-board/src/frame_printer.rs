@@ -15,7 +15,10 @@ pub struct FramePrinter {
     pub characters: StreamOut,
     /// 0 and 1: the byte. 2: the space. From 3: the trailer, top digit first; then CR and LF.
     place: Reg,
-    /// The digit for that place. As a wire it becomes one `case`, and no long chain of choices.
+    /// Each place's digit; that of this place among each four; and that of this place. Choosing in two
+    /// steps takes fewer cells and less time than one long `case`.
+    digits: Vec<Wire>,
+    fours: Vec<Wire>,
     chosen: Wire,
     digit: Reg,
     /// `digit` belongs to `place` and to the byte on offer.
@@ -26,6 +29,7 @@ pub struct FramePrinter {
 
 impl FramePrinter {
     pub fn new(trailer_digits: usize) -> Self {
+        let fours = (3 + trailer_digits).div_ceil(4);
         Self {
             tdata: Input::new(unsigned(8)),
             tvalid: Input::default(),
@@ -35,6 +39,8 @@ impl FramePrinter {
             port_ready: Input::default(),
             characters: StreamOut::new(unsigned(7)),
             place: Reg::new(unsigned(5)),
+            digits: several(4 * fours, || Wire::new(unsigned(4))),
+            fours: several(fours, || Wire::new(unsigned(4))),
             chosen: Wire::new(unsigned(4)),
             digit: Reg::data(unsigned(4)),
             fresh: Reg::default(),
@@ -47,10 +53,23 @@ impl Logic for FramePrinter {
     #[hdl_gen]
     fn update(&mut self) {
         let (place, digit) = (self.place.val(), self.digit.val());
-        self.chosen.next = if place == 1 { self.tdata.val() } else { self.tdata.val() >> 4 };
+        for n in 0..self.digits.len() {
+            self.digits[n].next = if n == 0 { self.tdata.val() >> 4 } else { self.tdata.val() };
+        }
         for n in 0..self.trailer.len() {
-            if place == 3 + n as i64 {
-                self.chosen.next = self.trailer[n].val();
+            self.digits[3 + n].next = self.trailer[n].val();
+        }
+        for n in 0..self.fours.len() {
+            let (a, b) = (self.digits[4 * n].val(), self.digits[4 * n + 1].val());
+            let (c, d) = (self.digits[4 * n + 2].val(), self.digits[4 * n + 3].val());
+            let (lower, upper) =
+                (if place.get_bit(0) { b } else { a }, if place.get_bit(0) { d } else { c });
+            self.fours[n].next = if place.get_bit(1) { upper } else { lower };
+        }
+        self.chosen.next = self.fours[0].val();
+        for n in 1..self.fours.len() {
+            if place >> 2 == n as i64 {
+                self.chosen.next = self.fours[n].val();
             }
         }
         self.digit.next = self.chosen.val();

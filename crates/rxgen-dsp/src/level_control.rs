@@ -32,8 +32,8 @@ pub struct LevelControl {
     pub gain: OutputReg,
     /// Bit n: a sample came n + 1 clocks ago.
     stage: Reg,
-    /// Q, while I has the multiplier.
-    waiting: Reg,
+    /// Q, while I has the multiplier, unless the input holds it.
+    waiting: Option<Reg>,
     operand: Reg,
     factor: Reg,
     product: Reg,
@@ -64,17 +64,23 @@ impl LevelControl {
             error: StreamIn::new(signed(6)),
             gain: OutputReg::new(Self::GAIN).reset_to(Self::GAIN.max()),
             stage: Reg::new(unsigned(Self::LATENCY - 1)),
-            waiting: Reg::data(SAMPLE),
+            waiting: Some(Reg::data(SAMPLE)),
             operand: Reg::data(SAMPLE),
             factor: Reg::data(FACTOR),
             product: Reg::data(SAMPLE.widened(FACTOR.bits())),
             part: Narrow::new(FACTOR.bits() - 1, SCALED),
             clipped: Reg::default(),
             stepped: Narrow::new(0, Self::GAIN),
-            factors: Rom::new((0..=LAST_FACTOR).map(factor)),
+            // The last entry is never read. Without a sign bit, Yosys leaves `factor` outside the multiplier.
+            factors: Rom::new((0..=LAST_FACTOR).map(factor).chain([-1])),
             fine_bits: Const::count(FINE_BITS),
             limit: Const::new(SCALED.max()),
         }
+    }
+
+    /// For samples that hold for a clock after their `valid`, which saves a register.
+    pub fn with_held_samples(self) -> Self {
+        Self { waiting: None, ..self }
     }
 
     /// The mean gain in dB while `gain` wanders around this value.
@@ -96,10 +102,15 @@ impl Logic for LevelControl {
         self.stage.next = (self.stage.val() << 1) | self.samples.valid.val().to_bits();
         let (finishing_i, finishing_q) = (self.stage.val().get_bit(1), self.stage.val().get_bit(2));
         self.factors.address.next = self.gain.val() >> self.fine_bits.val();
-        self.operand.next = self.waiting.val();
+        self.operand.next = self.samples.data.val().im;
+        if let Some(waiting) = &mut self.waiting {
+            self.operand.next = waiting.val();
+            if self.samples.valid.val() {
+                waiting.next = self.samples.data.val().im;
+            }
+        }
         if self.samples.valid.val() {
             self.operand.next = self.samples.data.val().re;
-            self.waiting.next = self.samples.data.val().im;
             self.factor.next = self.factors.data.val();
         }
         self.product.next = self.operand.val() * self.factor.val();

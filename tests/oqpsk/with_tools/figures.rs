@@ -40,6 +40,15 @@ fn the_coherent_default_is_within_a_decibel_of_the_bound() {
     }
 }
 
+/// So short a frame is lost mostly with its preamble. An ideal receiver loses 0.12 % of them.
+#[test]
+fn the_coherent_default_finds_weak_preambles_at_both_edges_of_the_offset_range() {
+    let options = "--engine verilog --octets 3 --ebn0 7 --ppm -80,80 --frames 4000";
+    let points = points(&format!("--set profile=coherent {options}"));
+    let lost: Vec<f64> = points.iter().map(|point| number(&point["lost"])).collect();
+    assert!(lost[0].max(lost[1]) <= 44.0 && lost[0] + lost[1] <= 68.0, "{lost:?}");
+}
+
 #[test]
 fn the_offset_estimate_is_within_five_ppm() {
     let point = &points("--engine verilog --ebn0 15 --octets 5 --frames 400")[0];

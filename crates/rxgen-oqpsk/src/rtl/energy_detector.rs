@@ -51,7 +51,7 @@ impl Logic for EnergyDetector {
         let energy = self.window.sum.data.val() >> self.window_bits.val();
         let threshold = self.threshold.val();
         self.energy.next = energy;
-        self.busy.next =
-            if threshold == 0 { energy > self.usual_threshold.val() } else { energy > threshold };
+        let chosen = if threshold == 0 { self.usual_threshold.val() } else { threshold };
+        self.busy.next = energy > chosen;
     }
 }

@@ -2,6 +2,7 @@ use rxgen_hdl::prelude::*;
 use rxgen_link::crc::CrcRegister;
 use rxgen_receiver::shell::ChainPorts;
 
+use super::at_least::AtLeast;
 use super::formats::{ENERGY, LENGTH, OCTET, SYMBOL};
 use crate::standard::{FCS, SFD, SHORTEST_PSDU};
 
@@ -27,7 +28,7 @@ enum Field {
 pub struct Framer {
     /// 0 to 15.
     pub symbols: StreamIn,
-    /// With a symbol: its energy. Under WEAK_BELOW it is weak.
+    /// With a symbol: its energy. Under a bound it is weak.
     pub energy: Input,
     /// With a symbol: there is a signal, so it may count as preamble.
     pub detected: Input<bool>,
@@ -58,7 +59,8 @@ pub struct Framer {
     /// Octets of the PSDU that are still to come.
     remaining: Reg,
     fcs: CrcRegister,
-    weak_below: Const,
+    /// Whether a symbol is not weak.
+    sound: AtLeast,
     doubt_limit: Const,
     /// The delimiter's two symbols, in the order sent.
     delimiter_first: Const,
@@ -93,7 +95,7 @@ impl Framer {
             doubt: Reg::new(Format::up_to(DOUBT_LIMIT)),
             remaining: Reg::data(LENGTH),
             fcs: CrcRegister::new(FCS.algorithm, SYMBOL.bits()),
-            weak_below: Const::new(weak_below),
+            sound: AtLeast::new(ENERGY, weak_below),
             doubt_limit: Const::count(DOUBT_LIMIT),
             delimiter_first: Const::hex(SYMBOL.wrap(SFD.into())),
             delimiter_second: Const::hex(i64::from(SFD) >> SYMBOL.bits()),
@@ -130,12 +132,13 @@ impl Logic for Framer {
         self.fcs.restart.next = self.octet_ready.val() && self.field.val() == Field::Length;
 
         // Each symbol. An octet gathers in the data of `bytes`, low half first.
+        self.sound.value.next = self.energy.val();
         let ends_octet = self.upper.val() && locked;
         self.octet_ready.next = self.symbols.valid.val() && ends_octet;
         if self.symbols.valid.val() {
             self.bytes.data.next = (symbol << self.symbol_bits.val()) | newer_symbol;
             self.upper.next = !ends_octet;
-            if self.energy.val() < self.weak_below.val() {
+            if !self.sound.holds.val() {
                 self.doubt.next = self.doubt.val() + (!faded).to_bits();
             } else if self.doubt.val() != 0 {
                 self.doubt.next = self.doubt.val() - 1;

@@ -23,7 +23,7 @@ pub fn meta_scales() -> MetaScales {
 /// at least 4 clocks apart. Latency: 6 clocks.
 #[derive(Module)]
 pub struct Leveller {
-    /// Signed, 16 bits.
+    /// Signed, 16 bits. For the coherent profile they hold for one more clock.
     pub samples: StreamIn<Iq>,
     /// Signed, 5 bits. The mean of |I| + |Q| is held at 8.
     pub filtered: StreamThrough<Iq>,
@@ -50,7 +50,7 @@ impl Leveller {
 
     pub fn new(profile: Profile) -> Self {
         const { assert!(HalfSampleFilter::LATENCY == ChipFilter::LATENCY) };
-        let is_coherent = profile == Profile::Coherent;
+        let (is_coherent, control) = (profile == Profile::Coherent, LevelControl::new());
         Self {
             samples: StreamIn::new(RAW),
             filtered: StreamThrough::new(FILTERED),
@@ -58,7 +58,7 @@ impl Leveller {
             gain: Output::new(GAIN),
             rssi: Output::new(RSSI),
             lqi: Output::new(LQI),
-            control: LevelControl::new(),
+            control: if is_coherent { control.with_held_samples() } else { control },
             filter: (!is_coherent).then(ChipFilter::default),
             half_sample_filter: is_coherent.then(HalfSampleFilter::default),
             envelope: EnvelopeMeter::default(),

@@ -166,7 +166,7 @@ fn the_demodulator_pulls_in_frequency_phase_and_timing() {
                     method.clean_peak(offset_hz + error_hz).arg(),
                 ));
                 block.reset();
-                let (mut completed_at, mut latency) = (0, 0);
+                let (mut completed_at, mut latency, mut strength) = (0, 0, 0);
                 // A chip's pulse peaks 4 half samples after it begins.
                 for clock in 0..3 * (128 * 20 + 100) {
                     let seconds = (f64::from(clock / 3) + 4.0 - late) / 8e6;
@@ -181,6 +181,7 @@ fn the_demodulator_pulls_in_frequency_phase_and_timing() {
                     }
                     if let Some(symbol) = block.symbols.peek() {
                         symbols.push(symbol as usize);
+                        strength = block.strength.val();
                         latency =
                             CoherentDemodulator::BACKLOG_LATENCY + (clock - completed_at) as usize;
                     }
@@ -190,7 +191,7 @@ fn the_demodulator_pulls_in_frequency_phase_and_timing() {
                 assert_eq!(symbols, standard::symbols(&psdu)[2..]);
                 assert!(
                     (block.offset.val() as f64 * OFFSET_STEP_HZ - offset_hz).abs() < 800.0
-                        && block.strength.val() > 320
+                        && strength > 320
                 );
             },
         );

@@ -1,7 +1,7 @@
 //! What the tests share.
 
 use num_complex::Complex64;
-use rxgen_hdl::prelude::Iq;
+use rxgen_hdl::prelude::{Iq, StreamIn};
 use rxgen_oqpsk::{Method, Profile};
 
 /// The partial profile, with this many correlators.
@@ -28,4 +28,10 @@ pub fn offers<T: Copy>(values: &[(T, usize)], tail: usize) -> Vec<Option<T>> {
 /// The offer whose result is due after this clock.
 pub fn due<T: Copy>(offers: &[Option<T>], clock: usize, latency: usize) -> Option<T> {
     offers[(clock + 1).checked_sub(latency)?]
+}
+
+/// Offers a sample, or holds the last one.
+pub fn hold(samples: &mut StreamIn<Iq>, offer: Option<Iq>) {
+    samples.valid.next = offer.is_some();
+    samples.data.next = offer.unwrap_or(samples.data.val());
 }

@@ -9,7 +9,7 @@ use rxgen_oqpsk::{Method, Profile, link};
 use rxgen_receiver::Core;
 use rxgen_testkit::{Bench, complex, for_all, integer, with_gaps};
 
-use crate::common::{due, float, integer_point, offers};
+use crate::common::{due, float, hold, integer_point, offers};
 
 #[test]
 fn chip_filter_is_the_rounded_convolution() {
@@ -71,7 +71,7 @@ fn level(block: &mut Bench<Leveller>, samples: &[(Iq, usize)]) -> Vec<Iq> {
     let (offers, mut filtered) = (offers(samples, Leveller::LATENCY), Vec::new());
     block.reset();
     for (clock, &offer) in offers.iter().enumerate() {
-        block.samples.offer(offer);
+        hold(&mut block.samples, offer);
         block.clock();
         let is_due = |latency| due(&offers, clock, latency).is_some();
         if let Some(half_samples) = &block.half_samples {

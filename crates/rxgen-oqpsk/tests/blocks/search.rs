@@ -11,7 +11,7 @@ use rxgen_oqpsk::rtl::formats::FILTERED;
 use rxgen_oqpsk::standard::chip_point;
 use rxgen_testkit::{Bench, complex, for_all, with_gaps};
 
-use crate::common::{due, float, offers};
+use crate::common::{due, float, hold, offers};
 
 #[test]
 fn the_comparison_with_a_constant_is_exact() {
@@ -30,12 +30,6 @@ fn partials(samples: &[Iq]) -> Vec<Complex64> {
     let first = samples.len() - 71;
     let term = |i: usize| float(samples[first + 2 * i]) * chip_point(0, (i + 28) % 32).conj();
     (0..9).map(|k| (4 * k..4 * k + 4).map(term).sum::<Complex64>() / 4.0).collect()
-}
-
-/// Offers a sample, or holds the last one.
-fn hold(samples: &mut StreamIn<Iq>, offer: Option<Iq>) {
-    samples.valid.next = offer.is_some();
-    samples.data.next = offer.unwrap_or(samples.data.val());
 }
 
 #[test]

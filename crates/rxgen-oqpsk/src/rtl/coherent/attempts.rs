@@ -51,11 +51,13 @@ pub struct Attempts {
     /// The last symbol of this attempt was strong.
     confirmed: Reg<bool>,
     was_locked: Reg<bool>,
-    gain_at_lock: Reg,
+    /// What the gain lacked of its largest at the lock, plus LOUDER_STEPS.
+    headroom: Reg,
     audible: AtLeast,
     convincing: AtLeast,
     /// The fall in gain that wakes the search inside a frame.
     louder_steps: Const,
+    gain_bits: Const,
 }
 
 impl Attempts {
@@ -84,9 +86,10 @@ impl Default for Attempts {
             stray: Reg::default(),
             confirmed: Reg::default(),
             was_locked: Reg::default(),
-            gain_at_lock: Reg::data(GAIN),
+            headroom: Reg::data(GAIN.widened(1)),
             audible: AtLeast::new(ENERGY, PRESENT_FROM),
             convincing: AtLeast::new(ENERGY, CONFIRMED_FROM),
+            gain_bits: Const::count(GAIN.bits()),
             louder_steps: Const::new((LOUDER_DB / GAIN_STEP_DB).round() as i64),
         }
     }
@@ -119,10 +122,11 @@ impl Logic for Attempts {
         self.was_locked.next = locked && !restart;
         self.give_up.next = (self.stray.val() || self.was_locked.val()) && !locked && !restart;
 
+        let (gain, gain_bits) = (self.gain.val(), self.gain_bits.val());
         if !locked {
-            self.gain_at_lock.next = self.gain.val();
+            self.headroom.next = (gain ^ ((1 << gain_bits) - 1)) + self.louder_steps.val();
         }
-        let is_no_louder = self.gain.val() + self.louder_steps.val() > self.gain_at_lock.val();
+        let is_no_louder = (gain + self.headroom.val()) >> gain_bits != 0;
         self.hold_search.next = locked && is_no_louder;
     }
 }

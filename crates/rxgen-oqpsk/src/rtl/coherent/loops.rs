@@ -150,15 +150,17 @@ impl Logic for TrackingLoops {
         // gain waits at the table's output.
         self.gains.address.next = (step << 2) | ((stage & 1) << 1) | advance.to_bits();
         self.gain.next = self.gains.data.val();
-        // The chips were read at the middle of the half sample that the place lies in.
+        // The chips were read at the middle of the half sample that the place lies in. Both terms of
+        // the error are rounded down, which the one makes up for.
         let past_middle = (fraction - (half_sample >> 1))
             >> (self.place_fraction_bits.val() - self.earliness_fraction_bits.val());
         self.error.next =
-            if advance { self.earliness.val() + past_middle } else { self.phase_error.val() };
+            if advance { self.earliness.val() + past_middle + 1 } else { self.phase_error.val() };
         self.product.next = self.error.val() * self.gain.val();
 
         // The place. The slip is one short, like the stride.
-        let moved = (fraction | -half_sample) + (product >> self.below_place.val());
+        let rounding = product.get_bit(self.below_place.val() - 1).to_bits();
+        let moved = (fraction | -half_sample) + (product >> self.below_place.val()) + rounding;
         let symbol = 1 << self.symbol_bits.val();
         self.slip.next = moved >> self.place_fraction_bits.val();
         self.stride.next = -1;
