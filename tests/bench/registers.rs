@@ -10,9 +10,8 @@ use crate::support::number;
 pub const SECTIONS: &[Section] = &[("registers", costs)];
 
 /// Each core, and the buses that it is measured with.
-const DESIGNS: [(&str, &[&str]); 3] = [
+const DESIGNS: [(&str, &[&str]); 2] = [
     ("oqpsk", &["axi-lite", "wishbone", "spi"]),
-    ("cc1101", &["spi"]),
     ("cc1101 --set input_rate=1M --set tune_hz=200k", &["spi"]),
 ];
 

@@ -71,10 +71,10 @@ fn tune_moves_every_core_to_a_signal() {
         assert!(rig.receives(away), "{words}");
         let tolerance_hz = 0.02 * rig.core.link().unwrap().data_rate();
         assert!((rig.get("offset") - offset).abs() < tolerance_hz, "{words}");
-        assert!(
-            (rig.get("level") - level).abs() < 1.0 && (level + 26.0).abs() < 3.5,
-            "{words}: {level}"
-        );
+        // That of burst depends on the sampling instant, with or without a bus.
+        let tolerance_db = if words.starts_with("burst") { 5.0 } else { 1.0 };
+        assert!((rig.get("level") - level).abs() < tolerance_db, "{words}: {level}");
+        assert!((level + 26.0).abs() < 3.5, "{words}: {level}");
     }
 }
 
