@@ -80,8 +80,11 @@ fn neighbours(report: &mut Report) {
         let rig = Rig::new(core);
         for &(hz, db) in rows {
             let lost = |hz: f64| {
-                let interference =
-                    Interference { neighbour: Some(Beside { hz, db }), ..Interference::default() };
+                let (beside, none) = (Some(Beside { hz, db }), Interference::default());
+                let interference = match core {
+                    "fsk" => Interference { fm_neighbour: beside, ..none },
+                    _ => Interference { neighbour: beside, ..none },
+                };
                 let air = Air { interference, seed: SEED, ..Air::new(ebn0_db, frames) };
                 let steps = 128.0
                     * 10_f64

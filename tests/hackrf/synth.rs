@@ -68,7 +68,7 @@ fn what_cannot_work_is_refused_before_any_tool_runs() {
         ("oqpsk --part up3k:sg48", 2, "its own part"),
         ("oqpsk --set input_rate=32M --set tune_hz=8M", 2, "its own front end"),
         ("oqpsk --set input_rate=20M", 2, "its own front end"),
-        ("oqpsk --set bus=spi", 2, "leave out `bus`"),
+        ("oqpsk --set bus=spi", 2, "leave `bus` out"),
         ("oqpsk-tx", 2, "transmitter"),
         ("ofdm-cfo", 2, "takes no ADC's samples"),
         ("burst --set branches=2", 2, "one antenna"),

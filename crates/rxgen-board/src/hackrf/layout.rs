@@ -50,10 +50,6 @@ impl Layout {
                 && (asked.front_end().is_none() || asked.sample_rate() == ADC_RATE),
             "the HackRF Pro's design has its own front end, and `hackrf_transfer -f` tunes it; leave out `input_rate` and `tune_hz`"
         );
-        ensure!(
-            design.registers().is_none(),
-            "the HackRF Pro's firmware drives only its own registers; leave out `bus`"
-        );
         let core = with_input_rate(design, "none")?;
         let needed_hz = core.sample_rate() * core.clocks_per_sample() as f64;
         ensure!(
