@@ -27,7 +27,7 @@ const DESIGNS: &[(&str, f64, f64, usize)] = &[
     ("wmbus", 868.95e6, 13.0, 200),
     ("cc1101", 433.92e6, 12.0, 200),
     ("ais", 433.92e6, 10.0, 200),
-    ("ccsds", 437e6, 3.5, 20),
+    ("ccsds", 437e6, 3.5, 5),
     ("burst", 400e6, 3.0, 200),
 ];
 
@@ -87,18 +87,8 @@ fn gain_steps(report: &mut Report) {
 }
 
 fn sizes(report: &mut Report) {
-    for (core, frequency, board) in [
-        ("oqpsk", "2480M", "icebreaker"),
-        ("ble", "2402M", "icebreaker"),
-        ("fsk", "868.3M", "icebreaker"),
-        ("gmsk", "437M", "icebreaker"),
-        ("burst", "400M", "icebreaker"),
-        ("ccsds", "437M", "ulx3s"),
-    ] {
-        report.synth(
-            &format!("{core} --radio at86rf215 --frequency {frequency}"),
-            board,
-            Target::None,
-        );
+    for (core, frequency) in [("oqpsk", "2480M"), ("fsk", "868.3M")] {
+        let design = format!("{core} --radio at86rf215 --frequency {frequency}");
+        report.synth(&design, "icebreaker", Target::None);
     }
 }

@@ -93,6 +93,8 @@ impl Setup {
             10 => 18,
             _ => 21,
         };
+        // Measuring before the digital filter saves its delay.
+        let waited = waited - if control & 0x40 == 0 { 0 } else { 8 };
         let (mut step, mut moves, mut output) = (0.0, 0, Vec::new());
         for block in self.filter(&signal.samples).chunks(waited + averaged) {
             let gain = FULL_SCALE * 10_f64.powf((highest_db - STEP_DB * step) / 20.0);

@@ -59,7 +59,9 @@ fn fsk_receives_at_868_mhz_over_a_crossed_pair() {
 
 #[test]
 fn ble_receives_packets_that_come_faster_than_the_serial_port_prints() {
-    assert_frames_survive(&Rig::new("ble", "ulx3s", 2402e6, Wiring::default()), 16.0, 10, None);
+    let rig = Rig::new("ble", "ulx3s", 2402e6, Wiring::default());
+    assert_eq!(rig.setup().registers, [0x0a, 0x21, 0x41, 0x00]);
+    assert_frames_survive(&rig, 16.0, 10, None);
 }
 
 #[test]

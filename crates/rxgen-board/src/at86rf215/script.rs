@@ -44,7 +44,10 @@ const STANDARD_LVDS: Bits = Bits { value: 0x32, mask: 0xbf };
 const IQ_MODE: Bits = Bits { value: 0x12, mask: 0x7f };
 /// The low five bits read as the present gain.
 const TARGET_MINUS_30_DBFS: Bits = Bits { value: 0x60, mask: 0xe0 };
+const TARGET_MINUS_21_DBFS: Bits = Bits { value: 0x00, mask: 0xe0 };
 const GAIN_CONTROL_ON: u8 = 0x01;
+/// It measures before the digital filter, and need not wait for that.
+const MEASURE_EARLY: u8 = 0x40;
 /// Bit 7 is reserved, bit 3 clears itself, and bit 2 is a status.
 const GAIN_CONTROL_MASK: u8 = 0x73;
 
@@ -91,7 +94,13 @@ pub(super) fn steps(tuning: &Tuning) -> Vec<Step> {
     };
     let lock = || read(base + SYNTHESISER, LOCKED, RadioState::NoLock);
     let [_, top, middle, low] = tuning.channel.to_be_bytes();
-    let gain_control = tuning.averaging << 4 | GAIN_CONTROL_ON;
+    // Where bits are so short that the quickest measure is used, the gain is still falling after a strong
+    // frame's preamble. It then falls sooner, and less far at once.
+    let (source, target) = match tuning.averaging {
+        0 => (MEASURE_EARLY, TARGET_MINUS_21_DBFS),
+        _ => (0, TARGET_MINUS_30_DBFS),
+    };
+    let gain_control = source | tuning.averaging << 4 | GAIN_CONTROL_ON;
     vec![
         read(interrupts, AWAKE, RadioState::Missing),
         read(PART_NUMBER, RIGHT_PART, RadioState::WrongPart),
@@ -101,7 +110,7 @@ pub(super) fn steps(tuning: &Tuning) -> Vec<Step> {
         set_own(BANDWIDTH, tuning.bandwidth),
         set_own(SAMPLING, tuning.cut << 5 | tuning.divisor),
         set(base + GAIN_CONTROL, Bits { value: gain_control, mask: GAIN_CONTROL_MASK }),
-        set(base + GAIN_TARGET, TARGET_MINUS_30_DBFS),
+        set(base + GAIN_TARGET, target),
         set_own(CHANNEL_MIDDLE, middle),
         set_own(CHANNEL_TOP, top),
         set_own(CHANNEL_LOW, low),
