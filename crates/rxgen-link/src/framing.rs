@@ -98,11 +98,6 @@ impl Framing {
         self.sync_word().is_some_and(|sync| sync.preamble == Preamble::Alternating)
     }
 
-    /// The most equal bits in a row among a frame's bytes, if its line code keeps that short.
-    pub fn longest_run(self) -> Option<usize> {
-        if let Self::Sync(format) = self { format.line_code.longest_run() } else { None }
-    }
-
     /// The bits that carry each byte of a test frame, without any stuffing or hidden check.
     pub fn bits_in_byte(self) -> usize {
         let code = match self {

@@ -20,8 +20,8 @@ macro_rules! deref_to_ports {
     ($receiver:ty) => {
         $crate::deref_to_ports!($receiver, $crate::ReceiverPorts);
     };
-    ($receiver:ty, $ports:ty) => {
-        impl std::ops::Deref for $receiver {
+    ($receiver:ty, $ports:ty $(, where $parameter:ident: $bound:path)?) => {
+        impl$(<$parameter: $bound>)? std::ops::Deref for $receiver {
             type Target = $ports;
 
             fn deref(&self) -> &Self::Target {
@@ -29,7 +29,7 @@ macro_rules! deref_to_ports {
             }
         }
 
-        impl std::ops::DerefMut for $receiver {
+        impl$(<$parameter: $bound>)? std::ops::DerefMut for $receiver {
             fn deref_mut(&mut self) -> &mut Self::Target {
                 &mut self.ports
             }

@@ -8,12 +8,11 @@
 //!                                                                bit clock     +- fade detector
 //! ```
 
-use std::ops::{Deref, DerefMut};
-
 use rxgen_dsp::{Cordic, Delay, Logarithm};
 use rxgen_front_end::rtl::Resampler;
 use rxgen_hdl::prelude::*;
 use rxgen_link::{Deframer, Framing};
+use rxgen_receiver::deref_to_ports;
 use rxgen_receiver::shell::ChainPorts;
 
 use super::acquisition::Acquisition;
@@ -162,19 +161,7 @@ impl<D: Decider> Chain<D> {
     }
 }
 
-impl<D: Decider> Deref for Chain<D> {
-    type Target = ChainPorts;
-
-    fn deref(&self) -> &ChainPorts {
-        &self.ports
-    }
-}
-
-impl<D: Decider> DerefMut for Chain<D> {
-    fn deref_mut(&mut self) -> &mut ChainPorts {
-        &mut self.ports
-    }
-}
+deref_to_ports!(Chain<D>, ChainPorts, where D: Decider);
 
 impl<D: Decider> Logic for Chain<D> {
     #[hdl_gen]

@@ -233,16 +233,6 @@ fn any_format_is_read_back_to_back_and_the_rtl_and_the_model_agree_on_damage() {
     });
 }
 
-#[test]
-fn no_code_has_longer_runs_than_it_states() {
-    let pairs: Vec<u8> = (0..=u8::MAX).collect();
-    for code in LINE_CODES {
-        let chips = code.encode(false, &pairs);
-        let longest = chips.chunk_by(|a, b| a == b).map(<[bool]>::len).max().unwrap();
-        assert!(code.longest_run().map_or(longest >= 8, |stated| longest <= stated), "{code:?}");
-    }
-}
-
 /// Between them, the formats have every block.
 #[test]
 fn each_block_agrees_with_its_verilog() {

@@ -9,8 +9,6 @@ mod chain;
 mod comments;
 mod plan;
 
-use std::ops::{Deref, DerefMut};
-
 use rxgen_dsp::{Fifo, FrameBuffer, Pacer};
 use rxgen_hdl::Comments;
 use rxgen_hdl::prelude::*;
@@ -18,6 +16,7 @@ use rxgen_hdl::prelude::*;
 pub use self::chain::{Chain, ChainPorts};
 pub use self::plan::{Following, Plan};
 use crate::core::{Core, Product};
+use crate::deref_to_ports;
 use crate::ports::{HeldMeta, Monitor, Outlet, Receiver, ReceiverPorts};
 use crate::registers::{Changeover, Keeper, Steering};
 
@@ -101,19 +100,7 @@ impl<C: Chain> Shell<C> {
     }
 }
 
-impl<C: Chain> Deref for Shell<C> {
-    type Target = ReceiverPorts;
-
-    fn deref(&self) -> &ReceiverPorts {
-        &self.ports
-    }
-}
-
-impl<C: Chain> DerefMut for Shell<C> {
-    fn deref_mut(&mut self) -> &mut ReceiverPorts {
-        &mut self.ports
-    }
-}
+deref_to_ports!(Shell<C>, ReceiverPorts, where C: Chain);
 
 impl<C: Chain> Receiver for Shell<C> {}
 

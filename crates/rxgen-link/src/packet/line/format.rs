@@ -63,16 +63,6 @@ impl LineCode {
         !matches!(self, Self::Uart | Self::Pwm)
     }
 
-    /// The most equal chips in a row among a packet's bytes, if the code keeps that short.
-    pub fn longest_run(self) -> Option<usize> {
-        match self {
-            Self::Nrz | Self::Uart => None,
-            Self::Manchester10 | Self::Manchester01 | Self::DifferentialManchester => Some(2),
-            Self::ThreeOfSix => Some(4),
-            Self::Pwm => Some(LONGEST_GAP),
-        }
-    }
-
     /// The chips for `bytes`, top bit first, that follow the chip `before`.
     pub fn encode(self, before: bool, bytes: &[u8]) -> Vec<bool> {
         let bits = top_bit_first(bytes.iter().copied());
