@@ -54,12 +54,12 @@ fn the_loops_learn_the_frequency_the_index_and_the_timing() {
         block.restart.next = false;
         let sign = |n: usize| if bits[n] { 1.0 } else { -1.0 };
         let mut phase = 0.3;
-        for n in 0..bits.len() - 1 {
+        for (n, &bit) in bits.iter().enumerate().take(bits.len() - 1) {
             phase += frequency + sign(n) * index / 2.0;
             let slope = (sign(n) + sign(n + 1)) * index / 4.0;
             let angle: f64 = phase - SHORTFALL * (sign(n) - sign(n + 1)) / 2.0
                 + slope * (block.timing.val() as f64 / 2048.0 - late);
-            (block.is_known.next, block.known.next) = (n < 35, bits[n]);
+            (block.is_known.next, block.known.next) = (n < 35, bit);
             block.gear.next = match n {
                 0..2 => Gear::Seize,
                 2..5 => Gear::Settle,
@@ -68,7 +68,7 @@ fn the_loops_learn_the_frequency_the_index_and_the_timing() {
             };
             block.angles.offer(Some(((256.0 * angle).round() as i64 as i8).into()));
             block.clock();
-            assert!(n < 2 || block.bits.peek() == Some(bits[n]), "bit {n}");
+            assert!(n < 2 || block.bits.peek() == Some(bit), "bit {n}");
             block.angles.offer(None);
             (0..4).for_each(|_| block.clock());
         }

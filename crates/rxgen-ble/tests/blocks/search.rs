@@ -21,7 +21,7 @@ fn the_correlator_sums_the_turns_over_two_bits() {
             block.clock();
             let Some(sum) = block.sums.peek() else { continue };
             let since = clock + 1 - AddressCorrelator::LATENCY;
-            assert!(since % 8 == 0 && since / 8 >= 62, "{clock}");
+            assert!(since.is_multiple_of(8) && since / 8 >= 62, "{clock}");
             let term = |place: i64| {
                 let n = (since / 8).checked_sub(2 * (31 - place as usize) + 4)?;
                 let is_repeat = known_bit(address, place) == known_bit(address, place - 1);
