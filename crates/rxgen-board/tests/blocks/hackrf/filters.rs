@@ -35,7 +35,7 @@ fn the_tuner_is_an_exact_shift_and_filter_of_the_codes_middles() {
             let sign = if q_invert { 1 } else { -1 };
             shifted.push(turned((2 * i - 255, sign * (2 * q - 255)), step * n as i64));
             tuner.clock();
-            if n >= Tuner::LATENCY + 1 && !tuner.half_clock.val() {
+            if n > Tuner::LATENCY && !tuner.half_clock.val() {
                 let [a, b, c] = [2, 1, 0].map(|age| shifted[n + 1 - Tuner::LATENCY - age]);
                 let expected = ((a.0 + 2 * b.0 + c.0) / 2, (a.1 + 2 * b.1 + c.1) / 2);
                 results.push((expected, tuner.sample.val()));
