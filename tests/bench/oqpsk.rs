@@ -90,7 +90,7 @@ fn budget(report: &mut Report) {
     for options in ["--engine model --ppm 0", "--engine model", "--engine verilog"] {
         let results = report
             .workspace
-            .json(&format!("sweep {COHERENT} {options} --ebn0 6.75,7.6 --frames 5000"));
+            .json(&format!("sweep {COHERENT} {options} --ebn0 6.5,7 --frames 4000"));
         let engine = results[0]["points"][0]["engine"].as_str().unwrap();
         report.figure(
             options,
