@@ -243,7 +243,7 @@ mod with_tools {
                 text("a.svg").contains("a&lt;b&gt;&amp;.wav") && text("a.svg").contains("<circle")
             );
             let vcd = text("a.vcd");
-            assert!(vcd.contains("$scope module loops") && vcd.contains(" fine_rate "));
+            assert!(vcd.contains("$scope module loops") && vcd.contains(" rate "));
             assert!(vcd.lines().filter(|line| line.starts_with('#')).count() > 12 * 2000);
         }
     }

@@ -103,7 +103,7 @@ fn wrong_usage_is_named_and_writes_nothing() {
         ("emit oqpsk --module wire", 2, "keyword"),
         ("emit oqpsk --module overflow", 2, "one of its ports"),
         ("synth oqpsk-framer --board ulx3s", 2, "is a block"),
-        ("synth oqpsk --board arty", 2, "icebreaker or ulx3s"),
+        ("synth oqpsk --board arty", 2, "icebreaker, ulx3s-12f"),
         ("synth oqpsk --board ulx3s --clock 12M", 2, "at least 24 MHz"),
         ("signal oqpsk --out a.bin", 2, "--format"),
         ("signal oqpsk --out a.cf32 --octets 128", 2, "3 to 127"),

@@ -87,8 +87,14 @@ fn gain_steps(report: &mut Report) {
 }
 
 fn sizes(report: &mut Report) {
-    for (core, frequency) in [("oqpsk", "2480M"), ("fsk", "868.3M")] {
+    for (core, frequency, board) in [
+        ("oqpsk", "2405M", "icebreaker"),
+        ("ble", "2402M", "icebreaker"),
+        ("fsk", "868.3M", "icebreaker"),
+        ("gmsk", "868M", "ulx3s"),
+        ("burst", "433M", "ulx3s"),
+    ] {
         let design = format!("{core} --radio at86rf215 --frequency {frequency}");
-        report.synth(&design, "icebreaker", Target::None);
+        report.synth(&design, board, Target::None);
     }
 }
