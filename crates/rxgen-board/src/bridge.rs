@@ -22,9 +22,13 @@ const QUEUED_CHARACTERS: usize = 1023;
 /// m_axis_tid (1). A query is answered by one byte with its top bit set:
 /// the core's signature plus all other bytes so far, in both directions.
 /// A design that sets its radio up also prints that radio's faults, as lines that start with `#`.
+///
+/// Latency: the core's, and the serial port's 10 bit times for each byte in or out.
 #[derive(Module)]
 pub struct Bridge {
+    /// The serial line from the host.
     pub serial_rx: Input<bool>,
+    /// The serial line to the host.
     pub serial_tx: Output<bool>,
     /// Changes with each good frame.
     pub led_good: OutputReg<bool>,
@@ -36,6 +40,7 @@ pub struct Bridge {
     pub restart: OutputReg<bool>,
     /// From an AT86RF215's aligner, whose samples replace those of the serial port.
     pub radio_sample: Bus,
+    /// From that aligner: it changes with each sample.
     pub radio_toggle: Bus,
     pub radio: Option<ControlPins>,
     crossing: Option<Crossing>,

@@ -3,15 +3,22 @@ use rxgen_hdl::prelude::*;
 /// Prints each frame as a line: its bytes in hex, a space, a trailer in hex, and CR LF.
 ///
 /// It takes a frame's last byte only after the line is done, so the trailer's inputs stay valid.
+/// Latency: 2 clocks from a byte to its first character, if the port is ready.
 #[derive(Module)]
 pub struct FramePrinter {
+    /// A byte of the frame, as AXI4-Stream.
     pub tdata: Input,
+    /// A byte is offered.
     pub tvalid: Input<bool>,
+    /// That byte ends the frame.
     pub tlast: Input<bool>,
+    /// High for one clock: the byte has been printed.
     pub tready: OutputReg<bool>,
+    /// With the last byte: the trailer's hex digits, top digit first.
     pub trailer: Vec<Input>,
     /// The serial port can take a character.
     pub port_ready: Input<bool>,
+    /// The line, in ASCII.
     pub characters: StreamOut,
     /// 0 and 1: the byte. 2: the space. From 3: the trailer, top digit first; then CR and LF.
     place: Reg,

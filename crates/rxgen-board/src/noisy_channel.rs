@@ -5,9 +5,13 @@ use rxgen_hdl::prelude::*;
 const PHASE_BITS: usize = 24;
 
 /// Moves a signal off frequency, scales it and adds white noise.
+///
+/// Samples come at least 4 clocks apart. Latency: 8 clocks.
 #[derive(Module)]
 pub struct NoisyChannel {
+    /// From the transmitter.
     pub samples: StreamIn<Iq>,
+    /// For the receiver.
     pub received: StreamOut<Iq>,
     phase: Reg,
     rotator: TableRotator,

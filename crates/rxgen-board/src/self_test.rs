@@ -11,8 +11,8 @@ const MARGIN_DB: f64 = 5.0;
 
 /// Self-test: sends one frame again and again, and gives what the receiver makes of it.
 ///
-/// It takes no samples. m_axis_tuser also marks a frame that differs from the one sent, and overflow
-/// a frame that was never received.
+/// It takes no samples. m_axis_tuser also marks a frame that differs from the one sent, and overflow a
+/// frame that was never received. Latency: the receiver's, whose bytes it passes on at once.
 #[derive(Module)]
 pub struct SelfTest {
     #[flatten]

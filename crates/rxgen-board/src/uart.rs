@@ -3,9 +3,13 @@
 use rxgen_hdl::prelude::*;
 
 /// Receives bytes from an asynchronous serial line. A byte without its stop bit is dropped.
+///
+/// Latency: a byte comes out about 3 clocks after the middle of its stop bit.
 #[derive(Module)]
 pub struct SerialReceiver {
+    /// High when idle. It may come from any clock.
     pub line: Input<bool>,
+    /// Each byte that came with its stop bit.
     pub bytes: StreamOut,
     /// The line, through two registers against metastability.
     synchronised: Reg,
@@ -56,11 +60,15 @@ impl Logic for SerialReceiver {
 }
 
 /// Sends bytes on an asynchronous serial line.
+///
+/// Latency: 1 clock from a byte to its start bit.
 #[derive(Module)]
 pub struct SerialTransmitter {
     /// Only while `ready` is high.
     pub bytes: StreamIn,
+    /// The last byte's stop bit has ended.
     pub ready: Output<bool>,
+    /// High when idle.
     pub line: Output<bool>,
     /// Inverted, so that the line is idle from power-up. The bit being sent is the lowest.
     pending: Reg,

@@ -6,6 +6,7 @@ const PROTECTION: Format = unsigned(3);
 const RESPONSE: Format = unsigned(2);
 const SLAVE_ERROR: i64 = 0b10;
 
+/// The ports of an AXI4-Lite slave with 32 bits of data.
 #[derive(Bundle)]
 pub struct AxiLitePins {
     /// AXI4-Lite, on clk and rst. The byte address of a write; its low two bits are ignored.

@@ -47,6 +47,7 @@ pub struct Layout {
 pub struct MemoryPort {
     /// It has something to show. Otherwise the windows read as zeros.
     pub is_available: Input<bool>,
+    /// The byte to read.
     pub place: Output,
     /// The byte at the last clock's place.
     pub octet: Input,
@@ -61,10 +62,13 @@ pub struct MemoryPort {
 #[derive(Module)]
 pub struct RegisterFile {
     pub transfer: TransferIn,
+    /// One for each register that keeps what is written: its value.
     pub stored: Named<OutputReg>,
     /// For each of those, high for one clock: it is being written.
     pub written: Vec<Output<bool>>,
+    /// One for each read-only register: what a read gives.
     pub shown: Named<Input>,
+    /// One for each command, high for one clock: a 1 has been written to it.
     pub commands: Named<OutputReg<bool>>,
     pub memory: Option<MemoryPort>,
     /// Clocks since the request.

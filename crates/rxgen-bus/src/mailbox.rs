@@ -35,9 +35,13 @@ impl MailboxShape {
 /// Latency: 1 clock from that byte to `waiting`, and from `place` to `octet`.
 #[derive(Module)]
 pub struct Mailbox {
+    /// A byte of the frame, as AXI4-Stream.
     pub tdata: Input,
+    /// A byte is offered.
     pub tvalid: Input<bool>,
+    /// The mailbox takes the byte.
     pub tready: Output<bool>,
+    /// That byte ends the frame.
     pub tlast: Input<bool>,
     /// With tlast: the frame is not to be kept.
     pub discard: Input<bool>,
@@ -47,6 +51,7 @@ pub struct Mailbox {
     pub waiting: Output,
     /// In the oldest one's slot.
     pub place: Input,
+    /// The byte at the last clock's `place`.
     pub octet: Output,
     /// High for one clock: the oldest frame has been read.
     pub remove: Input<bool>,

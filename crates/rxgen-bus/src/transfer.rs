@@ -14,24 +14,34 @@ pub(crate) const LANE_BITS: usize = WORD_BYTES.ilog2() as usize;
 pub struct TransferOut {
     /// It and the outputs below hold until done. Lowering it earlier abandons the transfer.
     pub request: Output<bool>,
+    /// The transfer is a write, not a read.
     pub is_write: Output<bool>,
     /// In words.
     pub address: Output,
+    /// The word to write.
     pub write_data: Output,
     /// A one for each byte that is written.
     pub strobes: Output,
+    /// High for one clock, which ends the transfer.
     pub done: Input<bool>,
+    /// With done: no register has that address.
     pub is_unknown: Input<bool>,
+    /// The word that was read, from done until the next read.
     pub read_data: Input,
 }
 
 /// The register file's end.
 #[derive(Bundle)]
 pub struct TransferIn {
+    /// A transfer is asked for. It and the inputs below hold until done.
     pub request: Input<bool>,
+    /// The transfer is a write, not a read.
     pub is_write: Input<bool>,
+    /// In words.
     pub address: Input,
+    /// The word to write.
     pub write_data: Input,
+    /// A one for each byte that is written.
     pub strobes: Input,
     /// High for one clock, which ends the transfer.
     pub done: Output<bool>,

@@ -2,6 +2,7 @@ use rxgen_hdl::prelude::*;
 
 use crate::transfer::{LANE_BITS, STROBES, TransferOut, WORD};
 
+/// The ports of a Wishbone slave with 32 bits of data.
 #[derive(Bundle)]
 pub struct WishbonePins {
     /// Wishbone B4 classic, on clk and rst. A cycle is in progress.

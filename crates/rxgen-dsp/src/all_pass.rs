@@ -31,7 +31,7 @@ const SPARE_SAMPLES: usize = 32;
 /// Latency: LAG samples, and 6 clocks.
 #[derive(Module)]
 pub struct AllPassDelay {
-    /// Signed.
+    /// The stream to resample. Signed.
     pub samples: StreamIn<Iq>,
     /// Unsigned, in 1/256 of a sample. Larger means later sampling.
     pub advance: Input,

@@ -7,7 +7,9 @@ use rxgen_hdl::prelude::*;
 /// Latency: 3 clocks.
 #[derive(Module)]
 pub struct ConjugateProduct {
+    /// The operand that is conjugated.
     pub x: Input<Iq>,
+    /// The other operand.
     pub y: Input<Iq>,
     /// Exact.
     pub product: OutputReg<Iq>,

@@ -11,6 +11,7 @@ const GUARD_BITS: usize = 3;
 /// apart, which is also the latency. The results hold until the next value.
 #[derive(Module)]
 pub struct Cordic {
+    /// The values to measure.
     pub values: StreamIn<Iq>,
     /// High for one clock when the results are ready.
     pub done: OutputReg<bool>,

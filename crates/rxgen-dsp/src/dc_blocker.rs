@@ -14,7 +14,7 @@ const QUICK_BITS: usize = 4;
 /// Samples come at least 3 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct DcBlocker {
-    /// Signed, 16 bits.
+    /// The signal with its offset. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 16 bits, saturated. It holds until the next sample.
     pub centred: StreamOut<Iq>,

@@ -6,6 +6,7 @@ use rxgen_hdl::prelude::*;
 /// Values come at least 2 clocks apart. Latency: none.
 #[derive(Module)]
 pub struct Delay<T: Numeric = i64> {
+    /// The values to delay.
     pub values: StreamIn<T>,
     /// While a value is offered: the one that it pushes out.
     pub oldest: Output<T>,

@@ -6,8 +6,9 @@ use rxgen_hdl::prelude::*;
 /// the result. Latency: 1 clock more than the quotient has bits.
 #[derive(Module)]
 pub struct Divider {
-    /// Unsigned.
+    /// Each starts a division. Unsigned.
     pub numerators: StreamIn,
+    /// Unsigned. It holds from a numerator until its quotient.
     pub denominator: Input,
     /// Rounded down. It holds until the next numerator.
     pub quotients: StreamOut,

@@ -19,7 +19,7 @@ const NOISE_SPREAD: i64 = 3;
 /// as the SNR rises, whatever the timing and the offset. Latency: 1 clock.
 #[derive(Module)]
 pub struct EnvelopeMeter {
-    /// Signed, 5 bits.
+    /// From the filter behind the gain control. Signed, 5 bits.
     pub samples: StreamIn<Iq>,
     /// 8 - |I| - |Q|. It holds until the next sample.
     pub error: StreamOut,

@@ -5,11 +5,15 @@ use rxgen_hdl::prelude::*;
 /// A word that comes while it is full is dropped. Latency: 2 clocks.
 #[derive(Module)]
 pub struct Fifo {
+    /// The words to queue.
     pub words: StreamIn,
+    /// A word is offered.
     pub valid: OutputReg<bool>,
+    /// The consumer takes that word.
     pub ready: Input<bool>,
     /// The oldest word, while `valid` is high.
     pub data: Output,
+    /// There is no room for another word.
     pub full: Output<bool>,
     /// Where the next word goes, and the address after that.
     head: Reg,

@@ -11,6 +11,7 @@ use crate::fifo::Fifo;
 pub struct FrameBuffer {
     /// High for one clock, before the first byte of a frame.
     pub start: Input<bool>,
+    /// The frame's bytes.
     pub bytes: StreamIn,
     /// With a byte: it ends the frame.
     pub last: Input<bool>,
@@ -18,10 +19,15 @@ pub struct FrameBuffer {
     pub failed: Input<bool>,
     /// High for one clock, in place of all of a started frame's bytes: there is no frame after all.
     pub withdraw: Option<Input<bool>>,
+    /// The oldest byte, as AXI4-Stream.
     pub tdata: Output,
+    /// A byte is offered.
     pub tvalid: Output<bool>,
+    /// The consumer takes the byte.
     pub tready: Input<bool>,
+    /// That byte ends its frame.
     pub tlast: Output<bool>,
+    /// With tlast: the frame failed its check.
     pub tuser: Output<bool>,
     /// High for one clock for each dropped frame.
     pub overflow: OutputReg<bool>,

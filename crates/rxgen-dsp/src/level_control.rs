@@ -22,7 +22,7 @@ const DB_PER_OCTAVE: f64 = 6.020_599_913_279_624;
 /// Samples come at least 4 clocks apart. Latency: 4 clocks.
 #[derive(Module)]
 pub struct LevelControl {
-    /// Signed, 16 bits.
+    /// The signal, at any level. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 8 bits, rounded and saturated.
     pub scaled: StreamOut<Iq>,

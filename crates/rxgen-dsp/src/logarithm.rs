@@ -7,8 +7,9 @@ use rxgen_hdl::prelude::*;
 /// It is low by up to 1.7 eighths, and by 0.96 on average. Zero gives zero. Latency: 1 clock.
 #[derive(Module)]
 pub struct Logarithm {
-    /// Unsigned.
+    /// Magnitudes or powers. Unsigned.
     pub values: StreamIn,
+    /// 8 times the logarithm. It holds until the next value.
     pub eighths: StreamOut,
     bits: Const,
 }

@@ -10,6 +10,7 @@ use crate::delay::Delay;
 /// Values come at least 2 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct MovingSum<T: Numeric + Add<Output = T> + Sub<Output = T> = i64> {
+    /// The values to sum.
     pub values: StreamIn<T>,
     /// It holds until the next value.
     pub sum: StreamOut<T>,

@@ -5,12 +5,13 @@ use rxgen_hdl::prelude::*;
 pub struct Nco {
     /// Advances the phase by `rate`.
     pub tick: Input<bool>,
-    /// Signed.
+    /// What the phase gains with each tick. Signed.
     pub rate: Input,
     /// Added to the phase once.
     pub nudges: StreamIn,
     /// Replaces the phase.
     pub presets: StreamIn,
+    /// The sum so far, in 1/2^24 of a turn. It wraps.
     pub phase: OutputReg,
 }
 

@@ -8,10 +8,13 @@ use rxgen_hdl::prelude::*;
 pub struct Pacer {
     /// I in bits 15:0, Q in bits 31:16.
     pub tdata: Input,
+    /// A sample is offered.
     pub tvalid: Input<bool>,
+    /// The last sample has had all its clocks, so the next can be taken.
     pub tready: OutputReg<bool>,
     /// Each sample, on the first of its clocks.
     pub samples: StreamOut<Iq>,
+    /// High for `clocks_per_sample` clocks after each sample.
     pub running: OutputReg<bool>,
     /// Clocks that the current sample has left after this one.
     remaining: Reg,

@@ -9,6 +9,7 @@ pub struct PhasorTable {
     pub angle: Input,
     /// Which of the table's amplitudes.
     pub size: Input,
+    /// The amplitude times exp(j angle), rounded.
     pub phasor: Output<Iq>,
     /// Q above I.
     points: Rom,

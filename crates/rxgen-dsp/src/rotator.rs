@@ -13,6 +13,7 @@ const COSINE_BITS: usize = 8;
 /// come at least 4 clocks apart. Latency: 7 clocks.
 #[derive(Module)]
 pub struct Rotator {
+    /// The signal to turn.
     pub samples: StreamIn<Iq>,
     /// The frequency to remove. Signed, in 1/2^24 of a turn for each sample.
     pub rate: Input,

@@ -10,6 +10,7 @@ const TO_PRODUCT: usize = 3;
 /// Latency: 5 clocks more than there are taps.
 #[derive(Module)]
 pub struct StridedFir {
+    /// The signal to filter.
     pub samples: StreamIn<Iq>,
     /// Rounded and saturated.
     pub filtered: StreamOut<Iq>,

@@ -16,6 +16,7 @@ pub fn cosine_table(angle_bits: usize, bits: usize) -> Rom {
 /// Samples come at least 4 clocks apart. Latency: 7 clocks.
 #[derive(Module)]
 pub struct TableRotator {
+    /// The signal to turn.
     pub samples: StreamIn<Iq>,
     /// With a sample: a fraction of a turn, one unit for each entry of the table.
     pub angle: Input,

@@ -47,12 +47,18 @@ impl<T: Value> Part for Storage<T> {
 /// Block RAM with one write port and one read port.
 ///
 /// It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+/// Latency: 1 clock.
 #[derive(Module)]
 pub struct Ram<T: Numeric = i64> {
+    /// Stores `write_data` on this clock.
     pub write_enable: Input<bool>,
+    /// The word to write.
     pub write_address: Input,
+    /// Its new value.
     pub write_data: Input<T>,
+    /// Reads a word on this clock.
     pub read_enable: Input<bool>,
+    /// The word to read.
     pub read_address: Input,
     /// The word, one clock after `read_enable`. Held until the next read.
     pub read_data: OutputReg<T>,
@@ -94,12 +100,18 @@ impl<T: Numeric> Logic for Ram<T> {
 /// Block RAM whose word holds several values side by side.
 ///
 /// It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+/// Latency: 1 clock.
 #[derive(Module)]
 pub struct WideRam<T: Numeric = i64> {
+    /// Stores `write_data` on this clock.
     pub write_enable: Input<bool>,
+    /// The word to write.
     pub write_address: Input,
+    /// Its new values.
     pub write_data: Vec<Input<T>>,
+    /// Reads a word on this clock.
     pub read_enable: Input<bool>,
+    /// The word to read.
     pub read_address: Input,
     /// The word, one clock after `read_enable`. Held until the next read.
     pub read_data: Vec<OutputReg<T>>,
@@ -191,8 +203,11 @@ end"
 }
 
 /// A table computed by the generator.
+///
+/// Latency: 1 clock.
 #[derive(Module)]
 pub struct Rom {
+    /// The entry to read.
     pub address: Input,
     /// The entry, one clock after its address.
     pub data: OutputReg,

@@ -25,7 +25,9 @@ impl NrziReader {
 /// NRZI decoder: a level that equals the one before is a one. It has no latency.
 #[derive(Module)]
 pub struct NrziDecoder {
+    /// The line's level in each bit time.
     pub levels: StreamIn<bool>,
+    /// 1 where the level stayed, and 0 where it changed.
     pub bits: StreamThrough<bool>,
     previous: Reg<bool>,
 }

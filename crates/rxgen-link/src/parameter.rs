@@ -107,9 +107,13 @@ impl PacketFormat {
 }
 
 /// Passes a word on, as it is or with its bits in reverse order. It is only wires.
+///
+/// Latency: none.
 #[derive(Module)]
 pub(crate) struct Mirror {
+    /// The word to pass on.
     pub word: Input,
+    /// The word, reversed if the constructor asks for that.
     pub image: Output,
     /// The reversal of the lowest bits, up to each.
     reversals: Vec<Wire>,

@@ -79,6 +79,7 @@ impl Monitor {
     }
 }
 
+/// The ports of a [`Receiver`], for a `#[flatten]` field.
 #[derive(Bundle)]
 pub struct ReceiverPorts {
     /// I in bits 15:0, Q in bits 31:16, two's complement.
@@ -119,8 +120,11 @@ pub struct ReceiverPorts {
     pub status_frame: Output<bool>,
     /// High while the channel is in use, by any measure that the core has.
     pub status_busy: Output<bool>,
+    /// The core's further outputs that are numbers, such as `energy`, each under its own name.
     pub readings: Named<Output>,
+    /// The core's further inputs, such as `cca_threshold`, each under its own name.
     pub controls: Named<Input>,
+    /// The core's verdicts that the channel is in use, such as `cca_energy`, each under its own name.
     pub assessments: Named<OutputReg<bool>>,
     pub monitor: Option<Monitor>,
     pub steering: Option<Steering>,

@@ -16,6 +16,7 @@ pub trait Transmitter: Module + DerefMut<Target = TransmitterPorts> + Send {
     fn level(&self) -> f64;
 }
 
+/// The ports of a [`Transmitter`], for a `#[flatten]` field.
 #[derive(Bundle)]
 pub struct TransmitterPorts {
     /// A byte of the frame, as the receiver gives it.

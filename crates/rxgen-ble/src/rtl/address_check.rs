@@ -11,14 +11,19 @@ use crate::standard::ADDRESS_BITS;
 pub struct AddressCheck {
     /// High for one clock. Three bits of the preamble come next.
     pub restart: Input<bool>,
+    /// The detector's decisions.
     pub bits: StreamIn<bool>,
+    /// The address to confirm, with its first bit on the air lowest.
     pub access_address: Input,
+    /// The signal is weak, so the loops slow down after a flawless address.
     pub is_noisy: Input<bool>,
     /// With a bit: the loops' last error was large.
     pub is_astray: Input<bool>,
     /// The next bit is known.
     pub is_confirming: OutputReg<bool>,
+    /// While it is confirming: the value of the next bit.
     pub known: OutputReg<bool>,
+    /// How fast the loops are to follow the next bit.
     pub gear: OutputReg<Gear>,
     /// It is confirming the second half of the address.
     pub is_promising: Output<bool>,

@@ -14,6 +14,9 @@ use crate::ports::{ACCESS_ADDRESS, CHANNEL_SELECT, CRC_INIT};
 use crate::standard::{ADDRESS_BITS, Phy};
 
 /// The signal path of the Bluetooth LE receiver.
+///
+/// Samples come 4 enabled clocks apart. Latency: that of the search, the detector and the deframer,
+/// about 45 bits in all.
 #[derive(Module)]
 pub struct BleChain {
     #[flatten]

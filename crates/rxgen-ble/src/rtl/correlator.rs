@@ -22,7 +22,9 @@ const TO_SUBTOTAL: usize = 3;
 /// Angles come 8 clocks apart, two for each bit. Latency: 12 clocks.
 #[derive(Module)]
 pub struct AddressCorrelator {
+    /// The signal's phase. The whole range is one turn.
     pub angles: StreamIn,
+    /// The address to find, with its first bit on the air lowest.
     pub access_address: Input,
     /// None comes before a whole address has since reset. It does not hold.
     pub sums: StreamOut<Iq>,

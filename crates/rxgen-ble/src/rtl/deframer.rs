@@ -17,6 +17,7 @@ use crate::standard::{CRC_OCTETS, LENGTH, OCTETS, whitening};
 /// 2 from the packet's last bit to its last byte.
 #[derive(Module)]
 pub struct PduDeframer {
+    /// The detector's decisions, still whitened.
     pub bits: StreamIn<bool>,
     /// High for one clock: an access address has ended.
     pub matched: Input<bool>,
@@ -26,11 +27,13 @@ pub struct PduDeframer {
     pub is_unsure: Input<bool>,
     /// The packet ends at its next bit, and fails.
     pub cut: Input<bool>,
-    /// Both are taken while no packet is open, and have the first bit on the air lowest.
+    /// The whitening's first bits, the first on the air lowest. It is taken while no packet is open.
     pub seed: Option<Input>,
+    /// The CRC's start value, the first bit on the air lowest. It is taken while no packet is open.
     pub crc_seed: Input,
     #[flatten]
     pub frame: FrameThrough,
+    /// A packet is being received.
     pub open: Output<bool>,
     line: LineDecoder,
     dewhitener: Option<Dewhitener>,

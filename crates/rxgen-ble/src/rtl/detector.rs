@@ -22,15 +22,21 @@ const CORDIC_STEPS: usize = ANGLE.bits();
 /// from `restart` to the first bit; the others follow 16 clocks apart.
 #[derive(Module)]
 pub struct Detector {
+    /// The channel, at 4 samples a bit.
     pub samples: StreamIn<Iq>,
-    /// The search's `found` and `timing`, and its frequency, which must hold.
+    /// High for one clock: the search has found an address.
     pub restart: Input<bool>,
+    /// With `restart`: how late the address is, in 1/2048 of a bit.
     pub first_timing: Input,
+    /// From `restart` on: its carrier offset, in 1/32768 of the bit rate. It must hold.
     pub first_frequency: Input,
-    /// Of the next bit.
+    /// The next bit is known.
     pub is_known: Input<bool>,
+    /// If so, its value.
     pub known: Input<bool>,
+    /// How fast the loops are to follow the next bit.
     pub gear: Input<Gear>,
+    /// The decisions. 1 is the upper tone.
     pub bits: StreamThrough<bool>,
     /// In 1/32768 of the bit rate.
     pub frequency: OutputReg,

@@ -13,11 +13,13 @@ use crate::method::{
 /// Sizes may come on every clock. Latency: 2 clocks to the level, and 2 more to the comparisons.
 #[derive(Module)]
 pub struct LevelWatch {
+    /// The magnitudes of the filtered samples.
     pub sizes: StreamIn,
     /// High for one clock: the level is that of a new packet.
     pub hold: Input<bool>,
     /// In eighths of an octave.
     pub held: OutputReg,
+    /// The level is so far above `held` that it may be another packet's.
     pub is_louder: OutputReg<bool>,
     /// The level has been far lower for 64 bits.
     pub has_faded: Output<bool>,

@@ -17,15 +17,21 @@ const FINE_FRACTION: usize = FREQUENCY.bits() + 1 - ANGLE.bits();
 /// Angles come at least 5 clocks apart. Latency: 1 clock to the bit, and 4 to the loops' outputs.
 #[derive(Module)]
 pub struct Loops {
+    /// The phase at the end of each bit. The whole range is one turn.
     pub angles: StreamIn,
-    /// High for one clock: a new signal has this frequency and this timing.
+    /// High for one clock: the loops start anew, on a new signal.
     pub restart: Input<bool>,
+    /// With `restart`: its frequency, on the scale of `frequency`.
     pub first_frequency: Input,
+    /// With `restart`: its timing, on the scale of `timing`.
     pub first_timing: Input,
-    /// With an angle. If its bit is known, the loops follow that in place of the decision.
+    /// With an angle: its bit is known, so the loops follow that in place of the decision.
     pub is_known: Input<bool>,
+    /// If so, that bit.
     pub known: Input<bool>,
+    /// With an angle: how fast the loops follow it.
     pub gear: Input<Gear>,
+    /// The decisions. 1 is the upper tone.
     pub bits: StreamOut<bool>,
     /// In 1/32768 of a turn for each bit.
     pub frequency: OutputReg,

@@ -23,6 +23,7 @@ const TO_PRODUCT: usize = 3;
 /// Samples come 4 clocks apart. Latency: 20 clocks from taking a window.
 #[derive(Module)]
 pub struct MatchedFilter {
+    /// The channel without most of its offset, at 4 samples a bit.
     pub samples: StreamIn<Iq>,
     /// High for one clock.
     pub restart: Input<bool>,

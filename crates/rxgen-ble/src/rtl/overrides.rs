@@ -10,7 +10,9 @@ const CRC_BITS: usize = 8 * CRC_OCTETS;
 pub struct Registers {
     /// The index itself, of this very channel.
     pub channel: Input,
+    /// The address to receive.
     pub access_address: Input,
+    /// The CRC's start value, as the standard writes it.
     pub crc_init: Input,
     /// For each index.
     seeds: Table,
@@ -21,12 +23,14 @@ pub struct Registers {
 pub struct Overrides {
     /// The index plus 1. Zero, like any value over 40, chooses the setting.
     pub channel_select: Input,
-    /// Zero chooses the setting.
+    /// The access address. Zero chooses the setting.
     pub address_override: Input,
+    /// The CRC's start value. Zero chooses the setting, so the top bit stands for a start value of 0.
     pub crc_override: Input,
     pub registers: Option<Registers>,
     /// The whitening's first bits.
     pub seed: Output,
+    /// The address that is in force.
     pub access_address: Output,
     /// In the bit order of the CRC's register.
     pub crc_start: Output,

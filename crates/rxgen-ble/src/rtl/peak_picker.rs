@@ -14,11 +14,15 @@ use crate::method::{CANDIDATE, PEAK_SLOPE, TAKEOVER};
 /// Sizes come at least 2 clocks apart. Latency: 1 clock from the value after a peak.
 #[derive(Module)]
 pub struct PeakPicker {
+    /// The magnitude of the correlation, twice a bit.
     pub sizes: StreamIn,
     /// With a size: its angle.
     pub angle: Input,
+    /// An address is being confirmed.
     pub is_confirming: Input<bool>,
+    /// A packet is being received.
     pub is_in_packet: Input<bool>,
+    /// The level has risen since that packet's address.
     pub is_louder: Input<bool>,
     /// At run time: the size that a candidate must exceed.
     pub least: Option<Input>,

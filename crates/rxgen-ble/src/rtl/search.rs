@@ -23,9 +23,13 @@ const SUM_STEPS: usize = CLOCKS_PER_STEP - 1;
 /// peak. The address ends in the middle of that window, and `timing` later.
 #[derive(Module)]
 pub struct AddressSearch {
+    /// The channel, at 4 samples a bit.
     pub samples: StreamIn<Iq>,
+    /// The address to find, with its first bit on the air lowest.
     pub access_address: Input,
+    /// A candidate is being confirmed, so only a better one counts.
     pub is_confirming: Input<bool>,
+    /// A packet is being received, so only a louder one counts.
     pub is_in_packet: Input<bool>,
     /// At run time: the picker's threshold.
     pub least: Option<Input>,
@@ -37,6 +41,7 @@ pub struct AddressSearch {
     pub frequency: Output,
     /// From a clock later on: in eighths of an octave.
     pub level: Output,
+    /// The level has been far under `level` for 64 bits.
     pub has_faded: Output<bool>,
     filter: StridedFir,
     sample_polar: Cordic,

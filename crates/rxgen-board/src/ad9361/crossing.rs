@@ -17,6 +17,7 @@ const MOST_WAITING: usize = 1 << (PLACE.bits() - 1);
 pub struct RingWriter {
     /// A sample enters, at `place`.
     pub valid: Input<bool>,
+    /// Where in the ring the next sample goes.
     pub place: Output,
     /// The count, of which only one bit changes at a time.
     pub gray: OutputReg,
@@ -55,7 +56,9 @@ pub struct RingReader {
     pub gray: Input,
     /// The sample at `place` is offered.
     pub valid: Output<bool>,
+    /// The consumer takes that sample.
     pub ready: Input<bool>,
+    /// Where in the ring the oldest waiting sample lies.
     pub place: Output,
     /// High for one clock: samples were dropped.
     pub overrun: OutputReg<bool>,

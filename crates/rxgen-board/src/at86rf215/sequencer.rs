@@ -29,10 +29,15 @@ enum Job {
 /// The radio's pins RSTN, SELN, SCLK, MOSI and MISO.
 #[derive(Bundle, Default)]
 pub struct ControlPins {
+    /// RSTN: low resets the radio.
     pub reset_n: Output<bool>,
+    /// SELN: low during an SPI access.
     pub select_n: Output<bool>,
+    /// The SPI clock.
     pub sclk: Output<bool>,
+    /// SPI data to the radio.
     pub mosi: Output<bool>,
+    /// SPI data from the radio.
     pub miso: Input<bool>,
 }
 

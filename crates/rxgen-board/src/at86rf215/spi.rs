@@ -14,12 +14,17 @@ pub struct SpiMaster {
     pub start: Input<bool>,
     /// It must hold from the clock after `start` until `done`.
     pub word: Input,
+    /// High for one clock: the access has ended.
     pub done: OutputReg<bool>,
     /// The last byte on `miso`.
     pub reply: OutputReg,
+    /// Low during an access.
     pub select_n: OutputReg<bool>,
+    /// The SPI clock, low when idle.
     pub sclk: OutputReg<bool>,
+    /// The bits of `word`.
     pub mosi: OutputReg<bool>,
+    /// The slave's bits.
     pub miso: Input<bool>,
     /// `miso`, a clock ago. It floats where there is no radio.
     heard: Reg<bool>,

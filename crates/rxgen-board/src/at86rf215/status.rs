@@ -82,16 +82,21 @@ impl RadioState {
 /// Latency: 4 clocks from a change to the first character.
 #[derive(Module)]
 pub struct StatusPrinter {
+    /// The outcome of the sequencer's last attempt.
     pub state: Input<RadioState>,
     /// High for one clock every 100 us.
     pub tick: Input<bool>,
     /// High for one clock.
     pub asked: Input<bool>,
-    /// The core's output: it offers a byte, that is being taken, and that ends a frame.
+    /// The core offers a byte.
     pub offered: Input<bool>,
+    /// That byte is being taken.
     pub taken: Input<bool>,
+    /// That byte ends a frame.
     pub last: Input<bool>,
+    /// The serial port can take a character.
     pub port_ready: Input<bool>,
+    /// The line, in ASCII.
     pub characters: StreamOut,
     /// The serial port is in use.
     pub printing: OutputReg<bool>,
@@ -99,6 +104,7 @@ pub struct StatusPrinter {
     pub pending: Output<bool>,
     /// A line has cut the present frame's in two.
     pub has_cut: OutputReg<bool>,
+    /// The state is neither Starting nor Receiving.
     pub has_fault: Output<bool>,
     /// The first half of each 0.41 s of a fault.
     pub blink: Output<bool>,

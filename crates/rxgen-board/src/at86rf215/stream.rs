@@ -24,6 +24,7 @@ pub struct Aligner {
     pub sample: OutputReg,
     /// Changes with each sample.
     pub toggle: OutputReg<bool>,
+    /// Seven good words in a row have come in step. Samples come only while this is high.
     pub locked: Output<bool>,
     recent: Reg,
     /// Words end on the earlier bit of a cycle.
@@ -115,14 +116,19 @@ impl Logic for Aligner {
 
 /// Carries the aligner's samples from the radio's clock to the core's, as AXI4-Stream.
 ///
-/// It runs on the core's clock, which must have more than 4 cycles for each sample.
+/// It runs on the core's clock, which must have more than 4 cycles for each sample. Latency: 3 clocks
+/// from a change of `toggle`.
 #[derive(Module)]
 pub struct Crossing {
     /// From the aligner, on the radio's clock.
     pub sample: Input,
+    /// From the aligner: it changes with each sample.
     pub toggle: Input<bool>,
+    /// I in bits 15:0, Q in bits 31:16.
     pub m_axis_tdata: OutputReg,
+    /// A sample is offered.
     pub m_axis_tvalid: OutputReg<bool>,
+    /// The core takes the sample. One that comes while another waits is lost.
     pub m_axis_tready: Input<bool>,
     /// Two registers against metastability, and one to see the change.
     synchronised: Reg,

@@ -7,7 +7,7 @@ use rxgen_hdl::prelude::*;
 /// Samples may come on every clock. Latency: 3 clocks.
 #[derive(Module)]
 pub struct Equaliser {
-    /// Signed, 14 bits.
+    /// From the decimator. Signed, 14 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 16 bits, with the same full scale.
     pub results: StreamOut<Iq>,

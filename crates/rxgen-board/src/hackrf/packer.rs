@@ -14,12 +14,17 @@ const BYTE_DIGITS: usize = 2;
 /// Latency: a digit goes into the first byte that starts 2 clocks or more after its offer.
 #[derive(Module)]
 pub struct Packer {
+    /// A byte of the frame, as AXI4-Stream.
     pub tdata: Input,
+    /// A byte is offered.
     pub tvalid: Input<bool>,
+    /// That byte ends the frame.
     pub tlast: Input<bool>,
+    /// High for one clock: the byte has been sent.
     pub tready: OutputReg<bool>,
     /// Top digit first.
     pub fields: Vec<Input>,
+    /// The low four bits of the filler.
     pub flags: Input,
     /// From any clock. Each step doubles the time of a byte.
     pub pace: Input,
@@ -27,6 +32,7 @@ pub struct Packer {
     pub listening: Input<bool>,
     /// It rises in the middle of each byte.
     pub host_clock: OutputReg<bool>,
+    /// The byte on the microcontroller's port.
     pub host_data: OutputReg,
     unsettled_pace: Reg,
     settled_pace: Reg,

@@ -13,16 +13,21 @@ use super::tuner::Tuner;
 ///
 /// A record's fields are the signature (2 bytes), m_axis_tuser (1), meta_cfo (2), meta_rssi (1),
 /// meta_lqi (1), meta_timestamp (4) and meta_corrected (1). Soft bits have only the signature.
+///
+/// Latency: that of the filters, the core and the packer, one after another.
 #[derive(Module)]
 pub struct Radio {
     /// Signed, at 16 MS/s.
     pub samples: StreamIn<Iq>,
     /// The tuner's, for the filler.
     pub status: Input,
-    /// From any clock.
+    /// From any clock. Each step doubles the time of a byte.
     pub pace: Input,
+    /// From any clock. While it is low, host_clock stays low.
     pub listening: Input<bool>,
+    /// It rises in the middle of each byte.
     pub host_clock: Output<bool>,
+    /// The byte on the microcontroller's port.
     pub host_data: Output,
     stages: Vec<Box<dyn Stage>>,
     equaliser: Option<Equaliser>,

@@ -19,11 +19,13 @@ enum Phase {
 pub struct Registers {
     /// This edge is a transfer's first, or belongs to another chip's.
     pub starting: Input<bool>,
+    /// The microcontroller's bits, top bit first.
     pub data_in: Input<bool>,
     /// To be sent from the next falling edge on.
     pub data_out: Output<bool>,
-    /// Bits 6 and 7 of register 3; or bits 1 and 2 of register 1, where older firmware has them.
+    /// Move the spectrum: bit 6 of register 3, or bit 1 of register 1, where older firmware has it.
     pub shifting: Output<bool>,
+    /// Move it up, not down: bit 7 of register 3, or bit 2 of register 1.
     pub upward: Output<bool>,
     /// From register 2: 0, 1 or 2 for a host's rate of an 8th, a 16th or a 32nd of the ADC's.
     pub pace: Output,

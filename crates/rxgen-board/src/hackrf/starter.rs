@@ -6,10 +6,13 @@ use rxgen_hdl::prelude::*;
 /// The inputs may come from any clock. It needs no reset. Latency: 3 clocks.
 #[derive(Module)]
 pub struct Starter {
+    /// The microcontroller takes bytes.
     pub listening: Input<bool>,
+    /// The capture must not start before `trigger`.
     pub awaits_trigger: Input<bool>,
     /// High for at least a clock.
     pub trigger: Input<bool>,
+    /// The design's reset.
     pub halted: OutputReg<bool>,
     /// Bit 0 is listening, and bit 1 the leave to start, through two registers against metastability.
     unsettled: Reg,

@@ -10,13 +10,15 @@ const ADC: Format = signed(8);
 /// image. It runs on the ADC's clock, and needs no reset. Latency: 3 clocks from a result's last sample.
 #[derive(Module)]
 pub struct Tuner {
-    /// Offset binary, from the rising edge and from the falling edge after it.
+    /// I in offset binary, from the rising edge.
     pub i_code: Input,
+    /// Q in offset binary, from the falling edge after it.
     pub q_code: Input,
     /// From any clock: Q is right as it is. While this is low, Q is negated.
     pub q_invert: Input<bool>,
-    /// From any clock: whether to move the spectrum, and which way.
+    /// From any clock: whether to move the spectrum.
     pub shifting: Input<bool>,
+    /// From any clock: move it up, not down.
     pub upward: Input<bool>,
     /// Half the clock. The other outputs change as it falls, so its rising edge finds them steady.
     pub half_clock: OutputReg<bool>,

@@ -9,10 +9,13 @@ use rxgen_hdl::prelude::*;
 /// least as many clocks apart as there are steps, which is also the latency.
 #[derive(Module)]
 pub struct CordicStage {
+    /// The values to turn.
     pub values: StreamIn<Iq>,
     /// With a value: by how much it has yet to turn. Signed.
     pub angle: Input,
+    /// Each value after this stage's steps, which also lengthen it.
     pub turned: StreamOut<Iq>,
+    /// With a turned value: by how much later stages must turn it.
     pub angle_left: OutputReg,
     /// Steps done on this value.
     done: Reg,

@@ -13,6 +13,7 @@ use crate::shapes::{OUTPUT_BITS, StageShape};
 /// Front end: tunes, filters and resamples one channel of an ADC's samples, and removes their DC.
 ///
 /// The gain is 1, from full scale to full scale. Output n stands for the input at n / output rate.
+/// Latency: the sum of its stages', beside the delay of their filters.
 #[derive(Module)]
 pub struct FrontEnd {
     /// Signed, 16 bits, of which the ADC's are the top ones. At least clocks_per_sample apart.

@@ -10,18 +10,27 @@ const FULL_FACTORS: [usize; 2] = [16, 18];
 /// What a lane is told. It is the scheduler's output, and the same for all lanes.
 #[derive(Bundle)]
 pub struct Orders {
+    /// The input, of which each lane keeps a copy.
     pub samples: StreamIn<Iq>,
+    /// With a sample: its place in the history.
     pub write_address: Input,
+    /// High with each visit, which reads one product's operands.
     pub visiting: Input<bool>,
+    /// With a visit: the address of the output's newest sample.
     pub newest: Input,
+    /// With a visit: the output's set of weights.
     pub phase: Input,
+    /// With a visit: which of the lane's products, counted from the newest sample.
     pub product: Input,
+    /// The addresses have wrapped since reset. Until then, those before 0 stand for silence.
     pub has_wrapped: Input<bool>,
     /// One clock after a visit: its digit.
     pub digit: Input,
-    /// Three clocks after a visit: it counts, it is its digit's first, and it is its output's first.
+    /// Three clocks after a visit: its term is to be added.
     pub adding: Input<bool>,
+    /// With `adding`: the term is the first of its digit.
     pub starts_digit: Input<bool>,
+    /// With `adding`: the term is the first of its output.
     pub starts_output: Input<bool>,
 }
 
@@ -33,6 +42,7 @@ pub struct Orders {
 pub struct Lane {
     #[flatten]
     pub orders: Orders,
+    /// The terms of this output so far.
     pub sum: OutputReg<Iq>,
     /// One; or two, for the two samples that share a weight of a symmetric filter.
     histories: Vec<Ram<Iq>>,

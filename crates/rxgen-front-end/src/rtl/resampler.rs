@@ -15,6 +15,9 @@ use crate::shapes::{OUTPUT_BITS, ResamplerShape};
 /// samples - lanes: history x weights - total - results
 ///             ^-- scheduler
 /// ```
+///
+/// Latency from an output's newest sample, if no other output is under way: 7 clocks, and 1 for each
+/// visit. Several lanes take 1 more.
 #[derive(Module)]
 pub struct Resampler {
     #[flatten]

@@ -14,15 +14,19 @@ const SPARE_SAMPLES: usize = 8;
 pub struct Scheduler {
     /// A sample is being stored at write_address.
     pub storing: Input<bool>,
+    /// Where in the history the next sample goes.
     pub write_address: OutputReg,
     /// High with each visit.
     pub visiting: OutputReg<bool>,
-    /// The address of the output's newest sample, and its set of weights.
+    /// The address of the output's newest sample.
     pub newest: OutputReg,
+    /// The output's set of weights.
     pub phase: OutputReg,
-    /// Counted from the newest sample, and from the lowest digit.
+    /// With a visit: which product, counted from the newest sample.
     pub product: OutputReg,
+    /// With a visit: which digit of the weights, counted from the lowest.
     pub digit: OutputReg,
+    /// With a visit: it is the output's last.
     pub is_last: Output<bool>,
     /// The addresses have wrapped since reset. Until then, those before 0 stand for silence.
     pub has_wrapped: OutputReg<bool>,

@@ -9,11 +9,12 @@ pub trait Stage: Module + DerefMut<Target = StagePorts> + Send {}
 
 impl<S: Module + DerefMut<Target = StagePorts> + Send> Stage for S {}
 
+/// The ports of a [`Stage`], for a `#[flatten]` field.
 #[derive(Bundle)]
 pub struct StagePorts {
-    /// Signed.
+    /// From the stage before. Signed.
     pub samples: StreamIn<Iq>,
-    /// Signed.
+    /// For the next stage. Signed.
     pub results: StreamOut<Iq>,
     /// For a mixer that is tuned at run time: what its phase gains with each sample.
     pub rate: Option<Input>,

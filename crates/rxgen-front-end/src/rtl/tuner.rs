@@ -9,6 +9,7 @@ use crate::shapes::MixerShape;
 /// until reset they pass the mixer, so that none overtakes another. Latency: the mixer's, and 1 clock.
 #[derive(Module)]
 pub struct Tuner {
+    /// The signal to tune.
     pub samples: StreamIn<Iq>,
     /// Signed, as a share of the sample rate.
     pub tune: Input,

@@ -3,6 +3,7 @@ use rxgen_hdl::prelude::*;
 /// Sums a stream in blocks that do not overlap, counted from reset. Latency: 1 clock.
 #[derive(Module)]
 pub struct BlockSum {
+    /// The values to sum.
     pub values: StreamIn<Iq>,
     /// One for each block. It holds only until the next value.
     pub sums: StreamOut<Iq>,

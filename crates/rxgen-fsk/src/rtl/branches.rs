@@ -19,8 +19,8 @@ const SUM_LATENCY: usize = 3 + PhasorTable::LATENCY;
 /// The branches come in the order 0 after 0, 0 after 1, 1 after 0 and 1 after 1. Each is worked in
 /// the frame of its reference, which so is a real number.
 ///
-/// Ticks come at least 48 clocks apart on average, and 32 at least. The first branch is done 21
-/// clocks after a tick, or after the bit before has been finished, and the others follow 8 apart.
+/// Ticks come at least 48 clocks apart on average, and 32 at least. Latency: 21 clocks to the first
+/// branch, from a tick or from the end of the bit before. The others follow 8 apart.
 #[derive(Module)]
 pub struct Branches {
     /// Unsigned; the whole range is one turn.
@@ -31,9 +31,10 @@ pub struct Branches {
     pub frequency: Input,
     /// From the bit clock: high for one clock, `reach` samples after a bit's first began.
     pub tick: Input<bool>,
-    /// For the survivor that ends in each tone: its reference's phase, and its size with the
-    /// CORDIC's gain. They hold from a tick until the last branch is done.
+    /// For the survivor that ends in each tone: its reference's phase. It holds from a tick until the
+    /// last branch is done.
     pub angles: Vec<Input>,
+    /// Likewise that reference's size, with the CORDIC's gain.
     pub sizes: Vec<Input>,
     /// What the upper tone gains by mid-bit, beyond the nominal index, on the scale of a phase.
     pub lead: Input,

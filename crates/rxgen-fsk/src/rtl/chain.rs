@@ -36,6 +36,9 @@ const MONITOR_BITS: usize = 12;
 const SYNC_CLOCKS: usize = 2;
 
 /// The FSK signal path, for a sample on every eighth clock.
+///
+/// Latency: the detector runs 8 to 24 bits behind the channel filter, so that the acquisition has seen
+/// each sample first. Decisions take up to 7 bits more, and then the deframer its own time.
 #[derive(Module)]
 pub struct Chain<D: Decider> {
     #[flatten]

@@ -37,8 +37,9 @@ pub struct DeciderPorts {
     pub engaged: Input<bool>,
     /// It is the wanted one, so its index may be learnt.
     pub adapting: Input<bool>,
-    /// The verdicts of the scatter meter.
+    /// The scatter meter finds the signal noisy.
     pub noisy: Input<bool>,
+    /// The scatter meter finds it clean.
     pub clean: Input<bool>,
 }
 

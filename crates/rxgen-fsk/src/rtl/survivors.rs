@@ -55,21 +55,27 @@ impl Path {
 pub struct Survivors {
     /// High for one clock, with a branch's next two.
     pub done: Input<bool>,
+    /// The size of the branch's sum, with the CORDIC's gain.
     pub magnitude: Input,
+    /// Its angle from the reference, on the scale of a phase.
     pub turn: Input,
-    /// The reference keeps 3/4 of itself, or 1/8. Otherwise it keeps half.
+    /// The reference keeps 3/4 of itself from bit to bit, in place of half.
     pub long_memory: Input<bool>,
+    /// It keeps only 1/8. This overrides `long_memory`.
     pub short_memory: Input<bool>,
     /// The index may be learnt. Otherwise it is the nominal one.
     pub adapting: Input<bool>,
-    /// For [`Branches`].
+    /// For the path into each tone: its reference's phase, for [`Branches`].
     pub angles: Vec<Output>,
+    /// Likewise that reference's size.
     pub sizes: Vec<OutputReg>,
+    /// What the upper tone gains by mid-bit, beyond the nominal index, on the scale of a phase.
     pub lead: Output,
     /// High for one clock. All that follow then hold until the next bit's second branch.
     pub renewed: OutputReg<bool>,
-    /// For the path into each tone: the bit before, and its lead over the other choice.
+    /// For the path into each tone: the bit before.
     pub choices: Vec<OutputReg<bool>>,
+    /// By how much that path's metric led the other choice's.
     pub margins: Vec<OutputReg>,
     /// How much that path's metric exceeds the best one of the bit before.
     pub growths: Vec<Output>,

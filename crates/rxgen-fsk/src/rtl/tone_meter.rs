@@ -12,7 +12,9 @@ const PRODUCTS: usize = 4;
 pub struct ToneMeter {
     /// High for one clock. Both sums then hold for the next 4.
     pub start: Input<bool>,
+    /// The later of the two sums.
     pub newer: Input<Iq>,
+    /// The sum before it.
     pub older: Input<Iq>,
     /// |newer + older|^2. It holds until the next.
     pub energy: StreamOut,

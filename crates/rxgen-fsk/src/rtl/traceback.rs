@@ -28,11 +28,15 @@ struct Past {
 /// clocks apart. Latency: 2 clocks.
 #[derive(Module)]
 pub struct Traceback {
-    /// These five are those of [`Survivors`].
+    /// High for one clock: [`Survivors`] has finished a bit, and the next four are valid.
     pub renewed: Input<bool>,
+    /// For the path into each tone: the bit before.
     pub choices: Vec<Input<bool>>,
+    /// By how much that path's metric led the other choice's.
     pub margins: Vec<Input>,
+    /// How much that path's metric exceeds the best one of the bit before.
     pub growths: Vec<Input>,
+    /// The better path ends in the upper tone.
     pub best: Input<bool>,
     /// Noise alone has much growth.
     pub noisy: Input<bool>,

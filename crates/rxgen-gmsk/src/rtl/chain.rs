@@ -26,6 +26,9 @@ use crate::method::Method;
 use crate::ports::{CARRIER_BANDWIDTH, TIMING_BANDWIDTH};
 
 /// The signal path, from samples to soft bits or bytes. Samples come evenly spaced in enabled clocks.
+///
+/// Latency: 3 to 6 bits to a soft bit. Frames take about 250 bits, since their loops run behind the
+/// search.
 #[derive(Module)]
 pub struct Chain {
     #[flatten]

@@ -23,7 +23,7 @@ const PROBE_BYTES: usize = 32;
 /// Latency from the last sample of a half bit: 3 clocks.
 #[derive(Module)]
 pub struct ChannelFilter {
-    /// Signed, 8 bits.
+    /// From the level control. Signed, 8 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 5 bits, rounded and saturated.
     pub filtered: StreamOut<Iq>,

@@ -17,7 +17,7 @@ const LEAST_COEFFICIENT: f64 = 1.0 / 32.0;
 /// clocks apart. Latency: 2 bits, and 4 clocks.
 #[derive(Module)]
 pub struct Equalisers {
-    /// Signed, 8 bits.
+    /// From the matched filter. Signed, 8 bits.
     pub points: StreamIn<Iq>,
     /// Signed, 8 bits, rounded and saturated.
     pub equalised: StreamOut<Iq>,

@@ -28,6 +28,7 @@ pub struct LineBank {
     pub taking: Input<bool>,
     /// A candidate is given. They come in order from 0, and all of them each time.
     pub stepping: Input<bool>,
+    /// With `stepping`: the number of the candidate frequency.
     pub candidate: Input,
     /// The quarter turns to take out of the input for this candidate.
     pub candidate_turns: Input,

@@ -21,6 +21,7 @@ const LIMIT_FRACTION_BITS: usize = SKEW_BITS + SKEW_LIMIT_BITS;
 pub struct StepAlarm {
     /// U, once a bit. Signed, 8 bits.
     pub points: StreamIn<Iq>,
+    /// High while the alarm lasts.
     pub raised: Output<bool>,
     /// Bit n: a point came n + 1 clocks ago.
     stage: Reg,

@@ -24,6 +24,9 @@ const VIEWER_DROPPED_BITS: usize = 2;
 const VIEWER_BITS: usize = 5;
 
 /// The modified Costas loop: from levelled samples to one real projection for each bit.
+///
+/// Latency from a sample to the point that it brings out: 19 clocks, and 1 for each tap of the matched
+/// filter. The equalisers add 4, and bursts 7.
 #[derive(Module)]
 pub struct Tracker {
     /// From the level control. Signed, 8 bits.

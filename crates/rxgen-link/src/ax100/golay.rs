@@ -44,6 +44,7 @@ pub struct GolayDecoder {
     pub restart: Input<bool>,
     /// Parity and then data, each with its top bit first.
     pub bits: StreamIn<bool>,
+    /// The 12 data bits of each word, corrected.
     pub data: StreamOut,
     /// With the data: more than 3 bits were wrong.
     pub failed: OutputReg<bool>,

@@ -56,6 +56,7 @@ pub struct SequenceGenerator {
     pub restart: Input<bool>,
     /// High for one clock: goes on to the next.
     pub advance: Input<bool>,
+    /// The present bit of the sequence.
     pub mask: Output<bool>,
     /// The sequence's next bits, the first on top.
     state: Reg,

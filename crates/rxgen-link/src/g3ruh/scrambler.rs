@@ -23,7 +23,9 @@ pub fn scrambled(bits: impl Iterator<Item = bool>, history: u32) -> impl Iterato
 /// Undoes the scrambler x^17 + x^12 + 1. It is right after any 17 bits, and has no latency.
 #[derive(Module)]
 pub struct Descrambler {
+    /// The bits as they were on the air.
     pub scrambled: StreamIn<bool>,
+    /// The bits as they were before the scrambler.
     pub plain: StreamThrough<bool>,
     /// The last scrambled bits, newest lowest.
     history: Reg,

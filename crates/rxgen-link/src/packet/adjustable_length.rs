@@ -21,6 +21,7 @@ pub struct LengthRule {
 /// A `LengthCounter` whose lengths are inputs. They hold while a packet is open. Latency: 1 clock.
 #[derive(Module)]
 pub struct AdjustableLength {
+    /// The packet's bytes, dewhitened.
     pub bytes: StreamIn,
     /// A packet is being received. Otherwise the count waits at its start.
     pub open: Input<bool>,

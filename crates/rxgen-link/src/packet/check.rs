@@ -62,11 +62,13 @@ impl Check {
 /// Bytes may come on every clock. Latency: 1 clock.
 #[derive(Module)]
 pub struct Checker {
+    /// The packet's bytes, dewhitened.
     pub bytes: StreamIn,
     /// A packet is being received. Otherwise the check waits at its start.
     pub open: Input<bool>,
     /// At run time: a CRC's start value, as its catalogue gives it.
     pub start: Option<Input>,
+    /// The bytes so far end in their right sum or CRC.
     pub passed: Output<bool>,
     mirror: Option<Mirror>,
     /// Bytes still to come before the first that the check covers.

@@ -42,6 +42,7 @@ impl Length {
 /// Counts a packet's bytes, and says when it is whole. Latency: 1 clock.
 #[derive(Module)]
 pub struct LengthCounter {
+    /// The packet's bytes, dewhitened.
     pub bytes: StreamIn,
     /// A packet is being received. Otherwise the count waits at its start.
     pub open: Input<bool>,

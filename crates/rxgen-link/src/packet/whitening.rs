@@ -53,11 +53,13 @@ impl Whitening {
 /// Takes the whitening off a packet's bytes. Bytes may come on every clock. It has no latency.
 #[derive(Module)]
 pub struct Dewhitener {
+    /// The packet's bytes, with the mask on them.
     pub whitened: StreamIn,
     /// A packet is being received. Otherwise the sequence waits at its start.
     pub open: Input<bool>,
     /// Replaces the whitening's own seed.
     pub seed: Option<Input>,
+    /// The same bytes without it.
     pub plain: StreamThrough,
     /// The next bits of the sequence, first lowest.
     register: Reg,

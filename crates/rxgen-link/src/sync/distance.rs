@@ -13,6 +13,7 @@ pub struct WordDistance {
     pub wrong: Vec<Input>,
     /// At run time: how many may be wrong.
     pub allowed: Option<Input>,
+    /// No more bits were wrong, a clock ago, than are allowed.
     pub is_close: Output<bool>,
     /// The wrong bits in each group of four.
     counts: Vec<Reg>,

@@ -19,9 +19,11 @@ pub struct SyncSearch {
     pub found: Input<bool>,
     /// A packet is being received.
     pub open: Input<bool>,
-    /// At run time: the word's last 32 bits, those before them, and how many may be wrong.
+    /// At run time: the word's last 32 bits.
     pub word: Option<Input>,
+    /// At run time: the word's bits before those.
     pub word_high: Option<Input>,
+    /// At run time: how many of its bits may be wrong.
     pub errors: Option<Input>,
     /// High for one clock: the word has ended.
     pub matched: Output<bool>,

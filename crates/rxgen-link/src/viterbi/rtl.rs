@@ -13,11 +13,17 @@ const STAGES: usize = 3;
 /// trellis. A step takes one clock for each butterfly, which leads from states 2 n and 2 n + 1 to state
 /// n of the lower half and state n of the upper. Then a data bit comes every 2 clocks. The trellis runs
 /// from the block's end, so that tracing back gives the bits in their own order.
+///
+/// Latency from `start`: 8 clocks to the first bit, and 1 more for each butterfly of each step.
 #[derive(Module)]
 pub struct Viterbi {
-    // The constructor describes these three with the code's own numbers.
+    /// Positive means 0. The most negative value must not come, nor any between `start` and the first
+    /// bit.
     pub soft_bits: StreamIn,
+    /// With a soft bit: twice the number of its input bit, plus 0 for the first generator or 1 for the
+    /// second.
     pub place: Input,
+    /// High for one clock: decodes the block.
     pub start: Input<bool>,
     /// High for one clock: gives the last block's bits again.
     pub retrace: Input<bool>,

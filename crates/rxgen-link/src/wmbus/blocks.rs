@@ -14,6 +14,7 @@ pub struct BlockChecker {
     pub is_format_b: Input<bool>,
     /// A telegram is being received.
     pub open: Input<bool>,
+    /// The telegram's bytes, without the CRCs.
     pub payload: StreamThrough,
     /// High for one clock: the last block has ended.
     pub complete: Output<bool>,

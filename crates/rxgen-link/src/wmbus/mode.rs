@@ -20,6 +20,7 @@ enum Stage {
 /// word. Latency: 1 clock.
 #[derive(Module)]
 pub struct ModeDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// The chips follow a sync word.
     pub open: Input<bool>,

@@ -14,9 +14,10 @@ use crate::standard::SAMPLES_PER_CHIP;
 /// samples - delay line - correlators - accumulator - search - peaks
 /// ```
 ///
-/// The correlators give CP_k, the correlation of the k-th run of chips with the preamble symbol.
-/// The accumulator gives S = sum of conj(CP_k) CP_(k+1), whose size ignores the carrier offset and
-/// whose angle measures it. Samples come at least 6 clocks apart.
+/// The correlators give CP_k, the correlation of the k-th run of chips with the preamble symbol. The
+/// accumulator gives S = sum of conj(CP_k) CP_(k+1), whose size ignores the carrier offset and whose
+/// angle measures it. Samples come at least 6 clocks apart. Latency: 16 clocks from a sample to its
+/// peak with 8 correlators, and 18 with 16 or 32.
 #[derive(Module)]
 pub struct Acquisition {
     /// From the chip filter. Signed, 5 bits.

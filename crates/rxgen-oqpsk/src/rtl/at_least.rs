@@ -6,6 +6,7 @@ use rxgen_hdl::prelude::*;
 /// one for every three. Latency: none.
 #[derive(Module)]
 pub struct AtLeast {
+    /// The value to compare.
     pub value: Input,
     /// The value is at least BOUND. Unregistered.
     pub holds: Output<bool>,

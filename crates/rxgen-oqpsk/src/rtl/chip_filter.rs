@@ -13,7 +13,7 @@ const TAP_FRACTION_BITS: usize = 4;
 /// multiplier. Samples come at least 2 clocks apart. Latency: 2 clocks.
 #[derive(Module)]
 pub struct ChipFilter {
-    /// Signed, 8 bits.
+    /// From the level control. Signed, 8 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 5 bits, rounded and saturated to +-15.
     pub filtered: StreamOut<Iq>,

@@ -16,7 +16,7 @@ pub struct PartialCorrelators {
     pub taps_valid: Input<bool>,
     /// Counts from 0.
     pub taps_beat: Input,
-    /// Signed, 4 bits.
+    /// The delay line's taps of this beat, newest first. Signed, 4 bits.
     pub taps: Vec<Input<Iq>>,
     /// High during each beat.
     pub valid: OutputReg<bool>,

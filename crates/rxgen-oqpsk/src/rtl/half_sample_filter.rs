@@ -14,7 +14,7 @@ const MIDPOINT: Format = signed(FILTERED.bits() + 1);
 /// Samples come at least 2 clocks apart. Latency: 1 clock to the first output, and 2 to the second.
 #[derive(Module)]
 pub struct HalfSampleFilter {
-    /// Signed, 8 bits.
+    /// From the level control. Signed, 8 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 5 bits, rounded and saturated. The second of a sample holds until the next sample.
     pub filtered: StreamOut<Iq>,

@@ -19,7 +19,8 @@ const SAMPLES_PER_OCTET: usize = 2 * SAMPLES_PER_SYMBOL;
 /// IEEE 802.15.4 O-QPSK transmitter for 2.4 GHz, with half-sine pulses at 4 MS/s and full scale.
 ///
 /// Takes a PSDU, FCS included, and sends it after a preamble, the SFD and its length. It holds the
-/// whole PSDU first, and drops any bytes past the 127th. A frame of n bytes has 128 (n + 6) + 2 samples.
+/// whole PSDU first, and drops any bytes past the 127th. A frame of n bytes has 128 (n + 6) + 2
+/// samples. Latency: 4 clocks from the offer of the last byte to that of the first sample.
 #[derive(Module)]
 pub struct OqpskTransmitter {
     #[flatten]

@@ -26,6 +26,9 @@ const SEVERAL_CHANNELS: [(&str, &str); 3] = [
 ];
 
 /// A front end and a receiver for each channel, with one output.
+///
+/// Latency: the front end's and the receiver's. A frame's last byte also waits for its stamper, and
+/// with several channels the whole frame waits until it is complete.
 #[derive(Module)]
 pub struct Bank {
     #[flatten]

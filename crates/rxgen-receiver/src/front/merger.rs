@@ -3,13 +3,15 @@ use rxgen_hdl::prelude::*;
 /// Lets several receivers share one output, a whole frame at a time.
 ///
 /// It visits them in turn, one a clock. A frame may leave only once all of it is in its receiver's
-/// buffer; so none holds up the others for longer than its bytes take to leave. A lone receiver's
-/// bytes leave as they come.
+/// buffer; so none holds up the others for longer than its bytes take to leave. A lone receiver's bytes
+/// leave as they come. Latency: none, once a receiver has its turn.
 #[derive(Module)]
 pub struct Merger {
-    /// For each receiver: it offers a byte; that is a frame's last; a frame is still arriving.
+    /// For each receiver: it offers a byte.
     pub offered: Vec<Input<bool>>,
+    /// For each receiver: that byte ends a frame.
     pub last: Vec<Input<bool>>,
+    /// For each receiver: its frame is still arriving.
     pub arriving: Vec<Input<bool>>,
     /// The consumer takes a byte.
     pub ready: Input<bool>,

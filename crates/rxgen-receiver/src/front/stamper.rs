@@ -14,18 +14,21 @@ enum Phase {
 /// Turns a timestamp in the receiver's samples into one in the ADC's, with no multiplier.
 ///
 /// It keeps the time in both. When a frame is first offered, it goes back from now to the frame's
-/// start, one sample a clock. So both timestamps may wrap, at any ratio of the rates.
+/// start, one sample a clock. So both timestamps may wrap, at any ratio of the rates. Latency from the
+/// first offer: 2 clocks, and 1 for each sample since the frame began.
 #[derive(Module)]
 pub struct Stamper {
     /// The receiver takes a sample.
     pub tick: Input<bool>,
-    /// It offers a byte, of the frame that began at its sample `start`. That holds until taken.
+    /// It offers a byte of a frame. That holds until taken.
     pub offered: Input<bool>,
+    /// With `offered`: the receiver's sample at which that frame began.
     pub start: Input,
     /// The frame's last byte is taken.
     pub taken: Input<bool>,
     /// The frame's start in the ADC's samples, while is_ready. Without frames, the time now.
     pub stamp: Output,
+    /// The stamp has been worked out.
     pub is_ready: Output<bool>,
     phase: Reg<Phase>,
     /// The receiver's samples so far, and the same in the ADC's, with fraction bits.

@@ -1,6 +1,8 @@
 use rxgen_hdl::prelude::*;
 
 /// Carries a slot strobe past the front end, to the sample that stands for its instant.
+///
+/// Latency: the number of ticks that the constructor is given.
 #[derive(Module)]
 pub struct StrobeDelay {
     /// High for one clock, with a sample of the ADC.

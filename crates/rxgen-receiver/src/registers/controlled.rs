@@ -75,6 +75,8 @@ impl Places {
 }
 
 /// A receiver with its registers and their bus.
+///
+/// Latency: the receiver's. Without a front end, that of a `TunedInlet` comes before it.
 #[derive(Module)]
 pub struct Controlled {
     #[flatten]

@@ -8,11 +8,13 @@ const LEAP: f64 = 1.0 / 16.0;
 /// One channel's tuning, as it was at the last changeover. Latency: 1 clock.
 #[derive(Module)]
 pub struct Dial {
+    /// The tuning as it was last written.
     pub wanted: Input,
     /// High for one clock: take it.
     pub applying: Input<bool>,
     /// The receiver takes a sample.
     pub taken: Input<bool>,
+    /// The tuning that is in force.
     pub tune: OutputReg,
     /// It has changed by much. This lasts until the front end's clock has run.
     pub leapt: OutputReg<bool>,

@@ -16,12 +16,17 @@ const SAMPLE_BITS: usize = 16;
 pub struct TunedInlet {
     /// One for each antenna, as in s_axis_tdata.
     pub tdata: Vec<Input>,
+    /// s_axis_tuser, if the core has it.
     pub tuser: Vec<Input>,
+    /// A sample is offered.
     pub tvalid: Input<bool>,
+    /// The last sample has had all its clocks, so the next can be taken.
     pub tready: Output<bool>,
     /// Signed, as a share of the sample rate.
     pub tune: Input,
+    /// The tuned samples, in the form of `tdata`.
     pub tuned: Vec<Output>,
+    /// With those: their `tuser`.
     pub tuned_user: Vec<Output>,
     /// High for one clock with those.
     pub tuned_valid: Output<bool>,

@@ -7,9 +7,11 @@ use super::knob::{Adjustments, Knob};
 /// Latency: 1 clock.
 #[derive(Module)]
 pub struct Keeper {
+    /// Each knob as it was last written.
     pub wanted: Vec<Input>,
     /// High for one clock: take them.
     pub applying: Input<bool>,
+    /// Each knob's value that is in force.
     pub kept: Vec<OutputReg>,
     least: Table,
     most: Table,

@@ -17,8 +17,9 @@ const CREEP_BITS: usize = 2;
 /// floor. Noise often counts as a rise, but never for long. Latency: 4 clocks.
 #[derive(Module)]
 pub struct OnsetDetector {
-    /// Signed, 16 bits.
+    /// The receiver's input. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
+    /// The level is 3 dB or more above the floor.
     pub has_risen: OutputReg<bool>,
     size: Reg,
     size_valid: Reg<bool>,

@@ -11,8 +11,9 @@ pub struct Steering {
     pub changed: Input<bool>,
     /// Changes must wait.
     pub hold: Input<bool>,
-    /// For each front end's channel: its tuning, and whether that has just changed by much.
+    /// For each front end's channel: its tuning.
     pub tunes: Vec<Input>,
+    /// For each of those: its tuning has just changed by much.
     pub leaps: Vec<Input<bool>>,
     /// For each channel: a change waits.
     pub pending: Vec<Output<bool>>,

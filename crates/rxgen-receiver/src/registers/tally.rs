@@ -9,16 +9,23 @@ pub const COUNT: Format = unsigned(32);
 pub struct Tally {
     /// High for one clock: a frame's last byte leaves the receiver, with the three inputs below.
     pub ended: Input<bool>,
+    /// The frame failed its check or was cut short.
     pub has_failed: Input<bool>,
+    /// The frame's meta_rssi.
     pub rssi: Input,
+    /// The frame's meta_cfo.
     pub cfo: Input,
     /// For each channel, high for one clock with each frame that it drops.
     pub overflows: Vec<Input<bool>>,
-    /// They wrap.
+    /// Good frames since reset. Like the other counts, it wraps.
     pub good: OutputReg,
+    /// Failed frames since reset.
     pub failed: OutputReg,
+    /// Frames that a channel has dropped since reset.
     pub dropped: OutputReg,
+    /// The `rssi` of the latest good frame.
     pub level: OutputReg,
+    /// The `cfo` of the latest good frame.
     pub offset: OutputReg,
     /// The overflows of the channels before each; and of all, a clock later.
     sums: Vec<Wire>,

@@ -23,6 +23,7 @@ pub struct ChainPorts {
     pub samples: Vec<StreamIn<Iq>>,
     /// s_axis_tuser, with the samples.
     pub side: Option<Input>,
+    /// The core's further inputs, each under its own name.
     pub controls: Named<Input>,
     /// In an adjustable chain: its knobs, which change only between frames.
     pub knobs: Vec<Input>,
@@ -58,7 +59,9 @@ pub struct ChainPorts {
     pub in_frame: Output<bool>,
     /// For status_busy.
     pub busy: Output<bool>,
+    /// The core's further outputs that are numbers, each under its own name.
     pub readings: Named<Output>,
+    /// The core's verdicts that the channel is in use, each under its own name.
     pub assessments: Named<Output<bool>>,
     pub monitor: Option<Monitor>,
     _adjustments: Option<Adjustments>,

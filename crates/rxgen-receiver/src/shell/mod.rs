@@ -24,6 +24,9 @@ use crate::registers::{Changeover, Keeper, Steering};
 const QUEUED_BITS: usize = 255;
 
 /// Gives a signal path its pacing, its output buffer and its metadata.
+///
+/// Latency, beside the chain's own: 1 clock from a sample to the chain, and 2 from the chain's byte to
+/// its offer.
 #[derive(Module)]
 pub struct Shell<C: Chain> {
     #[flatten]

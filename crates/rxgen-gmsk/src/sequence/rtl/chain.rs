@@ -34,6 +34,9 @@ fn lag_samples() -> usize {
 }
 
 /// The signal path, from samples to bytes. Samples come evenly spaced in enabled clocks.
+///
+/// Latency: the detector runs behind the search by the training sequence and the picker's wait, and the
+/// deframer then takes its own time. The timestamp makes up for both.
 #[derive(Module)]
 pub struct Chain {
     #[flatten]

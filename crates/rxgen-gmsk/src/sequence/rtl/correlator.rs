@@ -49,10 +49,11 @@ fn terms() -> Vec<Term> {
 pub struct TrainingCorrelator {
     /// Of each lane in turn, from the first. Signed; the whole range is one turn.
     pub angles: StreamIn,
-    /// High for one clock when `sum` is the drift, and the match. Not until the template has filled.
+    /// High for one clock when `sum` is the drift. Not until the template has filled.
     pub drifted: OutputReg<bool>,
+    /// Likewise when `sum` is the match.
     pub matched: OutputReg<bool>,
-    /// Signed, 11 bits.
+    /// The drift or the match. Signed, 11 bits.
     pub sum: OutputReg<Iq>,
     /// The lane of the latest angle.
     pub lane: Output<bool>,

@@ -6,7 +6,7 @@ use rxgen_hdl::prelude::*;
 /// bits, and one more, which is also the latency.
 #[derive(Module)]
 pub struct FineLogarithm {
-    /// Unsigned.
+    /// The magnitudes to convert. Unsigned.
     pub values: StreamIn,
     /// It holds until the next is ready.
     pub logarithm: OutputReg,

@@ -13,9 +13,11 @@ use crate::sequence::plan::{HOLD_SAMPLES, SAMPLES_PER_BIT, WAIT_SAMPLES};
 pub struct BurstPicker {
     /// High for one clock with each sample, before its matches.
     pub tick: Input<bool>,
-    /// High for one clock with a match and its frequency.
+    /// High for one clock with each match.
     pub found: Input<bool>,
+    /// With `found`: the size of the match.
     pub merit: Input,
+    /// With `found`: its frequency, in 1/256 of the sample rate.
     pub frequency: Input,
     /// A burst is in progress.
     pub busy: Input<bool>,

@@ -12,7 +12,7 @@ const STEPS: usize = 8;
 /// Samples come at least 10 clocks apart. Latency: 10 clocks.
 #[derive(Module)]
 pub struct BitSampler {
-    /// Signed, 17 bits.
+    /// The burst's channel, from the tuner. Signed, 17 bits.
     pub samples: StreamIn<Iq>,
     /// High for one clock, between samples: the next one is a burst's first.
     pub start: Input<bool>,

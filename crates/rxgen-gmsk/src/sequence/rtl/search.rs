@@ -21,7 +21,7 @@ const POLAR_STEPS: usize = 7;
 /// Samples come 64 clocks apart. Latency: 36 clocks for the wide lane, and 32 more for the narrow.
 #[derive(Module)]
 pub struct TrainingSearch {
-    /// Signed, 16 bits.
+    /// The receiver's input. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// With a sample: the one 21 before it. The results are for that one.
     pub delayed: Input<Iq>,

@@ -12,7 +12,7 @@ const WEIGHT_BITS: usize = 16;
 /// Samples come at least 40 clocks apart. Latency: 20 samples, and 52 clocks.
 #[derive(Module)]
 pub struct Tuner {
-    /// Signed, 16 bits.
+    /// The receiver's input. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// The frequency to remove. Signed, in 1/256 of the sample rate.
     pub tuning: Input,

@@ -11,9 +11,12 @@ use crate::reed_solomon::ReedSolomonDecoder;
 /// Finds frames that hold a Reed-Solomon block, corrects them, and judges them.
 ///
 /// A frame starts while it arrives, and its bytes come in a rush once it is decoded. Bits come at least
-/// 19 clocks apart; if the average is under 60, a frame may start late or be lost behind the one before.
+/// 19 clocks apart; if the average is under 60, a frame may start late or be lost behind the one
+/// before. Latency: 19 clocks from a bit to the `start` that it raises. The bytes take as long as the
+/// Reed-Solomon decoder does.
 #[derive(Module)]
 pub struct BlockDeframer {
+    /// Hard decisions, after any convolutional code.
     pub bits: StreamIn<bool>,
     /// There is a signal, so a frame that fails is reported even if its marker was poor.
     pub found: Input<bool>,

@@ -13,10 +13,13 @@ use crate::coded::format::{
 /// Latency: 1 clock.
 #[derive(Module)]
 pub struct Collector {
-    /// As from the matcher.
+    /// The bits that the matcher has compared.
     pub bits: StreamIn<bool>,
+    /// With a bit: it equals the one a byte earlier.
     pub repeats: Input<bool>,
+    /// With a bit: in how many places the last 32 differ from the marker.
     pub errors: Input,
+    /// With a bit: the matcher's verdict on which of the next bits are inverted.
     pub inversion: Input,
     /// With a bit: it ends a marker, whatever its errors.
     pub due: Input<bool>,
@@ -26,6 +29,7 @@ pub struct Collector {
     pub faded: Input<bool>,
     /// The frame before has yet to come out, so this one cannot start.
     pub busy: Input<bool>,
+    /// The block, for the decoder.
     pub bytes: StreamOut,
     /// High for one clock, well into the block: the frame is announced.
     pub start: OutputReg<bool>,
@@ -37,8 +41,9 @@ pub struct Collector {
     pub withdrawn: OutputReg<bool>,
     /// A frame is open whose marker cannot be chance. A demodulator that held on to noise would miss the next.
     pub locked: Output<bool>,
-    /// Of the frame's marker.
+    /// The wrong bits in the open frame's marker.
     pub frame_errors: OutputReg,
+    /// The inversion that is taken out of that frame.
     pub frame_inversion: OutputReg,
     /// There may be no frame at all, so a failure is not worth reporting.
     pub is_quiet: OutputReg<bool>,

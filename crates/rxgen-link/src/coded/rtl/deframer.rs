@@ -20,7 +20,8 @@ struct Convolution {
 
 /// Reads frames with a convolutional code, a Reed-Solomon code, or both.
 ///
-/// Symbols come at least 19 clocks apart, and 60 on average.
+/// Symbols come at least 19 clocks apart, and 60 on average. Latency to `start`, from the symbol that
+/// raises it: 19 clocks, and 224 more with a convolutional code, whose bits are also 282 symbols late.
 #[derive(Module)]
 pub struct CodedDeframer {
     /// The symbols as they were on the air.

@@ -12,12 +12,15 @@ use crate::coded::format::{DUE_ERRORS, LIKELY_ERRORS, MOST_BLIND, SEQUEL_BITS};
 pub struct Flywheel {
     /// High for one clock with each bit, as from the matcher.
     pub compared: Input<bool>,
+    /// With a bit: in how many places the last 32 differ from the marker.
     pub errors: Input,
+    /// With a bit: the inversion under which they differ least.
     pub inversion: Input,
     /// High for one clock: a frame has ended.
     pub ended: Input<bool>,
-    /// Of that frame's marker. The inversion holds until another marker is seen.
+    /// With `ended`: the wrong bits in that frame's marker.
     pub frame_errors: Input,
+    /// That marker's inversion. It holds until another marker is seen.
     pub frame_inversion: Input,
     /// The next bit ends a marker, whatever it is.
     pub due: OutputReg<bool>,

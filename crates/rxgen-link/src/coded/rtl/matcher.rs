@@ -14,11 +14,13 @@ pub const INVERSION: Format = unsigned(2);
 /// Bits come at least 19 clocks apart. Latency: 18 clocks.
 #[derive(Module)]
 pub struct MarkerMatcher {
+    /// Hard decisions, of either polarity.
     pub bits: StreamIn<bool>,
     /// The same bits. The other outputs go with them.
     pub compared: StreamThrough<bool>,
     /// The bit equals the one a byte earlier.
     pub repeats: Output<bool>,
+    /// Wrong bits, under the inversion that leaves fewest.
     pub errors: OutputReg,
     /// Bit 1: the next bit is inverted. Bit 0: the one after it is.
     pub inversion: OutputReg,

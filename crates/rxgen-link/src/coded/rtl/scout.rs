@@ -19,9 +19,11 @@ const LAST_STEP: usize = FOLDING_STEP + 2;
 /// Symbols may come on any clock, but on average no closer than 57. Latency: 58 clocks, if none waits.
 #[derive(Module)]
 pub struct MarkerScout {
+    /// From the quantiser: a decision in bit 4, and below it how sure that is.
     pub symbols: StreamIn,
     /// A frame is open, so a new alignment needs better proof.
     pub steady: Input<bool>,
+    /// The same symbols, 80 later.
     pub delayed: StreamThrough,
     /// With a delayed symbol: the newest one seems to end a marker.
     pub sighted: OutputReg<bool>,

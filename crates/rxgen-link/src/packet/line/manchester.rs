@@ -5,6 +5,7 @@ use super::symbol::SymbolOut;
 /// Manchester decoder: two unequal chips make a bit. It has no latency.
 #[derive(Module)]
 pub struct ManchesterDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// A packet is being received. Otherwise the next chip is a bit's first.
     pub open: Input<bool>,
@@ -50,6 +51,7 @@ impl Logic for ManchesterDecoder {
 /// packet's first 1 shows which, and the rest must agree. It has no latency.
 #[derive(Module)]
 pub struct DifferentialDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// A packet is being received. Otherwise the next chip is a bit's first.
     pub open: Input<bool>,

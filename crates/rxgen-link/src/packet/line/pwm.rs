@@ -9,6 +9,7 @@ use super::symbol::SymbolOut;
 /// mark the start of the data, so before the first byte they only void the bits so far.
 #[derive(Module)]
 pub struct PwmDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// A packet is being received.
     pub open: Input<bool>,

@@ -12,9 +12,11 @@ use super::uart::UartDecoder;
 /// Chips come at least 2 clocks apart, and also between packets. Latency: 1 clock.
 #[derive(Module)]
 pub struct LineDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// The chips belong to a packet. It is low for at least a clock between two.
     pub open: Input<bool>,
+    /// The decoded bytes, with any whitening still on them.
     pub bytes: StreamThrough,
     /// High for one clock: a chip has broken the code.
     pub violated: OutputReg<bool>,

@@ -7,6 +7,7 @@ use rxgen_hdl::prelude::*;
 pub struct SymbolOut {
     /// The chip completes a bit, or a code word.
     pub valid: Output<bool>,
+    /// With `valid`: that bit, or the bits that the code word stands for.
     pub value: Output,
     /// The chip breaks the code, which overrides `valid`.
     pub violated: Output<bool>,

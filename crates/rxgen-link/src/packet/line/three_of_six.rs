@@ -6,6 +6,7 @@ use super::symbol::SymbolOut;
 /// 3-of-6 decoder: six chips, of which three are ones, make four bits. It has no latency.
 #[derive(Module)]
 pub struct ThreeOfSixDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// A packet is being received. Otherwise the next chip is a code word's first.
     pub open: Input<bool>,

@@ -16,6 +16,7 @@ enum Character {
 /// bit, so a signal may end without the last one.
 #[derive(Module)]
 pub struct UartDecoder {
+    /// The demodulator's decisions.
     pub chips: StreamIn<bool>,
     /// A packet is being received. Otherwise the next 0 is a start bit.
     pub open: Input<bool>,

@@ -29,11 +29,14 @@ enum Job {
 /// It corrects up to 16 bytes in each word, and leaves a word with more as it came. A block has 33 to
 /// 255 bytes for each word; fewer than 255 shorten the code. The next block may arrive while one is
 /// decoded, and may end once `busy` has fallen.
+///
+/// Latency from `last` to the last byte of data: for each word, at most 4,100 clocks and 52 for each of
+/// its bytes.
 #[derive(Module)]
 pub struct ReedSolomonDecoder {
     /// A block: data, then parity. Byte n belongs to word n mod depth.
     pub bytes: StreamIn,
-    // The constructor describes it, with the latency.
+    /// High for one clock, with or after a block's last byte, and 2 clocks before the next block.
     pub last: Input<bool>,
     /// High for one clock: forgets the bytes since the last block.
     pub discard: Input<bool>,

@@ -61,6 +61,7 @@ fn program() -> Vec<Step> {
 pub struct ErrorSearch {
     /// High for one clock: the key equation is solved.
     pub start: Input<bool>,
+    /// The place of the word's last byte, which is 254 unless the code is shortened.
     pub last_place: Input,
     /// The key equation's cell to read.
     pub address: Output,
@@ -68,6 +69,7 @@ pub struct ErrorSearch {
     pub coefficient: Input,
     /// What must be added at `place`.
     pub errors: StreamThrough,
+    /// The place that is being tried, counted from the word's first byte.
     pub place: OutputReg,
     /// High for one clock, after the last error.
     pub done: OutputReg<bool>,

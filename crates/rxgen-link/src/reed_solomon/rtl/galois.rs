@@ -6,9 +6,13 @@ use super::BYTE;
 use crate::reed_solomon::field::{power, product};
 
 /// A map of bytes that is linear in their bits: a change of basis, or a product with a constant.
+///
+/// Latency: none.
 #[derive(Module)]
 pub struct LinearMap {
+    /// The byte to map.
     pub argument: Input,
+    /// What it maps to.
     pub image: Output,
     /// The images of the argument's lowest bit, of its lowest two, and so on.
     sums: Vec<Wire>,
@@ -45,10 +49,15 @@ impl Logic for LinearMap {
 }
 
 /// Multiplies two elements of GF(256).
+///
+/// Latency: none.
 #[derive(Module)]
 pub struct GaloisMultiplier {
+    /// One factor, in the conventional basis.
     pub left: Input,
+    /// The other factor.
     pub right: Input,
+    /// Their product, in the same basis.
     pub product: Output,
     /// The product without carries, for each two bits of `right`.
     rows: Vec<Wire>,

@@ -9,6 +9,7 @@ use crate::reed_solomon::code::{PARITY, ReedSolomon};
 /// It holds elements in the conventional basis. Latency: 2 clocks from `last` to `stored`, and 1 for a read.
 #[derive(Module)]
 pub struct BlockStore {
+    /// The arriving block. Byte n belongs to word n mod depth.
     pub bytes: StreamIn,
     /// High for one clock: the bytes so far are a block.
     pub last: Input<bool>,
@@ -22,14 +23,16 @@ pub struct BlockStore {
     pub dropped: OutputReg<bool>,
     /// The place of the last byte in each word of the stored block.
     pub last_place: OutputReg,
-    /// The element of that block to read or to amend.
+    /// Which word of the stored block to read or to amend.
     pub word: Input,
+    /// Which element of that word.
     pub place: Input,
     /// One clock later.
     pub element: Output,
     /// Adds `error` to the element that was just read. An arriving byte goes first, so hold it for
     /// as long as `bytes` is valid.
     pub amend: Input<bool>,
+    /// With `amend`: what is added.
     pub error: Input,
     to_element: LinearMap,
     /// An address is a page, a place and a word.

@@ -10,11 +10,13 @@ use super::{SIZE, SYMBOL};
 /// Symbols come at least 49 clocks apart. Latency: 202 symbols, and 165 clocks.
 #[derive(Module)]
 pub struct StreamDecoder {
+    /// From the quantiser: a decision in bit 4, and below it how sure that is.
     pub symbols: StreamIn,
     /// With a symbol: it is the second of a pair.
     pub align: Input<bool>,
     /// With `align`: from now on, the second of each pair is inverted.
     pub alternated: Input<bool>,
+    /// One decoded bit for each pair of symbols.
     pub bits: StreamThrough<bool>,
     /// The last symbol, and whether it was the first of a pair.
     previous: Reg,

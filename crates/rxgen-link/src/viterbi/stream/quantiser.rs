@@ -12,6 +12,7 @@ pub const CLEAN_SIZE: usize = CLEAN_SOFT >> DROPPED_BITS;
 pub struct Quantiser {
     /// Signed. Positive means 0, and a clean signal gives +-32.
     pub soft_bits: StreamIn,
+    /// One for each soft bit. A clean signal's have a sureness of 8.
     pub symbols: StreamOut,
     rounded: Narrow,
     size_bits: Const,

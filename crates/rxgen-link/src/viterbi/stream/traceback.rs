@@ -11,10 +11,13 @@ const STEP: Format = Format::up_to(DEPTH + STATE.bits());
 /// It gives no bit for the first 101 steps. Steps come at least 97 clocks apart. Latency: 97 clocks.
 #[derive(Module)]
 pub struct Traceback {
-    /// As from the trellis.
+    /// From the trellis: for two states, the bit that left the register on the better path into each.
     pub decisions: StreamIn,
+    /// With the decisions: which two states they are for.
     pub couple: Input,
+    /// At the end of each step: its cheapest state, from which the path is followed.
     pub best: StreamIn,
+    /// The decoded bits, one for each step.
     pub bits: StreamOut<bool>,
     memory: Ram,
     /// The step being written.

@@ -19,10 +19,13 @@ pub const COUPLE: Format = unsigned(STATE.bits() - 1);
 pub struct Trellis {
     /// High for one clock with each pair.
     pub step: Input<bool>,
+    /// With `step`: the pair's first symbol, as the quantiser gives it.
     pub first: Input,
+    /// With `step`: its second symbol.
     pub second: Input,
     /// For the even state of `couple` in bit 0, and the odd one in bit 1: the bit that left the register.
     pub decisions: StreamThrough,
+    /// With the decisions: half the number of their even state.
     pub couple: Output,
     /// At the end of a step: its cheapest state.
     pub best: StreamOut,

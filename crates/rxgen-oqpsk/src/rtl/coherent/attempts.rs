@@ -30,8 +30,9 @@ pub struct Attempts {
     pub dominant: Input<bool>,
     /// The demodulator's symbols.
     pub symbols: StreamIn,
-    /// With a symbol: its correlation, and whether it was assumed.
+    /// With a symbol: its correlation.
     pub strength: Input,
+    /// With a symbol: it was taken to be preamble, and not decided.
     pub assumed: Input<bool>,
     /// The framer has seen the delimiter begin.
     pub locked: Input<bool>,

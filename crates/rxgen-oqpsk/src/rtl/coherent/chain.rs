@@ -27,6 +27,8 @@ use crate::rtl::notch::Notch;
 use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_SYMBOL};
 
 /// The coherent signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
+///
+/// Latency: a frame's last byte comes within 12 us of its end, or 20.5 us with the notch.
 #[derive(Module)]
 pub struct CoherentChain {
     #[flatten]

@@ -29,8 +29,9 @@ pub struct SymbolCorrelator {
     pub chip: Input,
     /// Held for a symbol: there is no search, and pass 3 measures symbol 0.
     pub assumed: Input<bool>,
-    /// The symbol with the largest real correlation, and that correlation.
+    /// The symbol with the largest real correlation.
     pub winner: OutputReg,
+    /// That correlation.
     pub best: Output,
     /// The correlation of pass 4 or 5. Pass 6 adds its own to that of pass 5.
     pub total: OutputReg,

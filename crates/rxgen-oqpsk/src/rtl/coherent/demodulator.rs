@@ -24,9 +24,9 @@ const FAINT_BITS: usize = 7;
 /// ```
 ///
 /// Each peak starts it again, 6 symbols back in its history. It takes the first 4 of those to be
-/// preamble, which trains the loops, and decides every symbol after them. A symbol takes 286 of the
-/// 384 clocks that it lasts, or 166 in training, so the demodulator catches up within the first three
-/// octets of the PSDU. From then on a symbol comes 165 clocks after the half sample that follows it.
+/// preamble, which trains the loops, and decides every symbol after them. A symbol takes 286 of the 384
+/// clocks that it lasts, or 166 in training, so the demodulator catches up within the first three
+/// octets of the PSDU. Latency from then on: 165 clocks, from the half sample that follows a symbol.
 #[derive(Module)]
 pub struct CoherentDemodulator {
     /// Filtered, half a sample apart: 4 a chip. Signed, 5 bits.

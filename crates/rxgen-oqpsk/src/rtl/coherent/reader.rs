@@ -22,6 +22,7 @@ pub struct ChipReader {
     pub head: OutputReg,
     /// Reads the sample at `place`.
     pub reading: Input<bool>,
+    /// With `reading`: the sample's address, as `head` counts.
     pub place: Input,
     /// The angle to take out, in 1/256 of a turn.
     pub angle: Input,

@@ -15,7 +15,8 @@ use crate::rtl::formats::{AVERAGE, FILTERED};
 ///
 /// With 8 correlators, S also takes the product that joins each symbol to the one before. With more it
 /// is the acquisition of the partial profile. The best peak never fades: it is forgotten when an
-/// attempt ends. Samples come at least 6 clocks apart, and hold for 5.
+/// attempt ends. Samples come at least 6 clocks apart, and hold for 5. Latency: 17 clocks from a sample
+/// to its peak with 8 correlators, and otherwise the acquisition's.
 #[derive(Module)]
 pub struct Search {
     /// From the chip filter. Signed, 5 bits.

@@ -11,10 +11,11 @@ use crate::rtl::formats::RAW;
 /// Samples before reset count as zero. They come at least 2 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct Bypass {
-    /// Signed, 18 bits.
+    /// Each sample without the tone. Signed, 18 bits.
     pub residuals: StreamIn<Iq>,
-    /// With a residual: its sample, and whether there is a tone.
+    /// With a residual: its sample.
     pub sample: Input<Iq>,
+    /// With a residual: there is a tone.
     pub present: Input<bool>,
     /// Signed, 16 bits, saturated.
     pub chosen: StreamOut<Iq>,

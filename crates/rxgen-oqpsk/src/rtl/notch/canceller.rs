@@ -17,16 +17,17 @@ const GUARD_BITS: usize = 6;
 /// Samples come at least 6 clocks apart. Latency: 6 clocks.
 #[derive(Module)]
 pub struct ToneCanceller {
-    /// Signed, 16 bits.
+    /// The signal with the tone. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// The tone's advance in one sample, with 15 fraction bits. Read a clock after the sample.
     pub turn: Input<Iq>,
     /// Read 5 clocks after the sample.
     pub gear: Input,
-    /// Signed, 18 bits.
+    /// Each sample less its prediction. Signed, 18 bits.
     pub residuals: StreamOut<Iq>,
-    /// With a residual: its sample, and its prediction.
+    /// With a residual: its sample.
     pub sample: OutputReg<Iq>,
+    /// With a residual: the tone that was expected in that sample.
     pub prediction: OutputReg<Iq>,
     /// 3 clocks after a sample: whether the one before it was ahead of the tone in phase.
     pub leads: StreamOut<bool>,

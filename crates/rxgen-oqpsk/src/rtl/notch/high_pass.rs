@@ -9,7 +9,7 @@ use crate::rtl::formats::RAW;
 /// channel. Samples come at least 2 clocks apart. Latency: 1 clock.
 #[derive(Module)]
 pub struct HighPass {
-    /// Signed, 16 bits.
+    /// The signal with its offset. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 16 bits, saturated.
     pub centred: StreamOut<Iq>,

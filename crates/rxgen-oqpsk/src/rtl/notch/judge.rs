@@ -17,14 +17,17 @@ use crate::rtl::formats::RAW;
 /// Residuals come at least 3 clocks apart. Latency: 3 clocks to `gear`, and 4 to `present`.
 #[derive(Module)]
 pub struct ToneJudge {
-    /// Signed, 18 bits.
+    /// Each sample less its prediction. Signed, 18 bits.
     pub residuals: StreamIn<Iq>,
-    /// With a residual: its sample, and its prediction.
+    /// With a residual: its sample.
     pub sample: Input<Iq>,
+    /// With a residual: the tone that was expected in that sample.
     pub prediction: Input<Iq>,
     /// The steps of the notch's frequency. A long run in one direction means that it is off the tone.
     pub steps: StreamIn<bool>,
+    /// How narrow the notch is to be. 0 is the widest.
     pub gear: Output,
+    /// There is a tone.
     pub present: Output<bool>,
     residual_size: Size,
     sample_size: Size,

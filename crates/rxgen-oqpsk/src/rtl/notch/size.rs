@@ -3,7 +3,9 @@ use rxgen_hdl::prelude::*;
 /// |I| + |Q|, less one for each part that is negative. Latency: 1 clock.
 #[derive(Module)]
 pub struct Size {
+    /// The value to measure.
     pub value: Input<Iq>,
+    /// Its size, a clock later.
     pub size: OutputReg,
 }
 

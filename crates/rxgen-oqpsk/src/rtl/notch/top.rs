@@ -27,7 +27,7 @@ const _: () = assert!(
 /// Samples come at least 6 clocks apart. Latency: 32 samples and 8 clocks.
 #[derive(Module)]
 pub struct Notch {
-    /// Signed, 16 bits.
+    /// The receiver's input. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
     /// Signed, 16 bits, saturated.
     pub cleaned: StreamThrough<Iq>,

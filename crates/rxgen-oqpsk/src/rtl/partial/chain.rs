@@ -25,6 +25,8 @@ use crate::rtl::notch::Notch;
 use crate::standard::{HEADER_SYMBOLS, SAMPLES_PER_CHIP, SAMPLES_PER_SYMBOL};
 
 /// The non-coherent signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
+///
+/// Latency: a frame's last byte comes within 14 us of its end, or 22.5 us with the notch.
 #[derive(Module)]
 pub struct PartialChain {
     #[flatten]

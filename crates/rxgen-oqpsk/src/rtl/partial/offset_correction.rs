@@ -24,7 +24,7 @@ const PRODUCT_DROPPED_BITS: usize = 3;
 pub struct OffsetCorrection {
     /// S at a correlation peak. Signed, 13 bits.
     pub peaks: StreamIn<Iq>,
-    /// Signed, 5 bits.
+    /// From the chip filter. Signed, 5 bits.
     pub samples: StreamIn<Iq>,
     /// The samples times 15/8. Signed, 6 bits, rounded and saturated.
     pub corrected: StreamThrough<Iq>,
