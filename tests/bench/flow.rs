@@ -110,6 +110,8 @@ fn install(report: &mut Report) {
             "--workspace",
             "--exclude",
             "rxgen-testkit",
+            "--exclude",
+            "rxgen-reference",
             "--no-verify",
             "--manifest-path",
             manifest.to_str().unwrap(),
