@@ -120,9 +120,7 @@ impl Build {
             let verilog = hackrf::verilog(design, &board, clock_hz.is_some() || radio.is_some())?;
             return Ok(Self { board, recipe: ICE40, clock_mhz: hackrf::CLOCK_HZ / 1e6, verilog });
         }
-        let receiver =
-            design.entry.receiver().map_or_else(|| design.clone(), Design::with_defaults);
-        let core = receiver.core()?;
+        let core = design.receiving_end()?.core()?;
         let mut needed_hz = core.sample_rate() * core.clocks_per_sample() as f64;
         if let Some(radio) = &radio {
             ensure!(design.transmitter().is_none(), "a self-test takes no radio");
@@ -139,7 +137,7 @@ impl Build {
         let clock = ClockSource::at_least(&board, clock_hz.unwrap_or(needed_hz.max(SLOWEST_HZ)))?;
         let rtl = match design.transmitter() {
             Some(transmitter) => {
-                Box::new(SelfTest::new(transmitter, &*core, SelfTest::USUAL_SECONDS)?)
+                Box::new(SelfTest::new(transmitter, &*core, SelfTest::period_seconds(&*core)?)?)
             }
             None => core.rtl(),
         };

@@ -41,6 +41,14 @@ impl SelfTest {
     /// Between frames: slow enough to see the LED blink.
     pub const USUAL_SECONDS: f64 = 0.25;
 
+    /// The usual time between frames, or longer if a frame needs that to be sent and received.
+    pub fn period_seconds(core: &dyn Core) -> Result<f64> {
+        let link = core.link()?;
+        let frame = link.modulator.modulate(&vec![0; link.frames.usual_octets], 0.0);
+        let receiving = core.flush_samples() as f64 / core.sample_rate();
+        Ok(Self::USUAL_SECONDS.max(frame.seconds() + receiving))
+    }
+
     /// The offset is half of what the standard allows.
     pub fn new(transmitter: Box<dyn Transmitter>, core: &dyn Core, seconds: f64) -> Result<Self> {
         let (link, rate) = (core.link()?, core.sample_rate());

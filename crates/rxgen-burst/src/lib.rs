@@ -21,7 +21,7 @@ const RECEIVER: Entry =
 
 pub const ENTRIES: &[Entry] = &[
     RECEIVER,
-    Entry::transmitter("burst-tx", &RECEIVER, || Box::new(rtl::BurstTransmitter::default())),
+    Entry::transmitter("burst-tx", &[], &RECEIVER, |_| Box::new(rtl::BurstTransmitter::default())),
     Entry::block("burst-search", options::SEARCH, |s| Box::new(rtl::PilotSearch::new(method(s)))),
     Entry::block("burst-viterbi", &[], |_| Box::new(rtl::decoder())),
 ];

@@ -19,8 +19,8 @@ const MOST_SAMPLES: f64 = 2e6;
 
 /// Module `<top>_tb`: one frame in noise, with a consumer that stalls at times.
 pub fn of(design: &Design, top: &str) -> Result<String> {
-    if let (Some(transmitter), Some(receiver)) = (design.transmitter(), design.entry.receiver()) {
-        let link = Design::with_defaults(receiver).core()?.link()?;
+    if let Some(transmitter) = design.transmitter() {
+        let link = design.receiving_end()?.core()?.link()?;
         let mut scene = Scene::new(&link, Channel::new(&link, 1.0, None), 1, 0);
         let frame = scene.random_frame(link.frames.usual_octets);
         return Ok(send(transmitter, &frame).trace().test_bench(top));

@@ -39,7 +39,7 @@ const RECEIVER: Entry = Entry::core(
 
 pub const ENTRIES: &[Entry] = &[
     RECEIVER,
-    Entry::transmitter("oqpsk-tx", &RECEIVER, || Box::new(rtl::OqpskTransmitter::default())),
+    Entry::transmitter("oqpsk-tx", &[], &RECEIVER, |_| Box::new(rtl::OqpskTransmitter::default())),
     Entry::block("oqpsk-dc-blocker", &[], |_| Box::new(DcBlocker::default())),
     Entry::block("oqpsk-level-control", &[], |_| Box::new(LevelControl::new())),
     Entry::block("oqpsk-chip-filter", &[], |_| Box::new(ChipFilter::default())),

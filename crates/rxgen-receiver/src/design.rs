@@ -48,6 +48,20 @@ impl Design {
         Self::new(entry, entry.defaults()).expect("the defaults work together")
     }
 
+    /// The other end of a link: that entry, with the values of the settings that both have.
+    pub fn counterpart(&self, entry: &'static Entry) -> Result<Self> {
+        let mut settings = entry.defaults();
+        for &shared in entry.settings.iter().filter(|&&setting| self.settings.has(setting)) {
+            settings.assign(&format!("{}={}", shared.key, self.settings.text(shared)))?;
+        }
+        Self::new(entry, settings)
+    }
+
+    /// For a transmitter, the design that receives it. Any other design is its own.
+    pub fn receiving_end(&self) -> Result<Self> {
+        self.entry.receiver().map_or_else(|| Ok(self.clone()), |entry| self.counterpart(entry))
+    }
+
     /// Those of the settings, as `KEY=VALUE`, that the others and the defaults do not imply.
     pub fn needed_assignments(&self) -> Vec<String> {
         let all: Vec<String> = self.settings.assignments().collect();
@@ -102,7 +116,7 @@ impl Design {
 
     pub fn transmitter(&self) -> Option<Box<dyn Transmitter>> {
         let Recipe::Transmitter(build, _) = self.entry.recipe else { return None };
-        Some(build())
+        Some(build(&self.settings))
     }
 
     /// The plan of a core's front end, or of the block that is one.
@@ -118,8 +132,7 @@ impl Design {
         if let Some(plan) = self.front_end() {
             return Some((plan.request.input_rate, plan.clocks_per_sample()));
         }
-        let receiver = self.entry.receiver().map(Self::with_defaults);
-        let core = receiver.as_ref().unwrap_or(self).core().ok()?;
+        let core = self.receiving_end().ok()?.core().ok()?;
         let clocks = self.transmitter().map(|transmitter| transmitter.clocks_per_sample());
         Some((core.sample_rate(), clocks.unwrap_or(core.clocks_per_sample())))
     }
@@ -127,7 +140,7 @@ impl Design {
     pub fn module(&self) -> Box<dyn Module> {
         match self.entry.recipe {
             Recipe::Receiver(_) => self.receiver().expect("the entry is a receiver"),
-            Recipe::Transmitter(build, _) => build(),
+            Recipe::Transmitter(build, _) => build(&self.settings),
             Recipe::Block(build) => build(&self.settings),
             Recipe::FrontEnd(plan) => Box::new(FrontEnd::new(&plan(&self.settings), 0)),
         }

@@ -38,8 +38,8 @@ type Completion = fn(&mut Settings) -> Result<()>;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Recipe {
     Receiver(fn(&Settings) -> Box<dyn Core>),
-    /// With its receiver.
-    Transmitter(fn() -> Box<dyn Transmitter>, &'static Entry),
+    /// With its receiver, which has all of its settings.
+    Transmitter(fn(&Settings) -> Box<dyn Transmitter>, &'static Entry),
     Block(fn(&Settings) -> Box<dyn Module>),
     /// A block that is one channel of this plan.
     FrontEnd(fn(&Settings) -> Plan),
@@ -64,10 +64,11 @@ impl Entry {
 
     pub const fn transmitter(
         name: &'static str,
+        settings: &'static [Setting],
         receiver: &'static Self,
-        build: fn() -> Box<dyn Transmitter>,
+        build: fn(&Settings) -> Box<dyn Transmitter>,
     ) -> Self {
-        Self::new(name, &[], Recipe::Transmitter(build, receiver))
+        Self::new(name, settings, Recipe::Transmitter(build, receiver))
     }
 
     pub const fn block(

@@ -85,7 +85,9 @@ impl SettingOptions {
         let entry = rxgen_cores::find(name).map_err(usage)?;
         match entry.receiver() {
             Some(receiver) => {
-                Ok((self.core_design(receiver.name)?, Some(Design::with_defaults(entry))))
+                let receiver = self.core_design(receiver.name)?;
+                let transmitter = receiver.counterpart(entry).map_err(usage)?;
+                Ok((receiver, Some(transmitter)))
             }
             None => Ok((self.core_design(name)?, None)),
         }
