@@ -11,7 +11,7 @@ pub struct ConjugateProduct {
     pub x: Input<Iq>,
     /// The other operand.
     pub y: Input<Iq>,
-    /// Exact.
+    /// conj(x) y. Exact.
     pub product: OutputReg<Iq>,
     packed_x: Reg,
     packed_y: Reg,

@@ -16,7 +16,7 @@ const QUICK_BITS: usize = 4;
 pub struct DcBlocker {
     /// The signal with its offset. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 16 bits, saturated. It holds until the next sample.
+    /// The signal without its offset. Signed, 16 bits, saturated. It holds until the next sample.
     pub centred: StreamOut<Iq>,
     /// The estimate of the offset, with SLOW_BITS fraction bits. Its bits are inverted, so that
     /// subtracting it is adding.

@@ -24,7 +24,7 @@ const DB_PER_OCTAVE: f64 = 6.020_599_913_279_624;
 pub struct LevelControl {
     /// The signal, at any level. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 8 bits, rounded and saturated.
+    /// Each sample times the gain. Signed, 8 bits, rounded and saturated.
     pub scaled: StreamOut<Iq>,
     /// Wanted minus measured level, once a sample. Each unit raises the gain by 0.019 dB.
     pub error: StreamIn,

@@ -12,7 +12,7 @@ use crate::delay::Delay;
 pub struct MovingSum<T: Numeric + Add<Output = T> + Sub<Output = T> = i64> {
     /// The values to sum.
     pub values: StreamIn<T>,
-    /// It holds until the next value.
+    /// The sum that includes each value. It holds until the next value.
     pub sum: StreamOut<T>,
     /// The window has filled since reset.
     pub primed: Output<bool>,

@@ -12,7 +12,7 @@ const TO_PRODUCT: usize = 3;
 pub struct StridedFir {
     /// The signal to filter.
     pub samples: StreamIn<Iq>,
-    /// Rounded and saturated.
+    /// One output for every `stride` samples. Rounded and saturated.
     pub filtered: StreamOut<Iq>,
     head: Reg,
     cursor: Reg,

@@ -20,7 +20,7 @@ pub struct TableRotator {
     pub samples: StreamIn<Iq>,
     /// With a sample: a fraction of a turn, one unit for each entry of the table.
     pub angle: Input,
-    /// Rounded and saturated.
+    /// Each sample, turned. Rounded and saturated.
     pub rotated: StreamOut<Iq>,
     /// Bit n: a sample came n + 1 clocks ago.
     stage: Reg,

@@ -13,6 +13,9 @@ use crate::port::{self, Kind, Port};
 use crate::source::{Address, Source, has, names, within};
 use crate::value::Value;
 
+const WORDS_OF_FORM: &str =
+    "signed unsigned bits exact rounded and saturated to high for one clock";
+
 pub struct Block {
     pub address: Address,
     pub file: String,
@@ -127,11 +130,11 @@ fn unexplained(ports: &[Port], prefix: &str, all: &[Block], gaps: &mut Vec<Strin
     }
 }
 
-/// Whether a comment says no more than "Signed, 16 bits." does.
+/// Whether a comment tells a port's form and not its meaning, as "Signed, 16 bits, rounded." does.
 fn only_tells_format(comment: &str) -> bool {
     let comment = comment.to_lowercase();
     let mut words = comment.split(|letter: char| !letter.is_alphabetic());
-    words.all(|word| ["", "signed", "unsigned", "bits"].contains(&word))
+    words.all(|word| word.is_empty() || WORDS_OF_FORM.split(' ').any(|each| each == word))
 }
 
 /// The functions that give a `Self`: `new` first, then `default`, and those that take one last.

@@ -80,8 +80,9 @@ fn what_the_comments_leave_out_is_listed() {
         gaps("Latency: 13 clocks.", "The addend."),
         "does not state its LATENCY, which is 3"
     );
-    assert_eq!(gaps("Latency: 3 clocks.", ""), "does not explain `port`");
-    assert_eq!(gaps("Latency: 3 clocks.", "Signed, 8 bits."), "does not explain `port`");
+    for meaning in ["", "Signed, 8 bits, rounded.", "High for one clock."] {
+        assert_eq!(gaps("Latency: 3 clocks.", meaning), "does not explain `port`");
+    }
 }
 
 #[test]

@@ -27,7 +27,7 @@ pub struct AddressCheck {
     pub gear: OutputReg<Gear>,
     /// It is confirming the second half of the address.
     pub is_promising: Output<bool>,
-    /// High for one clock.
+    /// High for one clock: the whole address has been confirmed.
     pub matched: OutputReg<bool>,
     /// One decision was wrong, or the phase stepped at the start of the address.
     pub has_flaw: OutputReg<bool>,

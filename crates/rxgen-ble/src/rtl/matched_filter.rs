@@ -25,13 +25,13 @@ const TO_PRODUCT: usize = 3;
 pub struct MatchedFilter {
     /// The channel without most of its offset, at 4 samples a bit.
     pub samples: StreamIn<Iq>,
-    /// High for one clock.
+    /// High for one clock: a new signal begins.
     pub restart: Input<bool>,
     /// In 1/2048 of a bit. Positive takes later samples.
     pub timing: Input,
     /// Low during the rest, while older values may still leave.
     pub is_running: OutputReg<bool>,
-    /// It does not hold.
+    /// One value for each bit. It does not hold.
     pub filtered: StreamThrough<Iq>,
     history: Ram<Iq>,
     head: Reg,

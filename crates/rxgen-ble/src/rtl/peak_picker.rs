@@ -26,7 +26,7 @@ pub struct PeakPicker {
     pub is_louder: Input<bool>,
     /// At run time: the size that a candidate must exceed.
     pub least: Option<Input>,
-    /// High for one clock.
+    /// High for one clock: a peak is worth an attempt.
     pub picked: OutputReg<bool>,
     /// With `picked`, and until the next size: how late the address is against the peak.
     pub timing: OutputReg,

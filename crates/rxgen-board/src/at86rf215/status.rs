@@ -86,7 +86,7 @@ pub struct StatusPrinter {
     pub state: Input<RadioState>,
     /// High for one clock every 100 us.
     pub tick: Input<bool>,
-    /// High for one clock.
+    /// High for one clock: the host asks for the state.
     pub asked: Input<bool>,
     /// The core offers a byte.
     pub offered: Input<bool>,

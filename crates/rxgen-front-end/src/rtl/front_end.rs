@@ -18,7 +18,7 @@ use crate::shapes::{OUTPUT_BITS, StageShape};
 pub struct FrontEnd {
     /// Signed, 16 bits, of which the ADC's are the top ones. At least clocks_per_sample apart.
     pub samples: StreamIn<Iq>,
-    /// Signed, 16 bits, saturated.
+    /// The channel, at 0 Hz and the output rate. Signed, 16 bits, saturated.
     pub channel: StreamThrough<Iq>,
     /// At run time: the channel's distance from the centre, as a share of the input rate.
     pub tune: Option<Input>,

@@ -13,7 +13,7 @@ use super::block_sum::BlockSum;
 pub struct LagSum {
     /// The whole range is one turn.
     pub phases: StreamIn,
-    /// It holds until the next.
+    /// The phasors of the window's phase differences, summed. It holds until the next.
     pub sum: StreamThrough<Iq>,
     /// What goes into the sum: each phasor, or each block's scaled sum.
     pub terms: StreamThrough<Iq>,

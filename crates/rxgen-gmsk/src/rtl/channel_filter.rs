@@ -25,7 +25,7 @@ const PROBE_BYTES: usize = 32;
 pub struct ChannelFilter {
     /// From the level control. Signed, 8 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 5 bits, rounded and saturated.
+    /// One output for each half bit. Signed, 5 bits, rounded and saturated.
     pub filtered: StreamOut<Iq>,
     /// Samples into the half bit, and their sum.
     place: Reg,

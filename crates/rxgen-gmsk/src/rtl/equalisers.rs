@@ -19,7 +19,7 @@ const LEAST_COEFFICIENT: f64 = 1.0 / 32.0;
 pub struct Equalisers {
     /// From the matched filter. Signed, 8 bits.
     pub points: StreamIn<Iq>,
-    /// Signed, 8 bits, rounded and saturated.
+    /// The points, with less of their neighbours in them. Signed, 8 bits, rounded and saturated.
     pub equalised: StreamOut<Iq>,
     /// Newest first, half a bit apart. The one in the middle is being equalised.
     history: Vec<Reg<Iq>>,

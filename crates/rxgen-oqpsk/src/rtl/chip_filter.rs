@@ -15,7 +15,7 @@ const TAP_FRACTION_BITS: usize = 4;
 pub struct ChipFilter {
     /// From the level control. Signed, 8 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 5 bits, rounded and saturated to +-15.
+    /// One output for each sample. Signed, 5 bits, rounded and saturated to +-15.
     pub filtered: StreamOut<Iq>,
     /// Partial sums that wait for the next one, two and three samples.
     pending: Vec<Reg<Iq>>,

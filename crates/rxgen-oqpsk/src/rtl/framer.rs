@@ -26,7 +26,7 @@ enum Field {
 /// Symbols come at least 3 clocks apart. Latency: 2 clocks.
 #[derive(Module)]
 pub struct Framer {
-    /// 0 to 15.
+    /// The demodulator's decisions. 0 to 15.
     pub symbols: StreamIn,
     /// With a symbol: its energy. Under a bound it is weak.
     pub energy: Input,

@@ -16,7 +16,7 @@ pub struct Tuner {
     pub samples: StreamIn<Iq>,
     /// The frequency to remove. Signed, in 1/256 of the sample rate.
     pub tuning: Input,
-    /// Signed, 17 bits. It holds until the next.
+    /// The channel at 0 Hz. Signed, 17 bits. It holds until the next.
     pub filtered: StreamThrough<Iq>,
     phase: Reg,
     mixer: TableRotator,

@@ -35,7 +35,7 @@ pub struct CoherentDemodulator {
     pub peaks: StreamIn<Iq>,
     /// Ends the work until the next peak.
     pub stop: Input<bool>,
-    /// 0 to 15.
+    /// The value of each symbol. 0 to 15.
     pub symbols: StreamThrough,
     /// With a symbol: its real correlation, or zero if that is negative.
     pub strength: Output,

@@ -23,7 +23,7 @@ pub struct Retuner {
     pub offset: Input,
     /// Without this they also do.
     pub is_known: Input<bool>,
-    /// Signed, 6 bits, rounded.
+    /// The samples, as a filter that is tuned to the offset would give them. Signed, 6 bits, rounded.
     pub retuned: StreamOut<Iq>,
     is_far: Reg<bool>,
     is_below: Reg<bool>,

@@ -17,7 +17,7 @@ pub struct Bypass {
     pub sample: Input<Iq>,
     /// With a residual: there is a tone.
     pub present: Input<bool>,
-    /// Signed, 16 bits, saturated.
+    /// The delayed sample, or its residual. Signed, 16 bits, saturated.
     pub chosen: StreamOut<Iq>,
     residual: Narrow<Iq>,
     late_residuals: Delay<Iq>,

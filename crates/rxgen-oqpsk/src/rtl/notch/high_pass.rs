@@ -11,7 +11,7 @@ use crate::rtl::formats::RAW;
 pub struct HighPass {
     /// The signal with its offset. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 16 bits, saturated.
+    /// The signal without its offset. Signed, 16 bits, saturated.
     pub centred: StreamOut<Iq>,
     /// The estimate of the offset, with FRACTION_BITS fraction bits.
     mean: Reg<Iq>,

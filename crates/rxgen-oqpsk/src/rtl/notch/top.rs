@@ -29,7 +29,7 @@ const _: () = assert!(
 pub struct Notch {
     /// The receiver's input. Signed, 16 bits.
     pub samples: StreamIn<Iq>,
-    /// Signed, 16 bits, saturated.
+    /// The signal without DC and the tone. Signed, 16 bits, saturated.
     pub cleaned: StreamThrough<Iq>,
     /// A tone is being removed.
     pub present: Output<bool>,

@@ -26,7 +26,7 @@ pub struct Despreader {
     pub samples: StreamIn<Iq>,
     /// High for one clock, once REWIND samples have come from a symbol's first chip, inclusive.
     pub start: Input<bool>,
-    /// 0 to 15.
+    /// The value of each symbol. 0 to 15.
     pub symbols: StreamOut,
     /// With a symbol: the sum of its squared correlations, over 64.
     pub energy: OutputReg,
