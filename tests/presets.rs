@@ -107,7 +107,7 @@ fn one_override_does_not_trip_over_the_rest() {
 fn the_commands_know_the_names() {
     let workspace = Workspace::new();
     workspace.refuses("decode ax.25 a.cf32", 2, "nearest is `ax25`");
-    workspace.refuses("emit ZigBee", 2, "nearest is `zigbee`");
+    workspace.refuses("emit ZigBe", 2, "nearest is `zigbee`");
     workspace.refuses("flash ais --board icebreaker", 1, "build/ais_rx_icebreaker.bin");
     assert!(workspace.run("list ais").stdout.contains("Module: ais_rx"));
     assert!(workspace.run("completions bash").stdout.contains(" zigbee "));

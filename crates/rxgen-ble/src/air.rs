@@ -63,6 +63,10 @@ impl Modulator for Ideal {
     fn compose(&self, bytes: &mut [u8]) {
         messages::compose(self.code.access_address, bytes);
     }
+
+    fn composes_for_sweeps(&self) -> bool {
+        true
+    }
 }
 
 impl Theory for Ideal {

@@ -49,10 +49,9 @@ pub const PHY: Setting = Setting {
 };
 
 fn hex_digits(text: &str, count: usize) -> Result<String> {
-    let digits = text.strip_prefix("0x").unwrap_or(text);
-    ensure!(digits.bytes().all(|digit| digit.is_ascii_hexdigit()), "it is not in hex");
+    let digits = rxgen_receiver::hex_digits(text)?;
     ensure!(digits.len() == count, "it has {} digits", digits.len());
-    Ok(digits.to_owned())
+    Ok(digits)
 }
 
 /// The search times a packet by the changes of its address's pattern, so there must be some. The

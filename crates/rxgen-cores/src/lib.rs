@@ -1,9 +1,10 @@
 //! The list of everything that rxgen can emit. Internal to rxgen: not a stable interface.
 
 mod presets;
+mod synonyms;
 
 use anyhow::{Context, Result};
-use rxgen_receiver::{Design, Entry, nearest, quoted};
+use rxgen_receiver::{Design, Entry, is_same_name, nearest, quoted};
 
 /// One line for each receiver: its core, then its blocks.
 const LIST: &[&[Entry]] = &[
@@ -35,9 +36,14 @@ pub fn presets() -> impl Iterator<Item = &'static Entry> {
 /// A core, a block or a preset.
 pub fn find(name: &str) -> Result<&'static Entry> {
     let named = || entries().chain(presets());
-    named().find(|entry| entry.name == name).with_context(|| {
-        let nearest = nearest(name, named().map(|entry| entry.name)).unwrap_or_default();
-        format!("no core, preset or block is called {}; the nearest is `{nearest}`", quoted(name))
+    named().find(|entry| is_same_name(name, entry.name)).with_context(|| {
+        // A receiver's Verilog module has this ending.
+        let word = name.strip_suffix("_rx").unwrap_or(name);
+        let advice = match nearest(word, named().map(|entry| entry.name), synonyms::NAMES) {
+            Some(nearest) => format!("the nearest is `{nearest}`"),
+            None => "`rxgen list` shows them all".to_owned(),
+        };
+        format!("no core, preset or block is called {}; {advice}", quoted(name))
     })
 }
 

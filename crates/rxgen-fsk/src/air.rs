@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rxgen_link::{Encoded, Framing, ais, hdlc, wmbus};
 use rxgen_receiver::link::{
     Air, Burst, Check, Exports, FrameFormat, Link, Modulator, NativeText, Theory, Transmission,
-    any_wrong,
+    any_wrong, compose,
 };
 use rxgen_receiver::telemetry;
 use rxgen_receiver::tones::Tones;
@@ -88,6 +88,10 @@ impl Modulator for Method {
         let Encoded { bits, lead_bits } = self.framing.encode(bytes, self.preamble_bits);
         let index = self.index() * (1.0 + self.test_tolerance * tolerance);
         Box::new(Tones::new(self.bitrate, index, self.test_bt, bits).led_by(lead_bits))
+    }
+
+    fn compose(&self, bytes: &mut [u8]) {
+        compose(self.framing, bytes);
     }
 
     fn modulate_burst(&self, frames: &[Vec<u8>]) -> Option<Burst> {

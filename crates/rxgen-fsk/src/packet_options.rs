@@ -144,8 +144,7 @@ fn seed(text: &str) -> Result<Option<u16>> {
     if text == "auto" {
         return Ok(None);
     }
-    let digits = text.strip_prefix("0x").unwrap_or(text);
-    let seed = u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'));
+    let seed = u16::from_str_radix(&rxgen_receiver::hex_digits(text)?, 16).ok();
     ensure!(seed != Some(0), "a register of zeros whitens nothing");
     ensure!(seed.is_some_and(|seed| seed <= Whitening::PN9.seed), "the register has 9 bits");
     Ok(seed)

@@ -7,7 +7,7 @@ use rxgen_link::bits::top_bit_first;
 use rxgen_link::{Encoded, Framing, hdlc};
 use rxgen_receiver::link::{
     Air, Burst, Exports, FrameFormat, Link, Measure, Modulator, NativeText, Theory, Transmission,
-    any_wrong,
+    any_wrong, compose,
 };
 use rxgen_receiver::telemetry;
 
@@ -82,6 +82,10 @@ impl Modulator for RealTransmitter {
     fn modulate(&self, bytes: &[u8], tolerance: f64) -> Box<dyn Transmission> {
         self.0.modulate(bytes, tolerance * REAL_INDEX_TOLERANCE / AIS_INDEX_TOLERANCE)
     }
+
+    fn compose(&self, bytes: &mut [u8]) {
+        self.0.compose(bytes);
+    }
 }
 
 fn frame_format(framing: Option<Framing>) -> FrameFormat {
@@ -117,6 +121,10 @@ impl Modulator for Method {
                 .reserving(ais::SLOT_BITS - ais::GAP_BITS),
             _ => tones,
         })
+    }
+
+    fn compose(&self, bytes: &mut [u8]) {
+        self.framing.into_iter().for_each(|framing| compose(framing, bytes));
     }
 
     fn modulate_burst(&self, frames: &[Vec<u8>]) -> Option<Burst> {

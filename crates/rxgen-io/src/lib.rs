@@ -1,6 +1,7 @@
 //! Files in and out. Internal to rxgen: not a stable interface.
 
 mod annotations;
+mod digits;
 mod encoding;
 mod file_name;
 mod format;
@@ -18,6 +19,7 @@ mod wav;
 mod writer;
 
 pub use annotations::Annotations;
+pub use digits::hex_digits;
 pub use encoding::Encoding;
 pub use format::Format;
 pub use kiss::kiss_frame;
@@ -27,5 +29,5 @@ pub use recording::{Opening, Recording, SampleReader};
 pub use remodulator::{Keying, Remodulator};
 pub use text::read_text;
 pub use tuner::Tuner;
-pub use units::{hertz, parse_frequency};
+pub use units::{Unit, hertz, parse_frequency};
 pub use writer::SampleWriter;

@@ -12,6 +12,7 @@ use crate::interference::Interference;
 /// drawn in the same way, and is zero for `Exact`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString)]
 #[serde(rename_all = "lowercase")]
+#[strum(ascii_case_insensitive)]
 #[strum(serialize_all = "lowercase", parse_err_ty = anyhow::Error, parse_err_fn = unknown)]
 pub enum Offsets {
     /// Uniform between minus and plus that.

@@ -63,11 +63,18 @@ impl Scene {
         Self { channel, link: link.clone(), random, tolerances, interferers, position: 0 }
     }
 
-    /// Random bytes, in the form of a message if the link has one, that end in a good check.
+    /// What error rates are measured with: random bytes that end in a good check.
     pub fn random_frame(&mut self, octets: usize) -> Vec<u8> {
+        self.frame(octets, self.link.modulator.composes_for_sweeps())
+    }
+
+    /// The same bytes; if `is_message`, in the form that the link's own software reads.
+    pub fn frame(&mut self, octets: usize, is_message: bool) -> Vec<u8> {
         let mut bytes = vec![0; octets];
         self.random.fill(&mut bytes[..]);
-        self.link.modulator.compose(&mut bytes);
+        if is_message {
+            self.link.modulator.compose(&mut bytes);
+        }
         self.link.frames.seal(&mut bytes);
         bytes
     }

@@ -1,6 +1,7 @@
 //! Runs a transmitter's RTL, and makes a continuous signal of its samples.
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use num_complex::Complex64;
 use rxgen_hdl::Simulator;
@@ -35,13 +36,15 @@ pub fn samples(transmitter: Box<dyn Transmitter>, bytes: &[u8]) -> Vec<Sample> {
 pub struct RtlModulator {
     design: Design,
     rate: f64,
+    ideal: Arc<dyn Modulator>,
 }
 
 impl RtlModulator {
     /// None unless the design is a transmitter.
     pub fn of(design: &Design) -> Option<Self> {
         let (_, (rate, _)) = design.transmitter().zip(design.pace())?;
-        Some(Self { design: design.clone(), rate })
+        let link = Design::with_defaults(design.entry.receiver()?).core().ok()?.link().ok()?;
+        Some(Self { design: design.clone(), rate, ideal: link.modulator })
     }
 }
 
@@ -49,6 +52,10 @@ impl Modulator for RtlModulator {
     fn modulate(&self, bytes: &[u8], _tolerance: f64) -> Box<dyn Transmission> {
         let transmitter = self.design.transmitter().expect("the design is a transmitter");
         Box::new(Converted::new(transmitter, self.rate, bytes))
+    }
+
+    fn compose(&self, bytes: &mut [u8]) {
+        self.ideal.compose(bytes);
     }
 }
 

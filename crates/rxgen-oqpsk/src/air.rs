@@ -6,9 +6,9 @@ use rxgen_receiver::link::{
     Air, Check, Coding, Exports, FrameFormat, Link, Modulator, Theory, Transmission, any_wrong,
 };
 
-use crate::capture;
 use crate::standard::{self, CHIP_RATE, CHIPS, SYMBOLS, chip};
 use crate::waveform::Chips;
+use crate::{capture, messages};
 
 /// The 2.4 GHz O-QPSK air interface.
 pub fn link() -> Link {
@@ -48,6 +48,10 @@ struct Ideal;
 impl Modulator for Ideal {
     fn modulate(&self, bytes: &[u8], _: f64) -> Box<dyn Transmission> {
         Box::new(Chips::of(&standard::symbols(bytes)))
+    }
+
+    fn compose(&self, bytes: &mut [u8]) {
+        messages::compose(bytes);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod air;
 mod capture;
+mod messages;
 mod method;
 mod model;
 pub mod notch;

@@ -5,9 +5,10 @@
 use anyhow::{Context, Result, anyhow, ensure};
 use rxgen_hdl::Named;
 use rxgen_hdl::prelude::{Format, Input, Output};
+use rxgen_io::Unit;
 
 use crate::scale::Scale;
-use crate::words::{nearest, quoted};
+use crate::words::{is_same_name, nearest, quoted};
 
 #[derive(Clone, Debug, Default)]
 pub struct FurtherPorts {
@@ -82,24 +83,27 @@ impl FurtherPorts {
         let (name, text) = assignment
             .split_once('=')
             .with_context(|| format!("{} is not of the form PORT=VALUE", quoted(assignment)))?;
-        let (name, names) = (name.trim(), self.controls.iter().map(|port| port.name));
-        let control =
-            names.clone().position(|known| known == name).ok_or_else(|| {
-                match nearest(name, names) {
-                    Some(nearest) => {
-                        anyhow!("unknown input {}; the nearest is `{nearest}`", quoted(name))
-                    }
-                    None => {
-                        anyhow!("unknown input {}; this core has no further inputs", quoted(name))
-                    }
-                }
-            })?;
-        let port = self.controls[control];
-        let given = match text.trim().to_lowercase().strip_prefix("0x") {
-            Some(digits) => u32::from_str_radix(digits, 16).ok().map(f64::from),
-            None => rxgen_io::parse_frequency(text).ok(),
+        let names = || self.controls.iter().map(|port| port.name);
+        let control = names().position(|known| is_same_name(name, known)).ok_or_else(|| {
+            let advice = match nearest(name, names(), &[]) {
+                Some(nearest) => format!("the nearest is `{nearest}`"),
+                None if self.controls.is_empty() => "this core has no further inputs".to_owned(),
+                None => format!("this core has {}", names().collect::<Vec<&str>>().join(", ")),
+            };
+            anyhow!("unknown input {}; {advice}", quoted(name.trim()))
+        })?;
+        let port @ Quantity { name, .. } = self.controls[control];
+        let unit = match port.scale.unit {
+            _ if text.trim().to_lowercase().starts_with("0x") => Unit::None,
+            "Hz" => Unit::Hertz,
+            "dB" => Unit::Decibels,
+            "dBFS" => Unit::Level,
+            _ => Unit::None,
         };
-        let value = given.map_or(f64::NAN, |given| port.scale.count(given));
+        let given = unit
+            .parse(text)
+            .with_context(|| format!("`{name}` must be {}, not {}", port.range(), quoted(text)))?;
+        let value = port.scale.count(given);
         let is_in_range = (1.0..=port.largest.into()).contains(&value);
         ensure!(is_in_range, "`{name}` must be {}, not {}", port.range(), quoted(text));
         Ok(Drive { control, value: value as u32 })

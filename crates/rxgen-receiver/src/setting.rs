@@ -1,9 +1,13 @@
 //! One setting: what may be chosen.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow};
+use rxgen_io::{Unit, hex_digits};
 use serde_json::{Value, json};
 
-use crate::words::quoted;
+use crate::words::{is_same_name, quoted};
+
+const YES: [&str; 4] = ["true", "yes", "on", "1"];
+const NO: [&str; 4] = ["false", "no", "off", "0"];
 
 /// One thing that a user may choose.
 #[derive(Clone, Copy, Debug)]
@@ -159,79 +163,84 @@ impl Setting {
         schema
     }
 
+    /// What a number for this setting measures. A key's last word tells.
+    fn unit(&self) -> Unit {
+        match (self.key, self.key.rsplit('_').next().unwrap_or_default()) {
+            ("bitrate", _) => Unit::BitRate,
+            ("deviation", _) | (_, "hz" | "rate") => Unit::Hertz,
+            (_, "db") => Unit::Decibels,
+            (_, "dbfs") => Unit::Level,
+            (_, "us") => Unit::Microseconds,
+            (_, "ppm") => Unit::Ppm,
+            (_, "tolerance" | "threshold") => Unit::Share,
+            ("test_preamble" | "sync_errors", _) | (_, "bits") => Unit::Bits,
+            ("length" | "length_plus", _) => Unit::Bytes,
+            _ => Unit::None,
+        }
+    }
+
     /// The value in its one stored form. Text and JSON values are read alike.
     pub(crate) fn check(&self, given: &Value) -> Result<Value> {
         let text = plain(given);
-        let number = rxgen_io::parse_frequency(&text).ok();
-        let value: Option<Value> = match self.kind {
-            Kind::FlagOr { word } if text.trim() == word => Some(word.into()),
+        let (key, range, shown) = (self.key, self.range(), quoted(&text));
+        match self.read(given, text.trim()) {
+            Ok(value) => value.with_context(|| format!("`{key}` must be {range}, not {shown}")),
+            Err(why) => Err(anyhow!("`{key}` is {shown}: {why}. It must be {range}")),
+        }
+    }
+
+    /// None for a value that is out of range; an error for one that cannot be read.
+    fn read(&self, given: &Value, text: &str) -> Result<Option<Value>> {
+        let is = |word: &&str| is_same_name(text, word);
+        let number = || self.unit().parse(text);
+        let whole = |min: f64, max: f64| {
+            number().map(|x| (x.fract() == 0.0 && (min..=max).contains(&x)).then_some(x as i64))
+        };
+        Ok(match self.kind {
+            Kind::FlagOr { word } if is(&word) => Some(word.into()),
             Kind::Flag { .. } | Kind::FlagOr { .. } => {
-                text.trim().parse::<bool>().ok().map(Into::into)
+                YES.iter().chain(&NO).any(is).then(|| YES.iter().any(is).into())
             }
             Kind::Word { choices, .. } => {
-                choices.contains(&text.trim()).then(|| text.trim().into())
+                let bare = |word: &str| word.replace(['-', '_', ' '], "").to_ascii_lowercase();
+                choices.iter().find(|choice| bare(choice) == bare(text)).map(|&word| word.into())
             }
             Kind::Count { choices, .. } => {
-                choices.iter().find(|&&choice| number == Some(choice as f64)).map(|&n| n.into())
+                let number = number()?;
+                choices.iter().find(|&&choice| number == choice as f64).map(|&n| n.into())
             }
-            Kind::Whole { min, max, .. } => number
-                .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
-                .map(|x| (x as usize).into()),
+            Kind::Whole { min, max, .. } => whole(min as f64, max as f64)?.map(Into::into),
             Kind::Automatic { .. }
             | Kind::Optional { .. }
             | Kind::Integer { default: None, .. }
-                if self.default_value() == text.trim() =>
+                if self.default_value().as_str().as_ref().is_some_and(is) =>
             {
                 Some(self.default_value())
             }
-            Kind::Integer { min, max, .. } => number
-                .filter(|x| x.fract() == 0.0 && (min as f64..=max as f64).contains(x))
-                .map(|x| (x as i64).into()),
-            Kind::Text { forms, stored, .. } => match stored(&text.trim().to_ascii_lowercase()) {
-                Ok(text) => Some(text.into()),
-                Err(why) => bail!("`{}` is {}: {why}. It must be {forms}", self.key, quoted(&text)),
-            },
+            Kind::Integer { min, max, .. } => whole(min as f64, max as f64)?.map(Into::into),
+            Kind::Text { stored, .. } => Some(stored(&text.to_ascii_lowercase())?.into()),
             Kind::Numbers { reach, most } => {
-                ensure!(
-                    !has_decimal_comma(&text),
-                    "`{}` is {}, in which a comma could be a decimal point; write a point, or give each number its unit",
-                    self.key,
-                    quoted(&text)
-                );
-                let each =
-                    |text: &str| rxgen_io::parse_frequency(text).ok().filter(|x| x.abs() <= reach);
+                let all: Vec<f64> = match given.as_array() {
+                    Some(items) => {
+                        items.iter().map(|item| self.unit().parse(&plain(item))).collect()
+                    }
+                    None => self.unit().parse_list(text),
+                }?;
+                let fits = (1..=most).contains(&all.len()) && all.iter().all(|x| x.abs() <= reach);
                 // Adding 0 turns -0 into 0.
-                let all: Option<Vec<f64>> =
-                    text.split(',').map(|text| Some(each(text)? + 0.0)).collect();
-                all.filter(|all| all.len() <= most)
-                    .map(|all| if all.len() == 1 { all[0].into() } else { all.into() })
+                let all: Vec<f64> = all.iter().map(|x| x + 0.0).collect();
+                fits.then(|| if all.len() == 1 { all[0].into() } else { all.into() })
             }
             Kind::Number { min, max, .. }
             | Kind::Automatic { min, max }
             | Kind::Optional { min, max } => {
-                number.filter(|x| (min..=max).contains(x)).map(Into::into)
+                Some(number()?).filter(|x| (min..=max).contains(x)).map(Into::into)
             }
             Kind::Hex { .. } => {
-                let lower = text.trim().to_ascii_lowercase();
-                let digits = lower.strip_prefix("0x").unwrap_or(&lower);
-                let is_hex = digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-                (is_hex && (2..=16).contains(&digits.len())).then(|| digits.into())
+                Some(hex_digits(text)?).filter(|all| (2..=16).contains(&all.len())).map(Into::into)
             }
-        };
-        value.with_context(|| {
-            format!("`{}` must be {}, not {}", self.key, self.range(), quoted(&text))
         })
     }
-}
-
-/// As in `12,5k`: a small whole number other than 0, and then digits with a prefix.
-fn has_decimal_comma(list: &str) -> bool {
-    let items: Vec<&str> = list.split(',').collect();
-    items.windows(2).any(|pair| {
-        pair[0].trim().parse::<i16>().is_ok_and(|whole| (1..1000).contains(&whole.unsigned_abs()))
-            && pair[1].starts_with(|first: char| first.is_ascii_digit())
-            && pair[1].contains(['k', 'K', 'M'])
-    })
 }
 
 /// A value as `--set` takes it.

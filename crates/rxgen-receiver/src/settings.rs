@@ -7,7 +7,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::setting::{Kind, Setting, plain};
-use crate::words::{nearest, quoted};
+use crate::synonyms::unknown_setting;
+use crate::words::{is_same_name, quoted};
 
 /// Of the manifest, and of every other file that holds settings.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -75,19 +76,18 @@ impl Settings {
             let settings = object.get("settings").and_then(Value::as_object);
             object = settings.context("a file with a format_version needs a `settings` object")?;
         }
-        let mut pairs = object.iter().filter(|(key, _)| *key != "$schema");
-        pairs.try_for_each(|(key, value)| self.choose(key, value))
+        let earlier = self.chosen.len();
+        for (key, value) in object.iter().filter(|(key, _)| *key != "$schema") {
+            let own = self.setting(key)?.key;
+            ensure!(!self.chosen[earlier..].contains(&own), "`{own}` is given in two spellings");
+            self.choose(key, value)?;
+        }
+        Ok(())
     }
 
     pub fn setting(&self, key: &str) -> Result<Setting> {
-        self.allowed.iter().find(|setting| setting.key == key).copied().ok_or_else(
-            || match nearest(key, self.allowed.iter().map(|setting| setting.key)) {
-                Some(nearest) => {
-                    anyhow!("unknown setting {}; the nearest is `{nearest}`", quoted(key))
-                }
-                None => anyhow!("unknown setting {}; there are none to choose", quoted(key)),
-            },
-        )
+        let found = self.allowed.iter().find(|setting| is_same_name(key, setting.key)).copied();
+        found.ok_or_else(|| anyhow!(unknown_setting(key, self.allowed.iter().map(|each| each.key))))
     }
 
     fn choose(&mut self, key: &str, value: &Value) -> Result<()> {
@@ -101,9 +101,9 @@ impl Settings {
         let setting = self.setting(key)?;
         let takes_list = matches!(setting.kind, Kind::Numbers { .. });
         if value.is_array() && !takes_list || value.is_object() {
-            bail!("`{key}` must be {}, not a list or an object", setting.range());
+            bail!("`{}` must be {}, not a list or an object", setting.key, setting.range());
         }
-        self.values.insert(key.to_owned(), setting.check(value)?);
+        self.values.insert(setting.key.to_owned(), setting.check(value)?);
         Ok(setting.key)
     }
 

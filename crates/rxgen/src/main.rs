@@ -1,6 +1,7 @@
 //! The `rxgen` command.
 
 mod abilities;
+mod command_line;
 mod commands;
 mod console;
 mod options;
@@ -47,7 +48,10 @@ enum Command {
     /// Load a bitstream into a board, with openFPGALoader
     Flash(flash::Arguments),
     /// Print the completion script for a shell
-    Completions { shell: Shell },
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: Shell,
+    },
 }
 
 fn run(command: Option<Command>) -> Result<()> {
@@ -89,13 +93,17 @@ fn completions(shell: Shell) -> Result<()> {
     print(String::from_utf8_lossy(&script).trim_end())
 }
 
+fn typed() -> Arguments {
+    Arguments::parse_from(std::env::args_os().take(1).chain(command_line::words()))
+}
+
 fn main() -> ExitCode {
     // Without the handler an interrupt leaves a hidden draft, and still no damaged output.
     let _ = ctrlc::set_handler(|| {
         rxgen_io::discard_unfinished();
         std::process::exit(130);
     });
-    match if extcap::is_called() { extcap::run() } else { run(Arguments::parse().command) } {
+    match if extcap::is_called() { extcap::run() } else { run(typed().command) } {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<ClosedPipe>() => ExitCode::SUCCESS,
         Err(error) => {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use rxgen_io::Unit;
 use rxgen_receiver::{Design, Entry, Settings};
 use serde::Deserialize;
 
@@ -100,9 +101,19 @@ impl SettingOptions {
     }
 }
 
-pub fn number_in(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
-    let value = text.trim().parse::<f64>().ok().filter(|value| range.contains(value));
-    value.with_context(|| format!("expected a number from {} to {}", range.start(), range.end()))
+pub fn number_in(text: &str, unit: Unit, range: RangeInclusive<f64>) -> Result<f64> {
+    within(unit.parse(text)?, &range)
+}
+
+pub fn within(value: f64, range: &RangeInclusive<f64>) -> Result<f64> {
+    ensure!(range.contains(&value), "expected a number from {} to {}", range.start(), range.end());
+    Ok(value)
+}
+
+pub fn count_in(text: &str, unit: Unit, range: RangeInclusive<u64>) -> Result<u64> {
+    let value = number_in(text, unit, *range.start() as f64..=*range.end() as f64)?;
+    ensure!(value.fract() == 0.0, "expected a whole number");
+    Ok(value as u64)
 }
 
 pub const EBN0_DB: RangeInclusive<f64> = -30.0..=120.0;

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result};
-use clap::{Args, value_parser};
-use rxgen_io::hertz;
+use clap::Args;
+use rxgen_io::{Unit, hertz};
 use rxgen_lab::channel::{Channel, Offsets};
 use rxgen_lab::interference::{Beside, Interference};
 use rxgen_lab::scene::sends_bursts;
@@ -14,7 +14,7 @@ use rxgen_receiver::link::FrameFormat;
 
 use crate::abilities::{example_for_fading, is_made_for_fading};
 use crate::console::usage;
-use crate::options::number_in;
+use crate::options::{count_in, number_in};
 
 /// Frames in one transmission, whose symbols are all held in memory.
 const LONGEST_BURST: u64 = 2000;
@@ -31,10 +31,10 @@ pub struct SceneOptions {
     #[arg(long, value_name = "HZ", value_parser = rxgen_io::parse_frequency, allow_hyphen_values = true)]
     offset: Option<f64>,
     /// How fast the carrier rises during each frame
-    #[arg(long, value_name = "HZ/S", default_value = "0", value_parser = |text: &str| number_in(text, -1e12..=1e12), allow_hyphen_values = true)]
+    #[arg(long, value_name = "HZ/S", default_value = "0", value_parser = |text: &str| number_in(text, Unit::HertzPerSecond, -1e12..=1e12), allow_hyphen_values = true)]
     ramp: f64,
     /// Rayleigh fading with this largest Doppler shift, drawn anew for each frame and antenna
-    #[arg(long, value_name = "HZ", value_parser = |text: &str| number_in(text, 0.0..=1000.0))]
+    #[arg(long, value_name = "HZ", value_parser = |text: &str| number_in(text, Unit::Hertz, 0.0..=1000.0))]
     doppler: Option<f64>,
     /// Add a neighbour that sends like the signal, without a pause, HZ from it and DB stronger
     #[arg(long, value_name = "HZ:DB", value_parser = parse_beside, allow_hyphen_values = true)]
@@ -46,21 +46,21 @@ pub struct SceneOptions {
     #[arg(long, value_name = "HZ:DB", value_parser = parse_beside, allow_hyphen_values = true)]
     tone: Option<Beside>,
     /// Add DC, this much stronger than the signal
-    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, STRONGER_DB), allow_hyphen_values = true)]
+    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, Unit::Decibels, STRONGER_DB), allow_hyphen_values = true)]
     dc: Option<f64>,
-    /// The length of each random frame, check included [default: what is usual for the core]
-    #[arg(long, value_name = "N")]
+    /// The length of each frame, check included [default: what is usual for the core]
+    #[arg(long, value_name = "N", value_parser = |text: &str| parse_length(text, Unit::Bytes))]
     octets: Option<usize>,
     /// The same length in bits, as suits a stream without framing
-    #[arg(long, value_name = "N", conflicts_with = "octets")]
+    #[arg(long, value_name = "N", conflicts_with = "octets", value_parser = |text: &str| parse_length(text, Unit::Bits))]
     bits: Option<usize>,
     /// The number of frames; without framing, of transmissions [default: for signal 10, or 1 without
     /// framing; for each point of a sweep 1000, or 4]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MOST_FRAMES))]
+    #[arg(long, value_name = "N", value_parser = |text: &str| count_in(text, Unit::None, 1..=MOST_FRAMES))]
     pub frames: Option<u64>,
     /// Send this many frames back to back in each transmission, as CCSDS and AX100 do; in a sweep, at
     /// most 100
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=LONGEST_BURST))]
+    #[arg(long, value_name = "N", value_parser = |text: &str| count_in(text, Unit::None, 1..=LONGEST_BURST))]
     burst: Option<u64>,
     /// The same seed gives the same signal, on any number of threads
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -131,10 +131,18 @@ impl SceneOptions {
     }
 }
 
+/// Each core has its own limits, which are checked later.
+fn parse_length(text: &str, unit: Unit) -> Result<usize> {
+    count_in(text, unit, 0..=u32::MAX.into()).map(|count| count as usize)
+}
+
 fn parse_beside(text: &str) -> Result<Beside> {
     let (hz, db) =
         text.split_once(':').context("expected a distance and a level, such as 25k:40")?;
-    Ok(Beside { hz: rxgen_io::parse_frequency(hz)?, db: number_in(db, STRONGER_DB)? })
+    Ok(Beside {
+        hz: rxgen_io::parse_frequency(hz)?,
+        db: number_in(db, Unit::Decibels, STRONGER_DB)?,
+    })
 }
 
 pub fn check_octets(format: &FrameFormat, octets: usize) -> Result<()> {

@@ -3,6 +3,7 @@
 mod air;
 mod export;
 mod frames;
+mod messages;
 mod modulator;
 mod theory;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub use self::air::Air;
 pub use self::export::{CaptureFormat, Exports, Measure, NativeText};
 pub use self::frames::{Check, Coding, FrameFormat, Sealer};
+pub use self::messages::compose;
 pub use self::modulator::{Burst, Modulator, Transmission};
 pub use self::theory::{Theory, any_wrong};
 

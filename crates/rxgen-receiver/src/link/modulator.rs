@@ -10,6 +10,11 @@ pub trait Modulator: Send + Sync {
     /// Turns random bytes into a message that the standard's own software reads, before it is sealed.
     fn compose(&self, _bytes: &mut [u8]) {}
 
+    /// Error rates are measured with such messages too, and not with random bytes.
+    fn composes_for_sweeps(&self) -> bool {
+        false
+    }
+
     /// Frames back to back in one transmission. None if the link does not send them so.
     fn modulate_burst(&self, _frames: &[Vec<u8>]) -> Option<Burst> {
         None

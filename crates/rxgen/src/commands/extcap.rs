@@ -195,7 +195,9 @@ fn capture(arguments: &Arguments, interface: &Interface) -> Result<()> {
     let tuning = Tuning {
         offset_hz: given("offset", &arguments.offset, parse_frequency)?.unwrap_or(0.0),
         swap_iq: arguments.swap_iq,
-        gain_db: given("gain", &arguments.gain, |text| number_in(text, -200.0..=200.0))?,
+        gain_db: given("gain", &arguments.gain, |text| {
+            number_in(text, rxgen_io::Unit::Decibels, -200.0..=200.0)
+        })?,
     };
     let kind = given("engine", &arguments.engine, str::parse)?.unwrap_or(EngineKind::Model);
 

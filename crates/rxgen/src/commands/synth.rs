@@ -37,7 +37,7 @@ pub struct Arguments {
     #[arg(long)]
     active_low: bool,
     /// Take the samples from this radio's I/Q stream, in place of the serial port
-    #[arg(long, value_parser = ["at86rf215"])]
+    #[arg(long, value_parser = ["at86rf215"], ignore_case = true)]
     radio: Option<String>,
     /// Set the radio up, and tune it here. A core at another rate than the radio's gets a front end
     #[arg(long, value_name = "HZ", value_parser = parse_rate, requires = "radio", allow_hyphen_values = true)]

@@ -36,7 +36,7 @@ pub struct Arguments {
     #[arg(long)]
     pub(super) swap_iq: bool,
     /// A fixed gain [default: what fits a file's peak to full scale; 0 for a pipe, or with `input_rate`]
-    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, -200.0..=200.0), allow_hyphen_values = true)]
+    #[arg(long, value_name = "DB", value_parser = |text: &str| number_in(text, rxgen_io::Unit::Decibels, -200.0..=200.0), allow_hyphen_values = true)]
     pub(super) gain: Option<f64>,
     /// For a core with a slot strobe: the samples where slots start, as A,B,C or FIRST+PERIOD
     #[arg(long, value_name = "SAMPLES", value_parser = str::parse::<Strobes>)]

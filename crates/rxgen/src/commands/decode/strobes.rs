@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use anyhow::{Error, Result, ensure};
+use rxgen_io::Unit;
 
 use crate::options::number_in;
 
@@ -17,11 +18,11 @@ impl FromStr for Strobes {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let sample = |text: &str| number_in(text, 0.0..=1e15);
+        let sample = |text: &str| number_in(text, Unit::Samples, 0.0..=1e15);
         if let Some((first, period)) = text.split_once('+') {
             return Ok(Self::Periodic {
                 first: sample(first)?,
-                period: number_in(period, 1.0..=1e15)?,
+                period: number_in(period, Unit::Samples, 1.0..=1e15)?,
             });
         }
         let samples: Vec<f64> = text.split(',').map(sample).collect::<Result<_>>()?;

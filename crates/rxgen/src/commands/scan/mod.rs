@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use num_complex::Complex64;
-use rxgen_io::{Format, Opening, Output, Recording};
+use rxgen_io::{Format, Opening, Output, Recording, Unit};
 use rxgen_scan::{Scanner, Waterfall};
 
 use self::listing::Listing;
@@ -51,7 +51,7 @@ pub struct Arguments {
 }
 
 fn parse_seconds(text: &str) -> Result<f64> {
-    number_in(text, 0.0..=LONGEST_SECONDS)
+    number_in(text, Unit::Seconds, 0.0..=LONGEST_SECONDS)
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {

@@ -21,7 +21,8 @@ pub fn run(arguments: &Arguments, core: &dyn Core, link: &Link, count: u64) -> R
     let mut scene = Scene::new(&link.with_octets(octets), channel, arguments.scene.seed, 0);
     let burst = channel.burst.unwrap_or(1);
     for done in (0..count).step_by(burst as usize) {
-        let frame = |_| fixed_frame.clone().unwrap_or_else(|| scene.random_frame(octets));
+        let frame =
+            |_| fixed_frame.clone().unwrap_or_else(|| scene.frame(octets, !arguments.random));
         let frames = (0..burst.min(count - done)).map(frame).collect();
         let sent = scene.send_burst(arguments.gap, frames, &mut recorder);
         recorder.check()?;
@@ -43,8 +44,8 @@ impl Arguments {
 
     fn fixed_frame(&self, format: &FrameFormat) -> Result<Option<Vec<u8>>> {
         let Some(text) = &self.payload else { return Ok(None) };
-        let mut bytes =
-            hex::decode(text).context("--payload must be whole bytes in hex").map_err(usage)?;
+        let bytes = rxgen_io::hex_digits(text).and_then(|digits| Ok(hex::decode(digits)?));
+        let mut bytes = bytes.context("--payload must be whole bytes in hex").map_err(usage)?;
         bytes.resize(bytes.len() + format.check_octets(), 0);
         check_octets(format, bytes.len())?;
         format.seal(&mut bytes);

@@ -21,6 +21,9 @@ pub fn run(
     if arguments.payload.is_some() || arguments.gap.is_some() {
         return Err(usage("--payload and --gap are for cores that receive frames"));
     }
+    if arguments.random {
+        return Err(usage("--random is for cores that receive frames"));
+    }
     let band = estimator.host.band();
     let Band { rate: own_rate, half_width_hz } = band
         .unwrap_or(Band { rate: arguments.rate.unwrap_or(core.sample_rate()), half_width_hz: 0.0 });

@@ -9,6 +9,7 @@ mod report;
 
 use anyhow::{Result, bail, ensure};
 use clap::Args;
+use rxgen_io::Unit;
 use rxgen_lab::channel::Channel;
 use rxgen_lab::engine::EngineKind;
 use rxgen_lab::scene::samples_for_a_frame;
@@ -19,7 +20,7 @@ use self::destinations::{Destinations, Report};
 use self::plan::{Plan, Shard};
 use self::report::report;
 use crate::console::{rounded, usage};
-use crate::options::{self, SettingOptions, number_in};
+use crate::options::{self, SettingOptions, number_in, within};
 use crate::scene_options::SceneOptions;
 
 const MOST_POINTS: usize = 1000;
@@ -31,10 +32,10 @@ pub struct Arguments {
     /// A core; see `rxgen list`
     core: String,
     /// One value, a list A,B,C or a range FROM:TO:STEP [default: a range that suits the core]
-    #[arg(long, visible_aliases = ["cnr", "snr"], value_name = "DB", value_parser = |text: &str| Values::parse(text, options::EBN0_DB), allow_hyphen_values = true)]
+    #[arg(long, visible_aliases = ["cnr", "snr"], value_name = "DB", value_parser = |text: &str| Values::parse(text, Unit::Decibels, options::EBN0_DB), allow_hyphen_values = true)]
     ebn0: Option<Values>,
     /// The error of carrier and symbol clock; a list or range sweeps it [default: the standard's limit]
-    #[arg(long, value_parser = |text: &str| Values::parse(text, options::PPM), allow_hyphen_values = true)]
+    #[arg(long, value_parser = |text: &str| Values::parse(text, Unit::Ppm, options::PPM), allow_hyphen_values = true)]
     ppm: Option<Values>,
     /// Any of model, rtl and verilog [default: verilog,model; rtl,model without Verilator]
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = str::parse::<EngineKind>)]
@@ -55,13 +56,16 @@ pub struct Arguments {
 struct Values(Vec<f64>);
 
 impl Values {
-    fn parse(text: &str, allowed: std::ops::RangeInclusive<f64>) -> Result<Self> {
-        let number = |text: &str| number_in(text, allowed.clone());
+    fn parse(text: &str, unit: Unit, allowed: std::ops::RangeInclusive<f64>) -> Result<Self> {
+        let number = |text: &str| number_in(text, unit, allowed.clone());
         let mut values: Vec<f64> = match text.split(':').collect::<Vec<&str>>()[..] {
-            [list] => list.split(',').map(number).collect::<Result<_>>()?,
+            [list] => {
+                let values = unit.parse_list(list)?.into_iter();
+                values.map(|value| within(value, &allowed)).collect::<Result<_>>()?
+            }
             [from, to, step] => {
                 let (from, to, step) =
-                    (number(from)?, number(to)?, number_in(step, 0.001..=1000.0)?);
+                    (number(from)?, number(to)?, number_in(step, unit, 0.001..=1000.0)?);
                 ensure!(from <= to, "the range must rise");
                 let steps = (((to - from) / step + 1e-9) as usize).min(MOST_POINTS);
                 (0..=steps).map(|n| rounded(from + n as f64 * step, 6)).collect()

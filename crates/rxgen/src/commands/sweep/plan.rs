@@ -57,8 +57,9 @@ impl FromStr for Shard {
 
     /// 0 stands for the last, so that schedulers may count from either.
     fn from_str(text: &str) -> Result<Self> {
-        let parse =
-            |(number, count): (&str, &str)| Some((number.parse().ok()?, count.parse().ok()?));
+        let parse = |(number, count): (&str, &str)| {
+            Some((number.trim().parse().ok()?, count.trim().parse().ok()?))
+        };
         let shard = text.split_once('/').and_then(parse);
         let shard = shard.map(|(number, count)| Self {
             number: if number == 0 { count } else { number },
