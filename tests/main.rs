@@ -9,6 +9,7 @@ mod decode;
 mod docs;
 mod emit;
 mod estimator;
+mod files;
 mod flash;
 mod front_end;
 mod fsk;

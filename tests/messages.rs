@@ -98,7 +98,7 @@ mod with_tools {
                 };
                 file.write(Duration::ZERO, &(format.packet)(&frame, Duration::ZERO, None)).unwrap();
             }
-            file.finish().commit().unwrap();
+            file.output.commit().unwrap();
             let faults = "_ws.malformed || _ws.expert.severity >= error";
             let run = Run::of(Command::new("tshark").args(["-Y", faults, "-r"]).arg(path));
             assert_eq!(run.succeeded().stdout, "", "{name} {settings:?}");

@@ -1,27 +1,26 @@
 //! Interruptions, full disks, oversized inputs and runs at the same time.
 
 use std::fs;
-use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
+use crate::files::wait_until;
 use crate::support::{Run, Workspace};
 
 #[test]
 fn an_interrupt_keeps_the_old_file_and_leaves_no_draft() {
     let workspace = Workspace::new();
     fs::write(workspace.path("a.pcap"), "old").unwrap();
-    let mut command = workspace
-        .command("decode oqpsk - --format cs8 --rate 4M --engine model --pcap a.pcap --plot a.svg");
-    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-    let mut input = child.stdin.take().unwrap();
-    // More than a pipe holds, so the run is under way.
-    input.write_all(&vec![0; 1 << 20]).unwrap();
+    // Minutes of samples, which take no room on the disk.
+    fs::File::create(workspace.path("a.cs8")).unwrap().set_len(1 << 33).unwrap();
+    let mut child = workspace
+        .command("decode oqpsk a.cs8 --rate 4M --engine model --pcap a.pcap --plot a.svg")
+        .spawn()
+        .unwrap();
+    let files = || fs::read_dir(workspace.path("")).unwrap().count();
+    wait_until("both drafts exist", || files() == 4);
     Run::of(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())])).succeeded();
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert!(
-        workspace.read("a.pcap") == b"old"
-            && fs::read_dir(workspace.path("")).unwrap().count() == 1
-    );
+    assert!(workspace.read("a.pcap") == b"old" && files() == 2);
 }
 
 #[test]

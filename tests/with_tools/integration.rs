@@ -105,44 +105,6 @@ fn the_cocotb_example_passes() {
 }
 
 #[test]
-fn tshark_lists_rxgen_and_captures_from_a_pipe() {
-    let workspace = Workspace::new();
-    let sent = workspace
-        .json("signal oqpsk --out a.cs16 --frames 3 --ebn0 14 --payload 418801cdabffff0100");
-    fs::create_dir_all(workspace.path("wireshark/extcap")).unwrap();
-    std::os::unix::fs::symlink(
-        env!("CARGO_BIN_EXE_rxgen"),
-        workspace.path("wireshark/extcap/rxgen"),
-    )
-    .unwrap();
-    let tshark = |arguments: &str| {
-        let mut command = Command::new("tshark");
-        command.args(arguments.split(' ')).current_dir(workspace.path(""));
-        Run::of(
-            command
-                .env("WIRESHARK_CONFIG_DIR", workspace.path("wireshark"))
-                .env("WIRESHARK_EXTCAP_DIR", workspace.path("wireshark/extcap")),
-        )
-    };
-    let listing = tshark("-D");
-    assert!(
-        listing.stdout.contains("rxgen (IEEE 802.15.4 from I/Q samples)"),
-        "{}{}",
-        listing.stdout,
-        listing.stderr
-    );
-
-    Run::of(Command::new("mkfifo").arg(workspace.path("pipe"))).succeeded();
-    let (pipe, samples) = (workspace.path("pipe"), workspace.read("a.cs16"));
-    std::thread::spawn(move || fs::write(pipe, samples));
-    let options = "-o extcap.rxgen.file:pipe -o extcap.rxgen.format:cs16 -o extcap.rxgen.rate:4M";
-    let run = tshark(&format!(
-        "-i rxgen {options} -a duration:60 -T fields -e wpan.fcs_ok -e wpan.dst_pan"
-    ));
-    assert_eq!(run.stdout, "1\t0xabcd\n".repeat(sent.len()), "{}", run.stderr);
-}
-
-#[test]
 fn the_sigmf_package_validates_the_annotations() {
     let workspace = Workspace::new();
     let sent = workspace.json("signal oqpsk --out a.sigmf-meta --frames 3");

@@ -6,11 +6,12 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::{Value, json};
 
-use crate::format::extension;
 use crate::output::Output;
 use crate::recording::Recording;
-use crate::sigmf::{METADATA_LIMIT_MIB, pair};
-use crate::text::read_text;
+use crate::sigmf::pair;
+use crate::storage::Span;
+
+const ENDING: &[u8] = b"\n]\n}\n";
 
 /// It writes as it goes, so its memory does not grow with the recording.
 pub struct Annotations {
@@ -19,6 +20,8 @@ pub struct Annotations {
     earlier: Vec<Value>,
     written: usize,
     last_start: u64,
+    /// `core:offset`: the index that the metadata gives to the first sample.
+    first_index: u64,
 }
 
 fn start(annotation: &Value) -> u64 {
@@ -30,17 +33,15 @@ impl Annotations {
     /// the same folder, and is marked as metadata only if not.
     pub fn create(path: &Path, recording: &Recording) -> Result<Self> {
         let output = Output::create(path)?;
-        let own = recording.files.first().filter(|path| extension(path) == "sigmf-meta");
-        let own: Value = own.map_or(Ok(Value::Null), |path| {
-            anyhow::Ok(serde_json::from_str(&read_text(path, METADATA_LIMIT_MIB)?)?)
-        })?;
+        let own: Value = serde_json::from_str(recording.metadata.as_deref().unwrap_or("null"))?;
+        let first_index = own["global"]["core:offset"].as_u64().unwrap_or(0);
         let mut global = own["global"].as_object().cloned().unwrap_or_default();
         let mut captures = own["captures"].as_array().cloned().unwrap_or_default();
         captures.retain(Value::is_object);
         if captures.is_empty() {
-            captures.push(json!({"core:sample_start": 0}));
+            captures.push(json!({"core:sample_start": first_index}));
         }
-        if let Some(hz) = recording.centre_hz {
+        if let Some(hz) = recording.centre_hz.filter(|_| !recording.is_retuned()) {
             captures[0]["core:frequency"] = hz.into();
         }
         let datatype =
@@ -54,8 +55,8 @@ impl Annotations {
 
         let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
         let usual = &pair(path)[1];
-        match recording.place().filter(|(data, ..)| folder(data) == folder(path)) {
-            Some((data, header, trailer)) => {
+        match (recording.place)().filter(|span| folder(&span.path) == folder(path)) {
+            Some(Span { path: data, before: header, after: trailer }) => {
                 if data.file_name() != usual.file_name() {
                     ensure!(
                         !usual.exists(),
@@ -79,7 +80,7 @@ impl Annotations {
         let mut earlier = own["annotations"].as_array().cloned().unwrap_or_default();
         earlier.sort_by_key(start);
         earlier.reverse();
-        let mut annotations = Self { output, earlier, written: 0, last_start: 0 };
+        let mut annotations = Self { output, earlier, written: 0, last_start: 0, first_index };
         let (global, captures) = (Value::from(global), Value::from(captures));
         write!(
             annotations.output,
@@ -88,9 +89,10 @@ impl Annotations {
         Ok(annotations)
     }
 
-    /// SigMF wants them in order, so one that starts before the last is moved up to it.
+    /// `sample` counts from the first in the file. SigMF wants them in order,
+    /// so one that starts before the last is moved up to it.
     pub fn add(&mut self, sample: u64, count: u64, label: &str, comment: &str) -> Result<()> {
-        self.last_start = self.last_start.max(sample);
+        self.last_start = self.last_start.max(sample.saturating_add(self.first_index));
         self.write_earlier(self.last_start)?;
         self.write(&json!({
             "core:sample_start": self.last_start,
@@ -101,9 +103,14 @@ impl Annotations {
         }))
     }
 
+    /// See [`Output::publish`].
+    pub fn publish(&mut self) -> Result<()> {
+        self.output.publish_with(ENDING)
+    }
+
     pub fn finish(mut self) -> Result<Output> {
         self.write_earlier(u64::MAX)?;
-        writeln!(self.output, "\n]\n}}")?;
+        self.output.write_all(ENDING)?;
         Ok(self.output)
     }
 

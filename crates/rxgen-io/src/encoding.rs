@@ -16,28 +16,30 @@ pub struct Encoding {
     number: Number,
     bytes: usize,
     big_endian: bool,
+    /// Top bits of an integer that lie beyond its full scale.
+    spare_bits: usize,
     /// There is one value for each sample, which is read as both I and Q.
     pub(crate) is_mono: bool,
 }
 
 impl Encoding {
-    pub const CF32: Self =
-        Self { number: Number::Float, bytes: 4, big_endian: false, is_mono: false };
-    pub const CS16: Self =
-        Self { number: Number::Signed, bytes: 2, big_endian: false, is_mono: false };
-    pub const CS8: Self =
-        Self { number: Number::Signed, bytes: 1, big_endian: false, is_mono: false };
-    pub const CU8: Self =
-        Self { number: Number::Unsigned, bytes: 1, big_endian: false, is_mono: false };
+    pub const CF64: Self = Self::plain(Number::Float, 8);
+    pub const CF32: Self = Self::plain(Number::Float, 4);
+    pub const CS16: Self = Self::plain(Number::Signed, 2);
+    pub const CU16: Self = Self::plain(Number::Unsigned, 2);
+    pub const CS8: Self = Self::plain(Number::Signed, 1);
+    pub const CU8: Self = Self::plain(Number::Unsigned, 1);
+    /// 24 bits at the bottom of 32.
+    pub(crate) const CS24_IN_32: Self = Self { spare_bits: 8, ..Self::plain(Number::Signed, 4) };
+
+    const fn plain(number: Number, bytes: usize) -> Self {
+        Self { number, bytes, big_endian: false, spare_bits: 0, is_mono: false }
+    }
 
     pub(crate) fn new(number: Number, bits: usize, big_endian: bool) -> Option<Self> {
         let widths: &[usize] = if number == Number::Float { &[32, 64] } else { &[8, 16, 24, 32] };
-        widths.contains(&bits).then_some(Self {
-            number,
-            bytes: bits / 8,
-            big_endian,
-            is_mono: false,
-        })
+        let big_endian = big_endian && bits > 8;
+        widths.contains(&bits).then_some(Self { big_endian, ..Self::plain(number, bits / 8) })
     }
 
     pub(crate) fn sample_bytes(self) -> usize {
@@ -53,7 +55,7 @@ impl Encoding {
     }
 
     fn half_range(self) -> f64 {
-        (1_u64 << (8 * self.bytes - 1)) as f64
+        (1_u64 << (8 * self.bytes - self.spare_bits - 1)) as f64
     }
 
     /// An RTL-SDR's zero lies between two codes.

@@ -1,9 +1,9 @@
-//! Files that appear whole or not at all, and never in place of an input.
+//! Files that are whole whenever they can be seen, and never in place of an input.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
@@ -11,19 +11,30 @@ use tempfile::TempPath;
 /// Every draft made so far. Those that were finished no longer exist under these names.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-/// Removes the drafts of all unfinished outputs, for a program that is being interrupted.
+/// Removes the drafts of all unfinished outputs, for a program that is about to exit.
 pub fn discard_unfinished() {
-    for draft in DRAFTS.lock().iter().flat_map(|drafts| drafts.iter()) {
+    let drafts = drafts();
+    for draft in drafts.iter() {
         let _ = fs::remove_file(draft);
     }
+    // The lock is kept, so that no other thread makes a draft, or misses one, before the exit.
+    std::mem::forget(drafts);
 }
 
-/// Writes to a draft beside the target, which [`Output::commit`] renames. Dropping it removes the
-/// draft. A device or a named pipe is written directly.
+fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Writes to a draft beside the target, which [`Output::commit`] or [`Output::publish`] renames.
+/// Dropping it removes the draft. A device or a named pipe is written directly.
 pub struct Output {
     writer: BufWriter<File>,
     draft: Option<TempPath>,
     target: PathBuf,
+    /// It is a plain file, and no device or pipe.
+    is_file: bool,
+    /// The length that was last published, without its ending.
+    published: u64,
 }
 
 impl Output {
@@ -35,20 +46,31 @@ impl Output {
         ensure!(!path.is_dir(), "it is a folder");
         if path.exists() && !path.is_file() {
             let writer = BufWriter::new(File::options().write(true).open(path)?);
-            return Ok(Self { writer, draft: None, target: path.to_owned() });
+            return Ok(Self {
+                writer,
+                draft: None,
+                target: path.to_owned(),
+                is_file: false,
+                published: 0,
+            });
         }
         let target = resolved(path)?;
         let folder = target.parent().context("it names no file")?;
         let create = |path: &Path| File::create_new(path);
+        let mut drafts = drafts();
         let (file, draft) =
             tempfile::Builder::new().prefix(".rxgen-").make_in(folder, create)?.into_parts();
         if let Ok(old) = target.metadata() {
             file.set_permissions(old.permissions())?;
         }
-        if let Ok(mut drafts) = DRAFTS.lock() {
-            drafts.push(draft.to_path_buf());
-        }
-        Ok(Self { writer: BufWriter::new(file), draft: Some(draft), target })
+        drafts.push(draft.to_path_buf());
+        Ok(Self {
+            writer: BufWriter::new(file),
+            draft: Some(draft),
+            target,
+            is_file: true,
+            published: 0,
+        })
     }
 
     /// For an option that names a file.
@@ -66,7 +88,7 @@ impl Output {
 
     /// A reader at a pipe gets every write at once.
     pub fn live(self) -> Result<Self> {
-        let capacity = if self.draft.is_some() { self.writer.capacity() } else { 0 };
+        let capacity = if self.is_file { self.writer.capacity() } else { 0 };
         Ok(Self { writer: BufWriter::with_capacity(capacity, self.writer.into_inner()?), ..self })
     }
 
@@ -77,7 +99,40 @@ impl Output {
 
     pub fn commit(mut self) -> Result<()> {
         self.flush()?;
-        let renamed = self.draft.map_or(Ok(()), |draft| draft.persist(&self.target));
+        self.rename()
+    }
+
+    /// Puts all that is written so far in place, for a run that may be stopped at any time.
+    pub fn publish(&mut self) -> Result<()> {
+        self.publish_with(b"")
+    }
+
+    /// `ending` makes the file whole for now, and later writes replace it. If the disk is full, the
+    /// file goes back to what was last published.
+    pub(crate) fn publish_with(&mut self, ending: &[u8]) -> Result<()> {
+        if !self.is_file {
+            return Ok(self.flush()?);
+        }
+        if let Err(error) = self.end_with(ending) {
+            let emptied = BufWriter::new(self.writer.get_ref().try_clone()?);
+            let (mut file, _unwritten) = std::mem::replace(&mut self.writer, emptied).into_parts();
+            file.set_len(self.published)?;
+            file.seek(SeekFrom::Start(self.published))?;
+            self.end_with(ending)?;
+            return Err(error.into());
+        }
+        self.rename()
+    }
+
+    fn end_with(&mut self, ending: &[u8]) -> io::Result<()> {
+        self.write_all(ending)?;
+        self.published = self.seek(SeekFrom::Current(-(ending.len() as i64)))?;
+        Ok(())
+    }
+
+    fn rename(&mut self) -> Result<()> {
+        let _drafts = drafts();
+        let renamed = self.draft.take().map_or(Ok(()), |draft| draft.persist(&self.target));
         renamed.with_context(|| format!("cannot write {}", self.target.display()))
     }
 

@@ -1,14 +1,22 @@
 //! Capture files, for Wireshark.
 
+use std::io::Write;
 use std::time::Duration;
 
 use anyhow::Result;
 use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriter};
-use pcap_file::{DataLink, Endianness, PcapError, TsResolution};
+use pcap_file::{DataLink, Endianness, TsResolution};
 
 use crate::output::Output;
 
-pub struct Capture(PcapWriter<Output>);
+/// Of the header that opens a file.
+const HEADER_BYTES: usize = 24;
+
+/// A reader at a pipe gets each record in one write.
+pub struct Capture {
+    pub output: Output,
+    header: PcapHeader,
+}
 
 impl Capture {
     pub fn new(output: Output, link_type: u32) -> Result<Self> {
@@ -18,23 +26,14 @@ impl Capture {
             endianness: Endianness::Little,
             ..PcapHeader::default()
         };
-        Ok(Self(PcapWriter::with_header(output.live()?, header).map_err(cause)?))
+        let mut output = output.live()?;
+        output.write_all(&PcapWriter::with_header(Vec::new(), header)?.into_writer())?;
+        Ok(Self { output, header })
     }
 
     pub fn write(&mut self, time: Duration, packet: &[u8]) -> Result<()> {
-        self.0.write_packet(&PcapPacket::new(time, packet.len() as u32, packet)).map_err(cause)?;
-        Ok(())
-    }
-
-    pub fn finish(self) -> Output {
-        self.0.into_writer()
-    }
-}
-
-/// pcap-file words every I/O error as a failure to read.
-fn cause(error: PcapError) -> anyhow::Error {
-    match error {
-        PcapError::IoError(error) => error.into(),
-        other => other.into(),
+        let mut file = PcapWriter::with_header(Vec::new(), self.header)?;
+        file.write_packet(&PcapPacket::new(time, packet.len() as u32, packet))?;
+        Ok(self.output.write_all(&file.into_writer()[HEADER_BYTES..])?)
     }
 }

@@ -1,16 +1,21 @@
-//! SigMF recordings: a metadata file beside a data file, or both in a tar archive.
+//! SigMF recordings: a metadata file beside a data file, in a folder or in an archive.
 
-use std::fs::File;
+use std::collections::VecDeque;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
+use crate::contents::Contents;
 use crate::encoding::{Encoding, Number};
 use crate::format::extension;
-use crate::text::{decode_text, read_text};
+use crate::retuning::Tuning;
+use crate::storage::{Item, Reader, skip};
+use crate::text::decode_text;
 
-pub(crate) const METADATA_LIMIT_MIB: u64 = 64;
+const METADATA_LIMIT_MIB: u64 = 64;
+const ABSENT: &str = "there is no such file";
 
 #[derive(Deserialize)]
 struct Metadata {
@@ -31,26 +36,29 @@ struct Global {
     dataset: Option<PathBuf>,
     #[serde(rename = "core:trailing_bytes", default)]
     trailing_bytes: u64,
+    /// The index of the first sample in the file.
+    #[serde(rename = "core:offset", default)]
+    offset: u64,
 }
 
 #[derive(Deserialize)]
 struct Segment {
+    /// Some writers give it as a float.
+    #[serde(rename = "core:sample_start", default)]
+    start: Option<serde_json::Number>,
+    #[serde(rename = "sdrangel:sample_rate")]
+    sample_rate: Option<f64>,
     #[serde(rename = "core:frequency")]
     frequency: Option<f64>,
     #[serde(rename = "core:header_bytes", default)]
     header_bytes: u64,
 }
 
-/// Where the samples are, and what the metadata says about them.
-pub(crate) struct Dataset {
-    pub metadata_path: PathBuf,
-    pub data_path: PathBuf,
-    pub start: u64,
-    pub length: u64,
-    pub encoding: Encoding,
-    pub rate: Option<f64>,
-    /// None also if it changes between captures.
-    pub centre_hz: Option<f64>,
+impl Segment {
+    fn start(&self) -> u64 {
+        let start = self.start.as_ref();
+        start.and_then(|start| start.as_u64().or(Some(start.as_f64()? as u64))).unwrap_or(0)
+    }
 }
 
 /// The metadata and data files of the recording that `path` names, with or without an extension.
@@ -71,66 +79,99 @@ pub(crate) fn pair(path: &Path) -> [PathBuf; 2] {
     })
 }
 
-pub(crate) fn open(path: &Path) -> Result<Dataset> {
-    if extension(path) == "sigmf" && path.is_file() {
-        return open_archive(path).context("broken SigMF archive");
+/// `item` is either file of the pair.
+pub(crate) fn open(item: &Item) -> Result<Contents> {
+    let name = &pair(&item.name)[0];
+    let cannot_read = || format!("cannot read the SigMF metadata {}", name.display());
+    let notes =
+        item.neighbour(name).and_then(|found| found.context(ABSENT)).with_context(cannot_read)?;
+    let text = decode_text(notes.bytes.open()?, METADATA_LIMIT_MIB).with_context(cannot_read)?;
+    let Metadata { global, mut captures } = parse(&text)?;
+    let name = global.dataset_name(&notes.name)?;
+    let data = item.neighbour(&name).and_then(|found| {
+        found.map_or_else(|| item.only_neighbour("sigmf-data")?.context(ABSENT), Ok)
+    });
+    let data = data.with_context(|| format!("cannot read the SigMF data {}", name.display()))?;
+    let channels = global.channels.unwrap_or(1.0);
+    ensure!(channels == 1.0, "the SigMF recording has {channels} channels; only one is read");
+    let encoding = encoding(&global.datatype)?;
+
+    captures.sort_by_key(Segment::start);
+    // Indices count from `core:offset`, but some writers start their captures at 0 all the same.
+    let is_absolute = captures.iter().all(|capture| capture.start() >= global.offset);
+    let start = |capture: &Segment| capture.start() - if is_absolute { global.offset } else { 0 };
+    let mut rates = captures.iter().filter_map(|capture| capture.sample_rate);
+    if rates.next().is_some_and(|first| rates.any(|rate| rate != first)) {
+        let warning = "its captures have different sample rates; all are read at one";
+        item.bytes.journal.warn(warning.to_owned());
     }
-    let [metadata_path, mut data_path] = pair(path);
-    let metadata = read_text(&metadata_path, METADATA_LIMIT_MIB)
-        .with_context(|| format!("cannot read the SigMF metadata {}", metadata_path.display()))?;
-    let metadata = parse(&metadata)?;
-    if let Some(name) = &metadata.global.dataset {
+
+    let header = captures.first().map_or(0, |capture| capture.header_bytes);
+    let length = match global.trailing_bytes {
+        0 => None,
+        trailer => Some(data.bytes.length()?.saturating_sub(header).saturating_sub(trailer)),
+    };
+    let mut contents = Contents::new(encoding, data.bytes.part(header, length)?);
+    let later = captures.iter().skip(1).filter(|capture| capture.header_bytes > 0);
+    let place = |capture| start(capture).saturating_mul(encoding.sample_bytes() as u64);
+    let headers: VecDeque<(u64, u64)> =
+        later.map(|capture| (place(capture), capture.header_bytes)).collect();
+    if !headers.is_empty() {
+        contents.samples = contents.samples.through(move |source| {
+            Ok(Box::new(WithoutHeaders { source, headers: headers.clone(), given: 0 }))
+        })?;
+    }
+    let tuning =
+        |capture: &Segment| Some(Tuning { start: start(capture), centre_hz: capture.frequency? });
+    let tunings: Vec<Tuning> = captures.iter().filter_map(tuning).collect();
+    Ok(Contents {
+        rate: global.sample_rate,
+        centre_hz: tunings.first().map(|tuning| tuning.centre_hz),
+        tunings,
+        files: vec![notes.path, data.path],
+        metadata: Some(text),
+        ..contents
+    })
+}
+
+/// The name of the samples' file, for a metadata file.
+pub(crate) fn dataset_name(notes: &Item) -> Result<PathBuf> {
+    parse(&decode_text(notes.bytes.open()?, METADATA_LIMIT_MIB)?)?.global.dataset_name(&notes.name)
+}
+
+impl Global {
+    fn dataset_name(&self, metadata: &Path) -> Result<PathBuf> {
+        let Some(name) = &self.dataset else { return Ok(pair(metadata)[1].clone()) };
         ensure!(
             name.file_name() == Some(name.as_os_str()),
             "SigMF `core:dataset` must be a plain file name"
         );
-        data_path = metadata_path.with_file_name(name);
+        Ok(metadata.with_file_name(name))
     }
-    let file = data_path.metadata();
-    let file =
-        file.with_context(|| format!("cannot read the SigMF data {}", data_path.display()))?;
-    dataset(&metadata, [metadata_path, data_path], 0, file.len())
-}
-
-fn open_archive(path: &Path) -> Result<Dataset> {
-    let (mut texts, mut places) = (Vec::new(), Vec::new());
-    for entry in tar::Archive::new(File::open(path)?).entries_with_seek()? {
-        let entry = entry.ok().context("it is not a whole tar file")?;
-        match extension(&entry.path()?).as_str() {
-            "sigmf-data" => places.push((entry.raw_file_position(), entry.size())),
-            "sigmf-meta" => texts.push(decode_text(entry, METADATA_LIMIT_MIB)?),
-            _ => {}
-        }
-        ensure!(texts.len() < 2, "it holds several recordings; unpack it with tar and name one");
-    }
-    let ([text], &[(start, length)]) = (&texts[..], &places[..]) else {
-        bail!("it must hold one .sigmf-meta and one .sigmf-data file");
-    };
-    dataset(&parse(text)?, [path.to_owned(), path.to_owned()], start, length)
 }
 
 fn parse(text: &str) -> Result<Metadata> {
     serde_json::from_str(text).context("broken SigMF metadata")
 }
 
-fn dataset(metadata: &Metadata, paths: [PathBuf; 2], start: u64, length: u64) -> Result<Dataset> {
-    let (Metadata { global, captures }, [metadata_path, data_path]) = (metadata, paths);
-    let channels = global.channels.unwrap_or(1.0);
-    ensure!(channels == 1.0, "the SigMF recording has {channels} channels; only one is read");
-    let later_headers = captures.iter().skip(1).any(|capture| capture.header_bytes > 0);
-    ensure!(!later_headers, "SigMF `core:header_bytes` is read on the first capture only");
-    let header = captures.first().map_or(0, |capture| capture.header_bytes).min(length);
-    let centre_hz = captures.first().and_then(|capture| capture.frequency);
-    let steady = captures.iter().all(|capture| capture.frequency.or(centre_hz) == centre_hz);
-    Ok(Dataset {
-        metadata_path,
-        data_path,
-        start: start + header,
-        length: (length - header).saturating_sub(global.trailing_bytes),
-        encoding: encoding(&global.datatype)?,
-        rate: global.sample_rate,
-        centre_hz: centre_hz.filter(|_| steady),
-    })
+struct WithoutHeaders {
+    source: Reader,
+    /// Those to come: the bytes of samples before each, and its length.
+    headers: VecDeque<(u64, u64)>,
+    given: u64,
+}
+
+impl Read for WithoutHeaders {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        while let Some(&(_, length)) = self.headers.front().filter(|next| next.0 == self.given) {
+            skip(&mut self.source, length)?;
+            self.headers.pop_front();
+        }
+        let room = self.headers.front().map_or(u64::MAX, |next| next.0 - self.given);
+        let count = self.source.by_ref().take(room).read(bytes)?;
+        self.given += count as u64;
+        Ok(count)
+    }
 }
 
 /// `cf32_le`, `ci16_be`, `cu8` and the like.

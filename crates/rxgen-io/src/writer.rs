@@ -34,6 +34,8 @@ impl SampleWriter {
 
     pub fn create(path: &Path, format: Format, rate: f64) -> Result<Self> {
         ensure!(format != Format::HackrfPro, "that format holds no samples; use {}", Format::NAMES);
+        let is_only_read = matches!(format, Format::Npy | Format::Sdriq);
+        ensure!(!is_only_read, "that format is read, and not written; use {}", Format::NAMES);
         let paths = Self::paths(path, format);
         let mut data = Output::create(&paths[paths.len() - 1])?;
         let (mut metadata, mut header_bytes) = (None, 0);

@@ -1,5 +1,7 @@
 //! Finds and runs outside tools. Internal to rxgen: not a stable interface.
 
+mod verilator;
+
 use std::env;
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader};
@@ -81,8 +83,21 @@ impl Tool {
         self.names().0
     }
 
-    /// The program's path, or an error with the command that installs it.
+    /// It is there, though perhaps too old to be used.
+    pub fn is_installed(self) -> bool {
+        self.locate().is_ok()
+    }
+
+    /// The program's path, or an error that says how to get one that works.
     pub fn find(self) -> Result<PathBuf> {
+        let path = self.locate()?;
+        if self == Self::Verilator {
+            verilator::check_version(&path)?;
+        }
+        Ok(path)
+    }
+
+    fn locate(self) -> Result<PathBuf> {
         let (name, package) = self.names();
         ensure!(are_allowed(), "{name} is not to be used while RXGEN_NO_TOOLS is set");
         let packages = YOWASP_PACKAGES.split_whitespace().collect::<Vec<&str>>().join(" ");

@@ -1,7 +1,7 @@
 //! Which of the listed cores can do something, for the messages that refuse it to others.
 
 use rxgen_receiver::link::CaptureFormat;
-use rxgen_receiver::{Design, Kind, Link};
+use rxgen_receiver::{Design, Entry, Kind, Link};
 
 fn link(design: &Design) -> Option<Link> {
     design.core().ok()?.link().ok()
@@ -11,10 +11,11 @@ fn with_defaults() -> impl Iterator<Item = Design> {
     rxgen_cores::cores().map(Design::with_defaults)
 }
 
-/// Each core whose frames can go into a capture file.
-pub fn captures() -> impl Iterator<Item = (Design, CaptureFormat)> {
-    with_defaults()
-        .filter_map(|design| link(&design)?.exports.capture.map(|format| (design, format)))
+/// Each of these cores or presets whose frames can go into a capture file.
+pub fn captures(
+    entries: impl Iterator<Item = &'static Entry>,
+) -> impl Iterator<Item = (&'static Entry, CaptureFormat)> {
+    entries.filter_map(|entry| Some((entry, link(&Design::with_defaults(entry))?.exports.capture?)))
 }
 
 pub fn is_made_for_fading(link: &Link) -> bool {

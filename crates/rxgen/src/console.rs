@@ -61,6 +61,17 @@ pub fn announce_compilation() {
     note("compiling the Verilog with Verilator; later runs with these settings reuse it");
 }
 
+pub fn announce_fallback(cause: &Error) {
+    note(&format!(
+        "warning: using the slower `rtl` engine, which gives the same results: {cause:#}"
+    ));
+}
+
+/// Prints what has come to light about a recording since the last call.
+pub fn warn_of(name: &str, journal: &rxgen_io::Journal) {
+    journal.take_warnings().iter().for_each(|text| note(&format!("warning: {name}: {text}")));
+}
+
 /// `value` to this many decimals, and never as -0.
 pub fn rounded(value: f64, decimals: i32) -> f64 {
     (value * 10_f64.powi(decimals)).round() / 10_f64.powi(decimals) + 0.0

@@ -4,6 +4,7 @@ mod abilities;
 mod command_line;
 mod commands;
 mod console;
+mod interrupts;
 mod options;
 mod scene_options;
 
@@ -47,6 +48,8 @@ enum Command {
     Synth(synth::Arguments),
     /// Load a bitstream into a board, with openFPGALoader
     Flash(flash::Arguments),
+    /// Make rxgen a capture source of Wireshark
+    InstallExtcap(extcap::install::Arguments),
     /// Print the completion script for a shell
     Completions {
         #[arg(ignore_case = true)]
@@ -66,6 +69,7 @@ fn run(command: Option<Command>) -> Result<()> {
         Some(Command::Synth(arguments)) => synth::run(&arguments),
         Some(Command::Merge(arguments)) => sweep::merge::run(&arguments),
         Some(Command::Flash(arguments)) => flash::run(&arguments),
+        Some(Command::InstallExtcap(arguments)) => extcap::install::run(&arguments),
         Some(Command::Completions { shell }) => completions(shell),
     }
 }
@@ -98,14 +102,14 @@ fn typed() -> Arguments {
 }
 
 fn main() -> ExitCode {
-    // Without the handler an interrupt leaves a hidden draft, and still no damaged output.
-    let _ = ctrlc::set_handler(|| {
-        rxgen_io::discard_unfinished();
-        std::process::exit(130);
-    });
+    interrupts::handle();
     match if extcap::is_called() { extcap::run() } else { run(typed().command) } {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<ClosedPipe>() => ExitCode::SUCCESS,
+        Err(error) if interrupts::has_come() => {
+            note(&format!("interrupted: {error:#}"));
+            ExitCode::from(interrupts::INTERRUPTED_STATUS)
+        }
         Err(error) => {
             note(&format!("error: {error:#}"));
             ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })

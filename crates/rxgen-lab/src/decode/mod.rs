@@ -6,8 +6,8 @@ mod survey;
 
 use anyhow::{Result, bail, ensure};
 use num_complex::Complex64;
-use rxgen_io::{Keying, Recording, Remodulator, SampleReader, Tuner, hertz};
-use rxgen_receiver::{Core, Engine, Event, Frame, Sample};
+use rxgen_io::{Keying, Recording, Remodulator, SampleReader, Tuner, hertz, interrupt};
+use rxgen_receiver::{Core, Engine, Event, Sample};
 
 use self::cleaner::Cleaner;
 pub use self::survey::Survey;
@@ -135,34 +135,31 @@ impl Source {
         Ok(source)
     }
 
-    /// Gives each event to `on_event`; a frame with its position and level in the recording's terms.
-    /// `strobes` are rising samples of the recording.
+    /// Gives `on_block` the events of each block of samples, and the seconds of signal so far. A frame has
+    /// its position and level in the recording's terms. `strobes` are rising samples of the recording.
     pub fn decode(
         &mut self,
         core: &dyn Core,
         engine: &mut dyn Engine,
         strobes: impl Iterator<Item = f64>,
-        mut on_event: impl FnMut(Event) -> Result<()>,
+        mut on_block: impl FnMut(&[Event], f64) -> Result<()>,
     ) -> Result<Survey> {
         let (gain, stretch) = (self.gain, self.recordings[0].rate / core.sample_rate());
         let gain_db = 20.0 * (gain * self.full_scale).log10();
         let (mut events, mut counts) = (Vec::new(), survey::Counts::default());
+        let mut seconds = 0.0;
         let mut feed = |samples: &[Sample]| -> Result<()> {
+            seconds += (samples.len() / core.inlet().words()) as f64 / core.sample_rate();
+            events.clear();
             engine.feed(samples, &mut events)?;
             counts.add(samples, &events);
-            for event in events.drain(..) {
-                let Event::Frame(frame) = event else {
-                    on_event(event)?;
-                    continue;
-                };
-                let sample = (frame.sample.max(0) as f64 * stretch).round() as i64;
-                on_event(Event::Frame(Frame {
-                    sample,
-                    rssi_dbfs: frame.rssi_dbfs - gain_db,
-                    ..frame
-                }))?;
+            for event in &mut events {
+                if let Event::Frame(frame) = event {
+                    frame.sample = (frame.sample.max(0) as f64 * stretch).round() as i64;
+                    frame.rssi_dbfs -= gain_db;
+                }
             }
-            Ok(())
+            on_block(&events, seconds)
         };
         let (mut strobes, mut fed) = (strobes.peekable(), 0.0);
         let mut survey = self.stream(core, |block| {
@@ -210,7 +207,9 @@ impl Source {
         {
             behind.advance(|input| survey.add_input(antenna, input))?;
             let shortest = antennas.iter().filter(|each| each.ended).map(|each| each.read).min();
-            if let Some(length) = shortest.filter(|&n| antennas.iter().any(|each| each.read > n)) {
+            if let Some(length) = shortest.filter(|&n| antennas.iter().any(|each| each.read > n))
+                && !interrupt::is_requested()
+            {
                 bail!(
                     "the antennas' recordings must have the same length, but one ends after {length} samples and another goes on"
                 );

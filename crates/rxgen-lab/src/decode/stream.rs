@@ -19,13 +19,12 @@ const EARLIEST_SAMPLE: i64 = -(1 << 16);
 const NO_STREAM: &str = "it is no stream of frames. If it holds samples, the HackRF Pro still runs one of its own \
                          images; `hackrf_debug -P N` loads ours";
 
-/// Gives each frame or soft bit to `on_event`, and shows `on_block` the tally after each block of bytes.
+/// Gives `on_block` the frames or soft bits of each block of bytes, and the tally so far.
 /// A frame's `sample` counts from the start of the capture, in the recording's rate.
 pub fn read(
     recording: &mut Recording,
     design: &Design,
-    mut on_event: impl FnMut(Event) -> Result<()>,
-    mut on_block: impl FnMut(&Tally),
+    mut on_block: impl FnMut(&[Event], &Tally) -> Result<()>,
 ) -> Result<(Survey, Tally)> {
     let mut unpacker = Unpacker::new(design, recording.rate)?;
     let (mut source, mut reader) = (recording.bytes()?, StreamReader::default());
@@ -33,22 +32,28 @@ pub fn read(
     loop {
         let length = match source.read(&mut block) {
             Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+            Err(error) if recording.is_live() && reader.tally.is_stream() => {
+                recording.journal.fail(error.into());
+                0
+            }
             outcome => outcome?,
         };
+        events.clear();
         for &byte in &block[..length] {
             if let Some(item) = reader.push(byte) {
                 unpacker.unpack(item, reader.tally.seconds(), &mut events)?;
             }
         }
         counts.add(&[], &events);
-        events.drain(..).try_for_each(&mut on_event)?;
         let tally = reader.tally;
+        if tally.is_stream() || !events.is_empty() {
+            on_block(&events, &tally)?;
+        }
         let may_start = length > 0 && tally.bytes < PROVING_BYTES;
         ensure!(may_start || tally.is_stream(), NO_STREAM);
         if length == 0 {
             return Ok((Survey::of_stream(counts, tally.seconds(), recording.rate), tally));
         }
-        on_block(&tally);
     }
 }
 

@@ -96,6 +96,7 @@ impl BoardEngine {
         while Instant::now() < deadline {
             let count = match self.port.read(&mut reply) {
                 Err(error) if error.kind() == ErrorKind::TimedOut => break,
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 outcome => outcome.with_context(|| format!("cannot read from {}", self.name))?,
             };
             let end = reply[..count].iter().position(|&byte| byte >= 128);

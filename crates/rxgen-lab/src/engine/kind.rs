@@ -20,9 +20,14 @@ pub enum EngineKind {
 }
 
 impl EngineKind {
-    /// `Verilog` where Verilator is installed, otherwise `Rtl`.
-    pub fn hardware() -> Self {
-        if Tool::Verilator.find().is_ok() { Self::Verilog } else { Self::Rtl }
+    /// `Verilog` where a Verilator that can be used is installed, otherwise `Rtl`. `on_fallback` hears
+    /// why one that is installed cannot.
+    pub fn hardware(on_fallback: impl FnOnce(&anyhow::Error)) -> Self {
+        let Err(cause) = Tool::Verilator.find() else { return Self::Verilog };
+        if Tool::Verilator.is_installed() {
+            on_fallback(&cause);
+        }
+        Self::Rtl
     }
 
     pub fn name(self) -> &'static str {

@@ -50,8 +50,11 @@ impl Program {
         fs::write(build.path().join("core.v"), verilog)?;
         fs::write(build.path().join("driver.cpp"), DRIVER)?;
         fs::write(build.path().join("ports.h"), ports_header(core))?;
-        let fixed =
-            "--cc --exe --build -j 0 -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module";
+        // Not every Verilator knows `-j 0` for all processors.
+        let jobs = std::thread::available_parallelism().map_or(1, usize::from);
+        let fixed = format!(
+            "--cc --exe --build -j {jobs} -O3 -Wno-fatal --prefix Vcore core.v driver.cpp --top-module"
+        );
         Tool::Verilator
             .run(build.path(), fixed.split(' ').chain([top]).chain(flags.iter().copied()))?;
         Ok(Self { path: build.path().join("obj_dir/Vcore"), _build: Some(build) })
@@ -105,6 +108,10 @@ impl Program {
             let period_ps = 1e12 / core.sample_rate() / core.clocks_per_sample() as f64;
             command.arg(path).arg(format!("{period_ps:.0}"));
         }
+        // Ctrl-C goes to the whole process group, and the simulation must outlive it to be flushed. It
+        // ends with its input.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
         let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
         let mut child = started.with_context(|| format!("cannot start {}", self.path.display()))?;
         let replies = BufReader::new(child.stdout.take().context("no pipe")?);

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use rxgen_io::{Format, Opening, Recording, parse_frequency};
-use rxgen_lab::engine::{EngineKind, Engines};
-use rxgen_receiver::{Core, Design, Drive, Product};
+use rxgen_lab::engine::EngineKind;
+use rxgen_receiver::{Core, Drive, Product};
 
 use super::strobes::Strobes;
 use crate::abilities::{self, has_strobe};
-use crate::console::{announce_compilation, usage};
+use crate::console::{note, usage};
 use crate::options::{SettingOptions, number_in, parse_rate};
 
 #[derive(Args)]
@@ -23,7 +23,7 @@ pub struct Arguments {
     /// The sample rate [default: from the header, the metadata or the name; else `input_rate`]
     #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_hyphen_values = true)]
     pub(super) rate: Option<f64>,
-    /// cf32, cs16, cs8, cu8, wav or sigmf; or hackrf-pro for that board's frames [default: from the header or the name]
+    /// cf32, cf64, cs16, cu16, cs8, cu8, wav, sigmf, npy or sdriq; or hackrf-pro for that board's frames [default: from the header or the name]
     #[arg(long, value_name = "F", value_parser = str::parse::<Format>)]
     pub(super) format: Option<Format>,
     /// Where the channel lies, from the centre of the recording
@@ -44,7 +44,7 @@ pub struct Arguments {
     /// Hold one of the core's further inputs at a value in its unit; `rxgen list CORE` shows them
     #[arg(long = "input", value_name = "PORT=VALUE")]
     pub(super) inputs: Vec<String>,
-    /// model, rtl, verilog or board [default: verilog if Verilator is installed, else rtl]
+    /// model, rtl, verilog or board [default: model for a pipe; else verilog if Verilator is installed, else rtl]
     #[arg(long, value_parser = str::parse::<EngineKind>)]
     pub(super) engine: Option<EngineKind>,
     /// For --engine board: the board's serial port
@@ -74,6 +74,9 @@ pub struct Arguments {
     /// Draw the level, and any constellation, carrier and timing, as SVG
     #[arg(long, value_name = "FILE")]
     pub(super) plot: Option<PathBuf>,
+    /// Wireshark has called: it takes nothing but frames, and shows any other word as an error.
+    #[arg(skip)]
+    pub(super) is_for_wireshark: bool,
     #[command(flatten)]
     pub(super) settings: SettingOptions,
 }
@@ -89,21 +92,25 @@ pub(super) fn names(paths: &[PathBuf]) -> String {
 impl Arguments {
     /// Every file is opened before the first result.
     pub(super) fn open(&self, opening: Opening) -> Result<Vec<Recording>> {
-        let opening = Opening { format: self.format, ..opening };
+        let opening = Opening {
+            format: self.format,
+            centre_hz: self.frequency,
+            offset_hz: self.offset + opening.offset_hz,
+            swap_iq: self.swap_iq,
+            ..opening
+        };
         let open = |path: &PathBuf| Recording::open_with(path, opening).with_context(|| name(path));
-        let mut recordings: Vec<Recording> = self.files.iter().map(open).collect::<Result<_>>()?;
-        recordings.iter_mut().for_each(|each| each.centre_hz = self.frequency.or(each.centre_hz));
+        let recordings: Vec<Recording> = self.files.iter().map(open).collect::<Result<_>>()?;
         let inputs: Vec<PathBuf> = recordings.iter().flat_map(|each| each.files.clone()).collect();
         self.settings.protect(&inputs, &self.outputs())?;
         Ok(recordings)
     }
 
-    pub(super) fn engines(&self, design: &Design) -> Result<Engines> {
-        let kind = self.engine.unwrap_or_else(EngineKind::hardware);
-        let mut engines = Engines::prepare(design, kind, self.vcd.is_some(), announce_compilation)?;
-        engines.port.clone_from(&self.port);
-        engines.drives = self.drives(&*engines.core)?;
-        Ok(engines)
+    /// Progress or a summary.
+    pub(super) fn tell(&self, text: &str) {
+        if !self.is_for_wireshark {
+            note(text);
+        }
     }
 
     pub(super) fn drives(&self, core: &dyn Core) -> Result<Vec<Drive>> {
@@ -146,8 +153,9 @@ impl Arguments {
                 abilities::example_with_strobe()
             )
         } else if self.pcap.is_some() && link.is_none_or(|link| link.exports.capture.is_none()) {
-            let standards: Vec<&str> =
-                abilities::captures().map(|(_, format)| format.standard).collect();
+            let standards: Vec<&str> = abilities::captures(rxgen_cores::cores())
+                .map(|(_, format)| format.standard)
+                .collect();
             &format!("--pcap is for {} frames only", standards.join(" and "))
         } else if self.offset != 0.0 && core.front_end().is_some() {
             "with `input_rate` the core tunes: give `tune_hz`, not --offset"

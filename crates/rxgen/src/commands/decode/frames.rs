@@ -32,9 +32,16 @@ pub struct FrameSink<'a> {
 }
 
 impl<'a> FrameSink<'a> {
-    pub fn create(arguments: &'a Arguments, link: &'a Link, first: &Recording) -> Result<Self> {
+    /// `opened` is the file of --pcap, if that is open already.
+    pub fn create(
+        arguments: &'a Arguments,
+        link: &'a Link,
+        first: &Recording,
+        opened: Option<Capture>,
+    ) -> Result<Self> {
         let capture = |(path, format): (&Path, CaptureFormat)| {
-            Capture::new(Output::create(path)?, format.link_type).map(|file| (file, format))
+            let create = || Capture::new(Output::create(path)?, format.link_type);
+            opened.map_or_else(create, Ok).map(|file| (file, format))
         };
         let annotate = |path: &Path| Annotations::create(path, first);
         Ok(Self {
@@ -68,8 +75,7 @@ impl<'a> FrameSink<'a> {
         let tune_hz = reading.tunes_hz.as_ref().and_then(|all| all.get(frame.channel)).copied();
         let of_channel = |centre_hz: f64| centre_hz + tune_hz.unwrap_or(0.0);
         if let Some((file, format)) = &mut self.capture {
-            let time =
-                Duration::from_secs_f64(reading.earlier_seconds + *sample as f64 / reading.rate);
+            let time = reading.start + Duration::from_secs_f64(*sample as f64 / reading.rate);
             file.write(time, &(format.packet)(frame, time, reading.frequency_hz.map(of_channel)))?;
         }
         // KISS has no mark for a failed frame, and leaves the check to the modem.
@@ -113,6 +119,10 @@ impl<'a> FrameSink<'a> {
             let comment = format!("{bytes_name} {bytes}, {cfo_hz:+} Hz, {rssi_dbfs} dBFS");
             annotations.add(*sample as u64, count, label, &comment)?;
         }
+        // Whoever sees the frame's line finds the frame in the files.
+        if reading.is_live {
+            self.publish()?;
+        }
         // Other software would take the text of a failed frame for good.
         if let Some(native) = self.link.exports.text.filter(|_| *ok) {
             let centre_hz = reading.frequency_hz.or(reading.centre_around(native.middle_hz));
@@ -143,6 +153,17 @@ impl Sink for FrameSink<'_> {
             Event::Frame(frame) if frame.ok || self.shows_failed => self.frame(frame, reading),
             _ => Ok(()),
         }
+    }
+
+    fn publish(&mut self) -> Result<()> {
+        let capture = self.capture.iter_mut().map(|(file, _)| file.output.publish());
+        let outcomes: Vec<Result<()>> = capture
+            .chain(self.kiss.iter_mut().map(Output::publish))
+            .chain(self.annotations.iter_mut().map(Annotations::publish))
+            .chain([self.lines.publish()])
+            .collect();
+        // One that fails does not hold up the others.
+        outcomes.into_iter().collect()
     }
 
     fn end(&mut self, survey: &Survey, _: &Reading) -> Result<Outcome> {
@@ -176,7 +197,7 @@ impl Sink for FrameSink<'_> {
 
     fn finish(self) -> Result<Vec<Output>> {
         let annotations = self.annotations.map(Annotations::finish).transpose()?;
-        let capture = self.capture.map(|(file, _)| file.finish());
+        let capture = self.capture.map(|(file, _)| file.output);
         Ok([self.lines.file, annotations, capture, self.kiss].into_iter().flatten().collect())
     }
 }

@@ -20,6 +20,11 @@ impl<'a> Lines<'a> {
         Self { arguments, file }
     }
 
+    /// See [`Output::publish`].
+    pub fn publish(&mut self) -> Result<()> {
+        self.file.iter_mut().try_for_each(Output::publish)
+    }
+
     /// A result from the recording `name`, which opens the text if there are several.
     pub fn report(&mut self, name: &str, fields: &Value, text: &str) -> Result<()> {
         match self.arguments.files.len() {
@@ -33,6 +38,7 @@ impl<'a> Lines<'a> {
         let line = if self.arguments.json { &fields.to_string() } else { text };
         match &mut self.file {
             Some(file) => Ok(writeln!(file, "{line}")?),
+            None if self.arguments.is_for_wireshark => Ok(()),
             None if self.arguments.outputs().is_empty() => print(line),
             None => print_if_read(line),
         }

@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 
 use super::arguments::{Arguments, name};
 use super::lines::Lines;
+use super::session::Session;
 use crate::console::{note, rounded, usage};
 
 /// The most samples of a recording for each of the front end's.
@@ -27,17 +28,19 @@ pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()
     }
     let rate = arguments.rate.or(band.is_none().then_some(1.0));
     let mut recordings = arguments.open(Opening { rate, ..Opening::default() })?;
+    let mut session = Session::new(arguments, &recordings);
     let mut lines = Lines::new(arguments, Output::if_asked(&arguments.output)?);
     let (mut chart, vcd) = (Output::if_asked(&arguments.plot)?, Output::if_asked(&arguments.vcd)?);
     for (recording, path) in recordings.iter_mut().zip(&arguments.files) {
         check(recording, band, arguments.offset).with_context(|| name(path))?;
     }
 
-    let engines = arguments.engines(design)?;
+    let engines = session.engines(design)?;
     for (mut recording, path) in recordings.into_iter().zip(&arguments.files) {
         let engine = engines.start(vcd.as_ref().map(Output::draft_path))?;
         let mut estimation = host.begin(engine, &engines, chart.is_some());
         let tuner = tuner(recording.rate, band, arguments.offset)?;
+        let is_live = session.begin(path, &recording).is_live;
         let mut tuned = Tuned::new(&mut recording, tuner, arguments.swap_iq)?;
         let gain = 10_f64.powf(arguments.gain.unwrap_or(0.0) / 20.0);
         let (mut first, mut counts, mut ended) = (None, [0_u64; 2], false);
@@ -55,9 +58,16 @@ pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()
                 if !finding.is_void || arguments.all {
                     let file = path.to_string_lossy();
                     let (fields, text) = line(&file, &recording, band, arguments.offset, &finding);
-                    lines.report(&file, &fields, &text)?;
+                    session.bear(lines.report(&file, &fields, &text))?;
                 }
                 first = first.or(finding.detail);
+            }
+            if is_live {
+                session.bear(lines.publish())?;
+            }
+            // Symbols without a front end have no rate.
+            if band.is_some() {
+                session.keep_pace(tuned.read as f64 / recording.rate);
             }
         }
         if let [good, flagged] = counts
@@ -76,8 +86,11 @@ pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()
             }
             _ => {}
         }
+        if rxgen_io::interrupt::is_requested() {
+            break;
+        }
     }
-    [lines.file, chart, vcd].into_iter().flatten().try_for_each(Output::commit)
+    session.finish([lines.file, chart, vcd].into_iter().flatten())
 }
 
 fn tuner(rate: f64, band: Option<Band>, offset_hz: f64) -> Result<Tuner> {

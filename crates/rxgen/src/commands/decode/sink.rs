@@ -1,9 +1,10 @@
 //! What becomes of a receiver's events, which differs between frames and soft bits.
 
-use std::time::SystemTime;
+use std::path::Path;
+use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
-use rxgen_io::Output;
+use rxgen_io::{Output, Recording};
 use rxgen_lab::decode::Survey;
 use rxgen_receiver::Event;
 
@@ -17,13 +18,30 @@ pub struct Reading {
     pub frequency_hz: Option<f64>,
     /// For a core with a front end: each channel's distance from that.
     pub tunes_hz: Option<Vec<f64>>,
-    /// The length of the recordings before this one.
-    pub earlier_seconds: f64,
+    /// The time of its first sample in a capture file.
+    pub start: Duration,
+    /// The run has a pipe for its input, so its outputs are published after every frame.
+    pub is_live: bool,
     /// A board reports neither its preambles nor its lock.
     pub is_from_board: bool,
 }
 
 impl Reading {
+    /// For a core without a front end, on the host, at the recording's centre.
+    pub fn new(path: &Path, recording: &Recording, start: Duration, is_live: bool) -> Self {
+        let file = recording.files[0].metadata().ok().filter(|file| file.is_file() && path != "-");
+        Self {
+            file: path.to_string_lossy().into_owned(),
+            date: file.and_then(|file| file.modified().ok()),
+            rate: recording.rate,
+            frequency_hz: recording.centre_hz,
+            tunes_hz: None,
+            start,
+            is_live,
+            is_from_board: false,
+        }
+    }
+
     /// With several channels: the centre at which they lie around this frequency.
     pub fn centre_around(&self, middle_hz: f64) -> Option<f64> {
         let tunes_hz = self.tunes_hz.as_ref().filter(|all| all.len() > 1)?;
@@ -44,6 +62,9 @@ pub enum Outcome {
 
 pub trait Sink {
     fn take(&mut self, event: &Event, reading: &Reading) -> Result<()>;
+
+    /// Puts its files in place as they are so far, each of them valid.
+    fn publish(&mut self) -> Result<()>;
 
     /// At the end of each recording.
     fn end(&mut self, survey: &Survey, reading: &Reading) -> Result<Outcome>;

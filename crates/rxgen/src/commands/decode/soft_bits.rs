@@ -76,6 +76,10 @@ impl Sink for SoftBitSink<'_> {
         }
     }
 
+    fn publish(&mut self) -> Result<()> {
+        self.file.iter_mut().try_for_each(Output::publish)
+    }
+
     fn end(&mut self, survey: &Survey, reading: &Reading) -> Result<Outcome> {
         self.end_lock(reading)?;
         self.bits = 0;

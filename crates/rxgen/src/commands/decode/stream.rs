@@ -1,58 +1,42 @@
 //! `decode` for the stream of a HackRF Pro, which holds frames and no samples.
 
-use std::io::Write;
-
 use anyhow::{Context, Result};
 use rxgen_board::hackrf::Layout;
 use rxgen_io::hackrf::{TELLING_BYTES, Tally};
-use rxgen_io::{Output, Recording};
+use rxgen_io::{Recording, interrupt};
 use rxgen_lab::decode::stream;
 use rxgen_receiver::Design;
 
 use super::arguments::{Arguments, name};
-use super::samples::date_of;
+use super::session::Session;
 use super::sink::{Outcome, Reading, Sink};
-use crate::console::{note, usage};
+use crate::console::usage;
 
 /// Noise alone is that loud when the ADC's range holds only three of its deviations.
 const NOTABLE_LOUDNESS: f64 = 0.01;
 const NO_SHIFT: &str = "the firmware has not told the design to which side it tunes, so the channel is probably 8 MHz \
     away. It does so only when the side changes: run `hackrf_transfer` briefly with -f 2410000000, and again with -f 2450000000";
 
-pub fn run<S: Sink>(
-    arguments: &Arguments,
+pub fn decode(
+    session: &mut Session,
     design: &Design,
     recordings: Vec<Recording>,
-    create_sink: impl FnOnce(&Recording) -> Result<S>,
+    sink: &mut impl Sink,
 ) -> Result<()> {
-    check(arguments, &recordings)?;
-    Layout::of(design).map_err(usage)?;
-    let (mut sink, mut earlier_seconds) = (create_sink(&recordings[0])?, 0.0);
+    let arguments = session.arguments;
     for (mut recording, path) in recordings.into_iter().zip(&arguments.files) {
-        let reading = Reading {
-            file: path.to_string_lossy().into_owned(),
-            date: date_of(path),
-            rate: recording.rate,
-            frequency_hz: recording.centre_hz,
-            tunes_hz: None,
-            earlier_seconds,
-            is_from_board: true,
-        };
-        // A pipe may never end, so this cannot wait for the summary.
+        let reading = Reading { is_from_board: true, ..session.begin(path, &recording) };
         let mut has_warned = false;
-        let warn = |tally: &Tally| {
-            if !has_warned
-                && tally.is_stream()
-                && tally.unshifted > TELLING_BYTES.max(tally.fillers / 2)
-            {
-                note(&format!("{}: {NO_SHIFT}", name(path)));
+        let read = stream::read(&mut recording, design, |events, tally| {
+            // A pipe may never end, so this cannot wait for the summary.
+            if !has_warned && tally.unshifted > TELLING_BYTES.max(tally.fillers / 2) {
+                arguments.tell(&format!("{}: {NO_SHIFT}", name(path)));
                 has_warned = true;
             }
-        };
-        let read = stream::read(&mut recording, design, |event| sink.take(&event, &reading), warn);
+            session.deliver(sink, events, &reading)
+        });
         let (survey, tally) = read.with_context(|| name(path))?;
-        earlier_seconds += survey.seconds();
-        let outcome = match sink.end(&survey, &reading)? {
+        let outcome = match session.end(sink, &survey, &reading)? {
             Outcome::Found(text) => text,
             Outcome::Missing { what, .. } => format!(
                 "{what} in {:.3} s, and {} that failed\n  try: check -f, and the gains -l and -g; -s must be 1, 2 or 4 MS/s",
@@ -60,14 +44,15 @@ pub fn run<S: Sink>(
                 survey.counts.failed_frames
             ),
         };
-        note(&format!("{}: {outcome}{}", name(path), troubles(&tally)));
+        arguments.tell(&format!("{}: {outcome}{}", name(path), troubles(&tally)));
+        if interrupt::is_requested() {
+            break;
+        }
     }
-    let mut outputs = sink.finish()?;
-    outputs.iter_mut().try_for_each(Output::flush)?;
-    outputs.into_iter().try_for_each(Output::commit)
+    Ok(())
 }
 
-fn check(arguments: &Arguments, recordings: &[Recording]) -> Result<()> {
+pub fn check(arguments: &Arguments, design: &Design, recordings: &[Recording]) -> Result<()> {
     if !recordings.iter().all(|recording| recording.is_stream) {
         return Err(usage(
             "decode a HackRF Pro's streams and recordings of samples in separate runs",
@@ -84,11 +69,12 @@ fn check(arguments: &Arguments, recordings: &[Recording]) -> Result<()> {
         ("--vcd", arguments.vcd.is_some()),
         ("--plot", arguments.plot.is_some()),
     ];
-    match for_samples.into_iter().find(|(_, is_given)| *is_given) {
+    // Wireshark's dialogue keeps its options from one capture to the next.
+    match for_samples.into_iter().find(|(_, is_given)| *is_given && !arguments.is_for_wireshark) {
         Some((option, _)) => Err(usage(format!(
             "{option} is for samples, and a HackRF Pro's stream holds frames that are already received"
         ))),
-        None => Ok(()),
+        None => Layout::of(design).map(drop).map_err(usage),
     }
 }
 

@@ -30,7 +30,7 @@ pub struct Arguments {
     /// The sample rate [default: from the header, the metadata or the name]
     #[arg(long, value_name = "HZ", value_parser = parse_rate, allow_hyphen_values = true)]
     rate: Option<f64>,
-    /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the header or the name]
+    /// cf32, cf64, cs16, cu16, cs8, cu8, wav, sigmf, npy or sdriq [default: from the header or the name]
     #[arg(long, value_name = "F", value_parser = |name: &str| name.parse::<Format>().map(|_| name.to_lowercase()))]
     format: Option<String>,
     /// Exchange I and Q, which mirrors the spectrum, before anything else
@@ -68,12 +68,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (rate, mut plot) = (recording.rate, Output::if_asked(plot)?);
 
     let (mut scanner, mut waterfall) = (Scanner::new(rate), Waterfall::default());
+    crate::console::warn_of(&name, &recording.journal);
     let read = arguments.read(&mut recording, |samples| {
         scanner.push(samples);
         if plot.is_some() {
             waterfall.push(samples);
         }
     });
+    crate::console::warn_of(&name, &recording.journal);
     let (samples, has_more) = read.with_context(|| name.clone())?;
     let (signals, is_complete) = scanner.finish();
 
@@ -98,14 +100,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             "there were too many bursts to look at the weakest; a shorter part, with --seconds, shows more",
         );
     }
-    plot.map_or(Ok(()), Output::commit)
+    plot.map_or(Ok(()), Output::commit)?;
+    recording.journal.take_fault().map_or(Ok(()), |fault| Err(fault.context(name)))
 }
 
 impl Arguments {
     fn open(&self) -> Result<Recording> {
         let format = self.format.as_deref().map(str::parse).transpose()?;
         let opening = Opening { format, rate: self.rate, takes_audio: true, ..Opening::default() };
-        let recording = Recording::open_with(&self.file, opening)?;
+        let recording =
+            Recording::open_with(&self.file, Opening { swap_iq: self.swap_iq, ..opening })?;
         ensure!(
             !recording.is_audio,
             "it is one channel of sound, and `scan` needs I and Q; `decode` takes FM audio"

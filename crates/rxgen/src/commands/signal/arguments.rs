@@ -15,7 +15,7 @@ pub struct Arguments {
     /// The recording to write; once for each antenna
     #[arg(long, value_name = "FILE", required = true)]
     pub(super) out: Vec<PathBuf>,
-    /// cf32, cs16, cs8, cu8, wav or sigmf [default: from the extension]
+    /// cf32, cf64, cs16, cu16, cs8, cu8, wav or sigmf [default: from the extension]
     #[arg(long, value_name = "F", value_parser = str::parse::<Format>)]
     pub(super) format: Option<Format>,
     /// The sample rate [default: the core's]

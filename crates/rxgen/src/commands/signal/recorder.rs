@@ -33,7 +33,7 @@ impl Recorder {
             formats.push(format);
         }
         arguments.settings.protect(&[], &paths.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
-        let floats = [Format::Sigmf, Format::Raw(Encoding::CF32)];
+        let floats = [Format::Sigmf, Format::Raw(Encoding::CF32), Format::Raw(Encoding::CF64)];
         let limited = formats.iter().any(|format| !floats.contains(format));
         let create = |(out, format): (&PathBuf, Format)| SampleWriter::create(out, format, rate);
         let writers = arguments.out.iter().zip(formats).map(create).collect::<Result<_>>()?;

@@ -102,7 +102,8 @@ impl Arguments {
         if self.engine.contains(&EngineKind::Board) {
             return Err(usage("the board engine is for `decode` only"));
         }
-        let usual = || vec![EngineKind::hardware(), EngineKind::Model];
+        let usual =
+            || vec![EngineKind::hardware(crate::console::announce_fallback), EngineKind::Model];
         let chosen = if self.engine.is_empty() { usual() } else { self.engine.clone() };
         let all = [EngineKind::Verilog, EngineKind::Rtl, EngineKind::Model];
         Ok(all.into_iter().filter(|kind| chosen.contains(kind)).collect())

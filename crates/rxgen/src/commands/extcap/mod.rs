@@ -1,39 +1,41 @@
 //! rxgen as a capture source of Wireshark, which calls it with options of its own and no command.
 
+pub mod install;
+
+use std::ffi::OsString;
+use std::io::ErrorKind;
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
 use clap::builder::PossibleValuesParser;
-use rxgen_io::{Capture, Format, Opening, Output, Recording, parse_frequency};
-use rxgen_lab::decode::{Source, Tuning, stream};
-use rxgen_lab::engine::{EngineKind, Engines};
+use rxgen_io::{Capture, Output};
+use rxgen_receiver::Entry;
 use rxgen_receiver::link::CaptureFormat;
-use rxgen_receiver::{Design, Event};
 
+use super::decode;
 use crate::abilities;
 use crate::console::{print, usage};
-use crate::options::{number_in, parse_rate};
 
-/// A core whose frames have a link type.
+/// A core or a preset whose frames have a link type.
 struct Interface {
     name: String,
-    design: Design,
+    entry: &'static Entry,
     format: CaptureFormat,
 }
 
-/// The first is `rxgen`, and the others `rxgen-CORE`.
+/// The first is `rxgen`, and the others `rxgen-NAME`.
 fn interfaces() -> Vec<Interface> {
-    let interface = |(place, (design, format)): (usize, (Design, CaptureFormat))| {
-        let suffix = if place == 0 { String::new() } else { format!("-{}", design.entry.name) };
-        Interface { name: format!("rxgen{suffix}"), design, format }
+    let interface = |(place, (entry, format)): (usize, (&'static Entry, CaptureFormat))| {
+        let suffix = if place == 0 { String::new() } else { format!("-{}", entry.name) };
+        Interface { name: format!("rxgen{suffix}"), entry, format }
     };
-    abilities::captures().enumerate().map(interface).collect()
+    let entries = rxgen_cores::cores().chain(rxgen_cores::presets());
+    abilities::captures(entries).enumerate().map(interface).collect()
 }
 
 /// Each option's name, label, kind and help, for Wireshark's dialogue.
-const OPTIONS: [[&str; 4]; 9] = [
+const OPTIONS: [[&str; 4]; 11] = [
     [
         "file",
         "Sample file or pipe",
@@ -44,7 +46,7 @@ const OPTIONS: [[&str; 4]; 9] = [
         "format",
         "Format",
         "string",
-        "cf32, cs16, cs8, cu8, wav, sigmf or hackrf-pro; empty if the header or the name gives it",
+        "cf32, cf64, cs16, cu16, cs8, cu8, wav, sigmf, npy, sdriq or hackrf-pro; empty if the header or the name gives it",
     ],
     ["rate", "Sample rate", "string", "Such as 4M; empty if the header or the name gives it"],
     [
@@ -67,6 +69,18 @@ const OPTIONS: [[&str; 4]; 9] = [
         "Settings",
         "string",
         "The core's, as KEY=VALUE with spaces between; for a HackRF Pro, those of its design",
+    ],
+    [
+        "frequency",
+        "Tuned frequency",
+        "string",
+        "Such as 2425M; empty if the header or the name gives it",
+    ],
+    [
+        "input",
+        "Further inputs",
+        "string",
+        "Values for the core's further inputs, as PORT=VALUE with spaces between",
     ],
 ];
 
@@ -106,6 +120,10 @@ struct Arguments {
     all: bool,
     #[arg(long, default_value = "")]
     set: String,
+    #[arg(long, default_value = "")]
+    frequency: String,
+    #[arg(long, default_value = "")]
+    input: String,
 }
 
 pub fn is_called() -> bool {
@@ -141,9 +159,11 @@ pub fn run() -> Result<()> {
         }
         Arguments { extcap_interfaces: false, extcap_interface: Some(_), .. } => return Ok(()),
         _ => {
-            let line = |Interface { name, format, .. }: &Interface| {
+            let line = |Interface { name, entry, format }: &Interface| {
+                let preset =
+                    entry.preset.map_or(String::new(), |it| format!(", preset {}", it.name));
                 format!(
-                    "\ninterface {{value={name}}}{{display={} from I/Q samples}}",
+                    "\ninterface {{value={name}}}{{display={} from I/Q samples{preset}}}",
                     format.standard
                 )
             };
@@ -153,82 +173,54 @@ pub fn run() -> Result<()> {
     })
 }
 
-/// An option that the dialogue may have left empty.
-fn given<T>(name: &str, text: &str, parse: impl Fn(&str) -> Result<T>) -> Result<Option<T>> {
-    let value = Some(text.trim()).filter(|text| !text.is_empty()).map(parse).transpose();
-    value.with_context(|| format!("--{name}")).map_err(usage)
-}
-
-/// It prints nothing but errors, because Wireshark shows all of standard error as one.
+/// Runs `decode`, with Wireshark's pipe for its capture file.
 fn capture(arguments: &Arguments, interface: &Interface) -> Result<()> {
     let fifo = arguments.fifo.as_ref().ok_or_else(|| usage("--capture needs --fifo"))?;
     // Wireshark waits until its pipe is opened, also for a capture that fails.
-    let mut capture = Capture::new(Output::create(fifo)?, interface.format.link_type)?;
+    let capture = Capture::new(Output::create(fifo)?, interface.format.link_type)?;
     let file = arguments
         .file
         .as_ref()
         .ok_or_else(|| usage("choose a sample file or pipe in the interface's options"))?;
     let filter = arguments.extcap_capture_filter.as_deref().unwrap_or_default();
     ensure!(filter.is_empty(), "rxgen takes no capture filter; use a display filter");
-    let format = given("format", &arguments.format, str::parse::<Format>)?;
-    let assignments: Vec<&str> = arguments.set.split_whitespace().collect();
-    let design = Design::assigned(interface.design.entry, &assignments).map_err(usage)?;
-    let core = design.core()?;
-    let packet = core
-        .link()?
-        .exports
-        .capture
-        .context("with these settings the frames have no link type")?
-        .packet;
-    let rate = given("rate", &arguments.rate, parse_rate)?;
-    let fallback_rate = core.front_end().map(|_| core.sample_rate());
-    let opening = Opening {
-        format,
-        rate,
-        fallback_rate,
-        stream_rate: Some(core.sample_rate()),
-        ..Opening::default()
+    let mut pcap = OsString::from("--pcap=");
+    pcap.push(fifo);
+    let options = arguments.decode_options().into_iter().map(OsString::from);
+    let words = options.chain([pcap, "--".into(), interface.entry.name.into(), file.into()]);
+    let is_stopped = |error: &anyhow::Error| {
+        error
+            .downcast_ref::<std::io::Error>()
+            .is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
     };
-    let mut recording =
-        Recording::open_with(file, opening).with_context(|| file.display().to_string())?;
-    rxgen_io::refuse_overwrites(&recording.files, &[fifo]).map_err(usage)?;
-    let tuning = Tuning {
-        offset_hz: given("offset", &arguments.offset, parse_frequency)?.unwrap_or(0.0),
-        swap_iq: arguments.swap_iq,
-        gain_db: given("gain", &arguments.gain, |text| {
-            number_in(text, rxgen_io::Unit::Decibels, -200.0..=200.0)
-        })?,
-    };
-    let kind = given("engine", &arguments.engine, str::parse)?.unwrap_or(EngineKind::Model);
+    match decode::run_for_wireshark(words.collect(), capture) {
+        Err(error) if is_stopped(&error) => Ok(()),
+        outcome => outcome,
+    }
+}
 
-    // The dialogue keeps its options from one capture to the next, so a stream ignores those for samples.
-    let offset_hz = if recording.is_stream { 0.0 } else { tuning.offset_hz };
-    let (rate, frequency_hz) = (recording.rate, recording.centre_hz.map(|hz| hz + offset_hz));
-    let start = SystemTime::UNIX_EPOCH.elapsed()?;
-    let write = |event: Event| match event {
-        Event::Frame(frame) if frame.ok || arguments.all => {
-            let time = start + Duration::from_secs_f64(frame.sample as f64 / rate);
-            let tune_hz = core.tunes_hz().get(frame.channel).copied().unwrap_or(0.0);
-            capture.write(time, &packet(&frame, time, frequency_hz.map(|hz| hz + tune_hz)))
-        }
-        _ => Ok(()),
-    };
-    let outcome = if recording.is_stream {
-        stream::read(&mut recording, &design, write, |_| ()).map(drop)
-    } else {
-        let engines = Engines::prepare(&design, kind, false, || ())?;
-        let mut source = Source::prepare(vec![recording], tuning, &*core)?;
-        source.decode(&*core, &mut *engines.start(None)?, std::iter::empty(), write).map(drop)
-    };
-    match outcome {
-        // Wireshark has stopped the capture.
-        Err(error)
-            if error
-                .downcast_ref::<std::io::Error>()
-                .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe) =>
-        {
-            Ok(())
-        }
-        outcome => outcome.and_then(|()| capture.finish().commit()),
+impl Arguments {
+    /// Without those that the dialogue has left empty.
+    fn decode_options(&self) -> Vec<String> {
+        let engine = if self.engine.trim().is_empty() { "model" } else { &self.engine };
+        let values = [
+            ("format", self.format.as_str()),
+            ("rate", &self.rate),
+            ("offset", &self.offset),
+            ("frequency", &self.frequency),
+            ("gain", &self.gain),
+            ("engine", engine),
+        ];
+        let lists = [("set", &self.set), ("input", &self.input)];
+        let listed = lists
+            .into_iter()
+            .flat_map(|(name, list)| list.split_whitespace().map(move |word| (name, word)));
+        let given = values.into_iter().chain(listed).filter(|(_, value)| !value.trim().is_empty());
+        let flags =
+            [("--swap-iq", self.swap_iq), ("--all", self.all)].into_iter().filter(|flag| flag.1);
+        given
+            .map(|(name, value)| format!("--{name}={}", value.trim()))
+            .chain(flags.map(|flag| flag.0.to_owned()))
+            .collect()
     }
 }
