@@ -14,6 +14,7 @@ mod delay;
 mod delay_line;
 mod divider;
 mod envelope;
+mod fft;
 mod fifo;
 mod frame_buffer;
 mod level_control;
@@ -39,6 +40,7 @@ pub use delay_line::DelayLine;
 pub use divider::Divider;
 #[doc(hidden)]
 pub use envelope::EnvelopeMeter;
+pub use fft::Fft;
 pub use fifo::Fifo;
 pub use frame_buffer::FrameBuffer;
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! What the commands know of a core that estimates carrier offsets.
 //!
-//! Such a core takes symbols. Its [`Host`] makes them from a recording, and reads the core's answers.
+//! Its [`Host`] makes the core's input from a recording, and reads the core's answers.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use rand::RngCore;
 use serde_json::{Map, Value};
 
+use crate::design::Design;
 use crate::engine::Engine;
 use crate::sample::Sample;
 use crate::settings::Settings;
@@ -25,12 +26,19 @@ pub struct Band {
     pub rate: f64,
     /// The signal lies within this many Hz of 0.
     pub half_width_hz: f64,
+    /// The lowest rate at which a recording holds enough of it.
+    pub lowest_rate: f64,
 }
 
 /// The software around the core.
 pub trait Host: Send + Sync {
     /// None if recordings hold the core's symbols themselves.
     fn band(&self) -> Option<Band>;
+
+    /// Another core that does more of this host's work, and so takes its recordings.
+    fn stand_in(&self) -> Option<Design> {
+        None
+    }
 
     /// Starts on a recording. With `detailed`, each finding has its [`Detail`].
     fn begin<'a>(
@@ -40,7 +48,7 @@ pub trait Host: Send + Sync {
         detailed: bool,
     ) -> Box<dyn Estimation + 'a>;
 
-    /// What the core takes for one detailed estimate from these symbols.
+    /// What the core takes for one detailed estimate from a piece of [`Signals::symbols`].
     fn words(&self, symbols: &[Complex64]) -> Vec<Sample>;
 }
 
@@ -77,6 +85,8 @@ pub struct Finding {
     pub reference_hz: Option<f64>,
     /// The core found the symbols empty or hopeless.
     pub flagged: bool,
+    /// Its origin has passed a check of its own.
+    pub checked: bool,
     /// It is no result, like a frame that fails its check.
     pub is_void: bool,
     pub lqi: u8,

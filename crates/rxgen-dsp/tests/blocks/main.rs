@@ -2,6 +2,7 @@
 
 mod arguments;
 mod arithmetic;
+mod fft;
 mod flow;
 mod level;
 mod loops;

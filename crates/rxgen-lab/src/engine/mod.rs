@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use rxgen_receiver::offsets::Variants;
-use rxgen_receiver::{Core, Design, Drive, Engine, Settings};
+use rxgen_receiver::{Core, Design, Drive, Engine, Product, Settings};
 
 pub use self::kind::EngineKind;
 pub use self::verilated::Program;
@@ -49,6 +49,15 @@ impl Engines {
             design: design.clone(),
             program: program.transpose()?,
         })
+    }
+
+    /// The design that takes this one's recordings. A board runs only the design that it holds.
+    pub fn design_for_recordings(design: &Design, kind: EngineKind) -> Result<Design> {
+        let stand_in = match design.core()?.product() {
+            Product::Offsets(estimator) if kind != EngineKind::Board => estimator.host.stand_in(),
+            _ => None,
+        };
+        Ok(stand_in.unwrap_or_else(|| design.clone()))
     }
 
     /// `vcd` needs engines that were prepared as traced.

@@ -44,6 +44,7 @@ impl Question {
             coarse_hz: self.coarse_hz,
             reference_hz: self.reference_hz.map(whole),
             flagged: !frame.ok,
+            checked: false,
             // An uplink is silent in most subframes.
             is_void: !frame.ok && matches!(method.host.front_end, FrontEnd::LteUplink { .. }),
             lqi: frame.lqi,

@@ -62,6 +62,6 @@ fn decode(arguments: &Arguments, capture: Option<Capture>) -> Result<()> {
         Product::SoftBits { link, .. } => {
             samples::run(arguments, &design, |_| SoftBitSink::create(arguments, &link))
         }
-        Product::Offsets(estimator) => offsets::run(arguments, &design, &*estimator.host),
+        Product::Offsets(_) => offsets::run(arguments, &design),
     }
 }

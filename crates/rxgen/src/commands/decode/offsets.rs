@@ -2,13 +2,14 @@
 
 use std::io::Write;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use num_complex::Complex64;
 use rxgen_io::{Opening, Output, Recording, Tuner, hertz};
 use rxgen_lab::decode::Tuned;
+use rxgen_lab::engine::{EngineKind, Engines};
 use rxgen_lab::plot::{self, Chart, Series};
-use rxgen_receiver::Design;
-use rxgen_receiver::offsets::{Band, Detail, Finding, Host, Origin};
+use rxgen_receiver::offsets::{Band, Detail, Estimator, Finding, Origin};
+use rxgen_receiver::{Design, Product};
 use serde_json::{Value, json};
 
 use super::arguments::{Arguments, name};
@@ -19,7 +20,15 @@ use crate::console::{note, rounded, usage};
 /// The most samples of a recording for each of the front end's.
 const MOST_DECIMATION: f64 = 1024.0;
 
-pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()> {
+pub fn run(arguments: &Arguments, design: &Design) -> Result<()> {
+    let design =
+        &Engines::design_for_recordings(design, arguments.engine.unwrap_or(EngineKind::Rtl))?;
+    let Product::Offsets(Estimator { host, .. }) = design.core()?.product() else {
+        bail!("this core gives no offsets")
+    };
+    if !arguments.inputs.is_empty() {
+        return Err(usage("--input is not for this core: `decode` sets its inputs by itself"));
+    }
     let band = host.band();
     if band.is_none() && arguments.offset != 0.0 {
         return Err(usage(
@@ -94,10 +103,10 @@ pub fn run(arguments: &Arguments, design: &Design, host: &dyn Host) -> Result<()
 }
 
 fn tuner(rate: f64, band: Option<Band>, offset_hz: f64) -> Result<Tuner> {
-    let Some(Band { rate: own_rate, half_width_hz }) = band else {
+    let Some(Band { rate: own_rate, half_width_hz, lowest_rate: lowest }) = band else {
         return Tuner::new(rate, 0.0, rate, 0.0);
     };
-    let (lowest, highest) = (1.7 * half_width_hz, MOST_DECIMATION * own_rate);
+    let highest = MOST_DECIMATION * own_rate;
     ensure!(
         (lowest..=highest).contains(&rate),
         "the sample rate is {}; this front end takes rates from {} to {}",
@@ -126,9 +135,9 @@ fn line(
     offset_hz: f64,
     finding: &Finding,
 ) -> (Value, String) {
-    let Finding { origin, flagged, lqi, .. } = finding;
+    let Finding { origin, flagged, lqi, checked, .. } = finding;
     let (cfo_hz, core_hz) = (rounded(finding.cfo_hz, 1), rounded(finding.core_hz, 1));
-    let mut fields = json!({"file": file, "cfo_hz": cfo_hz, "core_hz": core_hz, "flagged": flagged, "lqi": lqi, "checked": false});
+    let mut fields = json!({"file": file, "cfo_hz": cfo_hz, "core_hz": core_hz, "flagged": flagged, "lqi": lqi, "checked": checked});
     let mut add = |key: &str, value: Value| fields[key] = value;
     let mut text = match origin {
         Origin::Station { id, fields, text } => {

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use rxgen_io::{Tuner, hertz};
 use rxgen_lab::offset_scene::OffsetScene;
 use rxgen_receiver::Core;
-use rxgen_receiver::offsets::{Band, Estimator};
+use rxgen_receiver::offsets::Estimator;
 use serde_json::json;
 
 use super::arguments::Arguments;
@@ -25,8 +25,8 @@ pub fn run(
         return Err(usage("--random is for cores that receive frames"));
     }
     let band = estimator.host.band();
-    let Band { rate: own_rate, half_width_hz } = band
-        .unwrap_or(Band { rate: arguments.rate.unwrap_or(core.sample_rate()), half_width_hz: 0.0 });
+    let own_rate = band.map(|band| band.rate).or(arguments.rate).unwrap_or(core.sample_rate());
+    let half_width_hz = band.map_or(0.0, |band| band.half_width_hz);
     let rate = arguments.rate.unwrap_or(own_rate);
     if !(own_rate..=64.0 * own_rate).contains(&rate) {
         return Err(usage(format!(

@@ -78,8 +78,10 @@ impl Plan {
 
     /// The tallies of a shard's batches, in order.
     pub fn run(&self, design: &Design, shard: Shard) -> Result<Vec<Tally>> {
-        let prepare =
-            |&kind: &EngineKind| Engines::prepare(design, kind, false, announce_compilation);
+        let prepare = |&kind: &EngineKind| {
+            let design = Engines::design_for_recordings(design, kind)?;
+            Engines::prepare(&design, kind, false, announce_compilation)
+        };
         let engines: Vec<Engines> = self.engines.iter().map(prepare).collect::<Result<_>>()?;
         let frames: u64 = self.trials.iter().map(|trial| trial.frames).sum();
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")?;
