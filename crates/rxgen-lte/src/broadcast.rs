@@ -1,164 +1,139 @@
-//! A cell's references, and its broadcast channel equalised with them.
+//! The broadcast channel's message and its code, from 3GPP TS 36.212.
 
-use std::f64::consts::TAU;
+use crc::{CRC_16_XMODEM, Crc};
 
-use num_complex::Complex64;
+use crate::sequences::gold;
 
-use crate::cell_search::Cell;
-use crate::downlink::{BROADCAST_SLOT, SLOTS, SUBCARRIERS, broadcast_places, reference_symbols};
-use crate::sequences::{REFERENCES, cell_references, centred};
-use crate::{normalise, slope, smoothed};
+/// A message is spread over this many frames.
+pub const FRAMES_PER_MESSAGE: usize = 4;
 
-/// A port is there if its references correlate with a power of this many times the chance level.
-const SIGNIFICANT: f64 = 24.0;
+const MESSAGE_BITS: usize = 24;
+const CHECK_BITS: usize = 16;
+const BITS: usize = MESSAGE_BITS + CHECK_BITS;
+/// Each has its top bit on the newest input.
+const GENERATORS: [usize; 3] = [0o133, 0o171, 0o165];
+const STATES: usize = 64;
+pub const CODED_BITS: usize = BITS * GENERATORS.len();
+/// The interleaver's columns.
+const COLUMNS: usize = 32;
+/// In resource blocks, by the message's first three bits.
+const BANDWIDTHS: [usize; 6] = [6, 15, 25, 50, 75, 100];
+/// The last bits of a message, which the first releases of the standard leave at zero.
+const SPARE_BITS: usize = 10;
 
-/// A cell's resource elements in a recording, with an offset removed.
-pub(crate) struct Grid<'a> {
-    pub samples: &'a [Complex64],
-    pub cell: Cell,
-    pub hz: f64,
-}
+/// The master information block: 24 bits, of which the highest is sent first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mib(pub u32);
 
-/// A port's channel at its references, and the place of the first.
-struct Measured {
-    first: usize,
-    channel: [Complex64; REFERENCES],
-}
+impl Mib {
+    /// That of the narrowest cell, in the frame of this number.
+    pub fn of_frame(number: usize) -> Self {
+        Self(u32::from((number / FRAMES_PER_MESSAGE) as u8) << SPARE_BITS)
+    }
 
-impl Measured {
-    fn at(&self, place: usize) -> Complex64 {
-        smoothed(&self.channel, slope(&self.channel), (place as f64 - self.first as f64) / 6.0, 2.0)
+    /// The cell's width. None for a code that the standard does not have.
+    pub fn resource_blocks(self) -> Option<usize> {
+        BANDWIDTHS.get(self.0 as usize >> (MESSAGE_BITS - 3)).copied()
+    }
+
+    pub(crate) fn uses_spare_bits(self) -> bool {
+        self.0 & ((1 << SPARE_BITS) - 1) != 0
+    }
+
+    /// The message and its CRC, whose mask tells the ports.
+    fn with_check(self, ports: usize) -> u64 {
+        let mask = match ports {
+            1 => 0,
+            2 => 0xffff,
+            _ => 0x5555,
+        };
+        let check = Crc::<u16>::new(&CRC_16_XMODEM).checksum(&self.0.to_be_bytes()[1..]);
+        u64::from(self.0) << CHECK_BITS | u64::from(check ^ mask)
+    }
+
+    /// The encoder's three outputs for each bit. It starts in the state that it ends in.
+    pub(crate) fn encoded(self, ports: usize) -> [bool; CODED_BITS] {
+        let word = self.with_check(ports);
+        let bit = |n: usize| (word >> (BITS - 1 - n % BITS) & 1) as usize;
+        std::array::from_fn(|place| {
+            let (n, output) = (place / GENERATORS.len(), place % GENERATORS.len());
+            let register = (0..7).map(|age| bit(n + BITS - age) << (6 - age)).sum();
+            is_odd(register, GENERATORS[output])
+        })
+    }
+
+    /// The likeliest message, if its CRC is that of these ports. A positive value means 0.
+    pub(crate) fn decoded(soft: &[f64; CODED_BITS], ports: usize) -> Option<Self> {
+        let word = viterbi(soft);
+        let message = Self((word >> CHECK_BITS) as u32);
+        let is_empty = soft.iter().all(|&value| value == 0.0);
+        (!is_empty && message.with_check(ports) == word && message.resource_blocks().is_some())
+            .then_some(message)
     }
 }
 
-impl Grid<'_> {
-    fn row(&self, slot: usize, symbol: usize) -> Option<[Complex64; SUBCARRIERS]> {
-        let spectrum = self.cell.numerology.demodulate(
-            self.samples,
-            self.cell.body(slot, symbol),
-            self.hz,
-            0.0,
-        )?;
-        Some(std::array::from_fn(|place| spectrum.at(centred(place, SUBCARRIERS))))
-    }
+fn is_odd(register: usize, generator: usize) -> bool {
+    (register & generator).count_ones() % 2 == 1
+}
 
-    fn measure(&self, port: usize, slot: usize, symbol: usize) -> Option<Measured> {
-        let (row, extended) = (self.row(slot, symbol)?, self.cell.numerology.extended_prefix);
-        let references = cell_references(self.cell.id, port, (slot % SLOTS, symbol), extended);
-        let channel = references.map(|(place, value)| row[place] * value.conj());
-        Some(Measured { first: references[0].0, channel })
+/// No state is known, so it goes round three times, and the middle turn counts.
+fn viterbi(soft: &[f64; CODED_BITS]) -> u64 {
+    let outputs: [usize; 2 * STATES] = std::array::from_fn(|register| {
+        (0..3).map(|n| usize::from(is_odd(register, GENERATORS[n])) << n).sum()
+    });
+    let mut paths = [(0.0, 0_u128); STATES];
+    for values in soft.as_chunks::<3>().0.iter().cycle().take(3 * BITS) {
+        let gains: [f64; 8] = std::array::from_fn(|bits| {
+            (0..3).map(|n| if bits >> n & 1 == 1 { -values[n] } else { values[n] }).sum()
+        });
+        paths = std::array::from_fn(|state| {
+            let [even, odd] = [2 * state, 2 * state + 1].map(|register| {
+                let (metric, bits) = paths[register % STATES];
+                (metric + gains[outputs[register]], bits << 1 | (register / STATES) as u128)
+            });
+            if even.0 >= odd.0 { even } else { odd }
+        });
     }
+    let (_, bits) = paths.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    (bits >> BITS) as u64 & ((1 << BITS) - 1)
+}
 
-    /// The power of a port's references, if neighbours among them agree beyond chance.
-    fn port_power(&self, port: usize) -> Option<f64> {
-        let symbols =
-            if port < 2 { reference_symbols(self.cell.numerology).to_vec() } else { vec![1] };
-        let places = self
-            .cell
-            .slots(self.samples.len())
-            .flat_map(|slot| symbols.iter().map(move |&symbol| (slot, symbol)));
-        // What repeats in every frame is no new evidence, so the frames are summed first.
-        let mut products = vec![Complex64::ZERO; SLOTS * 2 * REFERENCES];
-        let mut count = 0.0;
-        for (slot, symbol) in places {
-            let Some(Measured { channel, .. }) = self.measure(port, slot, symbol) else { continue };
-            let row = &mut products[(slot % SLOTS * 2 + usize::from(symbol > 1)) * REFERENCES..];
-            row.iter_mut()
-                .zip(channel.windows(2))
-                .for_each(|(sum, pair)| *sum += pair[1] * pair[0].conj());
-            count += 1.0;
-        }
-        let (sum, chance) = (
-            products.iter().sum::<Complex64>(),
-            products.iter().map(Complex64::norm_sqr).sum::<f64>(),
-        );
-        (sum.norm_sqr() > SIGNIFICANT * chance).then(|| sum.norm() / count)
-    }
+/// For each bit that a message's four frames send: the coded bit that it is, and whether it is inverted.
+pub fn sent_bits(cell_id: usize) -> impl Iterator<Item = (usize, bool)> {
+    // The columns are read in bit-reversed order, odd ones first. The first row starts with gaps.
+    let columns = (0..COLUMNS as u8).map(|n| usize::from(n.reverse_bits() >> 3 ^ 1));
+    let gaps = 2 * COLUMNS - BITS;
+    let order = columns
+        .flat_map(|column| [column, column + COLUMNS])
+        .filter_map(move |n| n.checked_sub(gaps));
+    let outputs = GENERATORS.len();
+    let places =
+        (0..outputs).flat_map(move |output| order.clone().map(move |n| outputs * n + output));
+    places.cycle().zip(gold(cell_id as u32, 0))
+}
 
-    /// The cell with its ports and power, if its references are there.
-    pub fn confirmed(&self) -> Option<Cell> {
-        let power = self.port_power(0)?;
-        // A transmitter's ports leak into each other a little.
-        let has = |port: usize| self.port_power(port).is_some_and(|other| other > 0.003 * power);
-        let ports = if has(2) { 4 } else { 1 + usize::from(has(1)) };
-        Some(Cell { ports, power, ..self.cell })
-    }
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-    /// The phase that the references advance by in a slot.
-    fn reference_turns(&self) -> f64 {
-        let mut sum = Complex64::ZERO;
-        for (port, symbol) in (0..self.cell.ports.min(2))
-            .flat_map(|port| reference_symbols(self.cell.numerology).map(|symbol| (port, symbol)))
-        {
-            let slots: Vec<Option<Measured>> = self
-                .cell
-                .slots(self.samples.len())
-                .map(|slot| self.measure(port, slot, symbol))
-                .collect();
-            for pair in slots.windows(2) {
-                if let [Some(earlier), Some(later)] = pair {
-                    sum += later
-                        .channel
-                        .iter()
-                        .zip(earlier.channel)
-                        .map(|(a, b)| a * b.conj())
-                        .sum::<Complex64>();
-                }
+    #[test]
+    fn a_message_survives_wrong_bits_and_only_its_own_ports_pass() {
+        for (message, ports) in [(Mib(0xa3fc00), 4), (Mib(0x684c00), 2), (Mib(0), 1)] {
+            let mut soft = message.encoded(ports).map(|bit| if bit { -1.0 } else { 1.0 });
+            soft.iter_mut().step_by(11).for_each(|value| *value *= -1.0);
+            for tried in [1, 2, 4] {
+                assert_eq!(Mib::decoded(&soft, tried), (tried == ports).then_some(message));
             }
         }
-        sum.arg() / TAU
+        assert_eq!(Mib::decoded(&[0.0; CODED_BITS], 1), None);
     }
 
-    /// One broadcast symbol, weighted by the channel of the reference symbol beside it.
-    fn equalise(&self, slot: usize, symbol: usize, reference: usize) -> Option<Vec<Complex64>> {
-        let (row, first) = (self.row(slot, symbol)?, self.measure(0, slot, reference)?);
-        let places = broadcast_places(self.cell.id, symbol, self.cell.numerology);
-        let mut terms: Vec<Complex64> = if self.cell.ports == 1 {
-            places.iter().map(|&place| first.at(place).conj() * row[place]).collect()
-        } else {
-            let second = self.measure(1, slot, reference)?;
-            let pair = |places: &[usize]| {
-                let term = |own: usize, other: usize| {
-                    [first.at(own).conj() * row[own], second.at(other) * row[other].conj()]
-                };
-                let ([a, b], [c, d]) = (term(places[0], places[1]), term(places[1], places[0]));
-                [a, b, c, -d]
-            };
-            places.chunks(2).flat_map(pair).collect()
-        };
-        // A symbol before its reference has turned the other way.
-        if symbol < reference {
-            terms.iter_mut().for_each(|term| *term = term.conj());
-        }
-        Some(terms)
-    }
-}
-
-/// What the estimator needs of one cell.
-pub struct Broadcast {
-    /// QPSK with unit mean power, one symbol after their references. With two ports each is the sum of
-    /// two terms, and the offset has turned the second backwards.
-    pub terms: Vec<Complex64>,
-    pub paired: bool,
-    /// The phase that the references advance by in a slot.
-    pub reference_turns: f64,
-}
-
-impl Broadcast {
-    /// After removing `hz`. None if no broadcast channel is in the samples, or the cell has four ports.
-    pub fn of(samples: &[Complex64], cell: Cell, hz: f64) -> Option<Self> {
-        let grid = Grid { samples, cell, hz };
-        let second = reference_symbols(cell.numerology)[1];
-        let slots = cell
-            .slots(samples.len())
-            .skip(BROADCAST_SLOT)
-            .step_by(SLOTS)
-            .filter(|_| cell.ports < 4);
-        let symbols = slots
-            .flat_map(|slot| [grid.equalise(slot, 1, 0), grid.equalise(slot, second - 1, second)]);
-        let mut terms: Vec<Complex64> = symbols.flatten().flatten().collect();
-        normalise(&mut terms, cell.ports);
-        let paired = cell.ports == 2;
-        (!terms.is_empty()).then(|| Self { terms, paired, reference_turns: grid.reference_turns() })
+    #[test]
+    fn every_coded_bit_is_sent_once_before_any_is_repeated() {
+        let mut places: Vec<usize> =
+            sent_bits(7).take(CODED_BITS).map(|(place, _)| place).collect();
+        assert_eq!(places[..3], [3 * 9, 3 * 25, 3 * 17]);
+        places.sort_unstable();
+        assert!(places.into_iter().eq(0..CODED_BITS));
     }
 }

@@ -1,84 +1,70 @@
-//! The central six resource blocks of a downlink: their layout, and a test signal.
-
-use std::f64::consts::FRAC_1_SQRT_2;
-
-use num_complex::Complex64;
-use rand::Rng;
+//! The layout of a downlink's central six resource blocks.
 
 use crate::numerology::Numerology;
-use crate::sequences::{SYNC_LENGTH, cell_references, centred, primary, secondary};
 
 pub const SUBCARRIERS: usize = 72;
 pub const RATE: f64 = 1.92e6;
+pub const FFT_SIZE: usize = 128;
 pub const SLOTS: usize = 20;
-/// The slot whose first four symbols hold the broadcast channel.
-pub(crate) const BROADCAST_SLOT: usize = 1;
+pub const SUBFRAMES: usize = SLOTS / 2;
+pub const SLOT_SAMPLES: usize = FFT_SIZE * 15 / 2;
+pub const FRAME_SAMPLES: usize = SLOTS * SLOT_SAMPLES;
+/// The slot whose first symbols hold the broadcast channel.
+pub const BROADCAST_SLOT: usize = 1;
+pub const BROADCAST_SYMBOLS: usize = 4;
+/// The symbol of a slot with the references of ports 2 and 3.
+pub const FURTHER_PORTS_SYMBOL: usize = 1;
 
-pub(crate) fn numerology(extended_prefix: bool) -> Numerology {
-    Numerology { fft_size: 128, extended_prefix }
+/// Whether the uplink has a frequency of its own, or takes turns with the downlink.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duplex {
+    Fdd,
+    Tdd,
+}
+
+impl Duplex {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fdd => "fdd",
+            Self::Tdd => "tdd",
+        }
+    }
+
+    /// The slot and the symbol of the secondary and then the primary signal, in each half frame.
+    pub(crate) fn sync_symbols(self, numerology: Numerology) -> [(usize, usize); 2] {
+        let last = numerology.symbols_per_slot() - 1;
+        match self {
+            Self::Fdd => [(0, last - 1), (0, last)],
+            Self::Tdd => [(1, last), (2, 2)],
+        }
+    }
+}
+
+pub fn numerology(extended_prefix: bool) -> Numerology {
+    Numerology { fft_size: FFT_SIZE, extended_prefix }
 }
 
 /// The two symbols of a slot with references of ports 0 and 1.
-pub(crate) fn reference_symbols(numerology: Numerology) -> [usize; 2] {
+pub fn reference_symbols(numerology: Numerology) -> [usize; 2] {
     [0, numerology.symbols_per_slot() - 3]
 }
 
-/// The subcarriers that carry the broadcast channel in one of its symbols. It leaves room for the
-/// references of four ports.
-pub(crate) fn broadcast_places(
-    cell_id: usize,
-    symbol: usize,
-    numerology: Numerology,
-) -> Vec<usize> {
-    let has_references = symbol == 1 || reference_symbols(numerology).contains(&symbol);
-    (0..SUBCARRIERS).filter(|place| !has_references || place % 3 != cell_id % 3).collect()
+/// The symbols of a slot with references of this port.
+pub(crate) fn symbols_of_port(port: usize, numerology: Numerology) -> Vec<usize> {
+    if port < 2 { reference_symbols(numerology).to_vec() } else { vec![FURTHER_PORTS_SYMBOL] }
 }
 
-/// One frame of an idle cell at [`RATE`], with random broadcast data. `gains` has the channel of each
-/// port. A resource element has unit power.
-pub fn frame(
-    cell_id: usize,
-    extended_prefix: bool,
-    gains: &[Complex64],
-    random: &mut impl Rng,
-) -> Vec<Complex64> {
-    let (numerology, mut samples) = (numerology(extended_prefix), Vec::new());
-    let last = numerology.symbols_per_slot() - 1;
-    let mut qpsk = || {
-        let [re, im] =
-            [(); 2].map(|()| if random.random() { FRAC_1_SQRT_2 } else { -FRAC_1_SQRT_2 });
-        Complex64::new(re, im)
-    };
-    for (slot, symbol) in (0..SLOTS).flat_map(|slot| (0..=last).map(move |symbol| (slot, symbol))) {
-        let mut row = [Complex64::ZERO; SUBCARRIERS];
-        if slot % 10 == 0 && symbol + 1 >= last {
-            let (pss, sss) = (primary(cell_id % 3), secondary(cell_id, slot > 0));
-            for n in 0..SYNC_LENGTH {
-                row[n + 5] = gains[0] * if symbol == last { pss[n] } else { sss[n].into() };
-            }
-        }
-        if slot == BROADCAST_SLOT && symbol < 4 {
-            for pair in broadcast_places(cell_id, symbol, numerology).chunks(2) {
-                let (a, b) = (qpsk(), qpsk());
-                [row[pair[0]], row[pair[1]]] = match *gains {
-                    [g0, g1] => {
-                        [g0 * a - g1 * b.conj(), g0 * b + g1 * a.conj()].map(|z| z * FRAC_1_SQRT_2)
-                    }
-                    _ => [gains[0] * a, gains[0] * b],
-                };
-            }
-        }
-        for (port, gain) in gains.iter().enumerate() {
-            if reference_symbols(numerology).contains(&symbol) {
-                for (place, value) in
-                    cell_references(cell_id, port, (slot, symbol), extended_prefix)
-                {
-                    row[place] = gain * value;
-                }
-            }
-        }
-        let subcarriers = (0..SUBCARRIERS).map(|place| (centred(place, SUBCARRIERS), row[place]));
-        numerology.modulate(symbol, subcarriers, 0.0, &mut samples);
-    }
-    samples
+/// The subcarriers that carry the broadcast channel in one of its symbols, in the pairs of transmit
+/// diversity. It leaves room for the references of four ports.
+pub fn broadcast_pairs(cell_id: usize, symbol: usize, numerology: Numerology) -> Vec<[usize; 2]> {
+    let has_references =
+        symbol == FURTHER_PORTS_SYMBOL || reference_symbols(numerology).contains(&symbol);
+    let places: Vec<usize> =
+        (0..SUBCARRIERS).filter(|place| !has_references || place % 3 != cell_id % 3).collect();
+    places.as_chunks().0.to_vec()
+}
+
+/// The two ports that send pair number `pair` of a symbol. With one port, the second is silent.
+pub fn ports_of_pair(ports: usize, pair: usize) -> [usize; 2] {
+    if ports == 4 { [pair % 2, pair % 2 + 2] } else { [0, 1] }
 }

@@ -93,19 +93,28 @@ impl Numerology {
             phasor *= step;
         }
         transform(&mut bins, FftDirection::Forward);
-        Some(Spectrum { bins, radians: TAU * (start - first as f64) / size })
+        // The early window has taken from each subcarrier's phase, in proportion to its number.
+        let step = Complex64::cis(TAU * (start - first as f64) / size);
+        let (mut phasor, size) = (step, self.fft_size);
+        for number in 1..=size / 2 {
+            bins[size - number] *= phasor.conj();
+            if 2 * number < size {
+                bins[number] *= phasor;
+            }
+            phasor *= step;
+        }
+        Some(Spectrum { bins })
     }
 }
 
 pub struct Spectrum {
     bins: Vec<Complex64>,
-    /// For each subcarrier: what the early window has taken from the phase.
-    radians: f64,
 }
 
 impl Spectrum {
+    /// Subcarriers below the centre have negative numbers.
     pub fn at(&self, subcarrier: i64) -> Complex64 {
-        let bin = subcarrier.rem_euclid(self.bins.len() as i64) as usize;
-        self.bins[bin] * Complex64::cis(self.radians * subcarrier as f64)
+        self.bins
+            [if subcarrier < 0 { subcarrier + self.bins.len() as i64 } else { subcarrier } as usize]
     }
 }

@@ -8,6 +8,13 @@ use num_complex::Complex64;
 pub const SYNC_LENGTH: usize = 62;
 /// Reference symbols of one port in the central 72 subcarriers.
 pub const REFERENCES: usize = 12;
+/// Subcarriers from one of them to the next.
+pub const REFERENCE_SPACING: usize = 6;
+/// The references' sequence starts at the edge of the widest band, this many bits before the central ones.
+pub const FIRST_REFERENCE_BIT: usize = 208;
+/// Identities are 0 to 503. Their remainder by `SECTORS` picks the primary signal.
+pub const CELL_IDS: usize = 504;
+pub const SECTORS: usize = 3;
 
 /// The number of subcarrier `index` among `count` around the unused centre.
 pub fn centred(index: usize, count: usize) -> i64 {
@@ -50,32 +57,44 @@ pub fn secondary(cell_id: usize, second_half: bool) -> Vec<f64> {
     (0..31).flat_map(pair).collect()
 }
 
-/// The length-31 Gold sequence, as signs.
-fn gold(seed: u32) -> impl Iterator<Item = f64> {
-    let step = |state: u32, taps: u32| state >> 1 | ((state & taps).count_ones() & 1) << 30;
-    let states = std::iter::successors(Some((1, seed)), move |&(a, b)| {
-        Some((step(a, 0b1001), step(b, 0b1111)))
-    });
-    states.skip(1600).map(|(a, b)| 1.0 - 2.0 * f64::from((a ^ b) & 1))
+/// The length-31 Gold sequence from its bit `first` on. A bit of 1 stands for a negative sign.
+pub fn gold(seed: u32, first: usize) -> impl Iterator<Item = bool> {
+    /// The bits that the standard leaves out.
+    const SKIPPED: usize = 1600;
+    // The taps reach 3 bits up, so up to 28 of the 31 bits can be made at once.
+    let advanced = |(a, b): (u32, u32), bits: usize| {
+        let next = |state: u32, fed: u32| state >> bits | (fed & ((1 << bits) - 1)) << (31 - bits);
+        (next(a, a ^ a >> 3), next(b, b ^ b >> 1 ^ b >> 2 ^ b >> 3))
+    };
+    let (leaps, rest) = ((SKIPPED + first) / 28, (SKIPPED + first) % 28);
+    let start = advanced((0..leaps).fold((1, seed), |states, _| advanced(states, 28)), rest);
+    std::iter::successors(Some(start), move |&states| Some(advanced(states, 1)))
+        .map(|(a, b)| (a ^ b) & 1 == 1)
 }
 
-/// A downlink port's references in one symbol: their places among the central 72 subcarriers, and
-/// their values.
+/// Two bits as a point of unit power.
+pub fn qpsk(bits: [bool; 2]) -> Complex64 {
+    let [re, im] = bits.map(|bit| if bit { -FRAC_1_SQRT_2 } else { FRAC_1_SQRT_2 });
+    Complex64::new(re, im)
+}
+
+/// The values of a cell's references in one symbol, which all its ports share.
 pub fn cell_references(
     cell_id: usize,
-    port: usize,
     (slot, symbol): (usize, usize),
     extended_prefix: bool,
-) -> [(usize, Complex64); REFERENCES] {
+) -> [Complex64; REFERENCES] {
     let seed = 1024 * (7 * (slot + 1) + symbol + 1) * (2 * cell_id + 1)
         + 2 * cell_id
         + usize::from(!extended_prefix);
-    let signs: Vec<f64> = gold(seed as u32).skip(208).take(2 * REFERENCES).collect();
+    let mut bits = gold(seed as u32, FIRST_REFERENCE_BIT);
+    [(); REFERENCES].map(|()| qpsk([(); 2].map(|()| bits.next() == Some(true))))
+}
+
+/// The place of a port's first reference among the central 72 subcarriers.
+pub fn first_reference(cell_id: usize, port: usize, (slot, symbol): (usize, usize)) -> usize {
     let staggered = if port < 2 { usize::from(symbol > 0) } else { slot };
-    let first = (3 * (port + staggered) + cell_id) % 6;
-    std::array::from_fn(|n| {
-        (first + 6 * n, FRAC_1_SQRT_2 * Complex64::new(signs[2 * n], signs[2 * n + 1]))
-    })
+    (REFERENCE_SPACING / 2 * (port + staggered) + cell_id) % REFERENCE_SPACING
 }
 
 /// The uplink's demodulation reference for 36 subcarriers or more, without a cyclic shift.

@@ -7,7 +7,6 @@ use rustfft::FftDirection;
 
 use crate::numerology::{Numerology, SUBCARRIER_HZ, transform};
 use crate::sequences::uplink_reference;
-use crate::{normalise, slope, smoothed};
 
 /// The standard bands: subcarriers, and the size of their FFT.
 const BANDS: [(usize, usize); 5] = [(72, 128), (180, 256), (300, 512), (600, 1024), (1200, 2048)];
@@ -98,7 +97,33 @@ impl Uplink {
             *value *= gain.conj() / (gain.norm_sqr() + noise + f64::MIN_POSITIVE);
         }
         transform(&mut symbols, FftDirection::Inverse);
-        normalise(&mut symbols, 1);
+        normalise(&mut symbols);
         Some(Slot { symbols, channel })
     }
+}
+
+/// Scales values to unit mean power.
+fn normalise(values: &mut [Complex64]) {
+    let power = values.iter().map(Complex64::norm_sqr).sum::<f64>() / values.len() as f64;
+    if power > 0.0 {
+        values.iter_mut().for_each(|value| *value /= power.sqrt());
+    }
+}
+
+/// The phase that a channel advances by from each of these values to the next.
+fn slope(channel: &[Complex64]) -> f64 {
+    channel.windows(2).map(|pair| pair[1] * pair[0].conj()).sum::<Complex64>().arg()
+}
+
+/// The channel at `place`, between measurements that are one apart: a triangular mean over `reach`
+/// of them on each side, after taking out the slope that a delay gives.
+fn smoothed(channel: &[Complex64], slope: f64, place: f64, reach: f64) -> Complex64 {
+    let (mut sum, mut weights) = (Complex64::ZERO, 0.0);
+    let near = channel.iter().enumerate().take((place + reach) as usize + 1);
+    for (n, value) in near.skip((place - reach).ceil() as usize) {
+        let weight = 1.0 - (n as f64 - place).abs() / reach;
+        sum += value * Complex64::from_polar(weight, slope * (place - n as f64));
+        weights += weight;
+    }
+    sum / weights
 }

@@ -1,5 +1,7 @@
 //! The carrier offset of an OFDM signal, from one data symbol.
 
+pub mod downlink;
+mod fft;
 mod host;
 mod method;
 mod model;
@@ -21,8 +23,11 @@ use rxgen_receiver::Entry;
 use rxgen_receiver::{Core, Inlet, Model, Product};
 use rxgen_receiver::{MetaScales, Receiver, Scale};
 
-pub const ENTRIES: &[Entry] =
-    &[Entry::core("ofdm-cfo", options::ALL, |s| Box::new(method(s))).completed_by(complete)];
+pub const ENTRIES: &[Entry] = &[
+    Entry::core("ofdm-cfo", options::ALL, |s| Box::new(method(s))).completed_by(complete),
+    downlink::options::ENTRY,
+    fft::ENTRY,
+];
 
 impl Core for Method {
     fn inlet(&self) -> Inlet {

@@ -1,5 +1,6 @@
 //! The settings of the offset estimator, and what follows from them.
 
+use rxgen_lte::downlink::Duplex;
 use strum::{EnumString, VariantNames};
 
 use crate::protocol::{Modulation, References, TURN, TURN_BITS};
@@ -33,6 +34,7 @@ pub struct Host {
     /// Of test signals; for the uplink, it picks the reference sequence.
     pub cell_id: usize,
     pub test_ports: usize,
+    pub test_duplex: Duplex,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,8 +51,10 @@ pub struct Method {
     pub candidates: usize,
     /// Scores are relative to the decisions' power, and not to the constellation's.
     pub by_snr: bool,
-    /// Each symbol counts by its amplitude.
-    pub weighted: bool,
+    /// Each symbol's squared error counts by its amplitude to this power: 0, 1 or 2.
+    pub weight_power: u32,
+    /// It has [`Side::still`](crate::Side::still).
+    pub takes_four_ports: bool,
     pub max_offset_hz: f64,
     pub host: Host,
 }

@@ -41,11 +41,13 @@ impl EstimatorModel {
     fn score(&self, angle: i64) -> f64 {
         let modulation = self.modulation();
         let turn = Complex64::from_polar(modulation.power().sqrt(), TAU * angle as f64 / TURN);
+        let is_still = self.side.still && self.method.takes_four_ports;
+        let back = if is_still { turn.norm().into() } else { turn };
         let (mut error, mut power) = (0.0, 0.0);
         for [with, against] in self.symbols() {
-            let symbol = with * turn.conj() + against * turn;
+            let symbol = with * turn.conj() + against * back;
             let decision = modulation.decide(symbol);
-            let weight = if self.method.weighted { with.norm() + against.norm() } else { 1.0 };
+            let weight = (with.norm() + against.norm()).powi(self.method.weight_power as i32);
             // An error counts up to the distance between two points.
             let limited = |part: f64| (part * part).min(4.0);
             error += weight * (limited((symbol - decision).re) + limited((symbol - decision).im));

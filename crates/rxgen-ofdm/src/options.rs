@@ -1,6 +1,7 @@
 //! The settings of `ofdm-cfo`.
 
 use anyhow::{Result, ensure};
+use rxgen_lte::downlink::Duplex;
 use strum::VariantNames;
 
 use crate::method::{EXTENDED_SYMBOL_US, FrontEnd, Host, Method, NORMAL_SYMBOL_US};
@@ -43,37 +44,37 @@ const REFERENCE: Setting = Setting {
     kind: Kind::Number { min: 2.0, max: 100_000.0, default: 500.0 },
 };
 
-const CANDIDATES: Setting = Setting {
+pub const CANDIDATES: Setting = Setting {
     key: "candidates",
     help: "Evenly spaced phases over a quarter turn. 64QAM needs 64.",
     kind: Kind::Count { choices: &[8, 16, 32, 64], default: 64 },
 };
 
-const SCORE: Setting = Setting {
+pub const SCORE: Setting = Setting {
     key: "score",
     help: "distance: to the hard decisions. snr: that distance against the decisions' own power.",
     kind: Kind::Word { choices: &["distance", "snr"], default: "distance" },
 };
 
-const WEIGHTS: Setting = Setting {
+pub const WEIGHTS: Setting = Setting {
     key: "weights",
-    help: "Weigh each symbol by its amplitude.",
-    kind: Kind::Flag { default: false },
+    help: "true: weigh each symbol's squared error by its amplitude. squared: by the square of that.",
+    kind: Kind::FlagOr { word: "squared" },
 };
 
-const REFERENCES: Setting = Setting {
+pub const REFERENCES: Setting = Setting {
     key: "references",
     help: "What a front end has the core do with the phase between references, where it has one.",
     kind: Kind::Word { choices: References::VARIANTS, default: "extend" },
 };
 
-const MAX_OFFSET: Setting = Setting {
+pub const MAX_OFFSET: Setting = Setting {
     key: "max_offset_hz",
     help: "The reach with references. Unless chosen, an eighth of a turn in `spacing_us` for the downlink, else a quarter.",
     kind: Kind::Number { min: 1.0, max: 1e6, default: 1750.0 },
 };
 
-const COARSE: Setting = Setting {
+pub const COARSE: Setting = Setting {
     key: "coarse_hz",
     help: "Replaces an LTE front end's own coarse estimate, which for the uplink is 0.",
     kind: Kind::Automatic { min: -150e3, max: 150e3 },
@@ -85,27 +86,48 @@ const HOPPING: Setting = Setting {
     kind: Kind::Flag { default: false },
 };
 
-const PREFIX: Setting = Setting {
+pub const PREFIX: Setting = Setting {
     key: "prefix",
     help: "The cyclic prefix of the uplink and of test signals. The downlink's is found by itself.",
     kind: Kind::Word { choices: &["normal", "extended"], default: "normal" },
 };
 
-const CELL_ID: Setting = Setting {
+pub const CELL_ID: Setting = Setting {
     key: "cell_id",
     help: "The cell of the uplink, whose reference sequence it picks, and of test signals.",
     kind: Kind::Whole { min: 0, max: 503, default: 0 },
 };
 
-const TEST_PORTS: Setting = Setting {
+pub const TEST_PORTS: Setting = Setting {
     key: "test_ports",
     help: "For `signal` and `sweep`: the downlink's transmit ports.",
-    kind: Kind::Count { choices: &[1, 2], default: 2 },
+    kind: Kind::Count { choices: &[1, 2, 4], default: 2 },
+};
+
+pub const TEST_DUPLEX: Setting = Setting {
+    key: "test_duplex",
+    help: "For `signal` and `sweep`: the downlink has a frequency of its own (fdd), or takes turns (tdd).",
+    kind: Kind::Word { choices: &["fdd", "tdd"], default: "fdd" },
 };
 
 pub const ALL: &[Setting] = &[
-    FRONT_END, MODULATION, BLOCK, SUBSET, SPACING, REFERENCE, CANDIDATES, SCORE, WEIGHTS,
-    REFERENCES, MAX_OFFSET, COARSE, HOPPING, PREFIX, CELL_ID, TEST_PORTS,
+    FRONT_END,
+    MODULATION,
+    BLOCK,
+    SUBSET,
+    SPACING,
+    REFERENCE,
+    CANDIDATES,
+    SCORE,
+    WEIGHTS,
+    REFERENCES,
+    MAX_OFFSET,
+    COARSE,
+    HOPPING,
+    PREFIX,
+    CELL_ID,
+    TEST_PORTS,
+    TEST_DUPLEX,
 ];
 
 /// The most offsets that one reference phase may stand for.
@@ -123,7 +145,12 @@ pub fn method(settings: &Settings) -> Method {
         reference_seconds: 1e-6 * settings.number(REFERENCE),
         candidates: settings.count(CANDIDATES),
         by_snr: settings.text(SCORE) == "snr",
-        weighted: settings.flag(WEIGHTS),
+        weight_power: if settings.text(WEIGHTS) == "squared" {
+            2
+        } else {
+            settings.flag(WEIGHTS).into()
+        },
+        takes_four_ports: false,
         max_offset_hz: settings.number(MAX_OFFSET),
         host: Host {
             front_end: match settings.choice(FRONT_END) {
@@ -137,6 +164,11 @@ pub fn method(settings: &Settings) -> Method {
             extended_prefix: settings.text(PREFIX) == "extended",
             cell_id: settings.count(CELL_ID),
             test_ports: settings.count(TEST_PORTS),
+            test_duplex: if settings.text(TEST_DUPLEX) == "tdd" {
+                Duplex::Tdd
+            } else {
+                Duplex::Fdd
+            },
         },
     }
 }

@@ -71,6 +71,8 @@ pub struct Side {
     pub pooled: bool,
     /// Each symbol comes as two terms, of which the second turns the other way.
     pub paired: bool,
+    /// That second term does not turn at all, as with four ports. Only the estimator in `lte-cfo` has this.
+    pub still: bool,
     pub references: References,
     /// The packet starts with every candidate's score.
     pub verbose: bool,
@@ -85,12 +87,14 @@ impl Side {
     pub(crate) const PAIRED_BIT: usize = 3;
     pub(crate) const REFERENCES_BIT: usize = 4;
     pub(crate) const VERBOSE_BIT: usize = 6;
+    pub(crate) const STILL_BIT: usize = 7;
     pub(crate) const PHASE_BIT: usize = Self::BITS - TURN_BITS;
 
     pub fn word(self) -> u32 {
         self.modulation.map_or(0, |modulation| modulation as u32)
             | u32::from(self.pooled) << Self::POOLED_BIT
             | u32::from(self.paired) << Self::PAIRED_BIT
+            | u32::from(self.still) << Self::STILL_BIT
             | (self.references as u32) << Self::REFERENCES_BIT
             | u32::from(self.verbose) << Self::VERBOSE_BIT
             | u32::from(self.reference_phase) << Self::PHASE_BIT
@@ -102,6 +106,7 @@ impl Side {
             modulation: pair(0).checked_sub(1).map(|index| Modulation::ALL[index]),
             pooled: bit(Self::POOLED_BIT),
             paired: bit(Self::PAIRED_BIT),
+            still: bit(Self::STILL_BIT),
             references: [References::Unused, References::Extend, References::Candidates]
                 [pair(Self::REFERENCES_BIT).min(2)],
             verbose: bit(Self::VERBOSE_BIT),

@@ -35,9 +35,9 @@ pub trait Host: Send + Sync {
     /// None if recordings hold the core's symbols themselves.
     fn band(&self) -> Option<Band>;
 
-    /// Another core that does more of this host's work, and so takes its recordings.
-    fn stand_in(&self) -> Option<Design> {
-        None
+    /// Another core that does more of this host's work, and so takes its recordings. `settings` are this core's.
+    fn stand_in(&self, _settings: &Settings) -> Result<Option<Design>> {
+        Ok(None)
     }
 
     /// Starts on a recording. With `detailed`, each finding has its [`Detail`].

@@ -54,7 +54,9 @@ impl Engines {
     /// The design that takes this one's recordings. A board runs only the design that it holds.
     pub fn design_for_recordings(design: &Design, kind: EngineKind) -> Result<Design> {
         let stand_in = match design.core()?.product() {
-            Product::Offsets(estimator) if kind != EngineKind::Board => estimator.host.stand_in(),
+            Product::Offsets(estimator) if kind != EngineKind::Board => {
+                estimator.host.stand_in(&design.settings)?
+            }
             _ => None,
         };
         Ok(stand_in.unwrap_or_else(|| design.clone()))

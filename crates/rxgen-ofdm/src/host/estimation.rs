@@ -1,25 +1,19 @@
-//! The offset estimator behind its front ends: from samples to findings.
+//! The offset estimator behind the uplink's front end, or behind none: from samples to findings.
 
 use anyhow::Result;
 use num_complex::Complex64;
 use rxgen_lte::uplink::{Slot, Uplink};
-use rxgen_lte::{Broadcast, Cell, SHORTEST_SECONDS, downlink, find_cells};
 use rxgen_receiver::Engine;
-use rxgen_receiver::offsets::{Estimation, Finding, Variants};
+use rxgen_receiver::offsets::{Estimation, Finding};
 
 use super::answer::Question;
 use super::band::uplink;
 use super::queue::Queue;
-use crate::method::{FrontEnd, Method, SLOT_SECONDS};
-use crate::options;
-use crate::protocol::{Modulation, References, Side, TURN};
-
-/// Of a downlink recording, this much from its start is used.
-const DOWNLINK_SECONDS: f64 = 0.32;
+use crate::method::{FrontEnd, Method};
+use crate::protocol::Side;
 
 /// One recording's way through a front end and the core.
-pub struct FrontEndRun<'a> {
-    variants: &'a dyn Variants,
+pub struct FrontEndRun {
     method: Method,
     /// The core is to give every score, for a plot.
     verbose: bool,
@@ -30,26 +24,20 @@ pub struct FrontEndRun<'a> {
     remarks: Vec<String>,
 }
 
-impl<'a> FrontEndRun<'a> {
-    pub fn new(
-        variants: &'a dyn Variants,
-        method: Method,
-        engine: Box<dyn Engine>,
-        verbose: bool,
-    ) -> Self {
+impl FrontEndRun {
+    pub fn new(method: Method, engine: Box<dyn Engine>, verbose: bool) -> Self {
         let queue = Queue::new(method, engine);
-        Self { variants, method, verbose, queue, pending: Vec::new(), used: 0, remarks: Vec::new() }
+        Self { method, verbose, queue, pending: Vec::new(), used: 0, remarks: Vec::new() }
     }
 
     fn question(&self, terms: Vec<Complex64>, reference_turns: Option<f64>) -> Question {
-        let side = Side {
-            references: reference_turns.map_or(References::Unused, |_| self.method.host.references),
-            reference_phase: (reference_turns.unwrap_or(0.0) * TURN).round() as i64 as u16,
-            verbose: self.verbose,
-            ..Side::default()
-        };
-        let reference_hz = reference_turns.map(|turns| turns / SLOT_SECONDS);
-        Question { sample: self.used, terms, side, coarse_hz: None, reference_hz, cell: None }
+        let side = Side { verbose: self.verbose, ..Side::default() };
+        let mut question = Question { sample: self.used, terms, side, ..Question::default() };
+        if let Some(turns) = reference_turns {
+            question.side.references = self.method.host.references;
+            question.set_reference(turns);
+        }
+        question
     }
 
     /// With hopping each slot stands alone. Otherwise the two are pooled, with the phase between them.
@@ -74,78 +62,22 @@ impl<'a> FrontEndRun<'a> {
             }
         }
     }
-
-    fn cells(&mut self) -> Result<Vec<Finding>> {
-        let mut samples = std::mem::take(&mut self.pending);
-        samples.truncate((DOWNLINK_SECONDS * downlink::RATE) as usize);
-        // A receiver's DC spike would sit on a subcarrier.
-        let mean = samples.iter().sum::<Complex64>() / samples.len() as f64;
-        samples.iter_mut().for_each(|sample| *sample -= mean);
-        let (cells, milliseconds) =
-            (find_cells(&samples), 1e3 * samples.len() as f64 / downlink::RATE);
-        if cells.is_empty() {
-            self.remarks.push(match milliseconds {
-                ms if ms < 1e3 * SHORTEST_SECONDS => format!("it is too short: {ms:.2} ms, and a cell sends its broadcast channel every 10 ms"),
-                ms if ms < 10.0 => format!("no LTE FDD cell in {ms:.1} ms, which may be too short: record at least 11 ms"),
-                ms => format!("no LTE FDD cell within 100 kHz of the centre, in {ms:.0} ms; check --rate, --offset and --swap-iq"),
-            });
-        }
-        let mut findings = Vec::new();
-        for cell in cells {
-            let coarse_hz = self.method.host.coarse_hz.unwrap_or(cell.coarse_hz);
-            let Some(Broadcast { terms, paired, reference_turns }) =
-                Broadcast::of(&samples, cell, coarse_hz)
-            else {
-                self.remarks.push(match cell.ports {
-                    4 => format!(
-                        "cell {} has four transmit ports, and the core takes one or two",
-                        cell.id
-                    ),
-                    _ => format!(
-                        "it is too short: cell {} sends no broadcast channel in it",
-                        cell.id
-                    ),
-                });
-                continue;
-            };
-            let mut question = self.question(terms, Some(reference_turns));
-            question.side = Side { paired, modulation: Some(Modulation::Qpsk), ..question.side };
-            (question.coarse_hz, question.cell) = (Some(coarse_hz), Some(cell));
-            findings.extend(self.ask_about(cell, question)?);
-        }
-        findings.extend(self.queue.finish()?);
-        Ok(findings)
-    }
-
-    /// The other prefix has another spacing, and so needs another core.
-    fn ask_about(&mut self, cell: Cell, question: Question) -> Result<Vec<Finding>> {
-        if cell.numerology.extended_prefix == self.method.host.extended_prefix {
-            return self.queue.ask(question);
-        }
-        let prefix =
-            if cell.numerology.extended_prefix { "prefix=extended" } else { "prefix=normal" };
-        let (engine, settings) = self.variants.start_with(prefix)?;
-        let mut queue = Queue::new(options::method(&settings), engine);
-        Ok([queue.ask(question)?, queue.finish()?].concat())
-    }
 }
 
-impl Estimation for FrontEndRun<'_> {
+impl Estimation for FrontEndRun {
     fn is_sated(&self) -> bool {
-        self.method.host.front_end == FrontEnd::LteDownlink
-            && self.pending.len() as f64 >= DOWNLINK_SECONDS * downlink::RATE
+        false
     }
 
     fn feed(&mut self, samples: &[Complex64]) -> Result<Vec<Finding>> {
         self.pending.extend(samples);
         let (uplink, length) = match self.method.host.front_end {
-            FrontEnd::LteDownlink => return Ok(Vec::new()),
-            FrontEnd::None => (None, self.method.block),
             FrontEnd::LteUplink { hopping } => {
                 let uplink = uplink(self.method, hopping);
                 let length = 2 * uplink.numerology.slot_samples();
                 (Some((uplink, hopping)), length)
             }
+            _ => (None, self.method.block),
         };
         let mut findings = Vec::new();
         for piece in self.pending.chunks_exact(length) {
@@ -164,9 +96,8 @@ impl Estimation for FrontEndRun<'_> {
 
     fn finish(&mut self) -> Result<Vec<Finding>> {
         let unit = match self.method.host.front_end {
-            FrontEnd::LteDownlink => return self.cells(),
-            FrontEnd::None => format!("block of {} symbols", self.method.block),
             FrontEnd::LteUplink { .. } => "subframe of 1 ms".to_owned(),
+            _ => format!("block of {} symbols", self.method.block),
         };
         if self.used == 0 {
             self.remarks.push(format!("it is too short: there is not one whole {unit}"));

@@ -1,4 +1,4 @@
-//! The software around the core: LTE front ends before it, and the reading of its answers.
+//! The software around the core: the uplink's front end before it, and the reading of its answers.
 
 mod answer;
 mod band;
@@ -6,17 +6,25 @@ mod estimation;
 mod queue;
 mod signals;
 
+use anyhow::Result;
 use num_complex::Complex64;
 use rxgen_receiver::offsets::{Band, Estimation, Host, Variants};
-use rxgen_receiver::{Engine, Sample};
+use rxgen_receiver::{Design, Engine, Sample, Settings};
 
+pub use self::answer::Question;
 pub use self::queue::blocks;
-use crate::method::Method;
+use crate::downlink::options::design_like;
+use crate::downlink::{CellRun, Route};
+use crate::method::{FrontEnd, Method};
 use crate::protocol::Side;
 
 impl Host for Method {
     fn band(&self) -> Option<Band> {
         band::band(*self)
+    }
+
+    fn stand_in(&self, settings: &Settings) -> Result<Option<Design>> {
+        (self.host.front_end == FrontEnd::LteDownlink).then(|| design_like(settings)).transpose()
     }
 
     fn begin<'a>(
@@ -25,7 +33,12 @@ impl Host for Method {
         variants: &'a dyn Variants,
         detailed: bool,
     ) -> Box<dyn Estimation + 'a> {
-        Box::new(estimation::FrontEndRun::new(variants, *self, engine, detailed))
+        match self.host.front_end {
+            FrontEnd::LteDownlink => {
+                Box::new(CellRun::new(Route::Symbols(*self), engine, variants, detailed))
+            }
+            _ => Box::new(estimation::FrontEndRun::new(*self, engine, detailed)),
+        }
     }
 
     fn words(&self, symbols: &[Complex64]) -> Vec<Sample> {

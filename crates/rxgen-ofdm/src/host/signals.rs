@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 use rand::{Rng, RngCore};
-use rxgen_lte::downlink;
+use rxgen_lte::Station;
 use rxgen_receiver::offsets::{Medium, Signals, StationId};
 
 use super::answer::station;
@@ -76,10 +76,11 @@ fn broadcast(host: Host, frames: u64, step: f64, medium: &mut dyn Medium) {
     let gains: Vec<Complex64> = (0..host.test_ports)
         .map(|_| Complex64::cis(medium.random().random_range(0.0..TAU)))
         .collect();
+    let (cell_id, extended_prefix, duplex) = (host.cell_id, host.extended_prefix, host.test_duplex);
+    let station = Station { cell_id, extended_prefix, duplex, gains, busy: false };
     let (skipped, mut sent): (f64, usize) = (medium.random().random(), 0);
     for frame in 0..=frames {
-        let mut samples =
-            downlink::frame(host.cell_id, host.extended_prefix, &gains, &mut medium.random());
+        let mut samples = station.frame(frame as usize, &mut medium.random());
         let cut = (skipped * samples.len() as f64) as usize;
         samples.truncate(if frame == frames { cut } else { usize::MAX });
         samples.drain(..if frame == 0 { cut } else { 0 });

@@ -69,7 +69,7 @@ impl OffsetEstimator {
             comments: Comments { module: None, ports: comments::PORTS.to_vec() },
             sequencer: Sequencer::default(),
             blocks: BlockMemory::new(method.block),
-            mode: Mode::new(method.modulation),
+            mode: Mode::new(method.modulation).with_still(method.takes_four_ports),
             candidates: Candidates::new(method),
             search: Search::new(method),
             pool: ScorePool::new(method),
@@ -143,6 +143,11 @@ impl Logic for OffsetEstimator {
         search.angle.next = candidates.angle.val();
         search.modulation.next = mode.modulation.val();
         search.paired.next = mode.paired.val();
+        if let Some(asked) = &mode.still
+            && let Some(still) = &mut search.still
+        {
+            still.next = asked.val();
+        }
         blocks.address.next = search.address.val();
         search.symbol.next = blocks.symbol.val();
 

@@ -20,6 +20,8 @@ pub struct Mode {
     pub fresh: OutputReg<bool>,
     /// Each symbol is two terms.
     pub paired: OutputReg<bool>,
+    /// The second of them does not turn.
+    pub still: Option<OutputReg<bool>>,
     /// The references extend the range, or give the only candidates.
     pub extending: OutputReg<bool>,
     pub from_references: OutputReg<bool>,
@@ -30,6 +32,7 @@ pub struct Mode {
     extend: Const,
     pooled_bit: Const,
     paired_bit: Const,
+    still_bit: Option<Const>,
     references_bit: Const,
     verbose_bit: Const,
     phase_bit: Const,
@@ -49,6 +52,7 @@ impl Mode {
             pooled: OutputReg::default(),
             fresh: OutputReg::default(),
             paired: OutputReg::default(),
+            still: None,
             extending: OutputReg::default(),
             from_references: OutputReg::default(),
             verbose: OutputReg::default(),
@@ -57,10 +61,17 @@ impl Mode {
             extend: Const::new(References::Extend as i64),
             pooled_bit: Const::count(Side::POOLED_BIT),
             paired_bit: Const::count(Side::PAIRED_BIT),
+            still_bit: None,
             references_bit: Const::count(Side::REFERENCES_BIT),
             verbose_bit: Const::count(Side::VERBOSE_BIT),
             phase_bit: Const::count(Side::PHASE_BIT),
         }
+    }
+
+    /// Adds the output `still`, or leaves it out.
+    pub fn with_still(self, has_still: bool) -> Self {
+        let still_bit = has_still.then(|| Const::count(Side::STILL_BIT));
+        Self { still: has_still.then(OutputReg::default), still_bit, ..self }
     }
 }
 
@@ -77,6 +88,11 @@ impl Logic for Mode {
             self.pooled.next = side.val().get_bit(self.pooled_bit.val());
             self.fresh.next = !self.pooled.val();
             self.paired.next = side.val().get_bit(self.paired_bit.val());
+            if let Some(still) = &mut self.still
+                && let Some(bit) = &self.still_bit
+            {
+                still.next = side.val().get_bit(bit.val());
+            }
             self.extending.next = references == self.extend.val();
             // The undefined code 3 counts as 2.
             self.from_references.next = references.get_bit(1);

@@ -68,7 +68,9 @@ impl Scorer {
 
     pub fn new(method: Method) -> Self {
         let count = Format::up_to(method.subset);
-        let weight_bits = if method.weighted { Weigher::WEIGHT.bits() } else { 0 };
+        let weigher =
+            (method.weight_power > 0).then(|| Weigher::new(TO_ERROR, method.weight_power == 2));
+        let weight_bits = weigher.as_ref().map_or(0, |weigher| weigher.weight.format().bits());
         let (error, power) = (Slicer::SQUARED_ERROR.widened(1), Slicer::POWER.widened(1));
         // No modulation has the code 0.
         let by_code = [Modulation::Qpsk].into_iter().chain(Modulation::ALL);
@@ -88,7 +90,7 @@ impl Scorer {
             rotator: SymbolRotator::default(),
             i_slicer: Slicer::default(),
             q_slicer: Slicer::default(),
-            weigher: method.weighted.then(|| Weigher::new(TO_ERROR)),
+            weigher,
             symbol_error: Reg::data(error),
             symbol_power: Reg::data(power),
             weighted_error: Reg::data(error.widened(weight_bits)),

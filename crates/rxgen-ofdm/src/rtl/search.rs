@@ -33,6 +33,8 @@ pub struct Search {
     pub modulation: Input,
     /// Each symbol is two terms, of which the second turns the other way.
     pub paired: Input<bool>,
+    /// That second term does not turn at all. It is for QPSK alone.
+    pub still: Option<Input<bool>>,
     pub address: OutputReg,
     /// One clock after its address.
     pub symbol: Input<Iq>,
@@ -54,6 +56,8 @@ pub struct Search {
     was_odd: Reg<bool>,
     scorer: Scorer,
     divider: Divider,
+    /// The cosine of no turn, for QPSK.
+    unturned: Option<Const>,
     last_address: Const,
     table_bits: Const,
     /// Low bits of an angle that the table does not see.
@@ -75,6 +79,7 @@ impl Search {
             angle: Input::new(ANGLE),
             modulation: Input::new(MODULATION),
             paired: Input::default(),
+            still: method.takes_four_ports.then(Input::default),
             address: OutputReg::data(Format::up_to(method.block - 1)),
             symbol: Input::new(SYMBOL),
             scores: StreamThrough::new(BLOCK_SCORE),
@@ -90,6 +95,10 @@ impl Search {
             was_odd: Reg::default(),
             divider: Divider::new(scorer.power.format().bits() + POWER_SHIFT, BLOCK_SCORE.bits()),
             scorer,
+            unturned: turn(Modulation::Qpsk)
+                .next()
+                .filter(|_| method.takes_four_ports)
+                .map(Const::new),
             last_address: Const::count(method.subset - 1),
             table_bits: Const::count(TABLE_BITS),
             fine_bits: Const::count(TURN_BITS - TABLE_BITS),
@@ -143,6 +152,14 @@ impl Logic for Search {
         scorer.second_term.next = self.paired.val() && self.was_odd.val();
         scorer.cosine.next = self.cosine.val();
         scorer.sine.next = self.sine.val();
+        if let Some(still) = &self.still
+            && let Some(unturned) = &self.unturned
+            && still.val()
+            && self.was_odd.val()
+        {
+            scorer.cosine.next = unturned.val();
+            scorer.sine.next = 0;
+        }
         scorer.modulation.next = self.modulation.val();
 
         self.divider.numerators.valid.next = scorer.done.val();
