@@ -19,6 +19,7 @@ mod gmsk;
 mod hackrf;
 mod harness;
 mod impairments;
+mod lte;
 mod messages;
 mod ofdm;
 mod oqpsk;

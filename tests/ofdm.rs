@@ -13,48 +13,6 @@ use rxgen_receiver::port_word;
 use crate::harness::Harness;
 use crate::support::{Workspace, number};
 
-#[test]
-fn downlink_cells_of_every_kind_are_found_and_measured() {
-    let workspace = Workspace::new();
-    for (settings, ports, prefix) in [
-        ("cell_id=503 --set test_ports=1", 1, "normal"),
-        ("cell_id=91 --set prefix=extended", 2, "extended"),
-    ] {
-        let sent = workspace.json(&format!("signal ofdm-cfo --out a_800M_3840k.cs16 --rate 3.84M --frames 3 --snr 10 --ppm -96 --set {settings}"));
-        // The rate is 60 ppm off too.
-        let got = workspace
-            .json("decode ofdm-cfo a_800M_3840k.cs16 --rate 3840230 --engine rtl --plot a.svg");
-        let [cell] = &got[..] else { panic!("{got:?}") };
-        assert!(
-            cell["cell_id"] == sent[0]["cell_id"]
-                && cell["ports"] == ports
-                && cell["prefix"] == prefix,
-            "{cell}"
-        );
-        assert!(
-            (number(&cell["cfo_hz"]) + 96_006.0).abs() < 20.0
-                && (number(&cell["ppm"]) - 120.0).abs() < 0.05,
-            "{cell}"
-        );
-        assert!(
-            (number(&cell["core_hz"]) + 96e3).abs() < 200.0 && cell["flagged"] == false,
-            "{cell}"
-        );
-        assert!(String::from_utf8(workspace.read("a.svg")).unwrap().contains("Candidate (Hz)"));
-    }
-
-    workspace.run("signal ofdm-cfo --out noise.cf32 --frames 4 --snr -30 --level -50");
-    fs::write(workspace.path("short.cf32"), &workspace.read("noise.cf32")[..800]).unwrap();
-    fs::write(workspace.path("zeros.cf32"), vec![0; 200_000]).unwrap();
-    for (file, cause) in
-        [("noise", "no LTE FDD cell"), ("short", "too short"), ("zeros", "no LTE FDD cell")]
-    {
-        let run = workspace.run(&format!("decode ofdm-cfo {file}.cf32 --rate 1.92M --json"));
-        assert!(run.stdout.is_empty() && run.stderr.contains(cause), "{file}: {}", run.stderr);
-    }
-    workspace.refuses("decode ofdm-cfo noise.cf32 --rate 500k", 1, "takes rates from");
-}
-
 const DECODE_BLOCKS: &str = "decode ofdm-cfo a.cf32 --set front_end=none --json --engine";
 
 /// `a.cf32` holds an empty block, a good one, two noisy ones, and all but one symbol of a fifth.
@@ -125,7 +83,7 @@ fn each_mode_agrees_with_the_model_at_any_pace_and_in_every_tool() {
                 paired,
                 reference_phase,
                 verbose: true,
-                pooled: false,
+                ..Side::default()
             };
             words.extend(blocks(method, &terms, side));
             truths.push(hz);

@@ -30,6 +30,8 @@ const VARIANTS: &[&str] = &[
     "burst input_rate=2.048M branches=3 strobe=true tune_hz=100k",
     "ofdm-cfo weights=true score=snr modulation=64qam",
     "ofdm-cfo front_end=none block=2048",
+    "lte-cfo prefix=extended weights=squared references=unused",
+    "fft points=4096 bits=24",
 ];
 
 fn design(line: &str) -> Design {

@@ -23,6 +23,9 @@ mod hackrf;
 mod hackrf_rig;
 #[path = "../impairments.rs"]
 mod impairments;
+mod lte;
+#[path = "../lte/scenes.rs"]
+mod lte_scenes;
 mod notch;
 mod ofdm;
 mod oqpsk;
@@ -67,6 +70,7 @@ fn main() -> ExitCode {
         scan::SECTIONS,
         burst::SECTIONS,
         ofdm::SECTIONS,
+        lte::SECTIONS,
         front_end::SECTIONS,
         radio::SECTIONS,
         registers::SECTIONS,

@@ -8,6 +8,7 @@ use crate::support::number;
 
 pub const SECTIONS: &[Section] = &[
     ("ofdm-bound", bound),
+    ("ofdm-weights", weights),
     ("ofdm-uplink", uplink),
     ("ofdm-flags", flags),
     ("ofdm-boards", boards),
@@ -34,6 +35,25 @@ fn bound(report: &mut Report) {
             "times the bound",
             Target::AtMost(1.25),
         );
+    }
+}
+
+/// Each constellation near where the search begins to fail, and well above that.
+fn weights(report: &mut Report) {
+    for (modulation, snr) in
+        [("qpsk", 5), ("qpsk", 10), ("16qam", 13), ("16qam", 18), ("64qam", 20), ("64qam", 25)]
+    {
+        for weights in ["false", "true", "squared"] {
+            let settings = format!(
+                "--set front_end=none --set modulation={modulation} --set weights={weights}"
+            );
+            let point = point(report, &format!("{settings} --snr {snr} --ppm 1 --frames 2000"));
+            let what = format!(
+                "{modulation} at {snr} dB, weights={weights}, {} outliers",
+                point["outliers"]
+            );
+            report.figure(&what, number(&point["rms_hz"]), "Hz RMS", Target::None);
+        }
     }
 }
 

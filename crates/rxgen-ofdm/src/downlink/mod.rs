@@ -20,7 +20,7 @@ use rxgen_receiver::{
 
 pub use self::host::CellFeed;
 pub(crate) use self::host::{CellRun, Route};
-pub use self::inputs::CellInput;
+pub use self::inputs::{CellInput, coarse_offset};
 pub use self::options::downlink;
 pub use self::report::Report;
 use crate::method::Method;

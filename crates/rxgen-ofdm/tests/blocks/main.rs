@@ -2,6 +2,7 @@
 
 mod angles;
 mod control;
+mod downlink;
 mod estimator;
 mod input;
 mod judging;

@@ -99,10 +99,10 @@ fn weight_range(terms: &[Iq]) -> [f64; 2] {
 }
 
 #[test]
-fn the_weight_is_the_amplitude_of_a_symbol_or_a_pair() {
-    for latency in [4, 7] {
-        let mut weigher = Bench::new(Weigher::new(latency));
-        let mut expected = Vec::new();
+fn the_weight_is_the_amplitude_of_a_symbol_or_a_pair_or_its_square() {
+    for (latency, power) in [(4, 1), (7, 1), (7, 2)] {
+        let mut weigher = Bench::new(Weigher::new(latency, power == 2));
+        let mut expected: Vec<[f64; 2]> = Vec::new();
         for_all(30, symbols_and_pairs(), |symbols| {
             for terms in symbols {
                 for (n, &term) in terms.iter().enumerate() {
@@ -110,13 +110,13 @@ fn the_weight_is_the_amplitude_of_a_symbol_or_a_pair() {
                     weigher.clock();
                     expected.push(weight_range(&terms[..=n]));
                     if let Some(due) = expected.len().checked_sub(latency) {
-                        let [least, most] = expected[due];
+                        let [least, most] = expected[due].map(|size: f64| size.powi(power));
                         assert!((least..=most).contains(&(weigher.weight.val() as f64)));
                     }
                 }
             }
         });
-        if latency == 7 {
+        if power == 2 {
             weigher.assert_verilog_agrees();
         }
     }
@@ -125,8 +125,9 @@ fn the_weight_is_the_amplitude_of_a_symbol_or_a_pair() {
 #[test]
 fn the_scorer_sums_the_weighted_errors_and_powers_of_the_symbols_that_are_present() {
     const SYMBOLS: usize = 8;
-    for (weighted, by_snr) in [(false, false), (false, true), (true, false), (true, true)] {
-        let mut scorer = Bench::new(Scorer::new(Method { weighted, by_snr, ..method(SYMBOLS) }));
+    for (weight_power, by_snr) in [(0, false), (0, true), (1, false), (1, true), (2, false)] {
+        let mut scorer =
+            Bench::new(Scorer::new(Method { weight_power, by_snr, ..method(SYMBOLS) }));
         let block = (1..=2_usize).prop_flat_map(|width| with_gaps(terms(width), SYMBOLS, 1));
         for_all(100, (modulation(), 0.0..1.0, block), |(modulation, turns, block)| {
             let factor = nearest(1024.0 * phasor(modulation, turns));
@@ -152,7 +153,7 @@ fn the_scorer_sums_the_weighted_errors_and_powers_of_the_symbols_that_are_presen
             let (mut errors, mut powers, mut count) = ([0.0; 2], [0.0; 2], 0);
             for (terms, _) in block.iter().filter(|(terms, _)| is_present(terms)) {
                 let symbol = turned(terms, float(factor) / 1024.0);
-                let weights = if weighted { weight_range(terms) } else { [1.0; 2] };
+                let weights = weight_range(terms).map(|size| size.powi(weight_power as i32));
                 let distance = POINT * squared_error(symbol, modulation).sqrt();
                 for (end, step) in [-1.0, 1.0].into_iter().enumerate() {
                     let size = Complex64::new(symbol.re.abs(), symbol.im.abs());
@@ -168,7 +169,7 @@ fn the_scorer_sums_the_weighted_errors_and_powers_of_the_symbols_that_are_presen
             assert!((powers[0]..=powers[1]).contains(&(scorer.power.val() as f64)));
             assert_eq!(scorer.count.val(), count);
         });
-        if weighted && by_snr {
+        if weight_power == 1 && by_snr {
             scorer.assert_verilog_agrees();
         }
     }

@@ -1,0 +1,6 @@
+//! `lte-cfo`, and the downlink of `ofdm-cfo`, which it measures.
+
+mod commands;
+mod ports;
+mod scenes;
+mod with_tools;
