@@ -36,7 +36,7 @@ pub struct ChannelEstimator {
     pub done: OutputReg<bool>,
     running: Reg<bool>,
     /// Places until the next reference.
-    wait: Reg,
+    countdown: Reg,
     unused_signs: Reg,
     /// A reference's place was read 1 clock ago, lay in the band, and was read 2 clocks ago.
     was_due: Reg<bool>,
@@ -73,7 +73,7 @@ impl Default for ChannelEstimator {
             channel_place: OutputReg::data(PLACE),
             done: OutputReg::default(),
             running: Reg::default(),
-            wait: Reg::data(COMB),
+            countdown: Reg::data(COMB),
             unused_signs: Reg::data(SIGNS),
             was_due: Reg::default(),
             was_in_band: Reg::default(),
@@ -96,13 +96,16 @@ impl Logic for ChannelEstimator {
     fn update(&mut self) {
         let place = self.place.val();
         let is_last = place == self.lag.val() + self.band.val() - 1;
-        self.was_due.next = self.running.val() && self.wait.val() == 0;
+        self.was_due.next = self.running.val() && self.countdown.val() == 0;
         self.was_in_band.next = place < self.band.val();
         self.is_measured.next = self.was_due.val();
         if self.running.val() {
             self.place.next = place + 1;
-            self.wait.next =
-                if self.wait.val() == 0 { self.spacing.val() - 1 } else { self.wait.val() - 1 };
+            self.countdown.next = if self.countdown.val() == 0 {
+                self.spacing.val() - 1
+            } else {
+                self.countdown.val() - 1
+            };
             self.running.next = !is_last;
         }
 
@@ -134,7 +137,7 @@ impl Logic for ChannelEstimator {
         if self.start.val() {
             self.running.next = true;
             self.place.next = 0;
-            self.wait.next = self.first.val();
+            self.countdown.next = self.first.val();
             self.unused_signs.next = self.signs.val();
             self.is_measured.next = false;
             for n in 0..self.measured.len() {

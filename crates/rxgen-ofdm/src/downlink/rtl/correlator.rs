@@ -50,7 +50,7 @@ pub struct Correlator {
     place: Reg,
     /// The tag of the next request, and the clocks until it.
     kind: Reg,
-    wait: Reg,
+    countdown: Reg,
     /// Products that are still to come.
     due: Reg,
     energy_sum: Reg,
@@ -97,7 +97,7 @@ impl Default for Correlator {
             asking: Reg::default(),
             place: Reg::data(PLACE),
             kind: Reg::data(TAG),
-            wait: Reg::data(Format::up_to(Grid::SPACING - 1)),
+            countdown: Reg::data(Format::up_to(Grid::SPACING - 1)),
             due: Reg::new(Format::up_to(Self::PRODUCTS)),
             energy_sum: Reg::new(unsigned(sum.bits())),
             over_sum: Reg::new(sum.widened(1)),
@@ -128,9 +128,9 @@ impl Logic for Correlator {
         } else {
             row
         };
-        let is_asking = self.asking.val() && self.wait.val() == 0;
+        let is_asking = self.asking.val() && self.countdown.val() == 0;
         self.request.valid.next = is_asking;
-        self.wait.next = self.wait.val() + 1;
+        self.countdown.next = self.countdown.val() + 1;
         if is_asking {
             self.request.conjugated.next = (earlier_row << self.place_bits.val()) | place;
             self.request.plain.next = (row << self.place_bits.val()) | place;
@@ -162,7 +162,7 @@ impl Logic for Correlator {
             self.asking.next = true;
             self.place.next = self.spacing.val() >> 1;
             self.kind.next = 0;
-            self.wait.next = 0;
+            self.countdown.next = 0;
             self.due.next = self.products_per_channel.val();
             self.channels.next = self.channels.val() + 1;
         }

@@ -42,7 +42,7 @@ pub struct Equaliser {
     is_odd_pair: Reg<bool>,
     /// Which of the pair's four terms is next, and the clocks until it.
     term: Reg,
-    wait: Reg,
+    countdown: Reg,
     /// Of the three places of a pair and a reference: that of the reference.
     remainders: Table,
     /// The row of port 0's channel in the broadcast slot's first symbol.
@@ -79,7 +79,7 @@ impl Default for Equaliser {
             base: Reg::data(PLACE),
             is_odd_pair: Reg::default(),
             term: Reg::data(unsigned(2)),
-            wait: Reg::data(Format::up_to(Grid::SPACING - 1)),
+            countdown: Reg::data(Format::up_to(Grid::SPACING - 1)),
             remainders: Table::new([0, 1, 2, 0, 1, 2]),
             first_rows: Const::count(CHANNEL_ROWS + ODD_SLOT_ROWS),
             second_symbol_rows: Const::count(SECOND_SYMBOL_ROWS),
@@ -120,9 +120,9 @@ impl Logic for Equaliser {
         let is_last = next_term.get_bit(2) && next_base >= self.band.val();
 
         // The tag's low bit negates the term, and its high bit ends the symbol.
-        let is_asking = self.asking.val() && self.wait.val() == 0;
+        let is_asking = self.asking.val() && self.countdown.val() == 0;
         self.request.valid.next = is_asking;
-        self.wait.next = self.wait.val() + 1;
+        self.countdown.next = self.countdown.val() + 1;
         if is_asking {
             self.request.conjugated.next =
                 if of_second_port != is_before { element } else { channel };
@@ -149,7 +149,7 @@ impl Logic for Equaliser {
             self.base.next = 0;
             self.is_odd_pair.next = false;
             self.term.next = 0;
-            self.wait.next = 0;
+            self.countdown.next = 0;
         }
     }
 }

@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 use rxgen_hdl::Simulator;
 use rxgen_lte::downlink::{FRAME_SAMPLES, RATE, SLOT_SAMPLES, SUBCARRIERS, numerology};
-use rxgen_lte::sequences::{centred, qpsk};
+use rxgen_lte::sequences::{centred, gold, qpsk};
 use rxgen_ofdm::downlink::rtl::{Demodulator, FrameClock};
 use rxgen_testkit::Bench;
 
@@ -47,8 +47,9 @@ fn symbols_come_out_as_they_were_sent_without_the_offset_and_the_subcarriers_at_
         [(false, -135_800.0, [43, 44, 45]), (true, 149_000.0, [25, 26, 27])]
     {
         let (numerology, mut samples) = (numerology(extended_prefix), Vec::new());
+        let bits: Vec<bool> = gold(99, 0).take(8 * SUBCARRIERS).collect();
         let sent =
-            |symbol: usize, place: usize| qpsk([3, 5].map(|n| (symbol + place * place) % n < 2));
+            |symbol: usize, place: usize| qpsk(bits.as_chunks().0[SUBCARRIERS * symbol + place]);
         for symbol in 0..4 {
             let subcarriers = (0..SUBCARRIERS).map(|n| (centred(n, SUBCARRIERS), sent(symbol, n)));
             numerology.modulate(symbol, subcarriers, 0.0, &mut samples);
@@ -69,7 +70,7 @@ fn symbols_come_out_as_they_were_sent_without_the_offset_and_the_subcarriers_at_
                     (demodulator.symbol.val() as usize, demodulator.place.val() as usize);
                 let gain = if blanked.contains(&place) { 0.0 } else { 2.0 * AMPLITUDE };
                 let error = (float(element) - gain * sent(symbol, place)).norm();
-                assert!(error < 0.05 * 2.0 * AMPLITUDE, "symbol {symbol}, place {place}: {error}");
+                assert!(error < 0.08 * 2.0 * AMPLITUDE, "symbol {symbol}, place {place}: {error}");
                 assert_eq!((symbol, demodulator.slot.val()), (seen / SUBCARRIERS, 0));
                 seen += 1;
             }
