@@ -65,7 +65,7 @@ fn every_duplex_prefix_and_number_of_ports_is_found_to_the_ends_of_the_range() {
 fn neighbours_are_found_strongest_first_also_with_the_same_timing_and_primary_signal() {
     let tdd = |id, ports, amplitude| station(id, Duplex::Tdd, ports, amplitude);
     let cells = confirmed(&air(
-        &[(tdd(30, 2, 10.0), 500), (tdd(333, 4, 7.0), 501), (tdd(31, 1, 6.0), 7000)],
+        &[(tdd(30, 2, 10.0), 500), (tdd(333, 4, 6.0), 501), (tdd(31, 1, 5.0), 7000)],
         -41e3,
     ));
     let found: Vec<(usize, usize)> = cells.iter().map(|cell| (cell.id, cell.ports)).collect();

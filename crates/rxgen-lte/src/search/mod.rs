@@ -33,12 +33,13 @@ const FURTHER_PEAKS: usize = 5;
 const GUESSES: usize = 2;
 /// Of the offsets that a cell's references allow, those at which its broadcast channel is tried.
 const ALIASES: usize = 3;
-/// The least `presence` at which a cell's CRC is tried: if a secondary signal suggests it, and if
-/// nothing does. At the third, a cell or a port counts as there without a CRC.
+/// The least `presence` at which a cell's CRC is tried: if its secondary signal is prominent, if that is
+/// only the best guess, and if nothing suggests it. At the last, a cell or a port counts without a CRC.
+const CONCEIVABLE: f64 = 0.5;
 const POSSIBLE: f64 = 1.5;
 const PLAUSIBLE: f64 = 3.0;
 const CERTAIN: f64 = 6.0;
-/// At an unknown offset, a secondary signal must fit this many times better than the others do.
+/// A prominent secondary signal fits this many times better than the others do.
 const LEAST_PROMINENCE: f64 = 3.0;
 /// A transmitter's ports leak into each other by up to this share of their power.
 const LEAKAGE: f64 = 0.003;
@@ -62,7 +63,7 @@ impl Search {
     }
 
     /// Tries an identity whose offset is within 5 kHz of this timing's, or within 1 kHz if `is_tuned`.
-    fn try_cell(&mut self, id: usize, timing: Timing, is_tuned: bool) {
+    fn try_cell(&mut self, id: usize, timing: Timing, is_tuned: bool, least_presence: f64) {
         if self.is_confirmed(id) {
             return;
         }
@@ -71,7 +72,9 @@ impl Search {
             offsets.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
         }
         for offset in offsets.into_iter().take(if is_tuned { 1 } else { ALIASES }) {
-            let Some(cell) = self.examine(id, Timing { hz: timing.hz + offset, ..timing }) else {
+            let Some(cell) =
+                self.examine(id, Timing { hz: timing.hz + offset, ..timing }, least_presence)
+            else {
                 return;
             };
             match self.cells.iter_mut().find(|known| known.id == id) {
@@ -86,10 +89,10 @@ impl Search {
     }
 
     /// The cell at this timing, if it is confirmed or its references are certain.
-    fn examine(&self, id: usize, mut timing: Timing) -> Option<Cell> {
+    fn examine(&self, id: usize, mut timing: Timing, least_presence: f64) -> Option<Cell> {
         let rough = Grid::new(&self.samples, timing);
         let mut references = References::new(&rough, id, 0);
-        if references.presence(&[0, 1]) < POSSIBLE {
+        if references.best_presence() < least_presence {
             return None;
         }
         let skipped_subframes = references.silent_subframes();
@@ -100,7 +103,7 @@ impl Search {
 
         let grid = Grid::new(&self.samples, timing);
         let references = References::new(&grid, id, skipped_subframes);
-        let presence = references.presence(&[0, 1]).max(references.presence(&[0]));
+        let presence = references.best_presence();
         let confirmed = confirmation::confirm(&references);
         if confirmed.is_none() && presence < CERTAIN {
             return None;
@@ -134,9 +137,11 @@ impl Search {
             tried.push(cell.timing.start);
             let grid = Grid::new(&self.samples, cell.timing);
             let is_plausible = |&id: &usize| {
-                References::new(&grid, id, cell.skipped_subframes).presence(&[0, 1]) > PLAUSIBLE
+                References::new(&grid, id, cell.skipped_subframes).best_presence() > PLAUSIBLE
             };
-            (0..CELL_IDS).filter(is_plausible).for_each(|id| self.try_cell(id, cell.timing, true));
+            (0..CELL_IDS)
+                .filter(is_plausible)
+                .for_each(|id| self.try_cell(id, cell.timing, true, POSSIBLE));
         }
     }
 }
@@ -144,7 +149,7 @@ impl Search {
 /// The ports whose references are there, for a cell whose broadcast channel does not say.
 fn apparent_ports(references: &References) -> usize {
     let has = |port: usize| {
-        references.presence(&[port]) > CERTAIN
+        references.presence(port) > CERTAIN
             && references.power(port) > LEAKAGE * references.power(0)
     };
     if has(2) { 4 } else { 1 + usize::from(has(1)) }
@@ -160,13 +165,15 @@ pub fn find_cells(samples: &[Complex64]) -> Vec<Cell> {
     for peak in correlator.anywhere(FIRST_PEAKS) {
         let guesses = secondary::guesses(&search.samples, correlator.refined(peak), GUESSES);
         for guess in guesses.into_iter().filter(|guess| guess.prominence > LEAST_PROMINENCE) {
-            search.try_cell(guess.id, guess.timing, false);
+            search.try_cell(guess.id, guess.timing, false, CONCEIVABLE);
         }
     }
     if let Some(Cell { timing: Timing { hz, stretch, .. }, .. }) = search.leader() {
         for peak in correlator.beside(hz, stretch, FURTHER_PEAKS) {
             for guess in secondary::guesses(&search.samples, peak, GUESSES) {
-                search.try_cell(guess.id, Timing { hz, ..guess.timing }, true);
+                let least =
+                    if guess.prominence > LEAST_PROMINENCE { CONCEIVABLE } else { POSSIBLE };
+                search.try_cell(guess.id, Timing { hz, ..guess.timing }, true, least);
             }
         }
         search.try_synchronous_neighbours();

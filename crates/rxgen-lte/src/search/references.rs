@@ -16,6 +16,7 @@ pub const ALIAS_HZ: f64 = RATE / SLOT_SAMPLES as f64;
 const LEAST_SHARE: f64 = 0.35;
 /// Slots that `presence` adds in phase.
 const COHERENT_SLOTS: usize = SLOTS / 2;
+const SUMS_PER_FRAME: usize = 2 * SLOTS / COHERENT_SLOTS;
 
 /// A port's channel at its references in one symbol.
 #[derive(Clone, Copy)]
@@ -149,17 +150,27 @@ impl<'a> References<'a> {
         sums
     }
 
-    /// How far these ports' references add up in phase, in standard deviations of chance. What repeats
-    /// in every frame is no new evidence, so a longer recording is no surer than one frame.
-    pub fn presence(&self, ports: &[usize]) -> f64 {
-        let sums: Vec<Sum> = ports.iter().flat_map(|&port| self.sums(port)).collect();
-        let mut chances = vec![0.0; 4 * ports.len()];
-        let each = sums.len() / ports.len();
-        for (n, sum) in sums.iter().enumerate() {
-            chances[n / each * 4 + n % 4] += sum.chance();
-        }
-        let chance = chances.iter().map(|chance| chance * chance).sum::<f64>().sqrt();
-        sums.iter().map(Sum::excess).sum::<f64>() / (chance + f64::MIN_POSITIVE)
+    /// By how much a port's references add up in phase, and the standard deviation of that by chance. What
+    /// repeats in every frame is no new evidence, so a longer recording is no surer than one frame.
+    fn excess_and_chance(&self, port: usize) -> (f64, f64) {
+        let (sums, mut chances) = (self.sums(port), [0.0; SUMS_PER_FRAME]);
+        sums.iter().enumerate().for_each(|(n, sum)| chances[n % SUMS_PER_FRAME] += sum.chance());
+        (
+            sums.iter().map(Sum::excess).sum(),
+            chances.into_iter().fold(f64::MIN_POSITIVE, f64::hypot),
+        )
+    }
+
+    /// How far a port's references stand out, in standard deviations of chance.
+    pub fn presence(&self, port: usize) -> f64 {
+        let (excess, chance) = self.excess_and_chance(port);
+        excess / chance
+    }
+
+    /// The same for port 0 alone or with port 1, whichever is clearer.
+    pub fn best_presence(&self) -> f64 {
+        let [first, second] = [0, 1].map(|port| self.excess_and_chance(port));
+        (first.0 / first.1).max((first.0 + second.0) / first.1.hypot(second.1))
     }
 
     /// The power of a port's references, without the noise.

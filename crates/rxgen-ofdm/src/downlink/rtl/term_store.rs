@@ -9,11 +9,17 @@ use crate::protocol::{FULL_SCALE, UNIT};
 const COUNT: Format = Format::up_to(BLOCK);
 /// Of |I| + |Q| over all terms.
 const SUM: Format = unsigned(PRODUCT.bits() + COUNT.bits());
-/// A part is first brought to about 2^SHIFT_BITS over the sum, and then times a factor with FACTOR_BITS of fraction.
-const SHIFT_BITS: usize = 18;
-const FACTOR_BITS: usize = 5;
-const FACTOR: Format = unsigned(8);
-const EIGHTH_BITS: usize = 3;
+/// The sum is halved until it has this many bits: a leading 1, and the eighths of its octave.
+const MANTISSA_BITS: usize = 4;
+const EIGHTH_BITS: usize = MANTISSA_BITS - 1;
+const HALVINGS: Format = Format::up_to(SUM.bits() - MANTISSA_BITS);
+/// A part is shifted by whole steps of 2^STEP_BITS bits, and the factor does the rest of the halvings.
+const STEP_BITS: usize = 2;
+/// The steps keep this many fraction bits, so that any part up to the sum just fits an operand.
+const OPERAND: Format = signed(18);
+const KEPT_BITS: usize = OPERAND.bits() - 1 - MANTISSA_BITS - ((1 << STEP_BITS) - 1);
+const FACTOR: Format = unsigned(12);
+const FACTOR_FRACTION: usize = 4;
 /// Clocks from a term's address to the scaled term.
 const TO_SCALED: usize = 5;
 
@@ -29,34 +35,37 @@ pub struct TermStore {
     pub clear: Input<bool>,
     /// Up to 240, on any scale.
     pub terms: StreamIn<Iq>,
-    /// High for one clock, 3 or more after the last term.
+    /// High for one clock, 40 or more after the last term, to send them.
     pub send: Input<bool>,
-    /// Unit power is 8192 counts. Saturated.
+    /// The block, in which unit power is 8192 counts. It saturates.
     pub scaled: StreamOut<Iq>,
-    /// The terms' summed size in quarters of an octave, from 3 clocks after the last.
+    /// The terms' summed size in quarters of an octave, from 40 clocks after the last. It is at least 12.
     pub level: Output,
     store: Ram<Iq>,
     count: Reg,
     size: Reg,
     is_sized: Reg<bool>,
     sum: Reg,
-    logarithm: Logarithm,
+    /// The sum, as it is halved after each term.
+    mantissa: Reg,
+    halvings: Reg,
+    is_summed: Reg<bool>,
     sending: Reg<bool>,
     /// Counts the parts: I, then Q.
     step: Reg,
-    /// Bit n: a term's first address was read n + 1 clocks ago; and it was of a stored term.
+    /// Bit n: a term's first address was read n + 1 clocks ago.
     read: Reg,
     was_stored: Reg<bool>,
-    shifted: Narrow,
     operand: Reg,
-    /// By the eighth of an octave that the sum lies in.
+    /// By the halvings that the steps leave, above the mantissa's eighths.
     factors: Table,
     factor: Reg,
     product: Reg,
     part: Narrow,
     last_step: Const,
-    shift_bits: Const,
-    eighth_bits: Const,
+    mantissa_bits: Const,
+    step_bits: Const,
+    kept_bits: Const,
     sign_bit: Const,
 }
 
@@ -67,7 +76,7 @@ impl TermStore {
     /// From a level to the power of one of the broadcast channel's resource elements.
     pub fn scale() -> Scale {
         let full_scale = TERM_SIZE * CHANNEL_GAIN * (2.0 * FULL_SCALE).powi(2);
-        // The logarithm is of a power, and the level drops its last bit.
+        // The level is the logarithm of a power as `Logarithm` gives it, without the last bit.
         let offset = (Logarithm::offset_db(full_scale) + Logarithm::DB_PER_EIGHTH / 2.0) / 2.0;
         Scale {
             unit: "dBFS",
@@ -79,10 +88,10 @@ impl TermStore {
 
 impl Default for TermStore {
     fn default() -> Self {
-        let factor = |eighth: u32| {
-            let mantissa = 1.0 + (f64::from(eighth) + 0.5) / f64::from(1 << EIGHTH_BITS);
-            (UNIT * TERM_SIZE / f64::from(1 << (SHIFT_BITS - FACTOR_BITS)) / mantissa).round()
-                as i64
+        let factor = |index: u32| {
+            let mantissa = f64::from(1 << EIGHTH_BITS | index & ((1 << EIGHTH_BITS) - 1)) + 0.5;
+            let halved = UNIT * TERM_SIZE / mantissa / f64::from(1 << (index >> EIGHTH_BITS));
+            (halved / f64::from(1 << (KEPT_BITS - FACTOR_FRACTION))).round() as i64
         };
         Self {
             clear: Input::default(),
@@ -95,20 +104,22 @@ impl Default for TermStore {
             size: Reg::data(unsigned(PRODUCT.bits())),
             is_sized: Reg::default(),
             sum: Reg::new(SUM),
-            logarithm: Logarithm::new(SUM.bits()),
+            mantissa: Reg::new(SUM),
+            halvings: Reg::new(HALVINGS),
+            is_summed: Reg::default(),
             sending: Reg::default(),
             step: Reg::new(COUNT.widened(1)),
             read: Reg::new(unsigned(TO_SCALED - 1)),
             was_stored: Reg::default(),
-            shifted: Narrow::new(0, SAMPLE),
-            operand: Reg::data(SAMPLE),
-            factors: Table::new((0..1 << EIGHTH_BITS).map(factor)),
+            operand: Reg::data(OPERAND),
+            factors: Table::new((0..1 << (STEP_BITS + EIGHTH_BITS)).map(factor)),
             factor: Reg::data(FACTOR),
-            product: Reg::data(SAMPLE.widened(FACTOR.bits())),
-            part: Narrow::new(FACTOR_BITS, SAMPLE),
+            product: Reg::data(OPERAND.widened(FACTOR.bits())),
+            part: Narrow::new(FACTOR_FRACTION, SAMPLE),
             last_step: Const::count(2 * BLOCK - 1),
-            shift_bits: Const::count(SHIFT_BITS),
-            eighth_bits: Const::count(EIGHTH_BITS),
+            mantissa_bits: Const::count(MANTISSA_BITS),
+            step_bits: Const::count(STEP_BITS),
+            kept_bits: Const::count(KEPT_BITS),
             sign_bit: Const::count(PRODUCT.bits() - 1),
         }
     }
@@ -133,10 +144,21 @@ impl Logic for TermStore {
             self.count.next = 0;
             self.sum.next = 0;
         }
-        self.logarithm.values.valid.next = true;
-        self.logarithm.values.data.next = self.sum.val();
-        let eighths = self.logarithm.eighths.data.val();
-        self.level.next = eighths >> 1;
+
+        let (mantissa, halvings) = (self.mantissa.val(), self.halvings.val());
+        self.is_summed.next = self.is_sized.val();
+        if self.is_summed.val() {
+            self.mantissa.next = self.sum.val();
+            self.halvings.next = 0;
+        } else if (mantissa >> self.mantissa_bits.val()) != 0 {
+            self.mantissa.next = mantissa >> 1;
+            self.halvings.next = halvings + 1;
+        }
+        let eighth_bits = self.mantissa_bits.val() - 1;
+        let eighths = mantissa & ((1 << eighth_bits) - 1);
+        let left_over = halvings & ((1 << self.step_bits.val()) - 1);
+        self.level.next = (((halvings + eighth_bits) << eighth_bits) | eighths) >> 1;
+        self.factor.next = self.factors.at((left_over << eighth_bits) | eighths);
 
         let (step, read) = (self.step.val(), self.read.val());
         self.step.next = if self.sending.val() { step + 1 } else { 0 };
@@ -148,9 +170,9 @@ impl Logic for TermStore {
 
         let part =
             if read.get_bit(0) { store.read_data.val().re } else { store.read_data.val().im };
-        self.shifted.next = (part << self.shift_bits.val()) >> (eighths >> self.eighth_bits.val());
-        self.operand.next = if self.was_stored.val() { self.shifted.val() } else { 0 };
-        self.factor.next = self.factors.at(eighths & ((1 << self.eighth_bits.val()) - 1));
+        let steps = (halvings >> self.step_bits.val()) << self.step_bits.val();
+        self.operand.next =
+            if self.was_stored.val() { (part << self.kept_bits.val()) >> steps } else { 0 };
         self.product.next = self.operand.val() * self.factor.val();
         self.part.next = self.product.val();
         // I passes through the place of Q on its way to its own.

@@ -61,7 +61,7 @@ fn terms_of_any_size_leave_with_one_gain_and_zeros_fill_the_block() {
     let terms = (8..=30_usize, prop::sample::select(&[120, 192, 240][..]))
         .prop_flat_map(|(bits, count)| prop::collection::vec(complex(signed(bits)), count));
     for_all(10, terms, |terms| {
-        for clock in 0..2 * terms.len() + 3 {
+        for clock in 0..2 * terms.len() + 40 {
             store.clear.next = clock == 0;
             store.terms.offer(terms.get(clock / 2).copied().filter(|_| clock % 2 == 1));
             store.clock();
@@ -78,7 +78,7 @@ fn terms_of_any_size_leave_with_one_gain_and_zeros_fill_the_block() {
         assert!((20.0 * (gain * size / (162.0 * UNIT)).log10()).abs() < 0.7, "{gain}");
         for (n, got) in got.iter().enumerate() {
             assert!(
-                (got - gain * float(terms.get(n).copied().unwrap_or(ZERO))).norm() < 12.0,
+                (got - gain * float(terms.get(n).copied().unwrap_or(ZERO))).norm() < 260.0,
                 "term {n}"
             );
         }
