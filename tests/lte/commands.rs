@@ -48,7 +48,7 @@ fn a_recording_without_a_cell_is_told_why() {
     fs::write(workspace.path("short.cf32"), &workspace.read("noise.cf32")[..800]).unwrap();
     fs::write(workspace.path("zeros.cf32"), vec![0; 200_000]).unwrap();
     for (file, cause) in
-        [("noise", "no LTE FDD cell"), ("short", "too short"), ("zeros", "no LTE FDD cell")]
+        [("noise", "no LTE cell"), ("short", "too short"), ("zeros", "no LTE cell")]
     {
         let run =
             workspace.run(&format!("decode ofdm-cfo {file}.cf32 --rate 1.92M --json --engine rtl"));

@@ -9,7 +9,9 @@ use super::formats::SYMBOL;
 /// It takes a symbol on every clock. Latency: 2 clocks.
 #[derive(Module)]
 pub struct Amplitude {
+    /// A symbol or a term, whose unit power is 512.
     pub symbol: Input<Iq>,
+    /// On the same scale.
     pub size: OutputReg,
     /// |I| and |Q|.
     folded: Reg<Iq>,

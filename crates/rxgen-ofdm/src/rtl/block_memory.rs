@@ -12,7 +12,9 @@ use crate::protocol::{FULL_SCALE, Side, UNIT};
 pub struct BlockMemory {
     /// I in bits 15:0, Q in bits 31:16.
     pub tdata: Input,
+    /// The side word that comes with the symbol.
     pub tuser: Input,
+    /// A symbol is offered.
     pub tvalid: Input<bool>,
     /// A whole block waits, and no symbol is taken.
     pub full: OutputReg<bool>,
@@ -20,12 +22,15 @@ pub struct BlockMemory {
     pub take: Input<bool>,
     /// While `full`: tuser of the block's last symbol.
     pub side: OutputReg,
-    /// Of the block that was handed over, from 5 clocks after `take`: the number of its first symbol,
-    /// its level in eighths of an octave, and whether that is too high.
+    /// The number of the first symbol of the block that was handed over.
     pub timestamp: OutputReg,
+    /// That block's level in eighths of an octave, from 5 clocks after `take`.
     pub level: OutputReg,
+    /// That level is too high.
     pub overdriven: Output<bool>,
+    /// The number of a symbol in that block.
     pub address: Input,
+    /// One clock after its address. Unit power is 512.
     pub symbol: Output<Iq>,
     parts: Wire<Iq>,
     rounded: Narrow<Iq>,

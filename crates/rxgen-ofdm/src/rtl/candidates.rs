@@ -17,14 +17,17 @@ pub struct Candidates {
     pub scaling: Output<bool>,
     /// Chooses the angles that the phase allows.
     pub from_references: Input<bool>,
-    /// Goes to the first candidate, or else to the next.
+    /// Goes to the first candidate.
     pub rewind: Input<bool>,
+    /// Goes to the next, unless `rewind` is high too.
     pub advance: Input<bool>,
     /// In 1/65536 of a turn.
     pub angle: OutputReg,
+    /// The candidate's number, from 0.
     pub index: OutputReg,
     /// Low for an angle from the references that lies beyond the largest offset.
     pub in_reach: Output<bool>,
+    /// It is the last of its kind.
     pub last: Output<bool>,
     /// Phase times step, bit by bit: the product grows into the top as the phase leaves at the bottom.
     scaled: Reg,

@@ -44,6 +44,8 @@ const SPARE_PER_BLOCK: usize = 33;
 ///   31:16  the phase between the references, in 1/65536 of a turn
 /// Each packet ends in the search's winner and the estimate: two bytes each, low first, on the scale
 /// of meta_cfo, which is the estimate too. m_axis_tuser flags an empty, hopeless or overdriven block.
+///
+/// Latency: under `block` x `clocks_per_sample` clocks from a block's last symbol to its packet's last byte.
 #[derive(Module)]
 pub struct OffsetEstimator {
     #[flatten]

@@ -10,8 +10,11 @@ use super::formats::{ESTIMATE, WITHIN_QUARTER};
 pub struct Extension {
     /// Sets the estimate to the winner, until an angle comes.
     pub start: Input<bool>,
+    /// The search's winner. It holds still.
     pub winner: Input,
+    /// Each angle that the references allow.
     pub angles: StreamIn,
+    /// The nearest of them so far.
     pub estimate: OutputReg,
     difference: Wire,
     /// An angle came on the clock before, and lies this far from the winner.

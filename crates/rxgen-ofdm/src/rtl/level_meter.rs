@@ -13,9 +13,11 @@ const TO_SUM: usize = Amplitude::LATENCY + 1;
 /// It takes a symbol on any clock. Latency from the last symbol: 4 clocks.
 #[derive(Module)]
 pub struct LevelMeter {
+    /// Their unit power is 512.
     pub symbols: StreamIn<Iq>,
-    /// With a symbol: it is the first or the last of its block.
+    /// With a symbol: it is the first of its block.
     pub first: Input<bool>,
+    /// With a symbol: it is the last.
     pub last: Input<bool>,
     /// In eighths of an octave. It holds until the next block's.
     pub level: Output,

@@ -8,11 +8,13 @@ use crate::protocol::{Modulation, References, Side};
 /// Latency: 1 clock, and none to `reference_phases`.
 #[derive(Module)]
 pub struct Mode {
+    /// A block's s_axis_tuser, as its search begins.
     pub sides: StreamIn,
     /// The phase between the references, in 1/65536 of a turn.
     pub reference_phases: StreamThrough,
     /// 1 QPSK, 2 16QAM, 3 64QAM.
     pub modulation: OutputReg,
+    /// That modulation is QPSK.
     pub is_qpsk: Output<bool>,
     /// The next block adds to this one's scores.
     pub pooled: OutputReg<bool>,
@@ -22,8 +24,9 @@ pub struct Mode {
     pub paired: OutputReg<bool>,
     /// The second of them does not turn.
     pub still: Option<OutputReg<bool>>,
-    /// The references extend the range, or give the only candidates.
+    /// The references extend the range.
     pub extending: OutputReg<bool>,
+    /// The references give the only candidates.
     pub from_references: OutputReg<bool>,
     /// The packet starts with every score.
     pub verbose: OutputReg<bool>,

@@ -8,15 +8,19 @@ use crate::protocol::WORD_BYTES;
 /// Latency: 1 clock for a score's bytes, and none for the result's.
 #[derive(Module)]
 pub struct Packer {
-    /// High for the four clocks of each score, or of the result.
+    /// High for the four clocks of each score.
     pub listing: Input<bool>,
+    /// High for the four clocks of the result.
     pub reporting: Input<bool>,
     /// Counts those clocks from 0, and is 0 after them.
     pub tick: Input,
     /// It comes from a RAM, and so is a clock later than `listing`.
     pub score: Input,
+    /// While reporting: the search's winner.
     pub winner: Input,
+    /// While reporting: the estimate.
     pub estimate: Input,
+    /// The packet, each number low byte first.
     pub bytes: StreamThrough,
     /// With a byte: it ends the packet.
     pub last: Output<bool>,

@@ -9,12 +9,15 @@ use crate::method::Method;
 /// the clock after. Latency: 2 clocks from a score to the best, and 1 from an index to its sum.
 #[derive(Module)]
 pub struct ScorePool {
-    /// The candidate. One that is out of reach has a sum of zero, and is never the best.
+    /// The candidate's number.
     pub index: Input,
+    /// Its angle, in 1/65536 of a turn.
     pub angle: Input,
+    /// If low, the candidate has a sum of zero, and is never the best.
     pub in_reach: Input<bool>,
     /// No earlier block is pooled with this one.
     pub fresh: Input<bool>,
+    /// Its score in this block, in 1/2^20.
     pub scores: StreamIn,
     /// With a score: the symbols behind it.
     pub count: Input,
@@ -22,8 +25,11 @@ pub struct ScorePool {
     pub restarting: Output<bool>,
     /// The candidate's sum, saturated.
     pub pooled: Output,
+    /// The lowest sum so far.
     pub best: OutputReg,
+    /// The number of the candidate that has it.
     pub best_index: OutputReg,
+    /// That candidate's angle.
     pub best_angle: OutputReg,
     /// The symbols behind each sum, saturated.
     pub symbols: OutputReg,

@@ -24,20 +24,23 @@ pub struct Scorer {
     pub clear: Input<bool>,
     /// Unit power is 512.
     pub symbols: StreamIn<Iq>,
-    /// With a symbol: it ends the block, or is the first or the second term of a pair.
+    /// With a symbol: it ends the block.
     pub last: Input<bool>,
+    /// With a symbol: it is the first term of a pair.
     pub first_term: Input<bool>,
+    /// With a symbol: it is the second.
     pub second_term: Input<bool>,
     /// Of the candidate, times 1024 times the RMS of the odd numbers at which the points lie.
     pub cosine: Input,
+    /// The candidate's sine, on the same scale.
     pub sine: Input,
     /// 1 QPSK, 2 16QAM, 3 64QAM. It holds still.
     pub modulation: Input,
     /// High for one clock when the sums hold the last symbol.
     pub done: OutputReg<bool>,
-    /// Weighted sums. Of the squared errors, with the points at odd multiples of 64; and of the
-    /// points' power, with them at the odd numbers.
+    /// The weighted sum of the squared errors, with the points at odd multiples of 64.
     pub error: OutputReg,
+    /// The weighted sum of the points' power, with them at the odd numbers.
     pub power: OutputReg,
     /// The symbols that were present.
     pub count: OutputReg,

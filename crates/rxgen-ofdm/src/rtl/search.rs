@@ -35,6 +35,7 @@ pub struct Search {
     pub paired: Input<bool>,
     /// That second term does not turn at all. It is for QPSK alone.
     pub still: Option<Input<bool>>,
+    /// The number of the symbol to read.
     pub address: OutputReg,
     /// One clock after its address.
     pub symbol: Input<Iq>,

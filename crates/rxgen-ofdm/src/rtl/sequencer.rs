@@ -29,36 +29,45 @@ enum Stage {
 ///     - Reviewing for each candidate - Judging - Extending for each reference angle - Settling
 ///     - Reporting - Idle
 ///
-/// Only `opening` and `tick` are registered: the other outputs follow the stage and the inputs.
+/// Latency: 1 clock from an input to the next stage. Only `opening` and `tick` are registered: the other
+/// outputs follow the stage and the inputs.
 #[derive(Module)]
 pub struct Sequencer {
     /// A whole block waits.
     pub waiting: Input<bool>,
     /// The block gives no result yet.
     pub pooled: Input<bool>,
-    /// The candidate generator is not ready, or is at its last candidate.
+    /// The candidate generator is not ready.
     pub scaling: Input<bool>,
+    /// It is at its last candidate.
     pub last: Input<bool>,
-    /// High for one clock when the search, or the verdict, has finished.
+    /// High for one clock when the search has finished.
     pub scored: Input<bool>,
+    /// High for one clock when the verdict has.
     pub judged: Input<bool>,
     /// High for one clock: the waiting block's turn has come.
     pub take: Output<bool>,
-    /// To the first candidate, or else to the next.
+    /// Sends the generator to its first candidate.
     pub rewind: Output<bool>,
+    /// Sends it to the next.
     pub advance: Output<bool>,
-    /// High for one clock of each candidate: to start its search, and at the end of its review.
+    /// High for one clock of each candidate, to start its search.
     pub start: Output<bool>,
+    /// High for one clock at the end of each candidate's review.
     pub review: Output<bool>,
     /// High on the first clock of the review, when the packet begins.
     pub opening: OutputReg<bool>,
-    /// High during the stage of that name.
+    /// High while the pooled scores are read out.
     pub reviewing: Output<bool>,
+    /// High while the verdict divides.
     pub judging: Output<bool>,
+    /// High for one clock for each angle that the references allow.
     pub extending: Output<bool>,
+    /// High while the result becomes bytes.
     pub reporting: Output<bool>,
     /// Counts the four clocks of a review or of the report: one for each byte of a word.
     pub tick: OutputReg,
+    /// A block is being worked on.
     pub busy: Output<bool>,
     stage: Reg<Stage>,
     last_tick: Const,

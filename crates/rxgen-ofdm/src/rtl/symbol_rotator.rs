@@ -17,6 +17,7 @@ pub struct SymbolRotator {
     pub is_second: Input<bool>,
     /// Of the candidate, times 1024 times the RMS of the odd numbers at which the points lie.
     pub cosine: Input,
+    /// The candidate's sine, on the same scale.
     pub sine: Input,
     /// With 3 more fraction bits. It is half a step high, so that dropping them rounds.
     pub turned: OutputReg<Iq>,

@@ -23,17 +23,23 @@ pub struct Verdict {
     pub clear: Input<bool>,
     /// High for one clock for each candidate, with the four inputs below.
     pub review: Input<bool>,
+    /// With `review`: the candidate's number.
     pub index: Input,
+    /// With `review`: its pooled score.
     pub score: Input,
     /// A candidate that is out of reach is left out.
     pub in_reach: Input<bool>,
+    /// With `review`: it is the last candidate.
     pub last: Input<bool>,
-    /// These six hold still from the first review until the results have been used.
+    /// The lowest score. It and the five inputs below hold still until the results have been used.
     pub best: Input,
+    /// The number of the candidate that has it.
     pub best_index: Input,
+    /// That candidate's angle, in 1/65536 of a turn.
     pub best_angle: Input,
     /// The symbols behind each score.
     pub symbols: Input,
+    /// The constellation is QPSK, in which noise gives less contrast.
     pub is_qpsk: Input<bool>,
     /// Only one such candidate can be right, so the winner is the best itself.
     pub from_references: Input<bool>,

@@ -10,7 +10,7 @@ const AMPLITUDE: Format = unsigned(4);
 /// A symbol's weight: its amplitude in quarters of the unit, or the sum of those of a pair's terms;
 /// or else the square of that.
 ///
-/// It takes a term on every clock. The weight is delayed, to meet the symbol's error.
+/// It takes a term on every clock. Latency: as it is built, 4 clocks or more, to meet the symbol's error.
 #[derive(Module)]
 pub struct Weigher {
     /// Unit power is 512.

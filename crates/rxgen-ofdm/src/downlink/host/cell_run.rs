@@ -39,11 +39,11 @@ impl<'a> CellRun<'a> {
             ms if ms < 1e3 * SHORTEST_SECONDS => format!(
                 "it is too short: {ms:.2} ms, and a cell sends its broadcast channel every 10 ms"
             ),
-            ms if ms < 10.0 => format!(
-                "no LTE FDD cell, and no TDD one, in {ms:.1} ms, which may be too short: record at least 11 ms"
-            ),
+            ms if ms < 10.0 => {
+                format!("no LTE cell in {ms:.1} ms, which may be too short: record at least 11 ms")
+            }
             ms => format!(
-                "no LTE FDD cell, and no TDD one, within {} kHz of the centre, in {ms:.0} ms; check --rate, --offset and --swap-iq",
+                "no LTE cell within {} kHz of the centre, in {ms:.0} ms; check --rate, --offset and --swap-iq",
                 SEARCH_HZ / 1e3
             ),
         }

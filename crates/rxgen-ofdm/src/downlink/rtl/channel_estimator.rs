@@ -18,7 +18,7 @@ const MEASURED: Format = signed(ELEMENT.bits() + 1);
 /// Latency: 94 clocks from `start` to `done`.
 #[derive(Module)]
 pub struct ChannelEstimator {
-    /// High for one clock.
+    /// High for one clock, to begin a port's channel.
     pub start: Input<bool>,
     /// With `start`: the place of the port's first reference.
     pub first: Input,

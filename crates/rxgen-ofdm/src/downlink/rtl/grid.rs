@@ -64,7 +64,7 @@ pub struct Grid {
     pub plain: Input,
     /// With a request: what it is for.
     pub tag: Input,
-    /// Exact.
+    /// The first value's conjugate times the second, exactly.
     pub products: StreamOut<Iq>,
     /// With a product: the tag of its request.
     pub product_tag: OutputReg,
