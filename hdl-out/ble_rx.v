@@ -238,15 +238,21 @@ module ble_rx_frame_buffer (
     input  wire start,
     // High for one clock with each value.
     input  wire bytes_valid,
+    // The frame's bytes.
     input  wire [7:0] bytes_data,
     // With a byte: it ends the frame.
     input  wire last,
     // With the last byte: the frame failed its check.
     input  wire failed,
+    // The oldest byte, as AXI4-Stream.
     output wire [7:0] tdata,
+    // A byte is offered.
     output wire tvalid,
+    // The consumer takes the byte.
     input  wire tready,
+    // That byte ends its frame.
     output wire tlast,
+    // With tlast: the frame failed its check.
     output wire tuser,
     // High for one clock for each dropped frame.
     output reg  overflow = 0,
@@ -311,11 +317,15 @@ module ble_rx_fifo (
     input  wire rst,
     // High for one clock with each value.
     input  wire words_valid,
+    // The words to queue.
     input  wire [9:0] words_data,
+    // A word is offered.
     output reg  valid = 0,
+    // The consumer takes that word.
     input  wire ready,
     // The oldest word, while valid is high.
     output wire [9:0] data,
+    // There is no room for another word.
     output wire full
 );
     // Where the next word goes, and the address after that.
@@ -366,13 +376,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module ble_rx_fifo_store (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [8:0] write_address,
+    // Its new value.
     input  wire [9:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [8:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [9:0] read_data
@@ -394,6 +410,9 @@ module ble_rx_fifo_store (
 endmodule
 
 // The signal path of the Bluetooth LE receiver.
+//
+// Samples come 4 enabled clocks apart. Latency: that of the search, the detector and the deframer,
+// about 45 bits in all.
 module ble_rx_ble_chain (
     input  wire clk,
     input  wire rst,
@@ -614,6 +633,7 @@ module ble_rx_pdu_deframer (
     input  wire ce,
     // High for one clock with each value.
     input  wire bits_valid,
+    // The detector's decisions, still whitened.
     input  wire bits_data,
     // High for one clock: an access address has ended.
     input  wire matched,
@@ -623,8 +643,9 @@ module ble_rx_pdu_deframer (
     input  wire is_unsure,
     // The packet ends at its next bit, and fails.
     input  wire cut,
-    // Both are taken while no packet is open, and have the first bit on the air lowest.
+    // The whitening's first bits, the first on the air lowest. It is taken while no packet is open.
     input  wire [6:0] seed,
+    // The CRC's start value, the first bit on the air lowest. It is taken while no packet is open.
     input  wire [23:0] crc_seed,
     // High for one clock, before a frame's first byte.
     output wire start,
@@ -636,6 +657,7 @@ module ble_rx_pdu_deframer (
     output wire last,
     // With the last byte: the frame failed.
     output wire failed,
+    // A packet is being received.
     output wire open
 );
     // What a wrong last bit leaves in the CRC's register.
@@ -934,6 +956,7 @@ module ble_rx_length_counter (
     input  wire ce,
     // High for one clock with each value.
     input  wire bytes_valid,
+    // The packet's bytes, dewhitened.
     input  wire [7:0] bytes_data,
     // A packet is being received. Otherwise the count waits at its start.
     input  wire open,
@@ -988,6 +1011,7 @@ module ble_rx_dewhitener (
     input  wire ce,
     // High for one clock with each value.
     input  wire whitened_valid,
+    // The packet's bytes, with the mask on them.
     input  wire [7:0] whitened_data,
     // A packet is being received. Otherwise the sequence waits at its start.
     input  wire open,
@@ -995,6 +1019,7 @@ module ble_rx_dewhitener (
     input  wire [6:0] seed,
     // High for one clock with each value.
     output wire plain_valid,
+    // The same bytes without it.
     output wire [7:0] plain_data
 );
     // The next bits of the sequence, first lowest.
@@ -1040,11 +1065,13 @@ module ble_rx_line_decoder (
     input  wire ce,
     // High for one clock with each value.
     input  wire chips_valid,
+    // The demodulator's decisions.
     input  wire chips_data,
     // The chips belong to a packet. It is low for at least a clock between two.
     input  wire open,
     // High for one clock with each value.
     output wire bytes_valid,
+    // The decoded bytes, with any whitening still on them.
     output wire [7:0] bytes_data,
     // High for one clock: a chip has broken the code.
     output reg  violated = 0
@@ -1125,18 +1152,23 @@ module ble_rx_address_check (
     input  wire restart,
     // High for one clock with each value.
     input  wire bits_valid,
+    // The detector's decisions.
     input  wire bits_data,
+    // The address to confirm, with its first bit on the air lowest.
     input  wire [31:0] access_address,
+    // The signal is weak, so the loops slow down after a flawless address.
     input  wire is_noisy,
     // With a bit: the loops' last error was large.
     input  wire is_astray,
     // The next bit is known.
     output reg  is_confirming = 0,
+    // While it is confirming: the value of the next bit.
     output reg  known = 0,
+    // How fast the loops are to follow the next bit.
     output reg  [1:0] gear = 0,
     // It is confirming the second half of the address.
     output wire is_promising,
-    // High for one clock.
+    // High for one clock: the whole address has been confirmed.
     output reg  matched = 0,
     // One decision was wrong, or the phase stepped at the start of the address.
     output reg  has_flaw = 0
@@ -1215,18 +1247,24 @@ module ble_rx_detector (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The channel, at 4 samples a bit.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
-    // The search's found and timing, and its frequency, which must hold.
+    // High for one clock: the search has found an address.
     input  wire restart,
+    // With restart: how late the address is, in 1/2048 of a bit.
     input  wire signed [11:0] first_timing,
+    // From restart on: its carrier offset, in 1/32768 of the bit rate. It must hold.
     input  wire signed [13:0] first_frequency,
-    // Of the next bit.
+    // The next bit is known.
     input  wire is_known,
+    // If so, its value.
     input  wire known,
+    // How fast the loops are to follow the next bit.
     input  wire [1:0] gear,
     // High for one clock with each value.
     output wire bits_valid,
+    // The decisions. 1 is the upper tone.
     output wire bits_data,
     // In 1/32768 of the bit rate.
     output reg  signed [14:0] frequency = 0,
@@ -1373,17 +1411,23 @@ module ble_rx_loops (
     input  wire ce,
     // High for one clock with each value.
     input  wire angles_valid,
+    // The phase at the end of each bit. The whole range is one turn.
     input  wire signed [7:0] angles_data,
-    // High for one clock: a new signal has this frequency and this timing.
+    // High for one clock: the loops start anew, on a new signal.
     input  wire restart,
+    // With restart: its frequency, on the scale of frequency.
     input  wire signed [13:0] first_frequency,
+    // With restart: its timing, on the scale of timing.
     input  wire signed [11:0] first_timing,
-    // With an angle. If its bit is known, the loops follow that in place of the decision.
+    // With an angle: its bit is known, so the loops follow that in place of the decision.
     input  wire is_known,
+    // If so, that bit.
     input  wire known,
+    // With an angle: how fast the loops follow it.
     input  wire [1:0] gear,
     // High for one clock with each value.
     output reg  bits_valid = 0,
+    // The decisions. 1 is the upper tone.
     output reg  bits_data = 0,
     // In 1/32768 of a turn for each bit.
     output reg  signed [13:0] frequency = 0,
@@ -1551,6 +1595,7 @@ module ble_rx_detector_polar (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to measure.
     input  wire signed [16:0] values_data_re,
     input  wire signed [16:0] values_data_im,
     // High for one clock when the results are ready.
@@ -1654,9 +1699,10 @@ module ble_rx_matched_filter (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The channel without most of its offset, at 4 samples a bit.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
-    // High for one clock.
+    // High for one clock: a new signal begins.
     input  wire restart,
     // In 1/2048 of a bit. Positive takes later samples.
     input  wire signed [11:0] timing,
@@ -1664,7 +1710,7 @@ module ble_rx_matched_filter (
     output reg  is_running = 0,
     // High for one clock with each value.
     output wire filtered_valid,
-    // It does not hold.
+    // One value for each bit. It does not hold.
     output wire signed [16:0] filtered_data_re,
     output wire signed [16:0] filtered_data_im
 );
@@ -1773,10 +1819,13 @@ module ble_rx_matched_filter (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module ble_rx_matched_filter_weights (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [6:0] address,
     // The entry, one clock after its address.
     output reg  [9:0] data
@@ -1829,15 +1878,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module ble_rx_matched_filter_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [4:0] write_address,
+    // Its new value.
     input  wire signed [15:0] write_data_re,
     input  wire signed [15:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [4:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [15:0] read_data_re,
@@ -1868,13 +1923,14 @@ module ble_rx_table_rotator (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The signal to turn.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // With a sample: a fraction of a turn, one unit for each entry of the table.
     input  wire [7:0] angle,
     // High for one clock with each value.
     output reg  rotated_valid = 0,
-    // Rounded and saturated.
+    // Each sample, turned. Rounded and saturated.
     output reg  signed [15:0] rotated_data_re = 0,
     output reg  signed [15:0] rotated_data_im = 0
 );
@@ -1946,10 +2002,13 @@ module ble_rx_table_rotator (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module ble_rx_table_rotator_cosines (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [15:0] data
@@ -2037,6 +2096,7 @@ module ble_rx_delay (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire signed [15:0] values_data_re,
     input  wire signed [15:0] values_data_im,
     // While a value is offered: the one that it pushes out.
@@ -2092,15 +2152,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module ble_rx_delay_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [7:0] write_address,
+    // Its new value.
     input  wire signed [15:0] write_data_re,
     input  wire signed [15:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [7:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [15:0] read_data_re,
@@ -2132,10 +2198,14 @@ module ble_rx_address_search (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The channel, at 4 samples a bit.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
+    // The address to find, with its first bit on the air lowest.
     input  wire [31:0] access_address,
+    // A candidate is being confirmed, so only a better one counts.
     input  wire is_confirming,
+    // A packet is being received, so only a louder one counts.
     input  wire is_in_packet,
     // High for one clock with each candidate.
     output wire found,
@@ -2145,6 +2215,7 @@ module ble_rx_address_search (
     output wire signed [13:0] frequency,
     // From a clock later on: in eighths of an octave.
     output wire [7:0] level,
+    // The level has been far under level for 64 bits.
     output wire has_faded
 );
     localparam signed [3:0] TO_FREQUENCY = 6;
@@ -2263,11 +2334,13 @@ module ble_rx_level_watch (
     input  wire ce,
     // High for one clock with each value.
     input  wire sizes_valid,
+    // The magnitudes of the filtered samples.
     input  wire [16:0] sizes_data,
     // High for one clock: the level is that of a new packet.
     input  wire hold,
     // In eighths of an octave.
     output reg  [7:0] held = 0,
+    // The level is so far above held that it may be another packet's.
     output reg  is_louder = 0,
     // The level has been far lower for 64 bits.
     output wire has_faded
@@ -2342,10 +2415,11 @@ module ble_rx_logarithm (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
-    // Unsigned.
+    // Magnitudes or powers. Unsigned.
     input  wire [16:0] values_data,
     // High for one clock with each value.
     output reg  eighths_valid = 0,
+    // 8 times the logarithm. It holds until the next value.
     output reg  [7:0] eighths_data = 0
 );
     always @(posedge clk) if (ce) begin
@@ -2423,13 +2497,17 @@ module ble_rx_peak_picker (
     input  wire ce,
     // High for one clock with each value.
     input  wire sizes_valid,
+    // The magnitude of the correlation, twice a bit.
     input  wire [8:0] sizes_data,
     // With a size: its angle.
     input  wire signed [7:0] angle,
+    // An address is being confirmed.
     input  wire is_confirming,
+    // A packet is being received.
     input  wire is_in_packet,
+    // The level has risen since that packet's address.
     input  wire is_louder,
-    // High for one clock.
+    // High for one clock: a peak is worth an attempt.
     output reg  picked = 0,
     // With picked, and until the next size: how late the address is against the peak.
     output reg  signed [11:0] timing = 0,
@@ -2491,6 +2569,7 @@ module ble_rx_address_search_sum_polar (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to measure.
     input  wire signed [8:0] values_data_re,
     input  wire signed [8:0] values_data_im,
     // High for one clock when the results are ready.
@@ -2591,7 +2670,9 @@ module ble_rx_address_correlator (
     input  wire ce,
     // High for one clock with each value.
     input  wire angles_valid,
+    // The signal's phase. The whole range is one turn.
     input  wire signed [3:0] angles_data,
+    // The address to find, with its first bit on the air lowest.
     input  wire [31:0] access_address,
     // High for one clock with each value.
     output reg  sums_valid = 0,
@@ -2747,14 +2828,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module ble_rx_address_correlator_words (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [5:0] write_address,
+    // Its new value.
     input  wire [15:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [5:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [15:0] read_data
@@ -2785,6 +2872,7 @@ module ble_rx_address_search_sample_polar (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to measure.
     input  wire signed [15:0] values_data_re,
     input  wire signed [15:0] values_data_im,
     // High for one clock when the results are ready.
@@ -2878,11 +2966,12 @@ module ble_rx_strided_fir (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The signal to filter.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // High for one clock with each value.
     output reg  filtered_valid = 0,
-    // Rounded and saturated.
+    // One output for every stride samples. Rounded and saturated.
     output reg  signed [15:0] filtered_data_re = 0,
     output reg  signed [15:0] filtered_data_im = 0
 );
@@ -2994,10 +3083,13 @@ module ble_rx_strided_fir (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module ble_rx_strided_fir_taps (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [2:0] address,
     // The entry, one clock after its address.
     output reg  [7:0] data
@@ -3017,15 +3109,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module ble_rx_strided_fir_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [3:0] write_address,
+    // Its new value.
     input  wire signed [15:0] write_data_re,
     input  wire signed [15:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [3:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [15:0] read_data_re,
@@ -3054,11 +3152,13 @@ module ble_rx_overrides (
     input  wire ce,
     // The index plus 1. Zero, like any value over 40, chooses the setting.
     input  wire [5:0] channel_select,
-    // Zero chooses the setting.
+    // The access address. Zero chooses the setting.
     input  wire [31:0] address_override,
+    // The CRC's start value. Zero chooses the setting, so the top bit stands for a start value of 0.
     input  wire [24:0] crc_override,
     // The whitening's first bits.
     output wire [6:0] seed,
+    // The address that is in force.
     output wire [31:0] access_address,
     // In the bit order of the CRC's register.
     output wire [23:0] crc_start
@@ -3184,13 +3284,16 @@ module ble_rx_pacer (
     input  wire rst,
     // I in bits 15:0, Q in bits 31:16.
     input  wire [31:0] tdata,
+    // A sample is offered.
     input  wire tvalid,
+    // The last sample has had all its clocks, so the next can be taken.
     output reg  tready = 0,
     // High for one clock with each value.
     output reg  samples_valid = 0,
     // Each sample, on the first of its clocks.
     output reg  signed [15:0] samples_data_re = 0,
     output reg  signed [15:0] samples_data_im = 0,
+    // High for clocks_per_sample clocks after each sample.
     output reg  running = 0
 );
     localparam signed [3:0] CLOCKS = 4;

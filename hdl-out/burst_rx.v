@@ -262,15 +262,21 @@ module burst_rx_frame_buffer (
     input  wire start,
     // High for one clock with each value.
     input  wire bytes_valid,
+    // The frame's bytes.
     input  wire [7:0] bytes_data,
     // With a byte: it ends the frame.
     input  wire last,
     // With the last byte: the frame failed its check.
     input  wire failed,
+    // The oldest byte, as AXI4-Stream.
     output wire [7:0] tdata,
+    // A byte is offered.
     output wire tvalid,
+    // The consumer takes the byte.
     input  wire tready,
+    // That byte ends its frame.
     output wire tlast,
+    // With tlast: the frame failed its check.
     output wire tuser,
     // High for one clock for each dropped frame.
     output reg  overflow = 0,
@@ -335,11 +341,15 @@ module burst_rx_fifo (
     input  wire rst,
     // High for one clock with each value.
     input  wire words_valid,
+    // The words to queue.
     input  wire [9:0] words_data,
+    // A word is offered.
     output reg  valid = 0,
+    // The consumer takes that word.
     input  wire ready,
     // The oldest word, while valid is high.
     output wire [9:0] data,
+    // There is no room for another word.
     output wire full
 );
     // Where the next word goes, and the address after that.
@@ -390,13 +400,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_fifo_store (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [3:0] write_address,
+    // Its new value.
     input  wire [9:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [3:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [9:0] read_data
@@ -883,6 +899,8 @@ endmodule
 // trellis. A step takes one clock for each butterfly, which leads from states 2 n and 2 n + 1 to state
 // n of the lower half and state n of the upper. Then a data bit comes every 2 clocks. The trellis runs
 // from the block's end, so that tracing back gives the bits in their own order.
+//
+// Latency from start: 8 clocks to the first bit, and 1 more for each butterfly of each step.
 module burst_rx_viterbi (
     input  wire clk,
     input  wire rst,
@@ -1181,14 +1199,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_viterbi_decisions (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [11:0] write_address,
+    // Its new value.
     input  wire [1:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [11:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [1:0] read_data
@@ -1215,15 +1239,21 @@ endmodule
 // Block RAM whose word holds several values side by side.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_viterbi_costs (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [5:0] write_address,
+    // Its new values.
     input  wire [11:0] write_data_0,
     input  wire [11:0] write_data_1,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [5:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [11:0] read_data_0,
@@ -1248,14 +1278,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_viterbi_received (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [7:0] write_address,
+    // Its new value.
     input  wire signed [4:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [7:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [4:0] read_data
@@ -1388,10 +1424,13 @@ module burst_rx_slicer (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_slicer_scores (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [4:0] data
@@ -1903,6 +1942,7 @@ module burst_rx_branch_phasors (
     input  wire [5:0] angle,
     // Which of the table's amplitudes.
     input  wire [3:0] size,
+    // The amplitude times exp(j angle), rounded.
     output wire signed [6:0] phasor_re,
     output wire signed [6:0] phasor_im
 );
@@ -1926,10 +1966,13 @@ module burst_rx_branch_phasors (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_branch_phasors_points (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [9:0] address,
     // The entry, one clock after its address.
     output reg  signed [13:0] data
@@ -2206,14 +2249,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_branch_store (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [10:0] write_address,
+    // Its new value.
     input  wire [15:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [10:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [15:0] read_data
@@ -2236,10 +2285,13 @@ module burst_rx_branch_store (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_demodulator_weights (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [9:0] address,
     // The entry, one clock after its address.
     output reg  signed [7:0] data
@@ -2703,10 +2755,13 @@ module burst_rx_sequencer (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_sequencer_aliases (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [2:0] address,
     // The entry, one clock after its address.
     output reg  signed [13:0] data
@@ -2724,10 +2779,13 @@ module burst_rx_sequencer_aliases (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_sequencer_attempts (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [3:0] address,
     // The entry, one clock after its address.
     output reg  signed [14:0] data
@@ -3073,10 +3131,13 @@ module burst_rx_pilot_search (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_pilot_search_offsets (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [13:0] data
@@ -3328,6 +3389,7 @@ module burst_rx_correlator_phasors (
     input  wire [4:0] angle,
     // Which of the table's amplitudes.
     input  wire size,
+    // The amplitude times exp(j angle), rounded.
     output wire signed [3:0] phasor_re,
     output wire signed [3:0] phasor_im
 );
@@ -3351,10 +3413,13 @@ module burst_rx_correlator_phasors (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_correlator_phasors_points (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [4:0] address,
     // The entry, one clock after its address.
     output reg  signed [7:0] data
@@ -3380,14 +3445,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_correlator_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [9:0] write_address,
+    // Its new value.
     input  wire [3:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [9:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [3:0] read_data
@@ -3409,10 +3480,13 @@ module burst_rx_correlator_history (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_pilot_search_references (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  [4:0] data
@@ -3573,10 +3647,11 @@ module burst_rx_logarithm (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
-    // Unsigned.
+    // Magnitudes or powers. Unsigned.
     input  wire [18:0] values_data,
     // High for one clock with each value.
     output reg  eighths_valid = 0,
+    // 8 times the logarithm. It holds until the next value.
     output reg  [7:0] eighths_data = 0
 );
     always @(posedge clk) if (ce) begin
@@ -3658,6 +3733,7 @@ module burst_rx_cordic (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to measure.
     input  wire signed [17:0] values_data_re,
     input  wire signed [17:0] values_data_im,
     // High for one clock when the results are ready.
@@ -3757,11 +3833,12 @@ module burst_rx_strided_fir (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The signal to filter.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // High for one clock with each value.
     output reg  filtered_valid = 0,
-    // Rounded and saturated.
+    // One output for every stride samples. Rounded and saturated.
     output reg  signed [17:0] filtered_data_re = 0,
     output reg  signed [17:0] filtered_data_im = 0
 );
@@ -3870,10 +3947,13 @@ module burst_rx_strided_fir (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_rx_strided_fir_taps (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [4:0] address,
     // The entry, one clock after its address.
     output reg  signed [8:0] data
@@ -3899,15 +3979,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_rx_strided_fir_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [4:0] write_address,
+    // Its new value.
     input  wire signed [15:0] write_data_re,
     input  wire signed [15:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [4:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [15:0] read_data_re,
@@ -3938,13 +4024,16 @@ module burst_rx_pacer (
     input  wire rst,
     // I in bits 15:0, Q in bits 31:16.
     input  wire [31:0] tdata,
+    // A sample is offered.
     input  wire tvalid,
+    // The last sample has had all its clocks, so the next can be taken.
     output reg  tready = 0,
     // High for one clock with each value.
     output reg  samples_valid = 0,
     // Each sample, on the first of its clocks.
     output reg  signed [15:0] samples_data_re = 0,
     output reg  signed [15:0] samples_data_im = 0,
+    // High for clocks_per_sample clocks after each sample.
     output reg  running = 0
 );
     localparam signed [9:0] CLOCKS = 256;

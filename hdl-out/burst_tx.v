@@ -248,9 +248,12 @@ module burst_tx (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module burst_tx_taps (
     input  wire clk,
     input  wire rst,
+    // The entry to read.
     input  wire [5:0] address,
     // The entry, one clock after its address.
     output reg  signed [15:0] data
@@ -284,13 +287,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module burst_tx_coded (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire [1:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [1:0] read_data

@@ -268,15 +268,21 @@ module fsk_rx_frame_buffer (
     input  wire start,
     // High for one clock with each value.
     input  wire bytes_valid,
+    // The frame's bytes.
     input  wire [7:0] bytes_data,
     // With a byte: it ends the frame.
     input  wire last,
     // With the last byte: the frame failed its check.
     input  wire failed,
+    // The oldest byte, as AXI4-Stream.
     output wire [7:0] tdata,
+    // A byte is offered.
     output wire tvalid,
+    // The consumer takes the byte.
     input  wire tready,
+    // That byte ends its frame.
     output wire tlast,
+    // With tlast: the frame failed its check.
     output wire tuser,
     // High for one clock for each dropped frame.
     output reg  overflow = 0,
@@ -341,11 +347,15 @@ module fsk_rx_fifo (
     input  wire rst,
     // High for one clock with each value.
     input  wire words_valid,
+    // The words to queue.
     input  wire [9:0] words_data,
+    // A word is offered.
     output reg  valid = 0,
+    // The consumer takes that word.
     input  wire ready,
     // The oldest word, while valid is high.
     output wire [9:0] data,
+    // There is no room for another word.
     output wire full
 );
     // Where the next word goes, and the address after that.
@@ -396,13 +406,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_fifo_store (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [4:0] write_address,
+    // Its new value.
     input  wire [9:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [4:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [9:0] read_data
@@ -424,6 +440,9 @@ module fsk_rx_fifo_store (
 endmodule
 
 // The FSK signal path, for a sample on every eighth clock.
+//
+// Latency: the detector runs 8 to 24 bits behind the channel filter, so that the acquisition has seen
+// each sample first. Decisions take up to 7 bits more, and then the deframer its own time.
 module fsk_rx_chain (
     input  wire clk,
     input  wire rst,
@@ -1102,6 +1121,7 @@ module fsk_rx_length_counter (
     input  wire ce,
     // High for one clock with each value.
     input  wire bytes_valid,
+    // The packet's bytes, dewhitened.
     input  wire [7:0] bytes_data,
     // A packet is being received. Otherwise the count waits at its start.
     input  wire open,
@@ -1140,11 +1160,13 @@ module fsk_rx_line_decoder (
     input  wire ce,
     // High for one clock with each value.
     input  wire chips_valid,
+    // The demodulator's decisions.
     input  wire chips_data,
     // The chips belong to a packet. It is low for at least a clock between two.
     input  wire open,
     // High for one clock with each value.
     output wire bytes_valid,
+    // The decoded bytes, with any whitening still on them.
     output wire [7:0] bytes_data,
     // High for one clock: a chip has broken the code.
     output reg  violated = 0
@@ -1618,8 +1640,9 @@ module fsk_rx_slicer (
     input  wire engaged,
     // It is the wanted one, so its index may be learnt.
     input  wire adapting,
-    // The verdicts of the scatter meter.
+    // The scatter meter finds the signal noisy.
     input  wire noisy,
+    // The scatter meter finds it clean.
     input  wire clean
 );
     localparam signed [4:0] SOFT_SHIFT = 9;
@@ -1935,8 +1958,10 @@ module fsk_rx_tone_meter (
     input  wire ce,
     // High for one clock. Both sums then hold for the next 4.
     input  wire start,
+    // The later of the two sums.
     input  wire signed [8:0] newer_re,
     input  wire signed [8:0] newer_im,
+    // The sum before it.
     input  wire signed [8:0] older_re,
     input  wire signed [8:0] older_im,
     // High for one clock with each value.
@@ -2012,6 +2037,7 @@ module fsk_rx_tone_filter_earlier (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire signed [8:0] values_data_re,
     input  wire signed [8:0] values_data_im,
     // While a value is offered: the one that it pushes out.
@@ -2067,15 +2093,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_tone_filter_earlier_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [2:0] write_address,
+    // Its new value.
     input  wire signed [8:0] write_data_re,
     input  wire signed [8:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [2:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [8:0] read_data_re,
@@ -2106,11 +2138,12 @@ module fsk_rx_tone_filter_half (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to sum.
     input  wire signed [5:0] values_data_re,
     input  wire signed [5:0] values_data_im,
     // High for one clock with each value.
     output reg  sum_valid = 0,
-    // It holds until the next value.
+    // The sum that includes each value. It holds until the next value.
     output reg  signed [8:0] sum_data_re = 0,
     output reg  signed [8:0] sum_data_im = 0,
     // The window has filled since reset.
@@ -2158,6 +2191,7 @@ module fsk_rx_tone_filter_half_window (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire signed [5:0] values_data_re,
     input  wire signed [5:0] values_data_im,
     // While a value is offered: the one that it pushes out.
@@ -2213,15 +2247,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_tone_filter_half_window_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [2:0] write_address,
+    // Its new value.
     input  wire signed [5:0] write_data_re,
     input  wire signed [5:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [2:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [5:0] read_data_re,
@@ -2252,6 +2292,7 @@ module fsk_rx_tone_filter_phasors (
     input  wire [4:0] angle,
     // Which of the table's amplitudes.
     input  wire [2:0] size,
+    // The amplitude times exp(j angle), rounded.
     output wire signed [5:0] phasor_re,
     output wire signed [5:0] phasor_im
 );
@@ -2275,10 +2316,13 @@ module fsk_rx_tone_filter_phasors (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module fsk_rx_tone_filter_phasors_points (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [11:0] data
@@ -2503,6 +2547,7 @@ module fsk_rx_chain_behind (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire [15:0] values_data,
     // While a value is offered: the one that it pushes out.
     output wire [15:0] oldest,
@@ -2551,14 +2596,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_chain_behind_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire [15:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [15:0] read_data
@@ -2982,6 +3033,7 @@ module fsk_rx_acquisition_polar (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to measure.
     input  wire signed [9:0] values_data_re,
     input  wire signed [9:0] values_data_im,
     // High for one clock when the results are ready.
@@ -3203,10 +3255,13 @@ module fsk_rx_chord (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module fsk_rx_chord_directions (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [13:0] data
@@ -3304,7 +3359,7 @@ module fsk_rx_acquisition_sums_1_lag_sum (
     input  wire [4:0] phases_data,
     // High for one clock with each value.
     output wire sum_valid,
-    // It holds until the next.
+    // The phasors of the window's phase differences, summed. It holds until the next.
     output wire signed [11:0] sum_data_re,
     output wire signed [11:0] sum_data_im,
     // High for one clock with each value.
@@ -3386,11 +3441,12 @@ module fsk_rx_acquisition_sums_1_lag_sum_average (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to sum.
     input  wire signed [4:0] values_data_re,
     input  wire signed [4:0] values_data_im,
     // High for one clock with each value.
     output reg  sum_valid = 0,
-    // It holds until the next value.
+    // The sum that includes each value. It holds until the next value.
     output reg  signed [11:0] sum_data_re = 0,
     output reg  signed [11:0] sum_data_im = 0,
     // The window has filled since reset.
@@ -3438,6 +3494,7 @@ module fsk_rx_acquisition_sums_1_lag_sum_average_window (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire signed [4:0] values_data_re,
     input  wire signed [4:0] values_data_im,
     // While a value is offered: the one that it pushes out.
@@ -3493,15 +3550,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_acquisition_sums_1_lag_sum_average_window_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire signed [4:0] write_data_re,
     input  wire signed [4:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [4:0] read_data_re,
@@ -3532,6 +3595,7 @@ module fsk_rx_acquisition_sums_1_lag_sum_earlier (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire [4:0] values_data,
     // While a value is offered: the one that it pushes out.
     output wire [4:0] oldest,
@@ -3580,14 +3644,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_acquisition_sums_1_lag_sum_earlier_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [3:0] write_address,
+    // Its new value.
     input  wire [4:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [3:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [4:0] read_data
@@ -3624,7 +3694,7 @@ module fsk_rx_acquisition_sums_0_lag_sum (
     input  wire [4:0] phases_data,
     // High for one clock with each value.
     output wire sum_valid,
-    // It holds until the next.
+    // The phasors of the window's phase differences, summed. It holds until the next.
     output wire signed [11:0] sum_data_re,
     output wire signed [11:0] sum_data_im,
     // High for one clock with each value.
@@ -3736,11 +3806,12 @@ module fsk_rx_chord_window (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to sum.
     input  wire signed [6:0] values_data_re,
     input  wire signed [6:0] values_data_im,
     // High for one clock with each value.
     output reg  sum_valid = 0,
-    // It holds until the next value.
+    // The sum that includes each value. It holds until the next value.
     output reg  signed [11:0] sum_data_re = 0,
     output reg  signed [11:0] sum_data_im = 0,
     // The window has filled since reset.
@@ -3788,6 +3859,7 @@ module fsk_rx_chord_window_window (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire signed [6:0] values_data_re,
     input  wire signed [6:0] values_data_im,
     // While a value is offered: the one that it pushes out.
@@ -3843,15 +3915,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_chord_window_window_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [4:0] write_address,
+    // Its new value.
     input  wire signed [6:0] write_data_re,
     input  wire signed [6:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [4:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [6:0] read_data_re,
@@ -3880,6 +3958,7 @@ module fsk_rx_block_sum (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to sum.
     input  wire signed [4:0] values_data_re,
     input  wire signed [4:0] values_data_im,
     // High for one clock with each value.
@@ -3924,6 +4003,7 @@ module fsk_rx_acquisition_sums_1_lag_sum_phasors (
     input  wire [4:0] angle,
     // Which of the table's amplitudes.
     input  wire size,
+    // The amplitude times exp(j angle), rounded.
     output wire signed [4:0] phasor_re,
     output wire signed [4:0] phasor_im
 );
@@ -3947,10 +4027,13 @@ module fsk_rx_acquisition_sums_1_lag_sum_phasors (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module fsk_rx_acquisition_sums_1_lag_sum_phasors_points (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [4:0] address,
     // The entry, one clock after its address.
     output reg  signed [9:0] data
@@ -3982,6 +4065,7 @@ module fsk_rx_acquisition_sums_0_lag_sum_earlier (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire [4:0] values_data,
     // While a value is offered: the one that it pushes out.
     output wire [4:0] oldest,
@@ -4030,14 +4114,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_acquisition_sums_0_lag_sum_earlier_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [1:0] write_address,
+    // Its new value.
     input  wire [4:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [1:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [4:0] read_data
@@ -4067,10 +4157,11 @@ module fsk_rx_logarithm (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
-    // Unsigned.
+    // Magnitudes or powers. Unsigned.
     input  wire [16:0] values_data,
     // High for one clock with each value.
     output reg  eighths_valid = 0,
+    // 8 times the logarithm. It holds until the next value.
     output reg  [7:0] eighths_data = 0
 );
     always @(posedge clk) if (ce) begin
@@ -4146,6 +4237,7 @@ module fsk_rx_chain_polar (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to measure.
     input  wire signed [15:0] values_data_re,
     input  wire signed [15:0] values_data_im,
     // High for one clock when the results are ready.
@@ -4241,18 +4333,21 @@ endmodule
 //
 // samples - lanes: history x weights - total - results
 //             ^-- scheduler
+//
+// Latency from an output's newest sample, if no other output is under way: 7 clocks, and 1 for each
+// visit. Several lanes take 1 more.
 module fsk_rx_resampler (
     input  wire clk,
     input  wire rst,
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed.
+    // From the stage before. Signed.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // High for one clock with each value.
     output reg  results_valid = 0,
-    // Signed.
+    // For the next stage. Signed.
     output reg  signed [15:0] results_data_re = 0,
     output reg  signed [15:0] results_data_im = 0
 );
@@ -4411,20 +4506,30 @@ module fsk_rx_resampler_lanes_1_lane (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The input, of which each lane keeps a copy.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
+    // With a sample: its place in the history.
     input  wire [5:0] write_address,
+    // High with each visit, which reads one product's operands.
     input  wire visiting,
+    // With a visit: the address of the output's newest sample.
     input  wire [5:0] newest,
+    // With a visit: the output's set of weights.
     input  wire phase,
+    // With a visit: which of the lane's products, counted from the newest sample.
     input  wire [2:0] product,
+    // The addresses have wrapped since reset. Until then, those before 0 stand for silence.
     input  wire has_wrapped,
     // One clock after a visit: its digit.
     input  wire digit,
-    // Three clocks after a visit: it counts, it is its digit's first, and it is its output's first.
+    // Three clocks after a visit: its term is to be added.
     input  wire adding,
+    // With adding: the term is the first of its digit.
     input  wire starts_digit,
+    // With adding: the term is the first of its output.
     input  wire starts_output,
+    // The terms of this output so far.
     output reg  signed [31:0] sum_re = 0,
     output reg  signed [31:0] sum_im = 0
 );
@@ -4529,10 +4634,13 @@ module fsk_rx_resampler_lanes_1_lane (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module fsk_rx_resampler_lanes_1_lane_weights (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [2:0] address,
     // The entry, one clock after its address.
     output reg  signed [15:0] data
@@ -4559,20 +4667,30 @@ module fsk_rx_resampler_lanes_0_lane (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The input, of which each lane keeps a copy.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
+    // With a sample: its place in the history.
     input  wire [5:0] write_address,
+    // High with each visit, which reads one product's operands.
     input  wire visiting,
+    // With a visit: the address of the output's newest sample.
     input  wire [5:0] newest,
+    // With a visit: the output's set of weights.
     input  wire phase,
+    // With a visit: which of the lane's products, counted from the newest sample.
     input  wire [2:0] product,
+    // The addresses have wrapped since reset. Until then, those before 0 stand for silence.
     input  wire has_wrapped,
     // One clock after a visit: its digit.
     input  wire digit,
-    // Three clocks after a visit: it counts, it is its digit's first, and it is its output's first.
+    // Three clocks after a visit: its term is to be added.
     input  wire adding,
+    // With adding: the term is the first of its digit.
     input  wire starts_digit,
+    // With adding: the term is the first of its output.
     input  wire starts_output,
+    // The terms of this output so far.
     output reg  signed [31:0] sum_re = 0,
     output reg  signed [31:0] sum_im = 0
 );
@@ -4675,10 +4793,13 @@ module fsk_rx_resampler_lanes_0_lane (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module fsk_rx_resampler_lanes_0_lane_weights (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [2:0] address,
     // The entry, one clock after its address.
     output reg  signed [10:0] data
@@ -4698,15 +4819,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module fsk_rx_resampler_lanes_1_lane_histories (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [5:0] write_address,
+    // Its new value.
     input  wire signed [15:0] write_data_re,
     input  wire signed [15:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [5:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [15:0] read_data_re,
@@ -4739,15 +4866,19 @@ module fsk_rx_scheduler (
     input  wire ce,
     // A sample is being stored at write_address.
     input  wire storing,
+    // Where in the history the next sample goes.
     output reg  [5:0] write_address = 0,
     // High with each visit.
     output reg  visiting = 0,
-    // The address of the output's newest sample, and its set of weights.
+    // The address of the output's newest sample.
     output reg  [5:0] newest = 0,
+    // The output's set of weights.
     output reg  phase = 0,
-    // Counted from the newest sample, and from the lowest digit.
+    // With a visit: which product, counted from the newest sample.
     output reg  [2:0] product = 0,
+    // With a visit: which digit of the weights, counted from the lowest.
     output reg  digit = 0,
+    // With a visit: it is the output's last.
     output wire is_last,
     // The addresses have wrapped since reset. Until then, those before 0 stand for silence.
     output reg  has_wrapped = 0
@@ -4823,13 +4954,16 @@ module fsk_rx_pacer (
     input  wire rst,
     // I in bits 15:0, Q in bits 31:16.
     input  wire [31:0] tdata,
+    // A sample is offered.
     input  wire tvalid,
+    // The last sample has had all its clocks, so the next can be taken.
     output reg  tready = 0,
     // High for one clock with each value.
     output reg  samples_valid = 0,
     // Each sample, on the first of its clocks.
     output reg  signed [15:0] samples_data_re = 0,
     output reg  signed [15:0] samples_data_im = 0,
+    // High for clocks_per_sample clocks after each sample.
     output reg  running = 0
 );
     localparam signed [4:0] CLOCKS = 8;

@@ -243,11 +243,15 @@ module gmsk_rx_fifo (
     input  wire rst,
     // High for one clock with each value.
     input  wire words_valid,
+    // The words to queue.
     input  wire [7:0] words_data,
+    // A word is offered.
     output reg  valid = 0,
+    // The consumer takes that word.
     input  wire ready,
     // The oldest word, while valid is high.
     output wire [7:0] data,
+    // There is no room for another word.
     output wire full
 );
     // Where the next word goes, and the address after that.
@@ -298,13 +302,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module gmsk_rx_fifo_store (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [7:0] write_address,
+    // Its new value.
     input  wire [7:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [7:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [7:0] read_data
@@ -326,6 +336,9 @@ module gmsk_rx_fifo_store (
 endmodule
 
 // The signal path, from samples to soft bits or bytes. Samples come evenly spaced in enabled clocks.
+//
+// Latency: 3 to 6 bits to a soft bit. Frames take about 250 bits, since their loops run behind the
+// search.
 module gmsk_rx_chain (
     input  wire clk,
     input  wire rst,
@@ -647,6 +660,9 @@ module gmsk_rx_bit_decoder (
 endmodule
 
 // The modified Costas loop: from levelled samples to one real projection for each bit.
+//
+// Latency from a sample to the point that it brings out: 19 clocks, and 1 for each tap of the matched
+// filter. The equalisers add 4, and bursts 7.
 module gmsk_rx_tracker (
     input  wire clk,
     input  wire rst,
@@ -1650,10 +1666,13 @@ module gmsk_rx_phase_classifier (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_phase_classifier_cosines (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [7:0] data
@@ -1738,15 +1757,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module gmsk_rx_phase_classifier_midpoints (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire signed [7:0] write_data_re,
     input  wire signed [7:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [7:0] read_data_re,
@@ -1771,15 +1796,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module gmsk_rx_phase_classifier_decisions (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire signed [7:0] write_data_re,
     input  wire signed [7:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [7:0] read_data_re,
@@ -1877,11 +1908,12 @@ module gmsk_rx_strided_fir (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The signal to filter.
     input  wire signed [9:0] samples_data_re,
     input  wire signed [9:0] samples_data_im,
     // High for one clock with each value.
     output reg  filtered_valid = 0,
-    // Rounded and saturated.
+    // One output for every stride samples. Rounded and saturated.
     output reg  signed [7:0] filtered_data_re = 0,
     output reg  signed [7:0] filtered_data_im = 0
 );
@@ -1993,10 +2025,13 @@ module gmsk_rx_strided_fir (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_strided_fir_taps (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [3:0] address,
     // The entry, one clock after its address.
     output reg  [6:0] data
@@ -2018,15 +2053,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module gmsk_rx_strided_fir_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [4:0] write_address,
+    // Its new value.
     input  wire signed [9:0] write_data_re,
     input  wire signed [9:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [4:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [9:0] read_data_re,
@@ -2058,6 +2099,7 @@ module gmsk_rx_rotator (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The signal to turn.
     input  wire signed [9:0] samples_data_re,
     input  wire signed [9:0] samples_data_im,
     // The frequency to remove. Signed, in 1/2^24 of a turn for each sample.
@@ -2127,13 +2169,14 @@ module gmsk_rx_table_rotator (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
+    // The signal to turn.
     input  wire signed [9:0] samples_data_re,
     input  wire signed [9:0] samples_data_im,
     // With a sample: a fraction of a turn, one unit for each entry of the table.
     input  wire [7:0] angle,
     // High for one clock with each value.
     output reg  rotated_valid = 0,
-    // Rounded and saturated.
+    // Each sample, turned. Rounded and saturated.
     output reg  signed [9:0] rotated_data_re = 0,
     output reg  signed [9:0] rotated_data_im = 0
 );
@@ -2205,10 +2248,13 @@ module gmsk_rx_table_rotator (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_table_rotator_cosines (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [7:0] data
@@ -2297,7 +2343,7 @@ module gmsk_rx_nco (
     input  wire ce,
     // Advances the phase by rate.
     input  wire tick,
-    // Signed.
+    // What the phase gains with each tick. Signed.
     input  wire signed [23:0] rate,
     // High for one clock with each value.
     input  wire nudges_valid,
@@ -2307,6 +2353,7 @@ module gmsk_rx_nco (
     input  wire presets_valid,
     // Replaces the phase.
     input  wire [23:0] presets_data,
+    // The sum so far, in 1/2^24 of a turn. It wraps.
     output reg  [23:0] phase = 0
 );
     wire signed [23:0] step;
@@ -2349,7 +2396,7 @@ module gmsk_rx_all_pass_delay (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed.
+    // The stream to resample. Signed.
     input  wire signed [7:0] samples_data_re,
     input  wire signed [7:0] samples_data_im,
     // Unsigned, in 1/256 of a sample. Larger means later sampling.
@@ -2491,10 +2538,13 @@ module gmsk_rx_all_pass_delay (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_all_pass_delay_coefficients (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [5:0] address,
     // The entry, one clock after its address.
     output reg  signed [6:0] data
@@ -2528,15 +2578,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module gmsk_rx_all_pass_delay_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [4:0] write_address,
+    // Its new value.
     input  wire signed [7:0] write_data_re,
     input  wire signed [7:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [4:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [7:0] read_data_re,
@@ -3114,10 +3170,13 @@ module gmsk_rx_acquisition_angle (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_joint_detector_angle_tangents (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  [15:0] data
@@ -3218,6 +3277,7 @@ module gmsk_rx_line_bank (
     input  wire taking,
     // A candidate is given. They come in order from 0, and all of them each time.
     input  wire stepping,
+    // With stepping: the number of the candidate frequency.
     input  wire [6:0] candidate,
     // The quarter turns to take out of the input for this candidate.
     input  wire [1:0] candidate_turns,
@@ -3370,15 +3430,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module gmsk_rx_line_bank_sums (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire signed [12:0] write_data_re,
     input  wire signed [12:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [12:0] read_data_re,
@@ -3401,10 +3467,13 @@ module gmsk_rx_line_bank_sums (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_acquisition_squarer (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  [7:0] data
@@ -3496,7 +3565,7 @@ module gmsk_rx_envelope_meter (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 5 bits.
+    // From the filter behind the gain control. Signed, 5 bits.
     input  wire signed [4:0] samples_data_re,
     input  wire signed [4:0] samples_data_im,
     // High for one clock with each value.
@@ -3563,12 +3632,12 @@ module gmsk_rx_channel_filter (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 8 bits.
+    // From the level control. Signed, 8 bits.
     input  wire signed [7:0] samples_data_re,
     input  wire signed [7:0] samples_data_im,
     // High for one clock with each value.
     output reg  filtered_valid = 0,
-    // Signed, 5 bits, rounded and saturated.
+    // One output for each half bit. Signed, 5 bits, rounded and saturated.
     output reg  signed [4:0] filtered_data_re = 0,
     output reg  signed [4:0] filtered_data_im = 0
 );
@@ -3660,12 +3729,12 @@ module gmsk_rx_level_control (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 16 bits.
+    // The signal, at any level. Signed, 16 bits.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // High for one clock with each value.
     output reg  scaled_valid = 0,
-    // Signed, 8 bits, rounded and saturated.
+    // Each sample times the gain. Signed, 8 bits, rounded and saturated.
     output reg  signed [7:0] scaled_data_re = 0,
     output reg  signed [7:0] scaled_data_im = 0,
     // High for one clock with each value.
@@ -3758,10 +3827,13 @@ module gmsk_rx_level_control (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module gmsk_rx_level_control_factors (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [15:0] data
@@ -3849,13 +3921,16 @@ module gmsk_rx_pacer (
     input  wire rst,
     // I in bits 15:0, Q in bits 31:16.
     input  wire [31:0] tdata,
+    // A sample is offered.
     input  wire tvalid,
+    // The last sample has had all its clocks, so the next can be taken.
     output reg  tready = 0,
     // High for one clock with each value.
     output reg  samples_valid = 0,
     // Each sample, on the first of its clocks.
     output reg  signed [15:0] samples_data_re = 0,
     output reg  signed [15:0] samples_data_im = 0,
+    // High for clocks_per_sample clocks after each sample.
     output reg  running = 0
 );
     localparam signed [5:0] CLOCKS = 16;

@@ -252,15 +252,21 @@ module oqpsk_rx_frame_buffer (
     input  wire start,
     // High for one clock with each value.
     input  wire bytes_valid,
+    // The frame's bytes.
     input  wire [7:0] bytes_data,
     // With a byte: it ends the frame.
     input  wire last,
     // With the last byte: the frame failed its check.
     input  wire failed,
+    // The oldest byte, as AXI4-Stream.
     output wire [7:0] tdata,
+    // A byte is offered.
     output wire tvalid,
+    // The consumer takes the byte.
     input  wire tready,
+    // That byte ends its frame.
     output wire tlast,
+    // With tlast: the frame failed its check.
     output wire tuser,
     // High for one clock for each dropped frame.
     output reg  overflow = 0,
@@ -325,11 +331,15 @@ module oqpsk_rx_fifo (
     input  wire rst,
     // High for one clock with each value.
     input  wire words_valid,
+    // The words to queue.
     input  wire [9:0] words_data,
+    // A word is offered.
     output reg  valid = 0,
+    // The consumer takes that word.
     input  wire ready,
     // The oldest word, while valid is high.
     output wire [9:0] data,
+    // There is no room for another word.
     output wire full
 );
     // Where the next word goes, and the address after that.
@@ -380,13 +390,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_rx_fifo_store (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire [9:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [9:0] read_data
@@ -408,6 +424,8 @@ module oqpsk_rx_fifo_store (
 endmodule
 
 // The coherent signal path, from samples to bytes. Samples come exactly 6 enabled clocks apart.
+//
+// Latency: a frame's last byte comes within 12 us of its end, or 20.5 us with the notch.
 module oqpsk_rx_coherent_chain (
     input  wire clk,
     input  wire rst,
@@ -702,10 +720,11 @@ module oqpsk_rx_moving_sum (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to sum.
     input  wire [7:0] values_data,
     // High for one clock with each value.
     output reg  sum_valid = 0,
-    // It holds until the next value.
+    // The sum that includes each value. It holds until the next value.
     output reg  [16:0] sum_data = 0,
     // The window has filled since reset.
     output wire primed
@@ -747,6 +766,7 @@ module oqpsk_rx_delay (
     input  wire ce,
     // High for one clock with each value.
     input  wire values_valid,
+    // The values to delay.
     input  wire [7:0] values_data,
     // While a value is offered: the one that it pushes out.
     output wire [7:0] oldest,
@@ -795,14 +815,20 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_rx_delay_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [8:0] write_address,
+    // Its new value.
     input  wire [7:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [8:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [7:0] read_data
@@ -836,7 +862,7 @@ module oqpsk_rx_framer (
     input  wire ce,
     // High for one clock with each value.
     input  wire symbols_valid,
-    // 0 to 15.
+    // The demodulator's decisions. 0 to 15.
     input  wire [3:0] symbols_data,
     // With a symbol: its energy. Under a bound it is weak.
     input  wire [12:0] energy,
@@ -1007,6 +1033,7 @@ module oqpsk_rx_framer_sound (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The value to compare.
     input  wire [12:0] value,
     // The value is at least BOUND. Unregistered.
     output wire holds
@@ -1179,9 +1206,9 @@ endmodule
 //              +--------+------ offset, place, phase --------+
 //
 // Each peak starts it again, 6 symbols back in its history. It takes the first 4 of those to be
-// preamble, which trains the loops, and decides every symbol after them. A symbol takes 286 of the
-// 384 clocks that it lasts, or 166 in training, so the demodulator catches up within the first three
-// octets of the PSDU. From then on a symbol comes 165 clocks after the half sample that follows it.
+// preamble, which trains the loops, and decides every symbol after them. A symbol takes 286 of the 384
+// clocks that it lasts, or 166 in training, so the demodulator catches up within the first three
+// octets of the PSDU. Latency from then on: 165 clocks, from the half sample that follows a symbol.
 module oqpsk_rx_coherent_demodulator (
     input  wire clk,
     input  wire rst,
@@ -1200,7 +1227,7 @@ module oqpsk_rx_coherent_demodulator (
     input  wire stop,
     // High for one clock with each value.
     output wire symbols_valid,
-    // 0 to 15.
+    // The value of each symbol. 0 to 15.
     output wire [3:0] symbols_data,
     // With a symbol: its real correlation, or zero if that is negative.
     output wire [10:0] strength,
@@ -1582,10 +1609,13 @@ module oqpsk_rx_tracking_loops (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module oqpsk_rx_tracking_loops_gains (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [6:0] address,
     // The entry, one clock after its address.
     output reg  signed [11:0] data
@@ -1704,10 +1734,13 @@ module oqpsk_rx_angle_table (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module oqpsk_rx_angle_table_angles (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [9:0] address,
     // The entry, one clock after its address.
     output reg  [7:0] data
@@ -1998,8 +2031,9 @@ module oqpsk_rx_symbol_correlator (
     input  wire signed [6:0] chip,
     // Held for a symbol: there is no search, and pass 3 measures symbol 0.
     input  wire assumed,
-    // The symbol with the largest real correlation, and that correlation.
+    // The symbol with the largest real correlation.
     output reg  [3:0] winner = 0,
+    // That correlation.
     output wire signed [11:0] best,
     // The correlation of pass 4 or 5. Pass 6 adds its own to that of pass 5.
     output reg  signed [11:0] total = 0
@@ -2144,6 +2178,7 @@ module oqpsk_rx_chip_reader (
     output reg  [9:0] head = 0,
     // Reads the sample at place.
     input  wire reading,
+    // With reading: the sample's address, as head counts.
     input  wire [9:0] place,
     // The angle to take out, in 1/256 of a turn.
     input  wire [7:0] angle,
@@ -2210,10 +2245,13 @@ module oqpsk_rx_chip_reader (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module oqpsk_rx_chip_reader_phasors (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [14:0] data
@@ -2298,15 +2336,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_rx_chip_reader_history (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [9:0] write_address,
+    // Its new value.
     input  wire signed [5:0] write_data_re,
     input  wire signed [5:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [9:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [5:0] read_data_re,
@@ -2351,7 +2395,7 @@ module oqpsk_rx_retuner (
     input  wire is_known,
     // High for one clock with each value.
     output reg  retuned_valid = 0,
-    // Signed, 6 bits, rounded.
+    // The samples, as a filter that is tuned to the offset would give them. Signed, 6 bits, rounded.
     output reg  signed [5:0] retuned_data_re = 0,
     output reg  signed [5:0] retuned_data_im = 0
 );
@@ -2449,8 +2493,9 @@ module oqpsk_rx_attempts (
     input  wire symbols_valid,
     // The demodulator's symbols.
     input  wire [3:0] symbols_data,
-    // With a symbol: its correlation, and whether it was assumed.
+    // With a symbol: its correlation.
     input  wire [12:0] strength,
+    // With a symbol: it was taken to be preamble, and not decided.
     input  wire assumed,
     // The framer has seen the delimiter begin.
     input  wire locked,
@@ -2551,6 +2596,7 @@ module oqpsk_rx_attempts_convincing (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The value to compare.
     input  wire [12:0] value,
     // The value is at least BOUND. Unregistered.
     output wire holds
@@ -2650,6 +2696,7 @@ module oqpsk_rx_attempts_audible (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The value to compare.
     input  wire [12:0] value,
     // The value is at least BOUND. Unregistered.
     output wire holds
@@ -2747,7 +2794,8 @@ endmodule
 //
 // With 8 correlators, S also takes the product that joins each symbol to the one before. With more it
 // is the acquisition of the partial profile. The best peak never fades: it is forgotten when an
-// attempt ends. Samples come at least 6 clocks apart, and hold for 5.
+// attempt ends. Samples come at least 6 clocks apart, and hold for 5. Latency: 17 clocks from a sample
+// to its peak with 8 correlators, and otherwise the acquisition's.
 module oqpsk_rx_search (
     input  wire clk,
     input  wire rst,
@@ -3020,6 +3068,7 @@ module oqpsk_rx_peak_finder_dominance (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The value to compare.
     input  wire [10:0] value,
     // The value is at least BOUND. Unregistered.
     output wire holds
@@ -3107,6 +3156,7 @@ module oqpsk_rx_peak_finder_threshold (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The value to compare.
     input  wire [10:0] value,
     // The value is at least BOUND. Unregistered.
     output wire holds
@@ -3189,15 +3239,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_rx_peak_finder_averages (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [5:0] write_address,
+    // Its new value.
     input  wire signed [12:0] write_data_re,
     input  wire signed [12:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [5:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [12:0] read_data_re,
@@ -3369,11 +3425,13 @@ module oqpsk_rx_conjugate_product (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The operand that is conjugated.
     input  wire signed [3:0] x_re,
     input  wire signed [3:0] x_im,
+    // The other operand.
     input  wire signed [3:0] y_re,
     input  wire signed [3:0] y_im,
-    // Exact.
+    // conj(x) y. Exact.
     output reg  signed [7:0] product_re = 0,
     output reg  signed [7:0] product_im = 0
 );
@@ -3647,15 +3705,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_rx_cyclic_correlators_stores (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [8:0] write_address,
+    // Its new value.
     input  wire signed [3:0] write_data_re,
     input  wire signed [3:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [8:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [3:0] read_data_re,
@@ -3680,15 +3744,21 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_rx_cyclic_correlators_recent (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [2:0] write_address,
+    // Its new value.
     input  wire signed [4:0] write_data_re,
     input  wire signed [4:0] write_data_im,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [2:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  signed [4:0] read_data_re,
@@ -3820,7 +3890,7 @@ module oqpsk_rx_envelope_meter (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 5 bits.
+    // From the filter behind the gain control. Signed, 5 bits.
     input  wire signed [4:0] samples_data_re,
     input  wire signed [4:0] samples_data_im,
     // High for one clock with each value.
@@ -3888,7 +3958,7 @@ module oqpsk_rx_half_sample_filter (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 8 bits.
+    // From the level control. Signed, 8 bits.
     input  wire signed [7:0] samples_data_re,
     input  wire signed [7:0] samples_data_im,
     // High for one clock with each value.
@@ -3992,12 +4062,12 @@ module oqpsk_rx_level_control (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 16 bits.
+    // The signal, at any level. Signed, 16 bits.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // High for one clock with each value.
     output reg  scaled_valid = 0,
-    // Signed, 8 bits, rounded and saturated.
+    // Each sample times the gain. Signed, 8 bits, rounded and saturated.
     output reg  signed [7:0] scaled_data_re = 0,
     output reg  signed [7:0] scaled_data_im = 0,
     // High for one clock with each value.
@@ -4084,10 +4154,13 @@ module oqpsk_rx_level_control (
 endmodule
 
 // A table computed by the generator.
+//
+// Latency: 1 clock.
 module oqpsk_rx_level_control_factors (
     input  wire clk,
     input  wire rst,
     input  wire ce,
+    // The entry to read.
     input  wire [7:0] address,
     // The entry, one clock after its address.
     output reg  signed [15:0] data
@@ -4179,12 +4252,12 @@ module oqpsk_rx_dc_blocker (
     input  wire ce,
     // High for one clock with each value.
     input  wire samples_valid,
-    // Signed, 16 bits.
+    // The signal with its offset. Signed, 16 bits.
     input  wire signed [15:0] samples_data_re,
     input  wire signed [15:0] samples_data_im,
     // High for one clock with each value.
     output reg  centred_valid = 0,
-    // Signed, 16 bits, saturated. It holds until the next sample.
+    // The signal without its offset. Signed, 16 bits, saturated. It holds until the next sample.
     output reg  signed [15:0] centred_data_re = 0,
     output reg  signed [15:0] centred_data_im = 0
 );
@@ -4282,13 +4355,16 @@ module oqpsk_rx_pacer (
     input  wire rst,
     // I in bits 15:0, Q in bits 31:16.
     input  wire [31:0] tdata,
+    // A sample is offered.
     input  wire tvalid,
+    // The last sample has had all its clocks, so the next can be taken.
     output reg  tready = 0,
     // High for one clock with each value.
     output reg  samples_valid = 0,
     // Each sample, on the first of its clocks.
     output reg  signed [15:0] samples_data_re = 0,
     output reg  signed [15:0] samples_data_im = 0,
+    // High for clocks_per_sample clocks after each sample.
     output reg  running = 0
 );
     localparam signed [3:0] CLOCKS = 6;

@@ -3,7 +3,8 @@
 // IEEE 802.15.4 O-QPSK transmitter for 2.4 GHz, with half-sine pulses at 4 MS/s and full scale.
 //
 // Takes a PSDU, FCS included, and sends it after a preamble, the SFD and its length. It holds the
-// whole PSDU first, and drops any bytes past the 127th. A frame of n bytes has 128 (n + 6) + 2 samples.
+// whole PSDU first, and drops any bytes past the 127th. A frame of n bytes has 128 (n + 6) + 2
+// samples. Latency: 4 clocks from the offer of the last byte to that of the first sample.
 //
 // Ports:
 //   in   1  clk            Clock, rising edge.
@@ -191,13 +192,19 @@ endmodule
 // Block RAM with one write port and one read port.
 //
 // It powers up as zeros and ignores reset. Reading a word while it is written is undefined.
+// Latency: 1 clock.
 module oqpsk_tx_psdu (
     input  wire clk,
     input  wire rst,
+    // Stores write_data on this clock.
     input  wire write_enable,
+    // The word to write.
     input  wire [6:0] write_address,
+    // Its new value.
     input  wire [7:0] write_data,
+    // Reads a word on this clock.
     input  wire read_enable,
+    // The word to read.
     input  wire [6:0] read_address,
     // The word, one clock after read_enable. Held until the next read.
     output reg  [7:0] read_data
