@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 use std::fs;
+use std::process::Command;
 
 use num_complex::Complex64;
 use serde_json::{Value, json};
@@ -52,6 +53,20 @@ fn content_that_contradicts_the_format_is_named() {
         let run = workspace.run(&format!("{DECODE} {name} --rate 250k --json"));
         assert!(count_lost(&sent, &run.lines()) == 0 && !run.stderr.contains("warning"), "{name}");
     }
+}
+
+#[test]
+fn packing_that_a_name_hides_is_undone_and_named() {
+    let workspace = Workspace::new();
+    workspace.run(&format!("{SIGNAL} --out a.cu8"));
+    Run::of(Command::new("gzip").arg(workspace.path("a.cu8"))).succeeded();
+    fs::copy(workspace.path("a.cu8.gz"), workspace.path("b.cu8")).unwrap();
+    for (name, is_hidden) in [("a.cu8.gz", false), ("b.cu8", true)] {
+        let run = workspace.run(&format!("{DECODE} {name} --rate 250k --format cu8 --json"));
+        assert!(run.lines().len() == 4 && run.stderr.contains("gzip data") == is_hidden, "{name}");
+    }
+    fs::write(workspace.path("a.csv"), "Iµ,Qµ\n0.25,-0.5\n".repeat(9)).unwrap();
+    workspace.refuses(&format!("{DECODE} a.csv"), 1, "it is text");
 }
 
 #[test]

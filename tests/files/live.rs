@@ -82,7 +82,11 @@ fn assert_signal_finishes(name: &str, options: &str) {
 #[test]
 fn each_signal_flushes_the_core_and_finishes_the_files() {
     for (name, options) in [("INT", ""), ("TERM", "--engine rtl"), ("HUP", "")] {
-        assert_signal_finishes(name, options);
+        // Tests that run under `nohup` pass that on.
+        let probe = Command::new("sh").args(["-c", "kill -s HUP $$"]).status().unwrap();
+        if name != "HUP" || !probe.success() {
+            assert_signal_finishes(name, options);
+        }
     }
 }
 
@@ -123,6 +127,17 @@ fn a_radio_that_never_stops_does_not_hold_up_the_end() {
     let (status, notes) = ended(child);
     let count = records(&workspace.read("a.pcap")).unwrap();
     assert!(status == 0 && notes.contains(&format!(" {count} good")), "{notes}");
+}
+
+#[test]
+fn an_output_that_nobody_reads_does_not_hold_up_the_end() {
+    let workspace = Workspace::new();
+    Run::of(Command::new("mkfifo").arg(workspace.path("unread"))).succeeded();
+    let mut child = start(decode(&workspace, "- --pcap a.pcap --kiss unread"));
+    child.stdin.as_mut().unwrap().write_all(&[0; 4096]).unwrap();
+    wait_until("it has begun", || fs::read_dir(workspace.path("")).unwrap().count() == 2);
+    signal_group(&child, "TERM");
+    assert!(ended(child).0 == 130 && fs::read_dir(workspace.path("")).unwrap().count() == 1);
 }
 
 #[test]

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::output::Output;
 use crate::recording::Recording;
-use crate::sigmf::pair;
+use crate::sigmf::{index, pair};
 use crate::storage::Span;
 
 const ENDING: &[u8] = b"\n]\n}\n";
@@ -25,7 +25,7 @@ pub struct Annotations {
 }
 
 fn start(annotation: &Value) -> u64 {
-    annotation["core:sample_start"].as_u64().unwrap_or(0)
+    index(&annotation["core:sample_start"])
 }
 
 impl Annotations {
@@ -34,7 +34,7 @@ impl Annotations {
     pub fn create(path: &Path, recording: &Recording) -> Result<Self> {
         let output = Output::create(path)?;
         let own: Value = serde_json::from_str(recording.metadata.as_deref().unwrap_or("null"))?;
-        let first_index = own["global"]["core:offset"].as_u64().unwrap_or(0);
+        let first_index = index(&own["global"]["core:offset"]);
         let mut global = own["global"].as_object().cloned().unwrap_or_default();
         let mut captures = own["captures"].as_array().cloned().unwrap_or_default();
         captures.retain(Value::is_object);

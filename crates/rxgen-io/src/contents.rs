@@ -53,6 +53,9 @@ pub(crate) fn read_contents(
 ) -> Result<(Format, Contents)> {
     let (beginning, journal) = (item.bytes.beginning()?, &item.bytes.journal);
     ensure!(!beginning.is_empty(), "it is empty");
+    if let (Some(Format::Raw(_)), Some(what)) = (opening.format, item.hidden_packing()) {
+        journal.warn(format!("it is {what}, so --format is taken for what that holds"));
+    }
     let is_sigmf = extension(&item.name).starts_with("sigmf-");
     let proven =
         if is_sigmf { Some(Format::Sigmf) } else { recognition::header_format(&beginning) };
@@ -130,7 +133,7 @@ fn unnamed(item: &Item, beginning: &[u8]) -> Result<Format> {
         return Ok(Format::HackrfPro);
     }
     if let Some(what) = recognition::foreign(beginning) {
-        bail!("it is {what}, and no recording that can be read with any --format");
+        bail!("it is {what}, which no --format reads");
     }
     let guess = appearance(beginning).map_or(String::new(), |what| format!("; {what}"));
     bail!(

@@ -1,10 +1,12 @@
 //! The request to end a live run early, as Ctrl-C makes it.
 
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 static IS_REQUESTED: AtomicBool = AtomicBool::new(false);
 static HAS_PIPE: AtomicBool = AtomicBool::new(false);
+/// Counts the starts and the ends of writes, so it is odd during one.
+static WRITE_EDGES: AtomicU64 = AtomicU64::new(0);
 
 /// A pipe has been opened, which a request can end without loss.
 pub fn has_pipe() -> bool {
@@ -23,4 +25,17 @@ pub fn request() {
 
 pub fn is_requested() -> bool {
     IS_REQUESTED.load(Relaxed)
+}
+
+/// Runs a write that may wait for a reader for ever. See [`write_in_progress`].
+pub fn watching<T>(write: impl FnOnce() -> T) -> T {
+    WRITE_EDGES.fetch_add(1, Relaxed);
+    let outcome = write();
+    WRITE_EDGES.fetch_add(1, Relaxed);
+    outcome
+}
+
+/// A number for the write that is under way. If that stays the same, the run cannot finish.
+pub fn write_in_progress() -> Option<u64> {
+    Some(WRITE_EDGES.load(Relaxed)).filter(|edges| edges % 2 == 1)
 }

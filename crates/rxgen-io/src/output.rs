@@ -8,6 +8,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
+use crate::interrupt::watching;
+
 /// Every draft made so far. Those that were finished no longer exist under these names.
 static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -45,7 +47,7 @@ impl Output {
     fn open(path: &Path) -> Result<Self> {
         ensure!(!path.is_dir(), "it is a folder");
         if path.exists() && !path.is_file() {
-            let writer = BufWriter::new(File::options().write(true).open(path)?);
+            let writer = BufWriter::new(watching(|| File::options().write(true).open(path))?);
             return Ok(Self {
                 writer,
                 draft: None,
@@ -143,11 +145,15 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.writer.write(bytes).map_err(|error| self.named(error))
+        let mut write = || self.writer.write(bytes);
+        let outcome = if self.is_file { write() } else { watching(write) };
+        outcome.map_err(|error| self.named(error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.writer.flush().map_err(|error| self.named(error))
+        let mut flush = || self.writer.flush();
+        let outcome = if self.is_file { flush() } else { watching(flush) };
+        outcome.map_err(|error| self.named(error))
     }
 }
 

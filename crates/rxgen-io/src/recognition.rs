@@ -6,8 +6,8 @@ use crate::{npy, sdriq, wav};
 
 /// Files that are not read: each one's mark, and what to call it.
 const FOREIGN: [(&[u8], &str); 13] = [
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd, which `zstd -d` undoes"),
-    (b"\x04\x22\x4d\x18", "compressed with LZ4, which `lz4 -d` undoes"),
+    (b"\x28\xb5\x2f\xfd", "a zstd file (`zstd -d` unpacks it)"),
+    (b"\x04\x22\x4d\x18", "an LZ4 file (`lz4 -d` unpacks it)"),
     (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive"),
     (b"Rar!\x1a\x07", "a RAR archive"),
     (b"fLaC", "a FLAC file"),
@@ -63,10 +63,11 @@ pub(crate) fn title(format: Format) -> &'static str {
 /// What it is, if it is known to hold no samples that can be read.
 pub(crate) fn foreign(beginning: &[u8]) -> Option<&'static str> {
     let marked = FOREIGN.iter().find(|(mark, _)| beginning.starts_with(mark)).map(|entry| entry.1);
-    let is_letter = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
-    let is_text = beginning.len() >= TELLING_LETTERS
-        && beginning.iter().all(is_letter)
-        && beginning.iter().any(|byte| b"\n,".contains(byte));
+    // The last letter may be cut in two.
+    let text = beginning.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let is_text = text.len() >= TELLING_LETTERS.max(beginning.len().saturating_sub(3))
+        && text.chars().all(|letter| !letter.is_control() || letter.is_ascii_whitespace())
+        && text.contains(['\n', ',']);
     marked.or(is_text.then_some("text"))
 }
 

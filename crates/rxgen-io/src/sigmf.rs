@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::contents::Contents;
 use crate::encoding::{Encoding, Number};
@@ -38,14 +39,13 @@ struct Global {
     trailing_bytes: u64,
     /// The index of the first sample in the file.
     #[serde(rename = "core:offset", default)]
-    offset: u64,
+    offset: Value,
 }
 
 #[derive(Deserialize)]
 struct Segment {
-    /// Some writers give it as a float.
     #[serde(rename = "core:sample_start", default)]
-    start: Option<serde_json::Number>,
+    start: Value,
     #[serde(rename = "sdrangel:sample_rate")]
     sample_rate: Option<f64>,
     #[serde(rename = "core:frequency")]
@@ -54,11 +54,9 @@ struct Segment {
     header_bytes: u64,
 }
 
-impl Segment {
-    fn start(&self) -> u64 {
-        let start = self.start.as_ref();
-        start.and_then(|start| start.as_u64().or(Some(start.as_f64()? as u64))).unwrap_or(0)
-    }
+/// A sample's index, which some writers give as a float. It is 0 if there is none.
+pub(crate) fn index(value: &Value) -> u64 {
+    value.as_u64().or_else(|| Some(value.as_f64()? as u64)).unwrap_or(0)
 }
 
 /// The metadata and data files of the recording that `path` names, with or without an extension.
@@ -96,10 +94,11 @@ pub(crate) fn open(item: &Item) -> Result<Contents> {
     ensure!(channels == 1.0, "the SigMF recording has {channels} channels; only one is read");
     let encoding = encoding(&global.datatype)?;
 
-    captures.sort_by_key(Segment::start);
+    captures.sort_by_key(|capture| index(&capture.start));
+    let offset = index(&global.offset);
     // Indices count from `core:offset`, but some writers start their captures at 0 all the same.
-    let is_absolute = captures.iter().all(|capture| capture.start() >= global.offset);
-    let start = |capture: &Segment| capture.start() - if is_absolute { global.offset } else { 0 };
+    let is_absolute = captures.iter().all(|capture| index(&capture.start) >= offset);
+    let start = |capture: &Segment| index(&capture.start) - if is_absolute { offset } else { 0 };
     let mut rates = captures.iter().filter_map(|capture| capture.sample_rate);
     if rates.next().is_some_and(|first| rates.any(|rate| rate != first)) {
         let warning = "its captures have different sample rates; all are read at one";

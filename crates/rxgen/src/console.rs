@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, ErrorKind, Write};
 
 use anyhow::{Context, Error, Result};
+use rxgen_io::interrupt::watching;
 
 /// A mistake in the command line: exit status 2.
 #[derive(Debug, thiserror::Error)]
@@ -20,7 +21,7 @@ pub fn usage(cause: impl fmt::Display) -> Error {
 pub struct ClosedPipe;
 
 pub fn print(line: &str) -> Result<()> {
-    match writeln!(io::stdout(), "{line}") {
+    match watching(|| writeln!(io::stdout(), "{line}")) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(ClosedPipe.into()),
         outcome => outcome.context("cannot write to standard output"),
     }
@@ -34,7 +35,7 @@ pub fn print_if_read(line: &str) -> Result<()> {
 /// Progress, a hint or an error. A file's name or contents cannot steer the terminal through it.
 pub fn note(text: &str) {
     for line in text.lines() {
-        let _ = writeln!(io::stderr(), "{}", printable(line));
+        let _ = watching(|| writeln!(io::stderr(), "{}", printable(line)));
     }
 }
 

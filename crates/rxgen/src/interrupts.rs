@@ -9,6 +9,8 @@ use rxgen_io::interrupt;
 pub const INTERRUPTED_STATUS: u8 = 130;
 /// Signals this close together are one request: `timeout` and a closing terminal each send two.
 const ECHO: Duration = Duration::from_secs(1);
+/// After a signal, an output that nobody reads is waited for this long, or up to twice that.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 static FIRST: OnceLock<Instant> = OnceLock::new();
 
@@ -19,8 +21,24 @@ pub fn has_come() -> bool {
 /// With a pipe for input, the first signal only ends that, and the run finishes as usual.
 fn on_signal() {
     if interrupt::has_pipe() && FIRST.get_or_init(Instant::now).elapsed() < ECHO {
-        return interrupt::request();
+        interrupt::request();
+        std::thread::spawn(stop_if_stalled);
+    } else {
+        stop();
     }
+}
+
+fn stop_if_stalled() {
+    loop {
+        let write = interrupt::write_in_progress();
+        std::thread::sleep(PATIENCE);
+        if write.is_some() && write == interrupt::write_in_progress() {
+            stop();
+        }
+    }
+}
+
+fn stop() {
     rxgen_io::discard_unfinished();
     std::process::exit(INTERRUPTED_STATUS.into());
 }

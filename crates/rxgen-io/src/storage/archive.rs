@@ -33,6 +33,7 @@ struct Zipped {
 
 pub(super) struct Archive {
     bytes: Stored,
+    pub title: &'static str,
     pub members: Vec<Member>,
 }
 
@@ -44,7 +45,7 @@ impl Archive {
             let is_whole = bytes.is_direct() && bytes.start == 0 && bytes.length.is_none();
             let what = "a zip archive from a pipe or from another archive";
             let bytes = if is_whole { bytes.clone() } else { bytes.held(what)? };
-            let mut archive = Self { bytes, members: Vec::new() };
+            let mut archive = Self { bytes, title: "a zip archive", members: Vec::new() };
             archive.list_zip().context("the zip archive is damaged or cut off")?;
             return Ok(Some(archive));
         }
@@ -53,7 +54,7 @@ impl Archive {
         }
         let what = "a tar archive from a pipe";
         let bytes = if bytes.is_repeatable() { bytes.clone() } else { bytes.held(what)? };
-        let mut archive = Self { bytes, members: Vec::new() };
+        let mut archive = Self { bytes, title: "a tar archive", members: Vec::new() };
         archive.list_tar()?;
         Ok(Some(archive))
     }

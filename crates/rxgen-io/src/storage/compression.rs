@@ -36,25 +36,30 @@ impl Compression {
         }
     }
 
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Gzip => "gzip data",
+            Self::Xz => "xz data",
+            Self::Bzip2 => "bzip2 data",
+            Self::Deflate => "zip data",
+        }
+    }
+
     pub fn expand(self, packed: &Stored) -> Result<Stored> {
         let journal = packed.journal.clone();
         packed.through(move |source| Ok(self.decoder(source, &journal)))
     }
 
-    pub fn decoder(self, source: Reader, journal: &Journal) -> Reader {
+    fn decoder(self, source: Reader, journal: &Journal) -> Reader {
         let source = BufReader::with_capacity(BUFFER_BYTES, source);
         let limit_kib = (MEMORY_LIMIT_MIB << 10) as u32;
-        let (name, decoder): (&str, Reader) = match self {
-            Self::Gzip => {
-                ("gzip", Box::new(Members(Some(GzDecoder::new(source)), journal.clone())))
-            }
-            Self::Xz => {
-                ("xz", Box::new(lzma_rust2::XzReader::new_mem_limit(source, true, limit_kib)))
-            }
-            Self::Bzip2 => ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(source))),
-            Self::Deflate => ("zip", Box::new(DeflateDecoder::new(source))),
+        let decoder: Reader = match self {
+            Self::Gzip => Box::new(Members(Some(GzDecoder::new(source)), journal.clone())),
+            Self::Xz => Box::new(lzma_rust2::XzReader::new_mem_limit(source, true, limit_kib)),
+            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(source)),
+            Self::Deflate => Box::new(DeflateDecoder::new(source)),
         };
-        Box::new(Expanding { name, decoder, journal: journal.clone() })
+        Box::new(Expanding { name: self.title(), decoder, journal: journal.clone() })
     }
 }
 
@@ -70,14 +75,14 @@ impl Read for Expanding {
         let (name, step) = (self.name, bytes.len().min(STEP_BYTES));
         self.decoder.read(&mut bytes[..step]).or_else(|error| match error.kind() {
             ErrorKind::UnexpectedEof => {
-                self.journal.warn_of_cut(&format!("the {name} data"));
+                self.journal.warn_of_cut(&format!("the {name}"));
                 self.decoder = Box::new(io::empty());
                 Ok(0)
             }
             ErrorKind::OutOfMemory => Err(io::Error::other(format!(
-                "its {name} dictionary exceeds the memory limit of {MEMORY_LIMIT_MIB} MiB; unpack it first"
+                "the dictionary of the {name} exceeds the memory limit of {MEMORY_LIMIT_MIB} MiB; unpack it first"
             ))),
-            _ => Err(io::Error::other(format!("the {name} data is damaged: {error}"))),
+            _ => Err(io::Error::other(format!("the {name} is damaged: {error}"))),
         })
     }
 }

@@ -16,6 +16,7 @@ use crate::sigmf;
 const MOST_LAYERS: usize = 4;
 /// Extensions of tar archives, also of compressed ones. URH's `coco` is a tar in bzip2.
 const TAR_EXTENSIONS: [&str; 6] = ["tar", "sigmf", "tgz", "txz", "tbz2", "coco"];
+const ZIP_EXTENSIONS: [&str; 2] = ["zip", "npz"];
 /// Files that come with a recording, and are none.
 const NOTE_EXTENSIONS: [&str; 8] = ["txt", "md", "json", "xml", "pdf", "png", "jpg", "log"];
 /// An error lists no more members than this.
@@ -30,6 +31,8 @@ pub(crate) struct Item {
     /// The file on the disk that holds it.
     pub path: PathBuf,
     archive: Option<Rc<Archive>>,
+    /// What the outermost layer around it is.
+    packing: Option<&'static str>,
 }
 
 impl Item {
@@ -65,20 +68,28 @@ impl Item {
 
     fn on_disk(path: &Path, journal: &Journal) -> Result<Self> {
         let bytes = Stored::at(path, journal)?;
-        Ok(Self { name: path.to_owned(), bytes, path: path.to_owned(), archive: None })
+        Ok(Self {
+            name: path.to_owned(),
+            bytes,
+            path: path.to_owned(),
+            archive: None,
+            packing: None,
+        })
     }
 
     fn expanded(self, compression: Compression) -> Result<Self> {
         Ok(Self {
             name: unpacked_name(&self.name),
             bytes: compression.expand(&self.bytes)?,
+            packing: self.packing.or(Some(compression.title())),
             ..self
         })
     }
 
     fn member(&self, archive: &Rc<Archive>, member: &Member) -> Result<Self> {
         let (name, bytes) = (member.name.clone(), archive.bytes_of(member)?);
-        Ok(Self { name, bytes, path: self.path.clone(), archive: Some(archive.clone()) })
+        let packing = self.packing.or(Some(archive.title));
+        Ok(Self { name, bytes, path: self.path.clone(), archive: Some(archive.clone()), packing })
     }
 
     fn named_member(&self, archive: &Rc<Archive>, name: &Path) -> Result<Self> {
@@ -92,8 +103,10 @@ impl Item {
         let kind = |member: &Member| extension(&unpacked_name(&member.name));
         let mut found: Vec<&Member> = archive.members.iter().collect();
         found.retain(|member| !NOTE_EXTENSIONS.contains(&kind(member).as_str()));
-        let has_format =
-            |member: &&Member| Format::from_extension(&unpacked_name(&member.name)).is_some();
+        let has_format = |member: &&Member| {
+            is_packing(&kind(member))
+                || Format::from_extension(&unpacked_name(&member.name)).is_some()
+        };
         if found.iter().any(has_format) {
             found.retain(has_format);
         }
@@ -155,11 +168,20 @@ impl Item {
         }
     }
 
+    /// What the file on the disk is, if it is packed and its name does not say so.
+    pub fn hidden_packing(&self) -> Option<&'static str> {
+        self.packing.filter(|_| !is_packing(&extension(&self.path)))
+    }
+
     /// The name of the file on the disk, without the extensions of its packing.
     pub fn outer_name(&self) -> PathBuf {
         let name = unpacked_name(&self.path);
         if self.archive.is_some() { name.with_extension("") } else { name }
     }
+}
+
+fn is_packing(extension: &str) -> bool {
+    [&Compression::EXTENSIONS[..], &TAR_EXTENSIONS, &ZIP_EXTENSIONS].concat().contains(&extension)
 }
 
 fn spellings(name: &Path) -> impl Iterator<Item = PathBuf> {

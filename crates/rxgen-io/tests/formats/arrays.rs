@@ -92,7 +92,7 @@ fn sigmf_with_headers_between_captures_and_a_trailer() {
     let samples = shorts();
     let (first, second) = samples.split_at(4 * 70_001);
     let data = [b"one", first, b"two!!", second, b"the end"].concat();
-    for (offset, base) in [(0, 0), (1_000_000, 1_000_000), (1_000_000, 0)] {
+    for (offset, base) in [(0.0, 0), (1e6, 1_000_000), (1e6, 0)] {
         let metadata = serde_json::json!({
             "global": {"core:datatype": "ci16_le", "core:sample_rate": 250e3, "core:trailing_bytes": 7, "core:offset": offset},
             "captures": [

@@ -117,7 +117,7 @@ fn archives_of_every_kind_of_recording_with_what_macos_adds() {
         (&[("README", &b"hello"[..]), ("._a.wav", b"x"), ("a.wav", &wav)], None),
         (&[("B.TXT", arrays::PORTAPACK_TEXT), ("B.C16", &samples)], CENTRE_HZ),
         (&[("x_250k.npy", &npy[..])], None),
-        (&[("s.sigmf.gz", &gzip(&tar(pair))[..])], None),
+        (&[("LICENSE", &b"MIT"[..]), ("s.tar.gz", &gzip(&tar(pair)))], None),
     ] {
         for (name, bytes) in
             [("a.zip", zip(files)), ("a.sigmf", tar(files)), ("a.tgz", gzip(&tar(files)))]
