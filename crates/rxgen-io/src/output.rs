@@ -169,7 +169,8 @@ fn resolved(path: &Path) -> Result<PathBuf> {
         return Ok(existing);
     }
     let name = path.file_name().context("it names no file")?;
-    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     Ok(folder.canonicalize().context("its folder does not exist")?.join(name))
 }
 

@@ -73,7 +73,7 @@ impl Recording {
 
     fn settle(path: &Path, opening: Opening, journal: &Journal) -> Result<Self> {
         let [metadata, _] = sigmf::pair(path);
-        let is_base_name = path != "-" && !path.exists() && metadata.exists();
+        let is_base_name = path.as_os_str() != "-" && !path.exists() && metadata.exists();
         let item = Item::find(if is_base_name { &metadata } else { path }, journal)?;
         let named = NameFacts::of(&item.name).or(NameFacts::of(&item.outer_name()));
         let (format, mut contents) = read_contents(&item, opening, named.format)?;
@@ -103,7 +103,9 @@ impl Recording {
         let channel = (chosen.or(contents.centre_hz).unwrap_or(0.0), opening.offset_hz);
         let retuner = Retuner::new(&contents.tunings, channel, rate, opening.swap_iq, journal);
         // A redirected standard input is a file too.
-        contents.files.insert(0, if path == "-" { "/dev/stdin".into() } else { item.path });
+        contents
+            .files
+            .insert(0, if path.as_os_str() == "-" { "/dev/stdin".into() } else { item.path });
         let Contents { samples, files, metadata, place, .. } = contents;
         let journal = journal.clone();
         Ok(Self {

@@ -69,9 +69,9 @@ pub(crate) struct Span {
 impl Stored {
     /// `-` is standard input.
     pub fn at(path: &Path, journal: &Journal) -> Result<Self> {
-        let (root, is_live) = if path == "-" && Path::new("/dev/stdin").is_file() {
+        let (root, is_live) = if path.as_os_str() == "-" && Path::new("/dev/stdin").is_file() {
             (Root::pipe(Box::new(io::stdin())), false)
-        } else if path != "-" && path.metadata()?.is_file() {
+        } else if path.as_os_str() != "-" && path.metadata()?.is_file() {
             (Root::File(path.to_owned()), false)
         } else {
             ensure!(!path.is_dir(), "it is a folder, not a recording");

@@ -58,7 +58,7 @@ impl Pipe {
 
 fn forward(path: &Path, queue: &SyncSender<Block>) -> io::Result<()> {
     let mut source: Box<dyn Read> =
-        if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
     let mut block = vec![0; BLOCK_BYTES];
     loop {
         match source.read(&mut block) {

@@ -82,7 +82,7 @@ pub struct Arguments {
 }
 
 pub(super) fn name(path: &Path) -> String {
-    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
+    if path.as_os_str() == "-" { "standard input".to_owned() } else { path.display().to_string() }
 }
 
 pub(super) fn names(paths: &[PathBuf]) -> String {
@@ -159,9 +159,9 @@ impl Arguments {
             &format!("--pcap is for {} frames only", standards.join(" and "))
         } else if self.offset != 0.0 && core.front_end().is_some() {
             "with `input_rate` the core tunes: give `tune_hz`, not --offset"
-        } else if self.files.iter().filter(|path| *path == "-").count() > 1 {
+        } else if self.files.iter().filter(|path| path.as_os_str() == "-").count() > 1 {
             "standard input can be read only once"
-        } else if self.outputs().iter().any(|path| *path == "-") {
+        } else if self.outputs().iter().any(|path| path.as_os_str() == "-") {
             "an output needs a file name; for a pipe, use /dev/stdout or a named pipe"
         } else {
             return self.drives(core).map(drop);

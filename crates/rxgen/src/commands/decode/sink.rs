@@ -29,7 +29,10 @@ pub struct Reading {
 impl Reading {
     /// For a core without a front end, on the host, at the recording's centre.
     pub fn new(path: &Path, recording: &Recording, start: Duration, is_live: bool) -> Self {
-        let file = recording.files[0].metadata().ok().filter(|file| file.is_file() && path != "-");
+        let file = recording.files[0]
+            .metadata()
+            .ok()
+            .filter(|file| file.is_file() && path.as_os_str() != "-");
         Self {
             file: path.to_string_lossy().into_owned(),
             date: file.and_then(|file| file.modified().ok()),

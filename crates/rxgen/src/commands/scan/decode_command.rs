@@ -131,7 +131,8 @@ fn passes(fsk: &Fsk, framing: Framing) -> bool {
 
 /// A path as one word for a POSIX shell, which cannot be taken for an option or steer a terminal.
 fn shell_word(path: &Path) -> String {
-    let is_like_option = path != "-" && path.as_os_str().as_encoded_bytes().starts_with(b"-");
+    let is_like_option =
+        path.as_os_str() != "-" && path.as_os_str().as_encoded_bytes().starts_with(b"-");
     let path = if is_like_option { &Path::new(".").join(path) } else { path };
     let plain = path.to_str().filter(|text| !text.contains(char::is_control));
     match plain.and_then(|text| shlex::try_quote(text).ok()) {

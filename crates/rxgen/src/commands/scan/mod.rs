@@ -56,8 +56,12 @@ fn parse_seconds(text: &str) -> Result<f64> {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { file, plot, .. } = arguments;
-    let name = if file == "-" { "standard input".to_owned() } else { file.display().to_string() };
-    if plot.as_ref().is_some_and(|path| path == "-") {
+    let name = if file.as_os_str() == "-" {
+        "standard input".to_owned()
+    } else {
+        file.display().to_string()
+    };
+    if plot.as_ref().is_some_and(|path| path.as_os_str() == "-") {
         return Err(usage("--plot needs a file name; for a pipe, use /dev/stdout or a named pipe"));
     }
     if arguments.seconds == Some(0.0) {
