@@ -198,7 +198,8 @@ mod tests {
 
     #[test]
     fn names_give_what_they_state_and_no_more() {
-        let cases: &[(&str, Option<&str>, &[f64], &[f64])] = &[
+        type Hertz = &'static [f64];
+        let cases: &[(&str, Option<&str>, Hertz, Hertz)] = &[
             ("g001_433.92M_250k.cu8", Some("cu8"), &[250e3], &[433.92e6]),
             ("G001_433.92M_250K.CU8", Some("cu8"), &[250e3], &[433.92e6]),
             ("g001_433,92m_1m", None, &[1e6], &[433.92e6]),

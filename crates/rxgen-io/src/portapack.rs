@@ -23,7 +23,7 @@ pub(crate) fn complete(contents: &mut Contents, item: &Item) -> Result<()> {
         String::new()
     });
     let value = |key: &str| {
-        let mut pairs = text.lines().filter_map(|line| line.split_once('='));
+        let mut pairs = text.split(['\r', '\n']).filter_map(|line| line.split_once('='));
         let stated = pairs.find(|pair| pair.0.trim() == key)?.1.trim();
         let value = stated.parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0);
         if value.is_none() {
