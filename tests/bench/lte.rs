@@ -16,6 +16,7 @@ pub const SECTIONS: &[Section] = &[
     ("lte-flags", flags),
     ("lte-search", search),
     ("lte-recordings", recordings),
+    ("lte-weights", weights),
     ("lte-board", board),
 ];
 
@@ -127,6 +128,26 @@ fn recordings(report: &mut Report) {
         };
         let missed = case.expected().iter().filter(|want| !is_found(want)).count();
         report.figure("  of its listed cells", missed as f64, "missed", Target::AtMost(0.0));
+    }
+}
+
+/// The search alone against the final estimate, for each file's strongest cell, if its LQI is over 30.
+fn weights(report: &mut Report) {
+    let cases: Vec<Case> =
+        ["ofdm-cfo", "lte"].into_iter().filter_map(Case::all).flatten().collect();
+    for weights in ["false", "true", "squared"].into_iter().filter(|_| !cases.is_empty()) {
+        let decode = format!("decode lte-cfo --engine verilog --set weights={weights}");
+        let cells =
+            cases.iter().map(|case| case.decode(&report.workspace, &decode).lines().remove(0));
+        let clear = cells.filter(|cell| number(&cell["lqi"]) > 30.0);
+        let errors: Vec<f64> =
+            clear.map(|cell| number(&cell["core_hz"]) - number(&cell["cfo_hz"])).collect();
+        report.figure(
+            &format!("weights={weights}, {} cells", errors.len()),
+            rms(errors.into_iter()),
+            "Hz RMS",
+            Target::None,
+        );
     }
 }
 

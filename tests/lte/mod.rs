@@ -1,5 +1,6 @@
 //! `lte-cfo`, and the downlink of `ofdm-cfo`, which it measures.
 
+mod board;
 mod commands;
 mod ports;
 mod scenes;

@@ -85,6 +85,19 @@ fn a_weak_cell_is_measured_and_noise_or_another_cell_is_flagged() {
     assert!((frames[0].cfo_hz - weak.residual_hz).abs() < 100.0, "{:?}", frames[0]);
 }
 
+/// The search finds a winner in the broadcast channel of one wrong cell in five.
+#[test]
+fn a_wrong_identity_is_flagged_and_the_fewest_references_are_enough() {
+    let model = engines(&[], EngineKind::Model);
+    let scenes: Vec<Scene> = (0..40)
+        .map(|n| Scene { cell_id: 7 * n, seed: n as u64, snr_db: 20.0, ..Scene::USUAL })
+        .collect();
+    let told = |scene: Scene| Scene { cell_id: scene.cell_id + 201, ..scene };
+    assert!(estimates(&model, &scenes, told).iter().all(|frame| !frame.ok));
+    let least = Scene { duplex: Duplex::Tdd, ports: 1, snr_db: 0.0, ..Scene::USUAL };
+    assert!(estimates(&model, &[least], |scene| scene)[0].ok);
+}
+
 #[test]
 fn results_depend_on_neither_the_pace_nor_stray_marks_and_a_stall_costs_whole_packets() {
     let design = rxgen_cores::design("lte-cfo", &["candidates=8"]).unwrap();

@@ -20,7 +20,8 @@ const MOST_ANTENNAS: usize = 2;
 /// The Verilog of `<module>_ad9361`, which instantiates `module`.
 pub fn wrapper(design: &Design, module: &str) -> Result<String> {
     let core = design.core().ok().filter(|_| design.settings.has(front::INPUT_RATE));
-    let core = core.context("--ad9361 needs a receiver that takes samples")?;
+    let core =
+        core.context("--ad9361 needs a receiver that takes samples and gives frames or soft bits")?;
     let Inlet { antennas, side_bits } = core.inlet();
     ensure!(
         antennas <= MOST_ANTENNAS,

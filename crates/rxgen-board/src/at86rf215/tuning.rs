@@ -140,9 +140,9 @@ impl Signal {
         bare.imply(INPUT_BITS, i16::BITS);
         bare.imply(TUNE_HZ, 0);
         let core = Design::new(entry, bare)?.core()?;
-        let band = core
-            .band()
-            .with_context(|| format!("`{}` does not take a radio's samples", entry.name))?;
+        let band = core.band().with_context(|| {
+            format!("`{}` does not take a radio's samples through a front end", entry.name)
+        })?;
         let farthest_hz = settings.numbers(TUNE_HZ).into_iter().map(f64::abs).fold(0.0, f64::max);
         let (width_hz, widest_hz) =
             (2.0 * farthest_hz + core.lowest_rate(), BANDWIDTHS_HZ[BANDWIDTHS_HZ.len() - 1]);

@@ -39,7 +39,8 @@ impl Layout {
     /// Fails for a design that cannot work behind this ADC.
     pub fn of(design: &Design) -> Result<Self> {
         let asked = design.core()?;
-        let no_samples = || format!("`{}` takes no ADC's samples", design.entry.name);
+        let no_samples =
+            || format!("`{}` takes no ADC's samples through a front end", design.entry.name);
         let band = design.bare_core()?.band().with_context(no_samples)?;
         ensure!(
             asked.inlet() == Inlet::default(),

@@ -49,6 +49,10 @@ const TERM_SIZE: f64 = 162.0;
 /// Of each part of a term on the monitor's ports.
 const MONITOR_BITS: usize = 8;
 
+/// A channel with none in the slot before adds to the energy, but not to the sum over a slot. Counting
+/// it this many times makes up for that in the evidence, to within 10 %.
+const UNPAIRED_WEIGHT: usize = 3;
+
 /// References count as there if their coherence squared, times the channels behind it, is over this.
 ///
 /// Noise gives an exponential value with a mean of 1 over a channel's independent subcarriers. Another

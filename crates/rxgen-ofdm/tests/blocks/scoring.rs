@@ -178,12 +178,14 @@ fn the_scorer_sums_the_weighted_errors_and_powers_of_the_symbols_that_are_presen
 #[test]
 fn the_search_scores_the_start_of_the_block_for_its_angle() {
     let method = Method { subset: 12, ..method(16) };
-    let mut search = Bench::new(Search::new(method));
+    let mut search = Bench::new(Search::new(Method { takes_four_ports: true, ..method }));
     let block = prop_oneof![1 => Just(vec![ZERO; method.block]), 9 => terms(method.block)];
     let candidate = (modulation(), integer(signed(18)), any::<bool>());
     for_all(60, (candidate, block, 0..3_usize), |((modulation, angle, paired), block, pause)| {
         (search.modulation.next, search.angle.next) = (modulation as i64, angle);
         search.paired.next = paired;
+        let is_still = paired && modulation == Modulation::Qpsk && angle % 2 == 0;
+        search.still.as_mut().unwrap().next = is_still;
         let mut result = (0, 0);
         for clock in 1..=Search::latency(method) + pause {
             search.start.next = clock == 1;
@@ -198,7 +200,13 @@ fn the_search_scores_the_start_of_the_block_for_its_angle() {
         let symbols = block[..method.subset].chunks(1 + usize::from(paired));
         let errors: Vec<f64> = symbols
             .filter(|terms| is_present(terms))
-            .map(|terms| squared_error(turned(terms, phasor), modulation))
+            .map(|terms| match terms {
+                [first, second] if is_still => {
+                    turned(&[*first], phasor) + turned(&[*second], phasor.norm().into())
+                }
+                _ => turned(terms, phasor),
+            })
+            .map(|symbol| squared_error(symbol, modulation))
             .collect();
         let exact = (errors.iter().sum::<f64>() / errors.len().max(1) as f64).sqrt();
         let got = (result.0 as f64 / UNIT_SCORE * modulation.power()).sqrt();

@@ -12,7 +12,9 @@ use rxgen_lte::sequences::{REFERENCE_SPACING, cell_references, centred, first_re
 use rxgen_receiver::Drive;
 
 use crate::downlink::inputs::{CellInput, MOST_FRAMES, OFFSET_BITS, QUANTITIES};
-use crate::downlink::{BLANKED_QUARTERS, BLOCK, SMOOTHING_BITS, SMOOTHING_REACH, TERM_SIZE};
+use crate::downlink::{
+    BLANKED_QUARTERS, BLOCK, SMOOTHING_BITS, SMOOTHING_REACH, TERM_SIZE, UNPAIRED_WEIGHT,
+};
 
 /// The share of each sample that goes into the estimate of DC.
 const DC_SHARE: f64 = 1.0 / 512.0;
@@ -147,7 +149,7 @@ impl Front {
             for [first, second] in &channels {
                 self.sums.energy += (against(first, first) + against(second, second)).re;
                 self.sums.within_slot += against(first, second);
-                self.sums.channels += 2;
+                self.sums.channels += 2 * if previous.is_empty() { UNPAIRED_WEIGHT } else { 1 };
             }
             let pairs = previous.iter().flatten().zip(channels.iter().flatten());
             self.sums.over_slot +=

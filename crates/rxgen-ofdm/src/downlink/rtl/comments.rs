@@ -9,7 +9,7 @@ pub const PORTS: &[(&str, &str)] = &[
     ("m_axis_tlast", "The last byte of a packet. The meta ports are valid with it."),
     (
         "m_axis_tuser",
-        "With tlast: neither the broadcast channel nor the references stand out from noise.",
+        "With tlast: the cell's references do not stand out from noise and other cells.",
     ),
     (
         "meta_cfo",

@@ -4,6 +4,7 @@ use rxgen_lte::sequences::{REFERENCE_SPACING, REFERENCES};
 
 use super::formats::{CHANNELS, ODD_SLOT_ROWS, PLACE, PRODUCT, ROW, SECOND_SYMBOL_ROWS, SHRUNK};
 use super::grid::{Grid, Request, TAG};
+use crate::downlink::UNPAIRED_WEIGHT;
 
 /// The tags: a channel times itself, times that of the slot before, and times that of the slot's first symbol.
 const ENERGY: usize = 0;
@@ -42,7 +43,7 @@ pub struct Correlator {
     pub over_slot: Output<Iq>,
     /// Its angle is the turn from a slot's first symbol with references to its second.
     pub within_slot: Output<Iq>,
-    /// The channels behind the sums.
+    /// The channels behind the sums. One with none in the slot before counts three times.
     pub channels: OutputReg,
     /// Sets the sums to zero.
     pub clear: Input<bool>,
@@ -57,6 +58,7 @@ pub struct Correlator {
     over_sum: Reg<Iq>,
     within_sum: Reg<Iq>,
     shrinking: Reg<bool>,
+    unpaired_weight: Const,
     energy_tag: Const,
     over_tag: Const,
     within_tag: Const,
@@ -103,6 +105,7 @@ impl Default for Correlator {
             over_sum: Reg::new(sum.widened(1)),
             within_sum: Reg::new(sum.widened(1)),
             shrinking: Reg::default(),
+            unpaired_weight: Const::count(UNPAIRED_WEIGHT),
             energy_tag: Const::count(ENERGY),
             over_tag: Const::count(OVER_SLOT),
             within_tag: Const::count(WITHIN_SLOT),
@@ -164,7 +167,8 @@ impl Logic for Correlator {
             self.kind.next = 0;
             self.countdown.next = 0;
             self.due.next = self.products_per_channel.val();
-            self.channels.next = self.channels.val() + 1;
+            self.channels.next = self.channels.val()
+                + if self.has_previous.val() { 1 } else { self.unpaired_weight.val() };
         }
 
         let fits = (self.energy_sum.val() >> self.shrunk_bits.val()) == 0;

@@ -26,8 +26,8 @@ pub const COMB: Format = Format::up_to(REFERENCE_SPACING - 1);
 /// Two for each reference of a symbol, I first, from bit 0 up. A bit of 1 is a negative sign.
 pub const SIGNS: Format = unsigned(2 * REFERENCES);
 pub const FRAMES: Format = Format::up_to(MOST_FRAMES);
-/// The channels that an estimate has summed: two ports in two symbols of each slot.
-pub const CHANNELS: Format = Format::up_to(4 * SLOTS * MOST_FRAMES);
+/// The channels that an estimate has summed: two ports in two symbols of each slot, some counted thrice.
+pub const CHANNELS: Format = Format::up_to(4 * (SLOTS + SLOTS / 2) * MOST_FRAMES);
 /// In 1/65536 of a turn.
 pub const ANGLE: Format = signed(TURN_BITS);
 /// In samples since reset.

@@ -33,7 +33,8 @@ pub struct Reporter {
     pub ends: OutputReg<bool>,
     /// The final estimate, from the first added byte until the next packet's.
     pub estimate: OutputReg,
-    /// For as long: neither the estimator nor the references could be trusted.
+    /// For as long: the references were not there. The search alone proves nothing, as any cell's broadcast
+    /// channel can give it a winner.
     pub flagged: OutputReg<bool>,
     /// The bytes that are still to be added, and their number.
     word: Reg,
@@ -88,7 +89,7 @@ impl Logic for Reporter {
             let estimate = if is_overruled { self.unwrapped.val() } else { searched };
             let low_half = (1 << self.angle_bits.val()) - 1;
             self.estimate.next = estimate;
-            self.flagged.next = self.is_hopeless.val() && !self.is_sure.val();
+            self.flagged.next = !self.is_sure.val();
             self.word.next = (estimate << self.angle_bits.val()) | (self.wrapped.val() & low_half);
             self.remaining.next = self.word_bytes.val();
         }

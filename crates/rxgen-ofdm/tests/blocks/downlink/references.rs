@@ -48,7 +48,7 @@ fn the_correlator_sums_each_channel_against_itself_the_slot_before_and_the_symbo
     let sums =
         |c: &Correlator| (c.energy.val(), c.over_slot.val(), c.within_slot.val(), c.channels.val());
     assert!(correlator.shrunk.val());
-    assert_eq!(sums(&correlator), (energy >> halvings, over >> halvings, within >> halvings, 4));
+    assert_eq!(sums(&correlator), (energy >> halvings, over >> halvings, within >> halvings, 8));
     correlator.clear.next = true;
     correlator.clock();
     assert_eq!(sums(&correlator), (0, ZERO, ZERO, 0));
@@ -123,9 +123,6 @@ fn the_references_have_the_last_word_within_their_reach() {
             assert_eq!(reporter.ends.val(), clock == Reporter::TO_LAST);
         }
         assert_eq!(bytes, [&[7, 7, 0xfe, 0xff][..], &(estimate as i16).to_le_bytes()].concat());
-        assert_eq!(
-            (reporter.estimate.val(), reporter.flagged.val()),
-            (estimate, is_hopeless && !is_sure)
-        );
+        assert_eq!((reporter.estimate.val(), reporter.flagged.val()), (estimate, !is_sure));
     }
 }
