@@ -18,6 +18,7 @@ mod further_inputs;
 mod gmsk;
 mod hackrf;
 mod harness;
+mod hints;
 mod impairments;
 mod lte;
 mod messages;

@@ -121,5 +121,9 @@ fn a_wrong_channel_gets_a_hint() {
     let workspace = Workspace::new();
     workspace.run("signal ble --out a.wav --frames 2 --ebn0 20");
     let run = workspace.run("decode ble a.wav --set channel=38 --engine model");
-    assert!(run.stdout.is_empty() && run.stderr.contains("try: check `channel`"), "{}", run.stderr);
+    assert!(
+        run.stdout.is_empty() && run.stderr.contains("try: --set channel=37"),
+        "{}",
+        run.stderr
+    );
 }

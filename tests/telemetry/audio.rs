@@ -65,7 +65,10 @@ fn a_pipe_gives_the_same_and_swap_iq_inverts_the_audio() {
     let piped = Run::of(command.stdin(Stdio::from(File::open(workspace.path("a.wav")).unwrap())));
     assert_received(&sent, &piped.succeeded().lines(), 10.0, "a pipe");
     let upright = workspace.run("decode fsk a.wav --engine model");
-    assert!(upright.stdout.is_empty() && upright.stderr.contains("--swap-iq inverts the audio"));
+    assert!(
+        upright.stdout.is_empty()
+            && upright.stderr.contains("add --swap-iq: the audio is inverted")
+    );
 }
 
 #[test]

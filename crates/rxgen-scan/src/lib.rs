@@ -1,7 +1,8 @@
 //! Finds the signals in a recording, and measures those that are FSK. Internal to rxgen: not a stable
 //! interface.
 //!
-//! Push samples into a [`Scanner`], and take its [`Signal`]s. A [`Waterfall`] draws the same samples.
+//! Push samples into a [`Scanner`], and take its [`Signal`]s. A [`Waterfall`] draws the same samples,
+//! and an [`Excerpt`] keeps the liveliest of them.
 //!
 //! Inside the crate, times are in samples and frequencies in cycles a sample.
 
@@ -10,6 +11,7 @@ mod baseband;
 mod burst;
 mod candidates;
 mod echoes;
+mod excerpt;
 mod floor;
 mod footprint;
 mod fsk;
@@ -25,6 +27,7 @@ mod waterfall;
 
 use std::ops::Range;
 
+pub use excerpt::{Excerpt, Part};
 pub use scanner::Scanner;
 pub use sync::SyncProposal;
 pub use waterfall::Waterfall;

@@ -5,13 +5,19 @@ use std::ops::Range;
 use anyhow::{Context, Result};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::Signal;
 use crate::spectrum::frequency_of;
 use crate::waterfall::{BINS, HOP, Waterfall};
 
 const SIZE: (u32, u32) = (1000, 860);
-const SPECTRUM_HEIGHT: u32 = 340;
+/// The title and the legend lie above the axes, where they hide nothing.
+const HEADING_HEIGHT: u32 = 56;
+const LEGEND_X: [i32; 2] = [410, 520];
+const SPECTRUM_HEIGHT: u32 = 300;
+/// Of a longer title, the end is shown.
+const TITLE_CHARACTERS: usize = 100;
 const FONT: &str = "sans-serif";
 /// Okabe and Ito's blue and vermilion.
 const MEAN_COLOUR: RGBColor = RGBColor(0, 114, 178);
@@ -33,6 +39,17 @@ const SILENCE_DB: f64 = -300.0;
 const NUMBERED_SIGNALS: usize = 12;
 
 impl Waterfall {
+    /// The mean and the highest power in each bin, by name: as cycles a sample, and dB.
+    pub fn spectra(&self) -> [(&'static str, Vec<(f64, f64)>); 2] {
+        let curve = |power: &dyn Fn(usize) -> f64| {
+            (0..BINS).map(|bin| (frequency_of(bin as f64, BINS), decibels(power(bin)))).collect()
+        };
+        [
+            ("mean", curve(&|bin| self.sums[bin] / self.frames.max(1) as f64)),
+            ("highest", curve(&|bin| self.rows.iter().map(|row| row[bin]).fold(0.0, f64::max))),
+        ]
+    }
+
     /// `rate` is in samples a second, and the first sample is at `start_seconds`. The first signals are
     /// marked with their numbers, from 1.
     pub fn svg(
@@ -48,15 +65,18 @@ impl Waterfall {
         // XML has no way to write most control characters. plotters escapes the rest.
         let title =
             title.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+        let title: String =
+            title.chars().skip(title.chars().count().saturating_sub(TITLE_CHARACTERS)).collect();
         let mut svg = String::new();
         let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
-        let (top, bottom) = page.split_vertically(SPECTRUM_HEIGHT);
+        let (heading, charts) = page.split_vertically(HEADING_HEIGHT);
+        let (top, bottom) = charts.split_vertically(SPECTRUM_HEIGHT);
+        let centred = TextStyle::from((FONT, 20)).pos(Pos::new(HPos::Center, VPos::Top));
+        heading.draw_text(&title, &centred, (SIZE.0 as i32 / 2, 10))?;
 
-        let mean: Vec<f64> =
-            self.sums.iter().map(|sum| decibels(sum / self.frames.max(1) as f64)).collect();
-        let highest =
-            |bin: usize| decibels(self.rows.iter().map(|row| row[bin]).fold(0.0, f64::max));
-        let peaks: Vec<f64> = (0..BINS).map(highest).collect();
+        let [mean, peaks] = self
+            .spectra()
+            .map(|(_, curve)| curve.iter().map(|point| point.1).collect::<Vec<f64>>());
         let peak = peaks.iter().copied().fold(SILENCE_DB, f64::max);
         let lowest = mean
             .iter()
@@ -64,9 +84,7 @@ impl Waterfall {
             .fold(peak, f64::min)
             .clamp(peak - 1.5 * SPAN_DB[1], peak - SPAN_DB[0]);
         let levels = lowest - 2.0..peak + 0.15 * (peak - lowest);
-        let mut chart = builder(&top)
-            .caption(title, (FONT, 20))
-            .build_cartesian_2d(hz.clone(), levels.clone())?;
+        let mut chart = builder(&top).build_cartesian_2d(hz.clone(), levels.clone())?;
         chart
             .configure_mesh()
             .y_desc("Power in a bin, dB")
@@ -83,25 +101,16 @@ impl Waterfall {
             chart.draw_series([EmptyElement::at((centre, height))
                 + Text::new((place + 1).to_string(), (-4, 2), (FONT, 17))])?;
         }
-        for (label, curve, colour) in
-            [("highest", &peaks, PEAK_COLOUR), ("mean", &mean, MEAN_COLOUR)]
-        {
+        let curves = [("highest", &peaks, PEAK_COLOUR), ("mean", &mean, MEAN_COLOUR)];
+        for ((label, curve, colour), x) in curves.into_iter().zip(LEGEND_X) {
             let point = |(bin, level): (usize, &f64)| {
                 (frequency_of(bin as f64, BINS) * rate / 1e3, level.max(levels.start))
             };
-            chart
-                .draw_series(LineSeries::new(curve.iter().enumerate().map(point), colour))?
-                .label(label)
-                .legend(move |(x, y)| {
-                    PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3))
-                });
+            chart.draw_series(LineSeries::new(curve.iter().enumerate().map(point), colour))?;
+            let y = HEADING_HEIGHT as i32 - 12;
+            heading.draw(&PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(3)))?;
+            heading.draw(&Text::new(label, (x + 26, y - 6), (FONT, 16)))?;
         }
-        let mut legend = chart.configure_series_labels();
-        legend
-            .position(SeriesLabelPosition::MiddleLeft)
-            .label_font((FONT, 16))
-            .background_style(WHITE.mix(0.8))
-            .draw()?;
 
         // Time runs down, so the axis holds its negative.
         let times = -scale * (start_seconds + seconds)..-scale * start_seconds;
@@ -117,7 +126,7 @@ impl Waterfall {
         let image = self.image(peak, falls.plotting_area().get_pixel_range())?;
         page.present()?;
         drop((chart, falls));
-        drop((top, bottom, page));
+        drop((top, bottom, heading, charts, page));
         let (opening, rest) = svg.split_once('\n').context("the picture is empty")?;
         Ok(format!(
             "{opening}\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{image}{rest}"

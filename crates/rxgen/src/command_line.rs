@@ -1,6 +1,6 @@
-//! The words of the command line, with values mended that the shell has split at their spaces.
+//! The words of a command line: as a shell gives them, and as it takes them.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
 use rxgen_io::{Unit, hex_digits};
@@ -53,6 +53,33 @@ fn continues(option: &str, value: &str, word: &str) -> bool {
     assigns && value.is_empty()
         || value.ends_with(|c: char| c.is_ascii_digit()) && Unit::is_named_by(word)
         || has_bytes && is_byte(word) && value.split(' ').all(is_byte)
+}
+
+/// A path as one word for a shell, which cannot be taken for an option.
+pub fn shell_path(path: &Path) -> String {
+    let is_like_option =
+        path.as_os_str() != "-" && path.as_os_str().as_encoded_bytes().starts_with(b"-");
+    shell_word(if is_like_option { Path::new(".").join(path) } else { path.to_owned() }.as_os_str())
+}
+
+/// One word for a POSIX shell, which cannot steer a terminal.
+pub fn shell_word(word: &OsStr) -> String {
+    let (bytes, plain) = (word.as_encoded_bytes(), word.to_str());
+    let is_harmless = |byte: &u8| byte.is_ascii_alphanumeric() || b"./_-".contains(byte);
+    let is_assignment = bytes.first().is_some_and(is_harmless)
+        && bytes.iter().all(|byte| is_harmless(byte) || b"=,:".contains(byte));
+    let printable = plain.filter(|text| !text.contains(char::is_control));
+    match printable.and_then(|text| shlex::try_quote(text).ok()) {
+        _ if is_assignment => word.to_string_lossy().into_owned(),
+        Some(quoted) => quoted.into_owned(),
+        None => {
+            let escaped = |byte: &u8| match is_harmless(byte) {
+                true => char::from(*byte).to_string(),
+                false => format!("\\{byte:03o}"),
+            };
+            format!("$'{}'", bytes.iter().map(escaped).collect::<String>())
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! From a recording to frames: tuning, filtering, one fixed gain, and an engine.
 
 mod cleaner;
+mod rehearsal;
 pub mod stream;
 mod survey;
 
@@ -10,6 +11,7 @@ use rxgen_io::{Keying, Recording, Remodulator, SampleReader, Tuner, hertz, inter
 use rxgen_receiver::{Core, Engine, Event, Sample};
 
 use self::cleaner::Cleaner;
+pub use self::rehearsal::{Clip, Rehearsal, rehearse};
 pub use self::survey::Survey;
 
 /// Where the automatic gain puts a file's peak, as a fraction of full scale.
@@ -89,9 +91,13 @@ fn cleaner(core: &dyn Core, rate: f64, offset_hz: f64, has_dc: bool) -> Cleaner 
     cleaner
 }
 
+/// Sees the first antenna's samples, as they are stored.
+pub type Tap = Box<dyn FnMut(&[Complex64])>;
+
 /// A recording, or one for each antenna, that is ready to go into a core.
 pub struct Source {
     pub recordings: Vec<Recording>,
+    pub tap: Option<Tap>,
     tuning: Tuning,
     /// One for all antennas, so that their levels keep their meaning.
     gain: f64,
@@ -112,7 +118,8 @@ impl Source {
         );
         let gain = 10_f64.powf(tuning.gain_db.unwrap_or(0.0) / 20.0);
         let is_piped = !recordings.iter().all(Recording::is_file);
-        let mut source = Self { recordings, tuning, gain, full_scale: 1.0, has_dc: is_piped };
+        let mut source =
+            Self { recordings, tap: None, tuning, gain, full_scale: 1.0, has_dc: is_piped };
         let Recording { rate, is_audio, .. } = source.recordings[0];
         match core.keying().filter(|_| is_audio) {
             Some(keying) => audio_tuner(core, keying, rate, tuning.offset_hz)?,
@@ -205,7 +212,10 @@ impl Source {
             .filter(|(_, each)| !each.ended)
             .min_by_key(|(_, each)| each.read)
         {
-            behind.advance(|input| survey.add_input(antenna, input))?;
+            behind.advance(|input| {
+                survey.add_input(antenna, input);
+                self.tap.iter_mut().filter(|_| antenna == 0).for_each(|tap| tap(input));
+            })?;
             let shortest = antennas.iter().filter(|each| each.ended).map(|each| each.read).min();
             if let Some(length) = shortest.filter(|&n| antennas.iter().any(|each| each.read > n))
                 && !interrupt::is_requested()

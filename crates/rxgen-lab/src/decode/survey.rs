@@ -13,6 +13,13 @@ const HARMFUL_DC: f64 = 0.02;
 /// The mean of N samples may hold this share of their power, over N, by chance.
 const CHANCE_DC: f64 = 8.0;
 
+/// The largest value of an 8-bit format, less a step.
+const FULL_SCALE: f64 = 0.98;
+/// A sample at the peak with this many times the peak's power lies outside any circle that would fit.
+const FLATTENED: f64 = 1.05;
+/// Clipping puts at least this share of the samples at the peak there.
+const FLATTENED_SHARE: f64 = 0.25;
+
 /// Of what went into the core, and what it reported.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Counts {
@@ -52,6 +59,8 @@ pub struct Survey {
     input_samples: u64,
     /// Clipping leaves many samples with the very same largest value.
     input_at_peak: u64,
+    /// Those of them whose other part is large too.
+    input_flattened: u64,
     /// One for each antenna.
     input_sums: Vec<Complex64>,
     input_energy: f64,
@@ -81,10 +90,11 @@ impl Survey {
             }
             // The two ends of an integer range differ by one code.
             if size > 1.01 * self.input_peak {
-                self.input_at_peak = 0;
+                (self.input_at_peak, self.input_flattened) = (0, 0);
             }
             self.input_peak = self.input_peak.max(size);
             self.input_at_peak += u64::from(size > 0.99 * self.input_peak);
+            self.input_flattened += u64::from(sample.norm_sqr() > FLATTENED * size * size);
         }
         self.input_sums[antenna] += sum;
         self.input_energy += energy;
@@ -126,9 +136,14 @@ impl Survey {
         20.0 * (self.channel_peak * self.gain).log10()
     }
 
-    /// The share of stored samples within 1 % of the largest.
+    /// The share of stored samples that full scale has cut off.
+    ///
+    /// A steady envelope also spends a sixth of its time within 1 % of its peak, but only while the
+    /// other of I and Q is small.
     pub fn clipped_share(&self) -> f64 {
-        self.input_at_peak as f64 / self.input_samples as f64
+        let is_cut = self.input_flattened as f64 > FLATTENED_SHARE * self.input_at_peak as f64;
+        let is_clipped = self.input_peak >= FULL_SCALE && is_cut;
+        if is_clipped { self.input_at_peak as f64 / self.input_samples as f64 } else { 0.0 }
     }
 
     /// The share of samples that the gain drove into the core's limits.
@@ -185,6 +200,20 @@ fn largest_part(sample: &Complex64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_what_full_scale_cuts_off_is_clipping() {
+        let share = |amplitude: f64| {
+            let cut = |z: Complex64| Complex64::new(z.re.clamp(-1.0, 1.0), z.im.clamp(-1.0, 1.0));
+            let tone = (0..10_000).map(|n| cut(Complex64::from_polar(amplitude, n.into())));
+            let mut survey = Survey::new(1e6, 1);
+            survey.add_input(0, &tone.collect::<Vec<Complex64>>());
+            survey.clipped_share()
+        };
+        assert_eq!([0.05, 1.0, 2.0].map(share), [0.0, 0.0, 1.0]);
+        // Each part is over 1 / 1.2 for 2 acos(1 / 1.2) / pi of the time.
+        assert!((share(1.2) - 0.746).abs() < 0.03);
+    }
 
     #[test]
     fn the_envelope_stays_small_and_keeps_the_level() {

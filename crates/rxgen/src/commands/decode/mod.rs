@@ -13,6 +13,7 @@ mod sink;
 mod soft_bits;
 mod stream;
 mod strobes;
+mod witness;
 
 use std::ffi::OsString;
 

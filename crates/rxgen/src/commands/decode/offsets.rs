@@ -13,8 +13,10 @@ use rxgen_receiver::{Design, Product};
 use serde_json::{Value, json};
 
 use super::arguments::{Arguments, name};
+use super::hints::{self, Case};
 use super::lines::Lines;
 use super::session::Session;
+use super::witness::Witness;
 use crate::console::{note, rounded, usage};
 
 /// The most samples of a recording for each of the front end's.
@@ -51,10 +53,11 @@ pub fn run(arguments: &Arguments, design: &Design) -> Result<()> {
         let tuner = tuner(recording.rate, band, arguments.offset)?;
         let is_live = session.begin(path, &recording).is_live;
         let mut tuned = Tuned::new(&mut recording, tuner, arguments.swap_iq)?;
+        let witness = Witness::new(chart.is_some());
         let gain = 10_f64.powf(arguments.gain.unwrap_or(0.0) / 20.0);
         let (mut first, mut counts, mut ended) = (None, [0_u64; 2], false);
         while !ended {
-            tuned.advance(|_| ()).with_context(|| name(path))?;
+            tuned.advance(|input| witness.see(input)).with_context(|| name(path))?;
             let samples: Vec<Complex64> =
                 tuned.ready.drain(..).map(|sample| gain * sample).collect();
             let mut findings = estimation.feed(&samples)?;
@@ -85,9 +88,18 @@ pub fn run(arguments: &Arguments, design: &Design) -> Result<()> {
             note(&format!("{}: {good} good, {flagged} flagged as empty or hopeless", name(path)));
         }
         estimation.remarks().iter().for_each(|remark| note(&format!("{}: {remark}", name(path))));
+        let (core, paths) = (&*engines.core, std::slice::from_ref(path));
+        let case = Case { arguments, design, core, paths, recording: &recording };
+        if counts[0] == 0 && band.is_some() {
+            note(&hints::without_estimate(&case, &witness));
+        }
+        let spectrum = band.map(|band| witness.spectrum().chart(&case, band.half_width_hz));
         match (&mut chart, first) {
             (Some(file), Some(detail)) => {
-                file.write_all(plot::svg(&charts(&name(path), detail))?.as_bytes())?
+                let [before, after, scores] = charts(&name(path), detail);
+                let charts: Vec<Chart> =
+                    spectrum.into_iter().chain([scores, before, after]).collect();
+                file.write_all(plot::svg(&charts)?.as_bytes())?
             }
             (Some(_), None) => {
                 note("no estimate, so no plot");
@@ -179,7 +191,7 @@ fn charts(title: &str, Detail { before, after, scores, winner_hz }: Detail) -> [
     ];
     let constellation = |title: &str, symbols: Vec<Complex64>| {
         let points = symbols.iter().map(|z| (z.re, z.im)).collect();
-        Chart::linear(title, "I", "Q", vec![Series::markers("symbols", points)])
+        Chart::constellation(title, ["I", "Q"], vec![Series::markers("symbols", points)])
     };
     [
         constellation("Constellation before", before),

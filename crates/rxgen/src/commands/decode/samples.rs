@@ -10,9 +10,11 @@ use rxgen_receiver::Design;
 
 use super::arguments::{Arguments, names};
 use super::charts::Charts;
+use super::hints::Case;
 use super::session::Session;
 use super::sink::{Reading, Sink};
 use super::strobes::Strobes;
+use super::witness::Witness;
 use super::{hints, stream};
 
 /// `create_sink` gets the first recording.
@@ -78,26 +80,29 @@ fn decode(
             is_from_board: arguments.port.is_some(),
             ..session.begin(&paths[0], &source.recordings[0])
         };
-        let mut charts = Charts::new(
-            core.further_ports().monitor.unwrap_or_default(),
-            core.link()?.air.bit_rate,
-            reading.rate,
-        );
+        let mut charts = plot.as_ref().map(|_| Charts::new(&*core, reading.rate)).transpose()?;
+        let witness = Witness::new(plot.is_some());
+        source.tap = (!arguments.is_for_wireshark).then(|| witness.tap());
         let strobes = arguments.strobes.iter().flat_map(Strobes::samples);
         let survey = source.decode(&*core, &mut *engine, strobes, |events, seconds| {
-            events.iter().for_each(|event| charts.add(event));
+            for event in events {
+                charts.iter_mut().for_each(|charts| charts.add(event));
+                witness.hear(event);
+            }
             session.keep_pace(seconds);
             session.deliver(sink, events, &reading)
         });
         let survey = survey.with_context(|| names(paths))?;
         engine.close()?;
         let outcome = session.end(sink, &survey, &reading)?;
-        if let Some(plot) = &mut plot {
-            plot.write_all(charts.svg(&reading.file, &survey)?.as_bytes())?;
+        let case =
+            Case { arguments, design, core: &*core, paths, recording: &source.recordings[0] };
+        if let Some((plot, charts)) = plot.as_mut().zip(charts) {
+            let spectrum = witness.spectrum().chart(&case, design.bare_core()?.half_bandwidth_hz());
+            plot.write_all(charts.svg(&reading.file, &survey, spectrum)?.as_bytes())?;
         }
         if !arguments.is_for_wireshark {
-            let summary =
-                hints::summary(outcome, &survey, &source.recordings[0], &*core, arguments);
+            let summary = hints::summary(outcome, &survey, &case, &witness);
             arguments.tell(&format!("{}: {summary}", names(paths)));
         }
         if interrupt::is_requested() {

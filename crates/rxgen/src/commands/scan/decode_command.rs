@@ -1,7 +1,5 @@
 //! The `decode` command for a signal that `scan` has measured.
 
-use std::path::Path;
-
 use anyhow::{Context, Result};
 use rxgen_ble::standard::Phy;
 use rxgen_io::hertz;
@@ -9,17 +7,18 @@ use rxgen_link::{Framing, wmbus};
 use rxgen_scan::{Fsk, Signal};
 
 use super::Arguments;
+use crate::command_line::shell_path;
 
 /// Significant digits: more than is measured, and no more than is easy to read.
 pub const DIGITS: usize = 4;
 /// What to try, in turn, where the measured deviation is refused. The receiver bears this much error.
 const DEVIATION_FACTORS: [f64; 7] = [1.0, 1.05, 0.95, 1.1, 0.9, 1.25, 0.8];
 /// The most bytes that `length` takes.
-const LONGEST: usize = 2047;
+pub const LONGEST_PACKET: usize = 2047;
 /// A standard's bit rate is taken to be meant within this share of it.
 const NOMINAL_SHARE: f64 = 0.02;
 const AIS_BITRATE: f64 = 9600.0;
-const ZIGBEE_CHIP_RATE: f64 = 2e6;
+pub const ZIGBEE_CHIP_RATE: f64 = 2e6;
 const ZIGBEE_SYMBOL_CHIPS: usize = 32;
 /// Wireless M-Bus allows mode T 88 to 112 kb/s.
 const WMBUS_BITRATES: std::ops::RangeInclusive<f64> = 88e3..=112e3;
@@ -34,6 +33,12 @@ pub fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }
 
+/// The number with the fewest digits that is within `slack` of `value`.
+pub fn roundest(value: f64, slack: f64) -> f64 {
+    let rounded = (1..=f64::DIGITS as usize).map(|digits| significant(value, digits));
+    [0.0].into_iter().chain(rounded).find(|round| (round - value).abs() <= slack).unwrap_or(value)
+}
+
 /// Fails, with the reason, if `decode` would refuse the signal.
 pub fn commands(arguments: &Arguments, rate: f64, signal: &Signal, fsk: &Fsk) -> Result<Commands> {
     let command = |name: &str, settings: &[String]| -> Result<String> {
@@ -45,7 +50,7 @@ pub fn commands(arguments: &Arguments, rate: f64, signal: &Signal, fsk: &Fsk) ->
             offset_hz,
         )?;
         let words =
-            [format!("rxgen decode {name} {} --rate {}", shell_word(&arguments.file), hertz(rate))]
+            [format!("rxgen decode {name} {} --rate {}", shell_path(&arguments.file), hertz(rate))]
                 .into_iter()
                 .chain(arguments.format.iter().map(|format| format!("--format {format}")))
                 .chain(arguments.swap_iq.then(|| "--swap-iq".to_owned()))
@@ -71,7 +76,7 @@ pub fn commands(arguments: &Arguments, rate: f64, signal: &Signal, fsk: &Fsk) ->
     } else {
         let preamble = (!sync.has_preamble).then(|| "preamble=any".to_owned());
         let format =
-            [format!("sync={}", sync.word), format!("length={}", sync.length.min(LONGEST))];
+            [format!("sync={}", sync.word), format!("length={}", sync.length.min(LONGEST_PACKET))];
         keyed("fsk", &preamble.into_iter().chain(format).collect::<Vec<String>>())
     };
     let checked = if sync.word == format!("{:x}", wmbus::SYNC_WORD)
@@ -79,7 +84,9 @@ pub fn commands(arguments: &Arguments, rate: f64, signal: &Signal, fsk: &Fsk) ->
     {
         keyed("wmbus", &[]).ok()
     } else if let Some(settings) = ble_settings(fsk) {
-        command("ble", &settings).ok()
+        let needed = settings.iter().filter(|(key, value)| (*key, value.as_str()) != ("phy", "1m"));
+        command("ble", &needed.map(|(key, value)| format!("{key}={value}")).collect::<Vec<_>>())
+            .ok()
     } else {
         is_zigbee(fsk).then(|| command("zigbee", &[]).ok()).flatten()
     };
@@ -91,17 +98,12 @@ fn has_bitrate(fsk: &Fsk, nominal: f64) -> bool {
 }
 
 /// For a signal with a good Bluetooth LE advertisement.
-fn ble_settings(fsk: &Fsk) -> Option<Vec<String>> {
+pub fn ble_settings(fsk: &Fsk) -> Option<[(&'static str, String); 2]> {
     let phy =
         [Phy::OneMega, Phy::TwoMega].into_iter().find(|phy| has_bitrate(fsk, phy.bit_rate()))?;
     let index = fsk.packets.iter().find_map(|bits| rxgen_ble::advertising_index(bits))?;
-    let is_fast = phy == Phy::TwoMega;
-    Some(
-        [format!("channel={index}")]
-            .into_iter()
-            .chain(is_fast.then(|| "phy=2m".to_owned()))
-            .collect(),
-    )
+    let phy = if phy == Phy::TwoMega { "2m" } else { "1m" };
+    Some([("channel", index.to_string()), ("phy", phy.to_owned())])
 }
 
 /// Its preamble is one symbol over and over, whose chips do not simply alternate.
@@ -127,26 +129,4 @@ fn passes(fsk: &Fsk, framing: Framing) -> bool {
         let mut reader = framing.reader();
         bits.iter().filter_map(|&bit| reader.push(bit, signal, ())).any(|frame| frame.ok)
     })
-}
-
-/// A path as one word for a POSIX shell, which cannot be taken for an option or steer a terminal.
-fn shell_word(path: &Path) -> String {
-    let is_like_option =
-        path.as_os_str() != "-" && path.as_os_str().as_encoded_bytes().starts_with(b"-");
-    let path = if is_like_option { &Path::new(".").join(path) } else { path };
-    let plain = path.to_str().filter(|text| !text.contains(char::is_control));
-    match plain.and_then(|text| shlex::try_quote(text).ok()) {
-        Some(quoted) => quoted.into_owned(),
-        None => {
-            let escaped = |&byte: &u8| match byte {
-                b'.' | b'/' | b'_' | b'-' => char::from(byte).to_string(),
-                _ if byte.is_ascii_alphanumeric() => char::from(byte).to_string(),
-                _ => format!("\\{byte:03o}"),
-            };
-            format!(
-                "$'{}'",
-                path.as_os_str().as_encoded_bytes().iter().map(escaped).collect::<String>()
-            )
-        }
-    }
 }

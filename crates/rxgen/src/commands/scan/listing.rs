@@ -147,7 +147,7 @@ fn digits(bits: &[bool]) -> String {
 }
 
 /// As in `38.4 kb/s`.
-fn with_unit(value: f64, unit: &str) -> String {
+pub fn with_unit(value: f64, unit: &str) -> String {
     let text = hertz(value);
     let (number, prefix) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
     format!("{number} {prefix}{unit}")

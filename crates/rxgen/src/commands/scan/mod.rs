@@ -12,7 +12,11 @@ use num_complex::Complex64;
 use rxgen_io::{Format, Opening, Output, Recording, Unit};
 use rxgen_scan::{Scanner, Waterfall};
 
+pub use self::decode_command::{
+    LONGEST_PACKET, ZIGBEE_CHIP_RATE, ble_settings, offset_hz, roundest, significant,
+};
 use self::listing::Listing;
+pub use self::listing::with_unit;
 use crate::console::{note, print_if_read, usage};
 use crate::options::{number_in, parse_rate};
 

@@ -166,6 +166,7 @@ impl Results<'_> {
                 .collect(),
             line: true,
             markers: true,
+            ..Series::default()
         };
         let along = |step: u32| {
             let between = |from: f64, to: f64| from + (to - from) * f64::from(step) / 100.0;
@@ -201,6 +202,7 @@ impl Results<'_> {
             x_label,
             y_label: format!("{y_label}, with 95 % interval"),
             log_floor: Some((1.0 / counted as f64).min(0.001)),
+            is_square: false,
             series: self.curves().map(measured).chain([theory]).collect(),
         }
     }
