@@ -48,7 +48,8 @@ fn value(setting: &Setting) -> BoxedStrategy<String> {
 
 /// How the RTL's result differs from what a clean signal holds, if it does.
 fn reception_fault(design: &Design) -> Option<String> {
-    let engines = Engines::prepare(design, EngineKind::Rtl, false, || ()).unwrap();
+    let engines =
+        Engines::prepare(&design.receiving_end().unwrap(), EngineKind::Rtl, false, || ()).unwrap();
     let (sent, mut events) = (Stimulus::of(&*engines.core, 600), Vec::new());
     engines.start(None).unwrap().feed(&sent.samples, &mut events).unwrap();
     let good = events.iter().filter_map(|event| match event {

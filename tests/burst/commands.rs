@@ -33,9 +33,9 @@ fn each_choice_receives_a_weak_burst_that_the_next_one_loses() {
     let workspace = Workspace::new();
     // Most bursts fare alike under two choices. These seeds give ones that do not.
     for (seed, choices) in [
-        (7, ["crc", "likelihood"]),
-        (97, ["likelihood", "distance"]),
-        (14, ["distance", "variance"]),
+        (28, ["crc", "likelihood"]),
+        (25, ["likelihood", "distance"]),
+        (8, ["distance", "variance"]),
     ] {
         workspace.run(&format!("signal burst --out a.wav --frames 1 --cnr 2.5 --seed {seed}"));
         for engine in ["rtl", "model"] {

@@ -1,6 +1,8 @@
 //! The burst modem as a whole.
 
+mod codes;
 mod commands;
+mod shapes;
 mod transmitter;
 mod with_tools;
 

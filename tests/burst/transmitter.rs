@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_burst::format::{pulse, symbols};
+use rxgen_burst::format::{Shape, pulse};
 use rxgen_burst::rtl::BurstTransmitter;
 use rxgen_lab::transmit::samples;
 use rxgen_testkit::{Bench, for_all};
@@ -21,7 +21,8 @@ fn the_error_vector_is_under_half_a_percent() {
             };
             sent.iter().enumerate().map(term).sum::<Complex64>() / 4.0 / 23170.5
         };
-        let errors = symbols(&payload)
+        let errors = Shape::USUAL
+            .burst(&payload)
             .into_iter()
             .enumerate()
             .map(|(n, want)| (filtered(n) - want).norm_sqr());
@@ -38,7 +39,7 @@ mod with_tools {
         // A short frame, then two without tlast.
         let bytes: Vec<u8> = (1..=31).collect();
         let (mut core, mut rest, mut got) =
-            (Bench::new(BurstTransmitter::default()), &bytes[..], Vec::new());
+            (Bench::new(BurstTransmitter::new(Shape::USUAL)), &bytes[..], Vec::new());
         for clock in 0..40_000 {
             let (offer, ready) = (!rest.is_empty() && clock % 23 > 2, clock % 97 < 70);
             core.s_axis_tdata.next = rest.first().copied().unwrap_or(0).into();

@@ -53,6 +53,7 @@ fn tune_moves_every_core_to_a_signal() {
         (PACKETS, 0.0, 25e3),
         ("ble", 0.0, 1e6),
         ("burst strobe=true", 0.0, 7e3),
+        ("burst payload=4 symbol_rate=100k code=3", 0.0, 70e3),
         ("oqpsk input_rate=12M input_bits=8", 0.0, 4e6),
         (
             "fsk bitrate=96k deviation=48k length=4 check=sum8 input_rate=2.5M tune_hz=600k",
@@ -71,9 +72,7 @@ fn tune_moves_every_core_to_a_signal() {
         assert!(rig.receives(away), "{words}");
         let tolerance_hz = 0.02 * rig.core.link().unwrap().data_rate();
         assert!((rig.get("offset") - offset).abs() < tolerance_hz, "{words}");
-        // That of burst depends on the sampling instant, with or without a bus.
-        let tolerance_db = if words.starts_with("burst") { 5.0 } else { 1.0 };
-        assert!((rig.get("level") - level).abs() < tolerance_db, "{words}: {level}");
+        assert!((rig.get("level") - level).abs() < 1.0, "{words}: {level}");
         assert!((level + 26.0).abs() < 3.5, "{words}: {level}");
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! `cargo run --release -p rxgen-burst --example tune_attempts [BURSTS [SEED]]`
 //!
-//! The model receives BURSTS bursts on each of four channels. Where the first attempt fails, every
+//! The model receives BURSTS bursts on each of five channels. Where the first attempt fails, every
 //! possible attempt is tried. The table then grows by the attempt that rescues most of the bursts that
 //! are still lost. Last, the model runs with each table on the same number of new bursts.
 
@@ -11,8 +11,8 @@ use std::cmp::Reverse;
 use anyhow::{Context, Result, ensure};
 use num_complex::Complex64;
 use rxgen_burst::attempts::{ATTEMPTS, Attempt, MOST_SAMPLES_LATE, MOST_STEPS, RANKS};
-use rxgen_burst::format::{PAYLOAD_BYTES, SAMPLES_PER_SYMBOL};
-use rxgen_burst::method::{Choice, Estimation, Method};
+use rxgen_burst::format::{SAMPLES_PER_SYMBOL, Shape};
+use rxgen_burst::method::Method;
 use rxgen_burst::model::{BurstModel, Trial};
 use rxgen_lab::channel::Channel;
 use rxgen_lab::scene::{Scene, Sent};
@@ -22,15 +22,14 @@ const USUAL_BURSTS: usize = 10_000;
 const USUAL_SEED: u64 = 1;
 
 /// The default settings, without a strobe and with one.
-const UNANNOUNCED: Method = Method {
-    branches: 1,
-    max_offset_hz: 1000.0,
-    candidates: 7,
-    choice: Choice::Crc,
-    estimation: Estimation::Fit,
-    window: None,
-};
+const UNANNOUNCED: Method = Method::USUAL;
 const SLOTTED: Method = Method { max_offset_hz: 400.0, window: Some(5), ..UNANNOUNCED };
+/// The shortest burst, with its usual pilots and candidates.
+const SHORT: Method = Method {
+    shape: Shape { payload_bytes: 4, pilots: 6, ..Shape::USUAL },
+    candidates: 5,
+    ..UNANNOUNCED
+};
 
 struct Case {
     name: &'static str,
@@ -40,9 +39,10 @@ struct Case {
     doppler_hz: Option<f64>,
 }
 
-const CASES: [Case; 4] = [
+const CASES: [Case; 5] = [
+    Case { name: "White noise, 4 bytes", method: SHORT, cnr_db: 3.0, doppler_hz: None },
     Case { name: "White noise, strobe", method: SLOTTED, cnr_db: 3.0, doppler_hz: None },
-    Case { name: "White noise, unannounced", method: UNANNOUNCED, cnr_db: 3.5, doppler_hz: None },
+    Case { name: "White noise, unannounced", method: UNANNOUNCED, cnr_db: 3.2, doppler_hz: None },
     Case {
         name: "Fading, 1 antenna, unannounced",
         method: UNANNOUNCED,
@@ -91,7 +91,7 @@ impl Run {
         for burst in 0..=self.bursts {
             let (mut samples, mut events) = (Vec::new(), Vec::new());
             if burst < self.bursts {
-                let payload = scene.random_frame(PAYLOAD_BYTES);
+                let payload = scene.random_frame(method.shape.payload_bytes);
                 sent.push(scene.send(payload, &mut samples));
             } else {
                 scene.idle(method.flush_samples(), &mut samples);
@@ -103,11 +103,11 @@ impl Run {
                 for &sample in antennas {
                     let [re, im] = quantise(sample).map(f64::from);
                     if let Some(trial) = model.step_to_trial(Complex64::new(re, im), &mut events) {
-                        let distance = |burst: &Sent| (burst.start - trial.position as f64).abs();
+                        let distance = |burst: &Sent| (burst.start - trial.position() as f64).abs();
                         let near = recent
                             .iter()
                             .filter(|burst| distance(burst) < SAMPLES_PER_SYMBOL as f64);
-                        near.for_each(|burst| inspect(&trial, burst));
+                        near.for_each(|burst| inspect(trial, burst));
                     }
                 }
                 now += 1;

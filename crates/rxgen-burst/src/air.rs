@@ -7,44 +7,46 @@ use rxgen_receiver::link::{
     Air, Check, Exports, FrameFormat, Link, Modulator, Theory, Transmission,
 };
 
-use crate::format::{self, DATA_BITS, PAYLOAD_BYTES, SYMBOL_RATE, SYMBOLS};
+use crate::format::{self, Shape};
 use crate::method::Method;
 
 /// Symbols on each side of a pulse's centre.
 const PULSE_REACH: usize = 5;
 /// Between two bursts, the pulses' tails included.
-const GAP_SYMBOLS: usize = 50;
+pub const GAP_SYMBOLS: usize = 50;
 const CARRIER_HZ: f64 = 400e6;
 /// The code's nearest error events: their distance and their number.
 const SPECTRUM: [(f64, f64); 2] = [(10.0, 11.0), (12.0, 38.0)];
 
 pub fn link(method: Method) -> Link {
+    let Method { shape, symbol_rate, .. } = method;
+    let (bytes, ideal) = (shape.payload_bytes, Arc::new(Ideal { shape, symbol_rate }));
     Link {
         air: Air {
             // Each data symbol carries one bit into the encoder, so Eb/N0 is the CNR.
-            bit_rate: SYMBOL_RATE,
+            bit_rate: symbol_rate,
             carrier_hz: CARRIER_HZ,
             tolerance_ppm: 1e6 * method.max_offset_hz / CARRIER_HZ,
-            gap_seconds: (GAP_SYMBOLS - 2 * PULSE_REACH) as f64 / SYMBOL_RATE,
+            gap_seconds: (GAP_SYMBOLS - 2 * PULSE_REACH) as f64 / symbol_rate,
             slot_tolerance_seconds: method
                 .window
-                .map(|symbols| (symbols - 1) as f64 / 2.0 / SYMBOL_RATE),
+                .map(|symbols| (symbols - 1) as f64 / 2.0 / symbol_rate),
         },
-        frames: FrameFormat {
-            check: Check::Hidden,
-            ..FrameFormat::payload(PAYLOAD_BYTES..=PAYLOAD_BYTES, PAYLOAD_BYTES)
-        },
-        modulator: Arc::new(Ideal),
-        theory: Arc::new(Ideal),
+        frames: FrameFormat { check: Check::Hidden, ..FrameFormat::payload(bytes..=bytes, bytes) },
+        modulator: ideal.clone(),
+        theory: ideal,
         exports: Exports::default(),
     }
 }
 
-struct Ideal;
+struct Ideal {
+    shape: Shape,
+    symbol_rate: f64,
+}
 
 impl Modulator for Ideal {
     fn modulate(&self, bytes: &[u8], _tolerance: f64) -> Box<dyn Transmission> {
-        Box::new(Burst(format::symbols(bytes)))
+        Box::new(Burst { symbols: self.shape.burst(bytes), rate: self.symbol_rate })
     }
 }
 
@@ -54,7 +56,8 @@ impl Theory for Ideal {
         let cnr = 10_f64.powf(ebn0_db / 10.0);
         let events =
             |(distance, count): (f64, f64)| count * libm::erfc((distance * cnr / 2.0).sqrt()) / 2.0;
-        -(-(DATA_BITS as f64) * SPECTRUM.into_iter().map(events).sum::<f64>()).exp_m1()
+        let starts = self.shape.data_bits() as f64;
+        -(-starts * SPECTRUM.into_iter().map(events).sum::<f64>()).exp_m1()
     }
 
     /// The interleaver spreads each error event over the burst, so its Chernoff bound takes the mean.
@@ -72,21 +75,25 @@ impl Theory for Ideal {
     }
 }
 
-struct Burst(Vec<Complex64>);
+struct Burst {
+    symbols: Vec<Complex64>,
+    rate: f64,
+}
 
 impl Transmission for Burst {
     fn seconds(&self) -> f64 {
-        (SYMBOLS + 2 * PULSE_REACH) as f64 / SYMBOL_RATE
+        (self.symbols.len() + 2 * PULSE_REACH) as f64 / self.rate
     }
 
     fn lead_seconds(&self) -> f64 {
-        PULSE_REACH as f64 / SYMBOL_RATE
+        PULSE_REACH as f64 / self.rate
     }
 
     fn at(&self, seconds: f64) -> Complex64 {
         let reach = PULSE_REACH as f64;
-        let time = seconds * SYMBOL_RATE - reach;
-        let near = (time - reach).ceil() as usize..((time + reach).ceil() as usize).min(SYMBOLS);
-        near.map(|place| self.0[place] * format::pulse(time - place as f64)).sum()
+        let time = seconds * self.rate - reach;
+        let near = (time - reach).ceil() as usize
+            ..((time + reach).ceil() as usize).min(self.symbols.len());
+        near.map(|place| self.symbols[place] * format::pulse(time - place as f64)).sum()
     }
 }

@@ -27,24 +27,23 @@ const fn attempt(rank: usize, samples_late: i64, steps: i64, estimator: usize) -
 /// through zero, which looks like an offset to the search. The first takes the search at its word,
 /// and is the only one unless `choice=crc`.
 ///
-/// `cargo run --release -p rxgen-burst --example tune_attempts` searches for such a table. It does not
-/// reproduce this one: it finds 4 of these attempts, and others that do as well. Of 40,000 new bursts,
-/// its table loses 454 and this one 447.
+/// `cargo run --release -p rxgen-burst --example tune_attempts -- 6000` found this table, but for the
+/// third attempt. That serves long bursts, whose fading no line or parabola follows.
 pub const ATTEMPTS: [Attempt; 16] = [
     attempt(0, 0, 0, 0),
-    attempt(1, 0, 2, 1),
-    attempt(0, 1, -2, 1),
+    attempt(1, 0, 0, 0),
+    attempt(0, 0, 0, 2),
     attempt(0, -1, -1, 1),
     attempt(0, 1, 1, 1),
-    attempt(2, 0, 0, 0),
-    attempt(1, -1, -1, 2),
-    attempt(1, 1, -1, 1),
-    attempt(0, 0, -2, 1),
-    attempt(2, -1, -1, 2),
-    attempt(2, 1, -1, 2),
+    attempt(2, 0, -1, 1),
     attempt(0, 0, 2, 1),
-    attempt(3, -1, 0, 2),
-    attempt(0, -1, 2, 1),
-    attempt(1, 0, -1, 0),
-    attempt(3, 1, 0, 2),
+    attempt(0, 0, -2, 1),
+    attempt(1, 1, 1, 0),
+    attempt(3, 0, -1, 1),
+    attempt(1, -1, -1, 2),
+    attempt(0, 0, -1, 0),
+    attempt(0, 1, -1, 0),
+    attempt(0, 0, 2, 0),
+    attempt(0, -1, 1, 0),
+    attempt(1, 0, -2, 0),
 ];

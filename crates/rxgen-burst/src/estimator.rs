@@ -1,16 +1,15 @@
-//! How the channel at a symbol follows from the channel at the five pilots.
+//! How the channel at a symbol follows from the channel at the pilots.
 
-use crate::format::{PILOT_LENGTH, PILOT_SPACING, PILOTS};
+use crate::format::Shape;
 
-/// Neighbouring symbols that share one estimate: as many as a pilot has.
-pub const SYMBOLS_PER_ESTIMATE: usize = PILOT_LENGTH;
+/// An estimate is shared by at least this many symbols, and by about this part of the pilots' spacing.
+const FEWEST_SHARING: usize = 4;
+const ESTIMATES_PER_SPACING: usize = 8;
 
-/// Times are in pilot spacings from the middle of the burst. The last pilot lies at this one.
-const LAST_TIME: f64 = (PILOTS / 2) as f64;
-/// Over the pilots' times t: the mean of t², the sum of t², and the sum of (t² - its mean)².
-const MEAN_SQUARE: f64 = (PILOTS.pow(2) - 1) as f64 / 12.0;
-const LINE_ENERGY: f64 = PILOTS as f64 * MEAN_SQUARE;
-const PARABOLA_ENERGY: f64 = LINE_ENERGY * (PILOTS.pow(2) - 4) as f64 / 15.0;
+/// Neighbouring symbols that share one estimate: a power of two.
+pub fn symbols_per_estimate(shape: Shape) -> usize {
+    1 << (shape.pilot_spacing() / ESTIMATES_PER_SPACING).max(FEWEST_SHARING).ilog2()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Estimator {
@@ -24,44 +23,74 @@ pub enum Estimator {
     Average(usize),
 }
 
+/// The middle of the symbols that share this place's estimate, in spacings from the first pilot's middle.
+fn estimate_time(shape: Shape, place: usize) -> f64 {
+    let sharing = symbols_per_estimate(shape);
+    let from_middle = (sharing as f64 - shape.pilot_length as f64) / 2.0;
+    let time = ((place - place % sharing) as f64 + from_middle) / shape.pilot_spacing() as f64;
+    time.clamp(0.0, (shape.pilots - 1) as f64)
+}
+
 impl Estimator {
     /// A pilot's weight in the channel at the symbol in this place of the burst.
-    pub fn weight(self, place: usize, pilot: usize) -> f64 {
-        let time = (place - place % SYMBOLS_PER_ESTIMATE) as f64 / PILOT_SPACING as f64 - LAST_TIME;
-        let from = pilot as f64 - LAST_TIME;
+    pub fn weight(self, shape: Shape, place: usize, pilot: usize) -> f64 {
+        // Times count from the middle of the burst here.
+        let (pilots, last) = (shape.pilots as f64, (shape.pilots - 1) as f64 / 2.0);
+        let (time, from) = (estimate_time(shape, place) - last, pilot as f64 - last);
+        // Over the pilots' times t: the mean of t², the sum of t², and the sum of (t² - its mean)².
+        let mean_square = (pilots * pilots - 1.0) / 12.0;
+        let line_energy = pilots * mean_square;
+        let parabola_energy = line_energy * (pilots * pilots - 4.0) / 15.0;
+        let line = 1.0 / pilots + time * from / line_energy;
         match self {
-            Self::Line => 1.0 / PILOTS as f64 + time * from / LINE_ENERGY,
+            Self::Line => line,
             Self::Parabola => {
-                let bend = (time * time - MEAN_SQUARE) * (from * from - MEAN_SQUARE);
-                Self::Line.weight(place, pilot) + bend / PARABOLA_ENERGY
+                line + (time * time - mean_square) * (from * from - mean_square) / parabola_energy
             }
             Self::Interpolation => (1.0 - (time - from).abs()).max(0.0),
             Self::Average(count) => {
-                let span = (count - 1) as f64;
-                let first = (time - span / 2.0).round().clamp(-LAST_TIME, LAST_TIME - span);
-                f64::from((first..=first + span).contains(&from)) / count as f64
+                let centred = (time + last - (count - 1) as f64 / 2.0).round() as usize;
+                let first = centred.min(shape.pilots - count);
+                f64::from((first..first + count).contains(&pilot)) / count as f64
             }
         }
+    }
+
+    /// For each run of symbols that share an estimate: the weight of each pilot.
+    pub fn weights(self, shape: Shape) -> impl Iterator<Item = Vec<f64>> {
+        let at = move |place| (0..shape.pilots).map(|n| self.weight(shape, place, n)).collect();
+        (0..shape.symbols()).step_by(symbols_per_estimate(shape)).map(at)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::Estimator::*;
     use super::*;
-    use crate::format::SYMBOLS;
 
     #[test]
     fn each_estimator_follows_a_polynomial_of_its_degree_exactly() {
-        use Estimator::*;
-        for (estimator, degree) in
-            [(Average(2), 0), (Average(3), 0), (Interpolation, 1), (Line, 1), (Parabola, 2)]
+        for (payload_bytes, pilot_length, pilots) in [(13, 4, 5), (4, 8, 9), (64, 2, 3), (9, 4, 6)]
         {
-            let channel = |place: usize| (0.3 + place as f64 / 100.0).powi(degree);
-            for place in (0..SYMBOLS).step_by(SYMBOLS_PER_ESTIMATE) {
-                let term = |pilot| estimator.weight(place, pilot) * channel(PILOT_SPACING * pilot);
-                let error = (0..PILOTS).map(term).sum::<f64>() - channel(place);
-                assert!(error.abs() < 1e-12, "{estimator:?} at {place}");
+            let shape = Shape { payload_bytes, pilot_length, pilots, code: 0 };
+            for (estimator, degree) in
+                [(Average(2), 0), (Average(3), 0), (Interpolation, 1), (Line, 1), (Parabola, 2)]
+            {
+                let channel = |time: f64| (0.3 + time / 3.0).powi(degree);
+                for place in 0..shape.symbols() {
+                    let term = |n: usize| estimator.weight(shape, place, n) * channel(n as f64);
+                    let wanted = channel(estimate_time(shape, place));
+                    let error = (0..pilots).map(term).sum::<f64>() - wanted;
+                    assert!(error.abs() < 1e-12, "{estimator:?} at {place} of {shape:?}");
+                }
             }
+        }
+    }
+
+    #[test]
+    fn the_usual_estimates_lie_on_the_pilots() {
+        for pilot in 0..5 {
+            assert_eq!(Interpolation.weight(Shape::USUAL, 36 * pilot + 3, pilot), 1.0);
         }
     }
 }

@@ -10,62 +10,40 @@ use strum::{EnumString, VariantNames};
 
 use crate::attempts::{ATTEMPTS, Attempt};
 use crate::estimator::Estimator;
-use crate::format::{
-    CODED_BITS, DATA_BITS, PILOT_SPACING, SAMPLES_PER_SYMBOL, SYMBOL_RATE, SYMBOLS,
-    TERMINATED_BITS, pulse,
-};
+use crate::format::{SAMPLES_PER_SYMBOL, Shape, pulse};
+
+pub const USUAL_SYMBOL_RATE: f64 = 9600.0;
+/// Offsets as parts of the symbol rate: the usual range of the search, and that with a strobe.
+pub const USUAL_OFFSET: f64 = 1000.0 / USUAL_SYMBOL_RATE;
+pub const SLOTTED_OFFSET: f64 = 400.0 / USUAL_SYMBOL_RATE;
 
 /// Samples on each side of the matched filter's centre: three symbols.
 pub const FILTER_REACH: usize = 3 * SAMPLES_PER_SYMBOL;
 pub const FILTER_TAPS: usize = 2 * FILTER_REACH + 1;
-/// Samples from a burst's first symbol to its last.
-pub const BURST_SPAN: usize = SAMPLES_PER_SYMBOL * (SYMBOLS - 1);
-/// Samples from a burst's first symbol entering the filter to its last leaving it.
-pub const SEARCH_LAG: usize = FILTER_REACH + BURST_SPAN;
 /// The earliest sample at which a burst is looked for. One that starts at 0 may peak a sample early.
 pub const FIRST_POSITION: i64 = -1;
 
-/// Offsets this far apart look the same from one pilot to the next.
-pub const ALIAS_HZ: f64 = SYMBOL_RATE / PILOT_SPACING as f64;
-/// The points of the search's DFT across the pilots. They lie evenly within [`ALIAS_HZ`].
-pub const BINS: usize = 4;
-/// The search's steps from one bin to the next. Each takes a pass over the pilots.
-const STEPS_PER_BIN: usize = 4;
-pub const STEP_HZ: f64 = ALIAS_HZ / (BINS * STEPS_PER_BIN) as f64;
-/// The range of offsets is searched in this many parts, as a pilot's own symbols add up only nearby.
-pub const RANGE_PARTS: usize = 3;
-/// The offsets that the search removes from the pilots, one after the other.
-pub const SEARCH_PASSES: usize = RANGE_PARTS * STEPS_PER_BIN;
 /// Without a strobe: the samples for which a peak must stay the highest.
 pub const PEAK_HOLD: usize = 10;
 /// In symbols.
 pub const WIDEST_WINDOW: usize = 9;
-pub const MOST_CANDIDATES: usize = 15;
+pub const MOST_CANDIDATES: usize = 63;
 pub const MOST_BRANCHES: usize = 3;
-
-/// By the number of antennas: the strength that noise reaches about once in a burst's length.
-const NOISE_STRENGTHS: [f64; MOST_BRANCHES] = [0.42, 0.58, 0.72];
-/// A strobe's window gives noise few tries, so a peak in it may be this much weaker.
-const WINDOW_ALLOWANCE: f64 = 0.15;
-/// For each antenna: the further strength that puts a peak beyond doubt.
-const CERTAINTY_MARGIN: f64 = 0.36;
+/// In symbols.
+const LONGEST_RANKED_BY_LINE: usize = 220;
 
 /// The size of a soft bit at the pilots' level. Each unit counts as odds of two to one.
 pub const USUAL_SOFT: f64 = 4.87;
 pub const LARGEST_SOFT: f64 = 15.0;
 /// The monitor ports give soft bits shifted up by this many bits.
 pub const MONITOR_SHIFT: usize = 3;
-/// For `choice=variance`: the fourth power of soft bits that scores 1, and the limit of a score.
+/// For `choice=variance`: the fourth power of soft bits that scores 1.
 const FOURTH_POWER_UNIT: f64 = 800.0;
-const LARGEST_VARIANCE_SCORE: f64 = 31.0;
+/// The limit of what a symbol adds to a score.
+pub const LARGEST_SYMBOL_SCORE: f64 = 31.0;
 
-/// Soft bits that hold no burst reach [`LEAST_EVIDENCE`] in under one try of 2 to this power.
+/// Soft bits that hold no burst reach the least evidence in under one try of 2 to this power.
 const EVIDENCE_MARGIN: usize = 8;
-/// The [`evidence`] that a decoded burst needs, in bits. Noise can earn a bit for each data bit, as
-/// the decoder picks the best of all messages, and for each coded bit that the decoder does not read.
-pub const LEAST_EVIDENCE: usize = DATA_BITS + (CODED_BITS - TERMINATED_BITS) + EVIDENCE_MARGIN;
-/// The evidence at which the link quality is 0. Each further bit adds 2, up to the most possible.
-pub const ZERO_QUALITY_EVIDENCE: usize = CODED_BITS / 2;
 
 /// How a candidate is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantNames)]
@@ -93,6 +71,8 @@ pub enum Estimation {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
+    pub shape: Shape,
+    pub symbol_rate: f64,
     pub branches: usize,
     pub max_offset_hz: f64,
     pub candidates: usize,
@@ -103,7 +83,24 @@ pub struct Method {
 }
 
 impl Method {
-    /// The first ranks the candidates. Attempts may use any.
+    /// The default settings.
+    pub const USUAL: Self = Self {
+        shape: Shape::USUAL,
+        symbol_rate: USUAL_SYMBOL_RATE,
+        branches: 1,
+        max_offset_hz: 1000.0,
+        candidates: 7,
+        choice: Choice::Crc,
+        estimation: Estimation::Fit,
+        window: None,
+    };
+
+    /// Samples from a burst's first symbol entering the filter to its last leaving it.
+    pub fn search_lag(self) -> usize {
+        FILTER_REACH + self.shape.span()
+    }
+
+    /// Attempts may use any.
     pub fn estimators(self) -> &'static [Estimator] {
         match self.estimation {
             Estimation::Fit => &[Estimator::Line, Estimator::Parabola, Estimator::Interpolation],
@@ -111,6 +108,13 @@ impl Method {
             Estimation::Average2 => &[Estimator::Average(2)],
             Estimation::Average3 => &[Estimator::Average(3)],
         }
+    }
+
+    /// The estimator that ranks the candidates. A long burst fades too much for a line, and has
+    /// enough symbols to be ranked without one. With only one attempt, it is that attempt's.
+    pub fn ranking_estimator(self) -> usize {
+        let is_long = self.shape.symbols() > LONGEST_RANKED_BY_LINE;
+        if is_long && self.choice == Choice::Crc { self.estimators().len() - 1 } else { 0 }
     }
 
     /// What is tried after the ranking, until a burst passes.
@@ -123,7 +127,7 @@ impl Method {
             .collect()
     }
 
-    /// Each candidate's distance from the search's offset, in [`ALIAS_HZ`]: 0, 1, -1, 2 and so on.
+    /// Each candidate's distance from the search's offset, in [`Self::alias_hz`]: 0, 1, -1, 2 and so on.
     pub fn aliases(self) -> impl Iterator<Item = i64> {
         (0..self.candidates as i64).map(|n| if n % 2 == 1 { (n + 1) / 2 } else { -n / 2 })
     }
@@ -133,33 +137,17 @@ impl Method {
         SAMPLES_PER_SYMBOL * self.window.unwrap_or(0)
     }
 
-    /// The offset that a pass removes, plus that of a bin of its DFT. The passes are neighbouring
-    /// steps around the middle of each part of the range, which is rounded to whole bins.
-    pub fn search_hz(self, pass: usize, bin: usize) -> f64 {
-        let (parts, bin_steps) = (RANGE_PARTS as f64, STEPS_PER_BIN as f64);
-        let part = (pass / STEPS_PER_BIN) as f64 - (parts - 1.0) / 2.0;
-        let middle = (2.0 * part * self.max_offset_hz / (parts * bin_steps) / STEP_HZ).round();
-        // The upper half of a DFT holds its negative frequencies.
-        let bins = middle + bin as f64 - if bin < BINS / 2 { 0.0 } else { BINS as f64 };
-        STEP_HZ * (bin_steps * bins + (pass % STEPS_PER_BIN) as f64 - (bin_steps - 1.0) / 2.0)
+    /// The [`evidence`] that a decoded burst needs, in bits. Noise can earn a bit for each data bit,
+    /// as the decoder picks the best of all messages, and for each coded bit that it does not read.
+    pub fn least_evidence(self) -> usize {
+        let unread = self.shape.coded_bits() - self.shape.terminated_bits();
+        self.shape.data_bits() + unread + EVIDENCE_MARGIN
     }
 
-    /// The candidates that reach every offset of a part of the range, from any that its passes give.
-    pub fn fewest_candidates(self) -> usize {
-        // From the middle of the part: half of the DFT, and a bin more for the passes and the
-        // rounding. The last hertz counts a candidate that lies just on the edge.
-        let stray_hz = (((BINS / 2 + 1) * STEPS_PER_BIN) as f64 * STEP_HZ).round() + 1.0;
-        2 * ((self.max_offset_hz / RANGE_PARTS as f64 + stray_hz) / ALIAS_HZ) as usize + 1
-    }
-
-    /// The strength of a peak that is worth decoding. A perfect match gives 1 for each antenna.
-    pub fn threshold(self, announced: bool) -> f64 {
-        NOISE_STRENGTHS[self.branches - 1] - if announced { WINDOW_ALLOWANCE } else { 0.0 }
-    }
-
-    /// The strength above which a burst that does not decode is reported as failed.
-    pub fn certainty(self) -> f64 {
-        self.threshold(false) + CERTAINTY_MARGIN * self.branches as f64
+    /// The link quality is 0 at an evidence of one bit for each data symbol, and would be 256 at two.
+    /// This is what each bit adds.
+    pub fn quality_per_bit(self) -> f64 {
+        256.0 / self.shape.data_symbols() as f64
     }
 
     /// What a data symbol, as soft bits, adds to its candidate's score.
@@ -169,7 +157,7 @@ impl Method {
             // Minus the real part of the fourth power. Those vary least where they gather most on
             // the negative axis.
             Choice::Variance => ((8.0 * (re * im).powi(2) - power * power) / FOURTH_POWER_UNIT)
-                .clamp(-LARGEST_VARIANCE_SCORE, LARGEST_VARIANCE_SCORE),
+                .clamp(-LARGEST_SYMBOL_SCORE, LARGEST_SYMBOL_SCORE),
             // Nearness to a diagonal, less its mean over all phases, so that size alone earns nothing.
             _ => re.abs() + im.abs() - 4.0 / PI * power.sqrt(),
         }

@@ -8,17 +8,21 @@ use crate::method::Method;
 const HEADING: &str = "\
 Receiver for short QPSK bursts with scattered pilots, on one to three antennas.
 
-Takes complex baseband samples at any level, four a symbol, and gives each burst's 13 bytes.";
+Takes complex baseband samples at any level, four a symbol, and gives each burst's payload.";
 
 const STROBE: (&str, &str) = (
     "s_axis_tuser",
     "Slot strobe: 1 with the sample at which a burst's first symbol is due. Until the first, bursts are found anywhere.",
 );
 
-const COMMENTS: [(&str, &str); 13] = [
+const COMMENTS: [(&str, &str); 14] = [
+    ("meta_rssi", "The burst's mean power on its strongest antenna, on a logarithmic scale."),
     ("m_axis_tuser", "With tlast: the burst failed its CRC, which is not among the bytes."),
     ("meta_timestamp", "The burst's first symbol, in samples since reset. It wraps."),
-    ("meta_lqi", "0 to 255: the decoder's evidence for the message, in half bits above 128 bits."),
+    (
+        "meta_lqi",
+        "0 to 255: the decoder's evidence for the message, from one bit for each data symbol to two.",
+    ),
     ("status_preamble", "High while a peak of the pilot search is being worked on."),
     ("status_frame", "High while a payload enters the output buffer."),
     ("status_busy", "The same as status_preamble."),

@@ -2,18 +2,15 @@
 
 use rxgen_receiver::shell::{ChainPorts, Shell};
 use rxgen_receiver::{
-    Adjustments, Band, Core, FurtherPorts, Inlet, MetaScales, Model, Product, Receiver,
+    Adjustments, Band, Core, FurtherPorts, Inlet, MetaScales, Model, Product, Receiver, Scale,
 };
 
-use crate::format::{ROLL_OFF, SAMPLES_PER_SYMBOL, SYMBOL_RATE};
-use crate::method::{FILTER_REACH, Method, SEARCH_LAG, WIDEST_WINDOW};
+use crate::format::{ROLL_OFF, SAMPLES_PER_SYMBOL};
+use crate::method::{Method, WIDEST_WINDOW};
 use crate::model::BurstModel;
-use crate::rtl::formats::{FILTER_GAIN, HZ_PER_UNIT};
+use crate::rtl::formats::{hz_per_unit, level_scale};
 use crate::rtl::{Chain, PeakPicker, timing};
 use crate::{air, ports};
-
-/// Of the signal, from edge to edge.
-const BANDWIDTH_HZ: f64 = (1.0 + ROLL_OFF) * SYMBOL_RATE;
 
 impl Core for Method {
     fn inlet(&self) -> Inlet {
@@ -21,43 +18,43 @@ impl Core for Method {
     }
 
     fn sample_rate(&self) -> f64 {
-        SYMBOL_RATE * SAMPLES_PER_SYMBOL as f64
+        self.symbol_rate * SAMPLES_PER_SYMBOL as f64
     }
 
+    /// The signal's width, from edge to edge.
     fn lowest_rate(&self) -> f64 {
-        BANDWIDTH_HZ
+        (1.0 + ROLL_OFF) * self.symbol_rate
     }
 
     fn clocks_per_sample(&self) -> usize {
-        timing::CLOCKS_PER_SAMPLE
+        timing::clocks_per_sample(*self)
     }
 
     fn half_bandwidth_hz(&self) -> f64 {
-        BANDWIDTH_HZ / 2.0 + self.max_offset_hz
+        self.lowest_rate() / 2.0 + self.max_offset_hz
     }
 
-    /// The stop band starts before the edge of a neighbour 25 kHz away.
+    /// The stop band starts before the edge of a neighbour 2.6 symbol rates away: 25 kHz at the usual rate.
     fn band(&self) -> Option<Band> {
         let pass_hz = self.half_bandwidth_hz();
-        let stop_hz = pass_hz + BANDWIDTH_HZ / 2.0;
+        let stop_hz = pass_hz + self.lowest_rate() / 2.0;
         Some(Band {
             pass_hz,
             stop_hz,
             rejection_db: 75.0,
-            bit_rate: SYMBOL_RATE,
+            bit_rate: self.symbol_rate,
             bears_tones: false,
             admits_neighbours: false,
         })
     }
 
-    /// A burst leaves the filter, and its window closes. It may then wait for a false peak's
-    /// attempts, and need all of its own.
     fn flush_samples(&self) -> usize {
-        FILTER_REACH + SAMPLES_PER_SYMBOL * WIDEST_WINDOW + 2 * timing::longest_peak_samples(*self)
+        timing::worst_latency_samples(*self)
     }
 
     fn meta_scales(&self) -> MetaScales {
-        MetaScales::logarithmic(HZ_PER_UNIT, FILTER_GAIN)
+        let cfo = Scale { unit: "Hz", scale: hz_per_unit(*self), offset: 0.0 };
+        MetaScales { cfo, rssi: level_scale(), lqi: MetaScales::PLAIN_LQI }
     }
 
     fn rtl(&self) -> Box<dyn Receiver> {
@@ -66,7 +63,7 @@ impl Core for Method {
 
     /// A burst is found only after its end.
     fn adjustments(&self) -> Option<Adjustments> {
-        let notice_samples = SEARCH_LAG + SAMPLES_PER_SYMBOL * WIDEST_WINDOW;
+        let notice_samples = self.search_lag() + SAMPLES_PER_SYMBOL * WIDEST_WINDOW;
         Some(Adjustments {
             knobs: vec![PeakPicker::knob(*self)],
             notice_samples,

@@ -1,3 +1,4 @@
 //! The tests that need outside tools throughout.
 
+mod figures;
 mod signals;

@@ -37,8 +37,7 @@ fn neighbours_20_decibels_apart_are_each_reported_once_at_any_level() {
                     "{got:?}"
                 );
                 assert!(
-                    (got.cfo_hz - want.cfo_hz).abs() < 30.0
-                        && (-4.5..1.5).contains(&(got.rssi_dbfs - dbfs)),
+                    (got.cfo_hz - want.cfo_hz).abs() < 30.0 && (got.rssi_dbfs - dbfs).abs() < 1.0,
                     "{got:?}"
                 );
             }

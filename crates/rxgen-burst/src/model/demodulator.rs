@@ -6,21 +6,19 @@ use num_complex::Complex64;
 use rxgen_link::bits::byte;
 use rxgen_link::viterbi;
 
-use crate::estimator::Estimator;
-use crate::format::{
-    self, CHECK, CODE, CODED_BITS, PAYLOAD_BYTES, PILOT_LENGTH, PILOT_SPACING, PILOT_SYMBOLS,
-    PILOTS, SYMBOL_RATE, SYMBOLS, TERMINATED_BITS, pilot_sign, pilot_symbols,
-};
-use crate::method::{Choice, LARGEST_SOFT, LEAST_EVIDENCE, Method, USUAL_SOFT, evidence};
-
-/// In counts. It keeps the logarithm of silence finite.
-const LEAST_SIZE: f64 = 1e-3;
+use super::memory::Excerpt;
+use super::meter::Reading;
+use crate::estimator::{Estimator, symbols_per_estimate};
+use crate::format::{self, CHECK, CONVOLUTION, SAMPLES_PER_SYMBOL};
+use crate::method::{Choice, LARGEST_SOFT, Method, USUAL_SOFT, evidence};
+use crate::refilter::{TAPS, tilt, whole_steps};
 
 pub struct Demodulated {
+    method: Method,
+    /// For each symbol: its sign, if it belongs to a pilot.
+    signs: Vec<Option<f64>>,
     /// The antennas combined, as soft bits, with the pilots' signs removed.
     pub points: Vec<Complex64>,
-    /// The geometric mean of the outer pilots, each on its strongest antenna.
-    pub level: f64,
 }
 
 pub struct Decoded {
@@ -31,57 +29,75 @@ pub struct Decoded {
 }
 
 impl Demodulated {
-    pub fn new(antennas: Vec<Vec<Complex64>>, hz: f64, estimator: Estimator) -> Self {
-        let outer = pilot_symbols().filter(|(place, _)| place / PILOT_SPACING != PILOTS / 2);
-        let strongest = |place: usize| {
-            antennas.iter().map(|each| each[place].norm()).fold(LEAST_SIZE, f64::max)
+    pub fn new(
+        method: Method,
+        antennas: &[Excerpt],
+        Reading { position, level, .. }: Reading,
+        hz: f64,
+        estimator: Estimator,
+    ) -> Self {
+        let (shape, turns) = (method.shape, hz / method.symbol_rate);
+        let signs: Vec<Option<f64>> = (0..shape.symbols()).map(|n| shape.pilot_sign(n)).collect();
+        let (mut carrier, turn) = (Complex64::from(1.0 / level), Complex64::cis(-TAU * turns));
+        let next_correction = |sign: &Option<f64>| {
+            carrier *= turn;
+            carrier * sign.unwrap_or(1.0)
         };
-        let logarithms: f64 = outer.map(|(place, _)| strongest(place).ln()).sum();
-        let level = (logarithms / (PILOT_SYMBOLS - PILOT_LENGTH) as f64).exp();
+        let corrections: Vec<Complex64> = signs.iter().map(next_correction).collect();
+        let tilt = tilt(whole_steps(turns)).unwrap_or(0.0).copysign(turns);
+        let weights: Vec<Vec<f64>> = estimator.weights(shape).collect();
+        let sharing = symbols_per_estimate(shape);
 
-        let mut points = vec![Complex64::ZERO; SYMBOLS];
-        for mut symbols in antennas {
-            let (mut phasor, turn) =
-                (Complex64::from(1.0 / level), Complex64::cis(-TAU * hz / SYMBOL_RATE));
-            for (place, symbol) in symbols.iter_mut().enumerate() {
-                *symbol *= phasor * pilot_sign(place).unwrap_or(1.0);
-                phasor *= turn;
-            }
-            let pilots: [Complex64; PILOTS] = std::array::from_fn(|pilot| {
-                let sum: Complex64 = symbols[PILOT_SPACING * pilot..][..PILOT_LENGTH].iter().sum();
-                sum * Complex64::new(1.0, -1.0) / PILOT_LENGTH as f64
-            });
+        let mut points = vec![Complex64::ZERO; shape.symbols()];
+        for antenna in antennas {
+            let centre = |place: usize| position + (SAMPLES_PER_SYMBOL * place) as i64;
+            let pilot = |first: usize| {
+                let symbol = |place: usize| antenna.at(centre(place)) * corrections[place];
+                let sum: Complex64 = (first..first + shape.pilot_length).map(symbol).sum();
+                sum * Complex64::new(1.0, -1.0) / shape.pilot_length as f64
+            };
+            let pilots: Vec<Complex64> =
+                (0..shape.symbols()).step_by(shape.pilot_spacing()).map(pilot).collect();
+            let channel = |weights: &Vec<f64>| pilots.iter().zip(weights).map(|(z, w)| z * w).sum();
+            let channels: Vec<Complex64> = weights.iter().map(channel).collect();
             for (place, point) in points.iter_mut().enumerate() {
-                let channel: Complex64 =
-                    (0..PILOTS).map(|n| pilots[n] * estimator.weight(place, n)).sum();
-                *point += USUAL_SOFT * channel.conj() * symbols[place];
+                let symbol = refiltered(antenna, centre(place), tilt) * corrections[place];
+                *point += USUAL_SOFT * channels[place / sharing].conj() * symbol;
             }
         }
         let limit = |part: f64| part.clamp(-LARGEST_SOFT, LARGEST_SOFT);
-        Self {
-            points: points.iter().map(|z| Complex64::new(limit(z.re), limit(z.im))).collect(),
-            level,
-        }
+        let points = points.iter().map(|z| Complex64::new(limit(z.re), limit(z.im))).collect();
+        Self { method, signs, points }
     }
 
-    pub fn score(&self, method: Method) -> f64 {
-        let score = |(place, z): (usize, &Complex64)| match pilot_sign(place) {
-            Some(_) if method.choice != Choice::Variance => z.re + z.im,
-            _ => method.symbol_score(z.re, z.im),
+    pub fn score(&self) -> f64 {
+        let score = |(z, sign): (&Complex64, &Option<f64>)| match sign {
+            Some(_) if self.method.choice != Choice::Variance => z.re + z.im,
+            _ => self.method.symbol_score(z.re, z.im),
         };
-        self.points.iter().enumerate().map(score).sum()
+        self.points.iter().zip(&self.signs).map(score).sum()
     }
 
     pub fn decode(&self) -> Decoded {
-        let data = self.points.iter().enumerate().filter(|(place, _)| pilot_sign(*place).is_none());
-        let sent: Vec<f64> = data.flat_map(|(_, z)| [z.re, z.im]).collect();
-        let coded: Vec<f64> =
-            (0..CODED_BITS).map(|place| sent[format::interleaved(place)]).collect();
-        let (bits, cost) = viterbi::decode(CODE, &coded[..TERMINATED_BITS]);
+        let shape = self.method.shape;
+        let data = self.points.iter().zip(&self.signs).filter(|(_, sign)| sign.is_none());
+        let mut coded = vec![0.0; shape.coded_bits()];
+        for (soft, (place, scrambling)) in
+            data.flat_map(|(z, _)| [z.re, z.im]).zip(shape.sent_bits())
+        {
+            coded[place] = scrambling * soft;
+        }
+        let (bits, cost) = viterbi::decode(CONVOLUTION, &coded[..shape.terminated_bits()]);
         let bits: Vec<bool> = format::whitened(bits.into_iter()).collect();
         let bytes: Vec<u8> = bits.chunks(8).map(byte).collect();
         let evidence = coded.iter().map(|soft| evidence(soft.abs())).sum::<f64>() - cost;
-        let passed = CHECK.checksum(&bytes) == 0 && evidence >= LEAST_EVIDENCE as f64;
-        Decoded { payload: bytes[..PAYLOAD_BYTES].to_vec(), passed, evidence }
+        let passed = CHECK.checksum(&bytes) == 0 && evidence >= self.method.least_evidence() as f64;
+        Decoded { payload: bytes[..shape.payload_bytes].to_vec(), passed, evidence }
     }
+}
+
+/// The second filter's output at a sample. `tilt` has the offset's sign.
+fn refiltered(antenna: &Excerpt, centre: i64, tilt: f64) -> Complex64 {
+    let tap = |(reach, weight)| weight * (antenna.at(centre - reach) - antenna.at(centre + reach));
+    antenna.at(centre) + Complex64::I * tilt * TAPS.into_iter().map(tap).sum::<Complex64>()
 }

@@ -2,6 +2,7 @@
 
 mod demodulator;
 mod memory;
+mod meter;
 mod receiver;
 mod search;
 mod trial;

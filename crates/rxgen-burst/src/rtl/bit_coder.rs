@@ -1,10 +1,8 @@
 use rxgen_hdl::prelude::*;
 use rxgen_link::crc::CrcRegister;
 
-use crate::format::{CHECK, INPUT_BITS, WHITENING_DELAYS};
-
-/// The place of a bit among those that enter the convolutional encoder.
-pub const INPUT_PLACE: Format = Format::up_to(INPUT_BITS - 1);
+use super::formats::input_place;
+use crate::format::{CHECK, Shape, WHITENING_DELAYS};
 
 /// The whitening sequence and the CRC, which both ends of the link run over the data bits.
 ///
@@ -36,10 +34,8 @@ pub struct BitCoder {
 impl BitCoder {
     /// Clocks from a bit, or a restart, to its effect on the outputs.
     pub const LATENCY: usize = CrcRegister::LATENCY;
-}
 
-impl Default for BitCoder {
-    fn default() -> Self {
+    pub fn new(shape: Shape) -> Self {
         let [far, near] = WHITENING_DELAYS;
         let all_ones = unsigned(far).max();
         Self {
@@ -48,7 +44,7 @@ impl Default for BitCoder {
             mask: Output::default(),
             check_bit: Output::default(),
             passed: Output::default(),
-            count: OutputReg::new(INPUT_PLACE),
+            count: OutputReg::new(input_place(shape)),
             crc: CrcRegister::new(CHECK.algorithm, 1).with_reset(),
             whitening: Reg::new(unsigned(far)).reset_to(all_ones),
             whitening_start: Const::hex(all_ones),

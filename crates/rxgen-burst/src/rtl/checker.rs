@@ -1,7 +1,7 @@
 use rxgen_hdl::prelude::*;
 
 use super::bit_coder::BitCoder;
-use crate::format::PAYLOAD_BITS;
+use crate::format::Shape;
 
 /// Removes the whitening from a burst's bits, gathers its payload and checks its CRC.
 ///
@@ -27,10 +27,8 @@ pub struct Checker {
 impl Checker {
     /// Clocks from a byte's last bit to the byte, and from the burst's last bit to `done`.
     pub const LATENCY: usize = BitCoder::LATENCY;
-}
 
-impl Default for Checker {
-    fn default() -> Self {
+    pub fn new(shape: Shape) -> Self {
         Self {
             bits: StreamIn::default(),
             last: Input::default(),
@@ -38,8 +36,8 @@ impl Default for Checker {
             last_byte: Output::default(),
             done: OutputReg::default(),
             passed: Output::default(),
-            coder: BitCoder::default(),
-            payload_bits: Const::count(PAYLOAD_BITS),
+            coder: BitCoder::new(shape),
+            payload_bits: Const::count(shape.payload_bits()),
         }
     }
 }

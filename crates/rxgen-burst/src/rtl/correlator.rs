@@ -2,47 +2,38 @@ use rxgen_dsp::PhasorTable;
 use rxgen_hdl::prelude::*;
 
 use super::formats::COARSE_PHASE;
-use crate::format::{PILOT_LENGTH, PILOT_SYMBOLS};
-use crate::method::{BINS, BURST_SPAN};
+use crate::format::Shape;
+use crate::method::Method;
 
-/// Addresses the phases of the last samples, which span a burst.
-pub const HISTORY: Format = Format::up_to(BURST_SPAN);
-/// The number of a pilot symbol.
-pub const PILOT_SYMBOL: Format = Format::up_to(PILOT_SYMBOLS - 1);
 /// The phase that is removed from a symbol: twice as fine as the symbol's own.
 pub const REFERENCE: Format = unsigned(COARSE_PHASE.bits() + 1);
-pub const ENERGY: Format = Format::up_to(Correlator::FULL_ENERGY);
 
 /// Of each symbol's phasor.
 const AMPLITUDE: usize = 7;
 /// Clocks from a symbol's address to its phasor: the history's read, and the table's.
 const PHASOR_LATENCY: usize = 1 + PhasorTable::LATENCY;
-/// Clocks from the address of a pilot's first symbol to the pilot's sum.
-const PILOT_LATENCY: usize = PHASOR_LATENCY + PILOT_LENGTH;
 
-// The bins take turns at one adder while the next pilot is summed.
-const _: () = assert!(BINS == PILOT_LENGTH);
+/// The number of a pilot symbol.
+pub fn pilot_symbol(shape: Shape) -> Format {
+    Format::up_to(shape.known_symbols() - 1)
+}
 
-/// One antenna's part of the pilot search: sums each pilot's phasors, and takes a 4-point DFT
-/// across the five sums.
+/// One antenna's part of a pass of the search: sums each pilot's phasors, and takes a DFT of 4 points
+/// across the sums, or of 2 for pilots of two symbols.
 ///
-/// The 20 pilot symbols are addressed one a clock, round and round. The bins' energies come one a
-/// clock, the first of them 25 clocks after the first symbol.
+/// The pilot symbols are addressed one a clock, round and round, and the bins' energies come one a
+/// clock. Latency: 5 clocks more than there are pilot symbols, from the first one's address to the
+/// first bin.
 #[derive(Module)]
 pub struct Correlator {
-    /// In 1/16 of a turn. No symbol is read on a clock that brings one.
-    pub phases: StreamIn,
-    /// With a phase: the address at which to keep it.
-    pub head: Input,
-    /// Of the pilot symbol to read.
-    pub address: Input,
-    /// Which of the 20 that is.
+    /// Which pilot symbol is being addressed.
     pub symbol: Input,
-    /// The phase to remove from it, one clock later, in 1/32 of a turn.
+    /// One clock later: its phase, in 1/16 of a turn.
+    pub phase: Input,
+    /// With the phase: that to remove from it, in 1/32 of a turn.
     pub removed_phase: Input,
-    /// Half the squared magnitude of a bin. A perfect match gives 9800.
+    /// Half the squared magnitude of a bin. Each phasor has the amplitude 7.
     pub energy: OutputReg,
-    history: Ram,
     phasors: PhasorTable,
     /// The sum of a pilot's phasors so far, and that of the last whole pilot.
     partial: Reg<Iq>,
@@ -54,8 +45,10 @@ pub struct Correlator {
     beat_mask: Const,
     /// The beat on which the phasor of a pilot's last symbol comes.
     closing_beat: Const,
-    /// For each beat: the bin that is at the adder.
-    bin_of_beat: Table,
+    /// For each beat: a bin is at the adder, and the quarters by which it turns.
+    has_bin: Table<bool>,
+    quarters: Table,
+    last_bin: Const,
     /// From this `symbol`, and up to the second, the first pilot is at the adder.
     first_pilot_start: Const,
     first_pilot_end: Const,
@@ -64,34 +57,38 @@ pub struct Correlator {
 impl Correlator {
     /// Clocks from the first symbol's address to the energy of bin 0. The last pilot's sum passes
     /// through `bins`, `squares` and `energy`.
-    pub const LATENCY: usize = PILOT_SYMBOLS - PILOT_LENGTH + PILOT_LATENCY + 3;
-    /// The energy of a perfect match.
-    pub const FULL_ENERGY: usize = (PILOT_SYMBOLS * AMPLITUDE).pow(2) / 2;
-}
+    pub fn latency(shape: Shape) -> usize {
+        shape.known_symbols() + PHASOR_LATENCY + 3
+    }
 
-impl Default for Correlator {
-    fn default() -> Self {
+    /// The energy of a perfect match.
+    pub fn full_energy(shape: Shape) -> usize {
+        (shape.known_symbols() * AMPLITUDE).pow(2) / 2
+    }
+
+    pub fn new(method: Method) -> Self {
+        let (shape, bins, length) = (method.shape, method.bins(), method.shape.pilot_length);
         let sum_of = |symbols: usize| Format::symmetric((symbols * AMPLITUDE) as i64);
+        // Rounding lengthens some phasors, which adds under an eighth to the energy.
+        let full = Self::full_energy(shape);
+        let bin_of_beat = (0..length).map(|beat| (beat + length - PHASOR_LATENCY) % length);
         Self {
-            phases: StreamIn::new(COARSE_PHASE),
-            head: Input::new(HISTORY),
-            address: Input::new(HISTORY),
-            symbol: Input::new(PILOT_SYMBOL),
+            symbol: Input::new(pilot_symbol(shape)),
+            phase: Input::new(COARSE_PHASE),
             removed_phase: Input::new(REFERENCE),
-            energy: OutputReg::data(ENERGY),
-            history: Ram::new(HISTORY.bits(), COARSE_PHASE),
+            energy: OutputReg::data(Format::up_to(full + full / 8)),
             phasors: PhasorTable::new(REFERENCE.bits(), &[AMPLITUDE as f64], 0.0),
-            partial: Reg::data(sum_of(PILOT_LENGTH)),
-            pilot: Reg::data(sum_of(PILOT_LENGTH)),
-            bins: several(BINS, || Reg::data(sum_of(PILOT_SYMBOLS))),
-            squares: several(2, || Reg::data(ENERGY.widened(1))),
-            beat_mask: Const::count(PILOT_LENGTH - 1),
-            closing_beat: Const::count((PILOT_LATENCY - 1) % PILOT_LENGTH),
-            bin_of_beat: Table::new(
-                (0..BINS as i64).map(|beat| (beat - PILOT_LATENCY as i64).rem_euclid(BINS as i64)),
-            ),
-            first_pilot_start: Const::count(PILOT_LATENCY),
-            first_pilot_end: Const::count(PILOT_LATENCY + BINS),
+            partial: Reg::data(sum_of(length)),
+            pilot: Reg::data(sum_of(length)),
+            bins: several(bins, || Reg::data(sum_of(shape.known_symbols()))),
+            squares: several(2, || Reg::data(Format::up_to(2 * full))),
+            beat_mask: Const::count(length - 1),
+            closing_beat: Const::count(PHASOR_LATENCY - 1),
+            has_bin: Table::new(bin_of_beat.clone().map(|bin| bin < bins)),
+            quarters: Table::new(bin_of_beat.map(|bin| (4 * (bin % bins) / bins) as i64)),
+            last_bin: Const::count(bins - 1),
+            first_pilot_start: Const::count(PHASOR_LATENCY + length),
+            first_pilot_end: Const::count(PHASOR_LATENCY + length + bins),
         }
     }
 }
@@ -99,13 +96,8 @@ impl Default for Correlator {
 impl Logic for Correlator {
     #[hdl_gen]
     fn update(&mut self) {
-        self.history.write_enable.next = self.phases.valid.val();
-        self.history.write_address.next = self.head.val();
-        self.history.write_data.next = self.phases.data.val();
-        self.history.read_enable.next = !self.phases.valid.val();
-        self.history.read_address.next = self.address.val();
         self.phasors.size.next = 0;
-        self.phasors.angle.next = (self.history.read_data.val() << 1) - self.removed_phase.val();
+        self.phasors.angle.next = (self.phase.val() << 1) - self.removed_phase.val();
 
         let symbol = self.symbol.val();
         let beat = symbol & self.beat_mask.val();
@@ -116,10 +108,9 @@ impl Logic for Correlator {
             self.partial.next = ZERO;
         }
 
-        // Horner's rule: bin k turns by k quarters before each pilot is added.
-        let bin = self.bin_of_beat.at(beat);
+        // Horner's rule: each bin turns before a pilot is added.
         let oldest = self.bins[0].val();
-        let turned = match bin {
+        let turned = match self.quarters.at(beat) {
             0 => oldest,
             1 => J * oldest,
             2 => -oldest,
@@ -128,12 +119,14 @@ impl Logic for Correlator {
         let is_first =
             symbol >= self.first_pilot_start.val() && symbol < self.first_pilot_end.val();
         let carried = if is_first { ZERO } else { turned };
-        for n in 1..self.bins.len() {
-            self.bins[n - 1].next = self.bins[n].val();
+        if self.has_bin.at(beat) {
+            for n in 1..self.bins.len() {
+                self.bins[n - 1].next = self.bins[n].val();
+            }
+            self.bins[self.last_bin.index()].next = carried + self.pilot.val();
         }
-        self.bins[3].next = carried + self.pilot.val();
 
-        let newest = self.bins[3].val();
+        let newest = self.bins[self.last_bin.index()].val();
         self.squares[0].next = newest.re * newest.re;
         self.squares[1].next = newest.im * newest.im;
         // The shifts keep Yosys from merging two multipliers and their adder, which it does wrongly.

@@ -3,11 +3,8 @@
 use rxgen_link::viterbi::Viterbi;
 
 use super::formats::SOFT;
-use crate::format::{CODE, DATA_BITS};
+use crate::format::{CONVOLUTION, Shape};
 
-/// Clocks from `start` to the last bit.
-pub const LATENCY: usize = Viterbi::latency(CODE, DATA_BITS);
-
-pub fn decoder() -> Viterbi {
-    Viterbi::new(CODE, DATA_BITS, SOFT)
+pub fn decoder(shape: Shape) -> Viterbi {
+    Viterbi::new(CONVOLUTION, shape.data_bits(), SOFT)
 }

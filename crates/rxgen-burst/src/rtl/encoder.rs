@@ -1,27 +1,31 @@
 use rxgen_hdl::prelude::*;
 
-use super::bit_coder::{BitCoder, INPUT_PLACE};
-use crate::format::{CODE, DATA_BITS, INPUT_BITS, PAYLOAD_BITS};
+use super::bit_coder::BitCoder;
+use super::formats::input_place;
+use crate::format::{CONVOLUTION, Shape};
 
 /// Two coded bits, the first in bit 0.
 pub const PAIR: Format = unsigned(2);
 
 /// Adds the CRC to a payload, whitens it and encodes it, one input bit a clock.
 ///
-/// A byte's 8 pairs follow it at once. Those of the CRC and the tail follow the payload's, so the
-/// burst's last pair comes 32 clocks after its 13th byte.
+/// A byte's 8 pairs follow it at once. Those of the CRC and the tail follow the payload's. Latency: 30
+/// clocks from the last byte to the last pair, and one more for each zero of padding.
 #[derive(Module)]
 pub struct Encoder {
     /// There is room for a burst.
     pub enable: Input<bool>,
     /// The payload's bytes. After an early tlast, zeros fill the rest.
     pub tdata: Input,
+    /// A byte is offered.
     pub tvalid: Input<bool>,
+    /// With a byte: it is the last that the sender has.
     pub tlast: Input<bool>,
+    /// The byte is taken.
     pub tready: Output<bool>,
     /// Bit 0 from generator 171, and bit 1 from generator 133.
     pub pairs: StreamThrough,
-    /// With a pair: the number of its input bit, up to 127.
+    /// With a pair: the number of its input bit.
     pub place: Output,
     /// With a pair: it is the burst's last.
     pub last: Output<bool>,
@@ -45,13 +49,13 @@ pub struct Encoder {
 
 impl Encoder {
     /// Clocks from taking the payload's last byte to the last pair.
-    pub const LATENCY: usize = 8 + INPUT_BITS - PAYLOAD_BITS;
-}
+    pub fn latency(shape: Shape) -> usize {
+        8 + shape.data_symbols() - shape.payload_bits()
+    }
 
-impl Default for Encoder {
-    fn default() -> Self {
+    pub fn new(shape: Shape) -> Self {
         let tap = |place: usize| {
-            let [first, second] = CODE.pair(1 << place).map(i64::from);
+            let [first, second] = CONVOLUTION.pair(1 << place).map(i64::from);
             second << 1 | first
         };
         Self {
@@ -61,19 +65,19 @@ impl Default for Encoder {
             tlast: Input::default(),
             tready: Output::default(),
             pairs: StreamThrough::new(PAIR),
-            place: Output::new(INPUT_PLACE),
+            place: Output::new(input_place(shape)),
             last: Output::default(),
-            coder: BitCoder::default(),
+            coder: BitCoder::new(shape),
             octet: Reg::new(unsigned(8)),
             loaded: Reg::default(),
             padding: Reg::default(),
-            earlier: Reg::new(unsigned(CODE.tail_bits())),
-            parities: several(CODE.constraint_length + 1, || Wire::new(PAIR)),
-            taps: Table::new((0..CODE.constraint_length).map(tap)),
-            constraint_length: Const::count(CODE.constraint_length),
-            payload_bits: Const::count(PAYLOAD_BITS),
-            data_bits: Const::count(DATA_BITS),
-            last_place: Const::count(INPUT_BITS - 1),
+            earlier: Reg::new(unsigned(CONVOLUTION.tail_bits())),
+            parities: several(CONVOLUTION.constraint_length + 1, || Wire::new(PAIR)),
+            taps: Table::new((0..CONVOLUTION.constraint_length).map(tap)),
+            constraint_length: Const::count(CONVOLUTION.constraint_length),
+            payload_bits: Const::count(shape.payload_bits()),
+            data_bits: Const::count(shape.data_bits()),
+            last_place: Const::count(shape.data_symbols() - 1),
         }
     }
 }

@@ -1,7 +1,8 @@
-use rxgen_dsp::{Cordic, Logarithm, StridedFir};
+use rxgen_dsp::{Cordic, StridedFir};
 use rxgen_hdl::prelude::*;
 
 use super::formats::{FILTER_GAIN, PHASE, POLAR, SAMPLE};
+use super::leveller::Leveller;
 use crate::method::{FILTER_TAPS, matched_taps};
 
 const TAP_FRACTION_BITS: usize = 8;
@@ -13,15 +14,16 @@ const CORDIC_STEPS: usize = PHASE.bits() - 1;
 /// One antenna's matched filter, with its output in polar form.
 ///
 /// Nothing after it depends on the level, so there is no gain control for a strong burst to upset.
-/// Samples come at least 25 clocks apart, one for each tap. Latency: 39 clocks.
+/// Samples come at least 25 clocks apart, one for each tap. Latency: 40 clocks.
 #[derive(Module)]
 pub struct FrontEnd {
+    /// The antenna's I and Q.
     pub samples: StreamIn<Iq>,
     /// High byte: log2 of the magnitude, in eighths. Low byte: the phase, in 1/256 of a turn.
     pub polar: StreamThrough,
     filter: StridedFir,
     cordic: Cordic,
-    logarithm: Logarithm,
+    leveller: Leveller,
     phase_bits: Const,
     phase_mask: Const,
 }
@@ -30,7 +32,7 @@ impl FrontEnd {
     /// Clocks from a sample to its polar form.
     pub const LATENCY: usize = StridedFir::latency_for(FILTER_TAPS)
         + Cordic::latency_for(CORDIC_STEPS)
-        + Logarithm::LATENCY;
+        + Leveller::LATENCY;
 }
 
 impl Default for FrontEnd {
@@ -43,7 +45,7 @@ impl Default for FrontEnd {
             samples: StreamIn::new(SAMPLE),
             polar: StreamThrough::new(POLAR),
             filter: StridedFir::new(SAMPLE, &taps, 1, TAP_FRACTION_BITS, FILTERED),
-            logarithm: Logarithm::new(cordic.magnitude.format().bits()),
+            leveller: Leveller::new(cordic.magnitude.format().bits()),
             cordic,
             phase_bits: Const::count(PHASE.bits()),
             phase_mask: Const::hex(PHASE.max()),
@@ -56,9 +58,9 @@ impl Logic for FrontEnd {
     fn update(&mut self) {
         Stream::join(&mut self.samples, &mut self.filter.samples);
         Stream::join(&mut self.filter.filtered, &mut self.cordic.values);
-        self.logarithm.values.valid.next = self.cordic.done.val();
-        self.logarithm.values.data.next = self.cordic.magnitude.val();
-        let level = &self.logarithm.eighths;
+        self.leveller.values.valid.next = self.cordic.done.val();
+        self.leveller.values.data.next = self.cordic.magnitude.val();
+        let level = &self.leveller.levels;
         let phase = self.cordic.angle.val() & self.phase_mask.val();
         self.polar.valid.next = level.valid.val();
         self.polar.data.next = (level.data.val() << self.phase_bits.val()) | phase;

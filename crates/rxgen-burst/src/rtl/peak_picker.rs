@@ -2,18 +2,17 @@ use rxgen_dsp::Delay;
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::Knob;
 
-use super::formats::{FREQUENCY, POSITION, STRENGTH, TIMESTAMP};
+use super::formats::{FREQUENCY, STRENGTH, TIMESTAMP, position, strength};
+use super::front_end::FrontEnd;
 use super::search::PilotSearch;
-use crate::method::{FIRST_POSITION, Method, PEAK_HOLD, SEARCH_LAG};
-
-/// The low bits of `now` that tell apart all of its negative values.
-const EARLY: Format = Format::up_to(SEARCH_LAG);
+use super::timing::clocks_per_sample;
+use crate::method::{FIRST_POSITION, Method, PEAK_HOLD};
 
 /// Finds the search's peaks, or with slot strobes the best of each window, and keeps the strongest
 /// that has not been taken.
 ///
 /// A peak is a strength that none of the next 10 exceeds. Latency: 2 clocks from the last of those, or
-/// from the window's last. Each sample's strength comes after the following sample has entered.
+/// from the window's last.
 #[derive(Module)]
 pub struct PeakPicker {
     /// With each sample that enters the receiver: 1 for a slot strobe.
@@ -30,8 +29,11 @@ pub struct PeakPicker {
     pub waiting: OutputReg<bool>,
     /// High for one clock: the waiting peak has been taken.
     pub take: Input<bool>,
+    /// The sample of the peak's first symbol.
     pub peak_position: OutputReg,
+    /// Its offset, in 1/65536 of a turn for each symbol.
     pub peak_offset: OutputReg,
+    /// Its strength, on the search's scale.
     pub peak_strength: OutputReg,
     /// The memories hold nothing from before the reset.
     primed: Reg<bool>,
@@ -65,40 +67,44 @@ impl PeakPicker {
     pub fn knob(method: Method) -> Knob {
         let comment =
             "The match with the pilots, summed over the antennas, from which a burst is decoded.";
-        let (reset, full) =
-            (PilotSearch::strength(method.threshold(false)), PilotSearch::FULL_STRENGTH);
+        let [reset, full] = [method.threshold(false), 1.0].map(|each| strength(method.shape, each));
         Knob::threshold(comment, STRENGTH, reset, (full as f64, "perfect matches"))
     }
 
     pub fn new(method: Method) -> Self {
-        let window = method.window_samples();
-        // A window's first strength comes just after the following sample has entered.
-        let delay = |_| Delay::new(unsigned(1), SEARCH_LAG - window / 2 + 1);
+        let (window, lag, position) =
+            (method.window_samples(), method.search_lag(), position(method));
+        // The low bits of `now` that tell apart all of its negative values.
+        let early = Format::up_to(lag);
+        // The samples that enter while one is being filtered and searched.
+        let late =
+            (FrontEnd::LATENCY + PilotSearch::latency(method) - 1) / clocks_per_sample(method);
+        let delay = |_| Delay::new(unsigned(1), lag - window / 2 + late);
         Self {
             strobes: StreamIn::new(unsigned(1)),
             strengths: StreamIn::new(STRENGTH),
             offset: Input::new(FREQUENCY),
             least: None,
-            now: OutputReg::new(TIMESTAMP).reset_to(-(SEARCH_LAG as i64)),
+            now: OutputReg::new(TIMESTAMP).reset_to(-(lag as i64)),
             waiting: OutputReg::default(),
             take: Input::default(),
-            peak_position: OutputReg::data(POSITION),
+            peak_position: OutputReg::data(position),
             peak_offset: OutputReg::data(FREQUENCY),
             peak_strength: OutputReg::data(STRENGTH),
             primed: Reg::default(),
             announced: Reg::default(),
             strobe_delay: method.window.map(delay),
-            best_position: Reg::data(POSITION),
+            best_position: Reg::data(position),
             best_offset: Reg::data(FREQUENCY),
             best_strength: Reg::new(STRENGTH),
             remaining: Reg::new(Format::up_to(PEAK_HOLD.max(window + 1))),
             closing: Reg::default(),
-            early_mask: Const::hex(EARLY.max()),
-            last_unprimed: Const::hex(EARLY.wrap(FIRST_POSITION - 1)),
+            early_mask: Const::hex(early.max()),
+            last_unprimed: Const::hex(early.wrap(FIRST_POSITION - 1)),
             hold_samples: Const::count(PEAK_HOLD),
             window_samples: Const::count(window + 1),
-            threshold: Const::new(PilotSearch::strength(method.threshold(false))),
-            window_threshold: Const::new(PilotSearch::strength(method.threshold(true))),
+            threshold: Const::new(strength(method.shape, method.threshold(false))),
+            window_threshold: Const::new(strength(method.shape, method.threshold(true))),
         }
     }
 }

@@ -1,7 +1,8 @@
 use rxgen_hdl::prelude::*;
 
-use super::formats::{CANDIDATE, SCORE};
+use super::formats::{candidate, score};
 use crate::attempts::RANKS;
+use crate::method::Method;
 
 pub const RANK: Format = Format::up_to(RANKS - 1);
 
@@ -12,6 +13,7 @@ pub const RANK: Format = Format::up_to(RANKS - 1);
 pub struct Ranking {
     /// High for one clock: forgets all scores.
     pub clear: Input<bool>,
+    /// One for each candidate. Higher is better.
     pub scores: StreamIn,
     /// With a score: whose it is.
     pub candidate: Input,
@@ -27,19 +29,18 @@ pub struct Ranking {
 impl Ranking {
     /// Clocks from a score to its effect on `ranked`.
     pub const LATENCY: usize = 1;
-}
 
-impl Default for Ranking {
-    fn default() -> Self {
+    pub fn new(method: Method) -> Self {
+        let (score, candidate) = (score(method.shape), candidate(method));
         Self {
             clear: Input::default(),
-            scores: StreamIn::new(SCORE),
-            candidate: Input::new(CANDIDATE),
+            scores: StreamIn::new(score),
+            candidate: Input::new(candidate),
             rank: Input::new(RANK),
-            ranked: Output::new(CANDIDATE),
-            best_scores: several(RANKS, || Reg::data(SCORE)),
-            best: several(RANKS, || Reg::data(CANDIDATE)),
-            lowest_score: Const::new(SCORE.min()),
+            ranked: Output::new(candidate),
+            best_scores: several(RANKS, || Reg::data(score)),
+            best: several(RANKS, || Reg::data(candidate)),
+            lowest_score: Const::new(score.min()),
         }
     }
 }

@@ -10,21 +10,17 @@ use std::f64::consts::SQRT_2;
 use rxgen_hdl::prelude::*;
 use rxgen_receiver::{Transmitter, TransmitterPorts, deref_to_ports};
 
-use super::bit_coder::INPUT_PLACE;
 use super::encoder::{Encoder, PAIR};
-use super::formats::{CODED_PLACE, SAMPLE};
-use crate::format::{
-    INTERLEAVER_SIDE, PILOT_LENGTH, PILOT_SIGNS, PILOT_SPACING, PILOT_SYMBOLS, SAMPLES_PER_SYMBOL,
-    SYMBOLS, pulse,
-};
+use super::formats::{SAMPLE, input_place};
+use super::interleaver::Interleaver;
+use super::layout::Layout;
+use crate::format::{SAMPLES_PER_SYMBOL, Shape, pulse};
 
 /// The symbols that the pulse filter spans.
 const SPAN: usize = 9;
 const TAPS: usize = SAMPLES_PER_SYMBOL * SPAN;
 /// Of I and of Q, for a pulse of unit energy: half of full scale, which no sum of pulses reaches.
 const AMPLITUDE: f64 = -SAMPLE.min() as f64 / 2.0;
-/// Empty symbols follow the burst's, until the last of those has reached the end of the filter.
-const FETCHED_SYMBOLS: usize = SYMBOLS + SPAN - 1;
 /// The most that a sample takes. Fetching two bits and filtering each take a clock more than they
 /// make reads, and offering takes one.
 const SAMPLE_CLOCKS: usize = (2 + 1) + (SPAN + 1) + 1;
@@ -40,9 +36,12 @@ enum Step {
 
 /// Transmitter for short QPSK bursts with scattered pilots.
 ///
-/// Each 13 bytes become 624 samples, four a symbol, at -3 dBFS RMS. The first symbol peaks at sample
-/// 18. An early tlast fills the payload with zeros; without tlast, 13 bytes still make a burst.
-/// Latency: 47 clocks from the 13th byte to the first sample.
+/// Each payload becomes a burst of four samples a symbol and 32 more, at -3 dBFS RMS. The first symbol
+/// peaks at sample 18. An early tlast fills the payload with zeros; without tlast, a whole payload still
+/// makes a burst.
+///
+/// Latency: 45 clocks from the payload's last byte to the first sample, and one more for each zero of
+/// padding: 47 with the default settings.
 #[derive(Module)]
 pub struct BurstTransmitter {
     #[flatten]
@@ -57,12 +56,11 @@ pub struct BurstTransmitter {
     quarter: Reg,
     /// The next symbol to fetch.
     symbol: Reg,
-    /// That symbol's distance from the start of a pilot, and the pilot symbols and data bits before it.
-    column: Reg,
-    pilot_symbol: Reg,
-    sent: Reg,
-    /// The coded bit that is being read is the second of its pair.
+    layout: Layout,
+    interleaver: Interleaver,
+    /// The coded bit that is being read is the second of its pair, and is to be inverted.
     was_second: Reg<bool>,
+    was_inverted: Reg<bool>,
     /// Bit n, for the symbol n before the newest: it exists, and its I or Q is negative.
     present: Reg,
     negative: Vec<Reg>,
@@ -72,53 +70,45 @@ pub struct BurstTransmitter {
     /// The tap, with the sign of that symbol's I, and of its Q.
     terms: Vec<Wire>,
     sum: Reg<Iq>,
-    /// Bit n: pilot symbol n is negative.
-    signs: Const,
-    pilot_length: Const,
-    last_column: Const,
     symbols: Const,
     fetched_symbols: Const,
     span: Const,
-    /// The bits of the interleaver's row, and of its column.
-    side_bits: Const,
     quarter_bits: Const,
     last_quarter: Const,
 }
 
 impl BurstTransmitter {
     /// Clocks from taking the payload's last byte to the offer of the first sample.
-    pub const LATENCY: usize = Encoder::LATENCY + 1 + SAMPLE_CLOCKS;
-}
+    pub fn latency(shape: Shape) -> usize {
+        Encoder::latency(shape) + 1 + SAMPLE_CLOCKS
+    }
 
-impl Default for BurstTransmitter {
-    fn default() -> Self {
+    pub fn new(shape: Shape) -> Self {
+        // Empty symbols follow the burst's, until the last of those has reached the end of the filter.
+        let fetched_symbols = shape.symbols() + SPAN - 1;
         let tap = |n: usize| pulse((n as f64 - (TAPS / 2) as f64) / SAMPLES_PER_SYMBOL as f64);
         let quarter = Format::up_to(SAMPLES_PER_SYMBOL - 1);
         Self {
             ports: TransmitterPorts::default(),
             step: Reg::default(),
-            encoder: Encoder::default(),
-            coded: Ram::new(INPUT_PLACE.bits(), PAIR),
+            encoder: Encoder::new(shape),
+            coded: Ram::new(input_place(shape).bits(), PAIR),
             tick: Reg::new(Format::up_to(SPAN + 1)),
             quarter: Reg::new(quarter),
-            symbol: Reg::data(Format::up_to(FETCHED_SYMBOLS)),
-            column: Reg::data(Format::up_to(PILOT_SPACING - 1)),
-            pilot_symbol: Reg::data(Format::up_to(PILOT_SYMBOLS)),
-            sent: Reg::data(CODED_PLACE),
+            symbol: Reg::data(Format::up_to(fetched_symbols)),
+            layout: Layout::new(shape),
+            interleaver: Interleaver::new(shape),
             was_second: Reg::default(),
+            was_inverted: Reg::default(),
             present: Reg::new(unsigned(SPAN)),
             negative: several(2, || Reg::data(unsigned(SPAN))),
             taps: Rom::new((0..TAPS).map(|n| (AMPLITUDE * tap(n)).round() as i64)),
             age: Wire::new(Format::up_to(SPAN)),
             terms: several(2, || Wire::new(SAMPLE)),
             sum: Reg::data(SAMPLE),
-            signs: Const::hex(PILOT_SIGNS),
-            pilot_length: Const::count(PILOT_LENGTH),
-            last_column: Const::count(PILOT_SPACING - 1),
-            symbols: Const::count(SYMBOLS),
-            fetched_symbols: Const::count(FETCHED_SYMBOLS),
+            symbols: Const::count(shape.symbols()),
+            fetched_symbols: Const::count(fetched_symbols),
             span: Const::count(SPAN),
-            side_bits: Const::count(INTERLEAVER_SIDE.ilog2() as usize),
             quarter_bits: Const::count(quarter.bits()),
             last_quarter: Const::count(SAMPLES_PER_SYMBOL - 1),
         }
@@ -145,7 +135,7 @@ impl Logic for BurstTransmitter {
     #[hdl_gen]
     fn update(&mut self) {
         let (ports, encoder) = (&mut self.ports, &mut self.encoder);
-        let (tick, sent, column) = (self.tick.val(), self.sent.val(), self.column.val());
+        let tick = self.tick.val();
 
         // The encoder fills the memory.
         encoder.enable.next = self.step.val() == Step::Encoding;
@@ -157,16 +147,24 @@ impl Logic for BurstTransmitter {
         self.coded.write_address.next = encoder.place.val();
         self.coded.write_data.next = encoder.pairs.data.val();
 
-        // The next sign is a pilot's, or the coded bit with the sent bit's row and column exchanged.
-        let coded_place = (sent << self.side_bits.val()) | (sent >> self.side_bits.val());
-        self.coded.read_enable.next = self.step.val() == Step::Fetching;
+        // The next sign is a pilot's, or that of the next sent bit. Ticks 0 and 1 of fetching address
+        // the bits of I and Q, which come one tick later.
+        let (encoding, fetching) =
+            (self.step.val() == Step::Encoding, self.step.val() == Step::Fetching);
+        let (in_pilot, coded_place) = (self.layout.in_pilot.val(), self.interleaver.place.val());
+        self.layout.restart.next = encoding;
+        self.layout.advance.next = fetching && tick == 2;
+        self.interleaver.restart.next = encoding;
+        self.interleaver.advance.next = fetching && tick != 2 && !in_pilot;
+        self.coded.read_enable.next = fetching;
         self.coded.read_address.next = coded_place >> 1;
         self.was_second.next = coded_place.get_bit(0);
-        let in_pilot = column < self.pilot_length.val();
+        self.was_inverted.next = self.interleaver.inverted.val();
+        let coded_bit = self.coded.read_data.val().get_bit(self.was_second.val().to_bits());
         let is_negative = if in_pilot {
-            self.signs.val().get_bit(self.pilot_symbol.val())
+            self.layout.is_negative.val()
         } else {
-            self.coded.read_data.val().get_bit(self.was_second.val().to_bits())
+            coded_bit ^ self.was_inverted.val()
         };
 
         // The filter takes one symbol a clock.
@@ -185,19 +183,14 @@ impl Logic for BurstTransmitter {
         match self.step.val() {
             Step::Encoding => {
                 self.symbol.next = 0;
-                self.column.next = 0;
-                self.pilot_symbol.next = 0;
-                self.sent.next = 0;
                 self.present.next = 0;
                 if encoder.last.val() {
                     self.step.next = Step::Fetching;
                 }
             }
             Step::Fetching => {
-                // Ticks 0 and 1 address the bits of I and Q, which come one tick later.
                 if tick != 2 {
                     self.tick.next = tick + 1;
-                    self.sent.next = sent + (!in_pilot).to_bits();
                 }
                 if tick == 1 {
                     self.negative[0].next = (self.negative[0].val() << 1) | is_negative.to_bits();
@@ -206,9 +199,6 @@ impl Logic for BurstTransmitter {
                     self.negative[1].next = (self.negative[1].val() << 1) | is_negative.to_bits();
                     self.present.next = (self.present.val() << 1) | exists.to_bits();
                     self.symbol.next = self.symbol.val() + 1;
-                    self.pilot_symbol.next = self.pilot_symbol.val() + in_pilot.to_bits();
-                    self.column.next =
-                        if column == self.last_column.val() { 0 } else { column + 1 };
                     self.step.next = Step::Filtering;
                 }
             }

@@ -1,12 +1,12 @@
 use proptest::prelude::*;
-use rxgen_burst::format::CHECK;
+use rxgen_burst::format::{CHECK, Shape};
 use rxgen_burst::rtl::BitCoder;
 use rxgen_link::bits::top_bit_first;
 use rxgen_testkit::{Bench, for_all, with_gaps};
 
 #[test]
 fn the_mask_follows_its_recurrence_and_the_crc_shifts_itself_out() {
-    let mut coder = Bench::new(BitCoder::default());
+    let mut coder = Bench::new(BitCoder::new(Shape::USUAL));
     let gaps = with_gaps(Just(()), 120, BitCoder::LATENCY);
     for_all(6, (any::<[u8; 13]>(), gaps), |(payload, gaps)| {
         let bytes = payload.into_iter().chain(CHECK.checksum(&payload).to_be_bytes());

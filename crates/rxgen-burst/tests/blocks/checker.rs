@@ -1,17 +1,18 @@
 use proptest::prelude::*;
-use rxgen_burst::format::DATA_BITS;
+use rxgen_burst::format::{Shape, data_bits};
 use rxgen_burst::rtl::Checker;
 use rxgen_testkit::{Bench, for_all, with_gaps};
 
-use crate::support::data_bits;
+const DATA_BITS: usize = Shape::USUAL.data_bits();
 
 #[test]
 fn the_payload_comes_out_and_any_wrong_bit_fails_the_check() {
-    let mut checker = Bench::new(Checker::default());
+    let mut checker = Bench::new(Checker::new(Shape::USUAL));
     let payloads = prop_oneof![3 => any::<[u8; 13]>(), 1 => Just([0; 13]), 1 => Just([255; 13])];
     let cases = (payloads, prop::option::of(0..DATA_BITS), with_gaps(Just(()), DATA_BITS, 1));
     for_all(12, cases, |(mut payload, wrong_bit, gaps)| {
-        let (bits, mut got, mut verdicts) = (data_bits(&payload), Vec::new(), Vec::new());
+        let (bits, mut got, mut verdicts) =
+            (data_bits(&payload).collect::<Vec<bool>>(), Vec::new(), Vec::new());
         for (n, ((), clocks)) in gaps.into_iter().enumerate() {
             let is_last = n == DATA_BITS - 1;
             checker.last.next = is_last;

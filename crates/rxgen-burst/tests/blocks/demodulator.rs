@@ -2,71 +2,81 @@ use std::f64::consts::SQRT_2;
 
 use num_complex::Complex64;
 use proptest::prelude::*;
-use rxgen_burst::format::{PILOT_SPACING, SAMPLES_PER_SYMBOL, SYMBOLS, pilot_sign, pilot_symbols};
-use rxgen_burst::method::{BURST_SPAN, Estimation, FILTER_REACH, LARGEST_SOFT, Method, USUAL_SOFT};
-use rxgen_burst::rtl::Demodulator;
-use rxgen_burst::rtl::formats::{FREQUENCY, PHASE, POSITION};
+use rxgen_burst::format::SAMPLES_PER_SYMBOL;
+use rxgen_burst::method::{Estimation, FILTER_REACH, LARGEST_SOFT, Method, USUAL_SOFT};
+use rxgen_burst::refilter::{TAPS, tilt};
+use rxgen_burst::rtl::formats::{FREQUENCY, PHASE};
+use rxgen_burst::rtl::{Branch, Demodulator};
 use rxgen_testkit::{Bench, for_all, integer, with_gaps};
 
-use crate::support::{USUAL, float, turned};
+use crate::support::{SHAPES, USUAL, float, shaped, turned};
 
-/// A symbol on each of three antennas: its level in eighths of an octave, and its phase.
+/// A sample on each of three antennas: its level over the burst's in eighths of an octave, and its phase.
 type Polar = [(i64, i64); 3];
 
-/// Each symbol times the conjugate of its channel, summed over the antennas, and the pilots' level.
-fn combined(
-    method: Method,
-    burst: &[Polar],
-    offset: i64,
-    estimator: usize,
-) -> (Vec<Complex64>, i64) {
-    let outer = pilot_symbols().filter(|(place, _)| place / PILOT_SPACING != 2);
-    let highest =
-        |(place, _): (usize, f64)| burst[place][..method.branches].iter().max().unwrap().0;
-    let level = outer.map(highest).sum::<i64>() / 16;
-    let symbol = |place: usize, antenna: usize| {
-        let (eighths, phase) = burst[place][antenna];
+/// Samples before the first symbol, and after the last.
+const MARGIN: usize = 8;
+
+/// Each refiltered symbol times the conjugate of its channel, summed over the antennas.
+fn combined(method: Method, samples: &[Polar], offset: i64, estimator: usize) -> Vec<Complex64> {
+    let shape = method.shape;
+    let sample = |place: usize, later: i64, antenna: usize, gain: f64| {
+        let (eighths, phase) =
+            samples[((MARGIN + SAMPLES_PER_SYMBOL * place) as i64 + later) as usize][antenna];
         let turns = phase as f64 / 256.0 - (offset * place as i64) as f64 / 65536.0;
         // Sizes are in whole steps of 1.5 dB.
-        let size = (((eighths - level) >> 1) as f64 / 4.0).exp2();
-        pilot_sign(place).unwrap_or(1.0) * size * turned(turns)
+        let size = (((eighths + (8.0 * gain.log2()).round() as i64) >> 1) as f64 / 4.0).exp2();
+        shape.pilot_sign(place).unwrap_or(1.0) * size * turned(turns)
     };
+    let tilt = tilt((offset.max(!offset) >> 10) as usize);
+    let pilots: Vec<usize> = shape.pilot_symbols().map(|(place, _)| place).collect();
     let term = |place: usize, antenna: usize| {
-        let weight =
-            |known: usize| method.estimators()[estimator].weight(place, known / PILOT_SPACING);
-        let pilots = pilot_symbols().map(|(known, _)| weight(known) * symbol(known, antenna));
-        let channel = pilots.sum::<Complex64>() / 4.0 * turned(-0.125);
-        SQRT_2 * USUAL_SOFT * channel.conj() * symbol(place, antenna)
+        let weight = |known: usize| {
+            method.estimators()[estimator].weight(shape, place, known / shape.pilot_spacing())
+        };
+        let weighted = pilots.iter().map(|&known| weight(known) * sample(known, 0, antenna, 1.0));
+        let channel = weighted.sum::<Complex64>() / shape.pilot_length as f64 * turned(-0.125);
+        let tap = |(reach, weight): (i64, f64)| {
+            let [before, after] =
+                [-reach, reach].map(|later| Some(sample(place, later, antenna, tilt?)));
+            Some(Complex64::I * weight * offset.signum() as f64 * (before? - after?))
+        };
+        let symbol =
+            sample(place, 0, antenna, 1.0) + TAPS.into_iter().filter_map(tap).sum::<Complex64>();
+        SQRT_2 * USUAL_SOFT * channel.conj() * symbol
     };
     let point = |place: usize| (0..method.branches).map(|antenna| term(place, antenna)).sum();
-    ((0..SYMBOLS).map(point).collect(), level)
+    (0..shape.symbols()).map(point).collect()
 }
 
 fn checked(method: Method, cases: u32) -> Bench<Demodulator> {
+    let (shape, latency) = (method.shape, Demodulator::latency(method.shape));
     let (mut block, mut head) = (Bench::new(Demodulator::new(method)), -(FILTER_REACH as i64));
-    let symbols = with_gaps(prop::array::uniform3((-6..=4_i64, integer(PHASE))), SYMBOLS, 1);
+    let antennas = prop::array::uniform3((-6..=4_i64, integer(PHASE)));
+    let drawn = with_gaps(antennas, shape.span() + 2 * MARGIN, 1);
     let levels = prop_oneof![Just(6), Just(251), 6..251_i64];
-    let candidates = (integer(FREQUENCY), 0..method.estimators().len());
-    for_all(cases, (symbols, levels, candidates), |(symbols, usual_level, (offset, estimator))| {
+    let offsets = prop_oneof![integer(FREQUENCY), -9000..9000_i64];
+    let candidates = (offsets, 0..method.estimators().len());
+    for_all(cases, (drawn, levels, candidates), |(drawn, level, (offset, estimator))| {
         // Data has any phase. The pilots follow the offset and a channel, to within 1/16 of a turn.
-        let polar = |place: usize| -> Polar {
-            std::array::from_fn(|antenna| {
-                let (eighths, phase) = symbols[place].0[antenna];
-                let carrier = offset * place as i64 / 256 + (90 * antenna + place / 3) as i64;
-                let known = |sign: f64| carrier + 64 * (1 - sign as i64) + phase / 16;
-                (usual_level + eighths, pilot_sign(place).map_or(phase, known) & 255)
-            })
-        };
-        let burst: Vec<Polar> = (0..SYMBOLS).map(polar).collect();
-        block.position.next = POSITION.wrap(head);
-        (block.offset.next, block.estimator.next) = (offset, estimator as i64);
-        for sample in 0..=BURST_SPAN {
-            let (place, is_symbol) =
-                (sample / SAMPLES_PER_SYMBOL, sample % SAMPLES_PER_SYMBOL == 0);
-            for (port, (level, phase)) in block.polar.iter_mut().zip(burst[place]) {
-                port.next = if is_symbol { level << 8 | phase } else { 0 };
+        let mut samples: Vec<Polar> = drawn.iter().map(|&(polar, _)| polar).collect();
+        for (place, sign) in shape.pilot_symbols() {
+            for (antenna, (_, phase)) in
+                samples[MARGIN + SAMPLES_PER_SYMBOL * place].iter_mut().enumerate()
+            {
+                let channel = 90 * antenna + 50 * place / shape.symbols();
+                let carrier = offset * place as i64 / 256 + channel as i64;
+                *phase = (carrier + 64 * (1 - sign as i64) + *phase / 16) & 255;
             }
-            for clock in 0..if is_symbol { symbols[place].1 } else { 1 } {
+        }
+        block.position.next = block.position.format().wrap(head + MARGIN as i64);
+        (block.offset.next, block.estimator.next, block.level.next) =
+            (offset, estimator as i64, level);
+        for (sample, &(_, clocks)) in samples.iter().zip(&drawn) {
+            for (port, (eighths, phase)) in block.polar.iter_mut().zip(sample) {
+                port.next = (level + eighths) << 8 | phase;
+            }
+            for clock in 0..clocks {
                 block.valid.next = clock == 0;
                 block.clock();
             }
@@ -74,33 +84,43 @@ fn checked(method: Method, cases: u32) -> Bench<Demodulator> {
         }
         block.valid.next = false;
 
-        let (wanted, level) = combined(method, &burst, offset, estimator);
-        let mut place = 0;
-        for clock in 1..Demodulator::LATENCY + 20 {
+        (block.probing.next, block.probe_address.next) = (true, block.position.next);
+        block.clock();
+        block.probing.next = false;
+        for (port, (eighths, _)) in block.probed_levels.iter().zip(samples[MARGIN]) {
+            assert_eq!(port.val(), level + eighths);
+        }
+
+        let (wanted, mut place) = (combined(method, &samples, offset, estimator), 0);
+        for clock in 1..latency + 20 {
             block.start.next = clock == 1;
             block.clock();
             let Some(point) = block.points.peek() else { continue };
-            assert_eq!(clock + 8 * (SYMBOLS - 1 - place), Demodulator::LATENCY);
-            let flags = (block.is_pilot.val(), block.last.val(), block.level.val());
-            assert_eq!(flags, (pilot_sign(place).is_some(), place == SYMBOLS - 1, level));
+            let left = shape.symbols() - 1 - place;
+            assert_eq!(clock + Branch::slots(shape) * left, latency);
+            let flags = (block.is_pilot.val(), block.last.val());
+            assert_eq!(flags, (shape.pilot_sign(place).is_some(), left == 0));
             let want = wanted[place];
             let [re, im] = [want.re, want.im].map(|part| part.clamp(-LARGEST_SOFT, LARGEST_SOFT));
             // Rounding, and phases in steps of 1/64 turn on each antenna.
             let (error, allowed) =
                 (float(point) - Complex64::new(re, im), 0.7 + 0.8 * method.branches as f64);
-            assert!(error.norm() < allowed, "{point:?} for {want} at {place}");
+            assert!(error.norm() < allowed, "{point:?} for {want} at {place} of {shape:?}");
             place += 1;
         }
-        assert_eq!(place, SYMBOLS);
+        assert_eq!(place, shape.symbols());
     });
     block
 }
 
 #[test]
-fn the_points_are_the_antennas_combined_at_maximal_ratio() {
+fn the_points_are_the_antennas_filtered_again_and_combined_at_maximal_ratio() {
     checked(USUAL, 12);
     checked(Method { branches: 3, ..USUAL }, 8);
     checked(Method { estimation: Estimation::Average2, ..USUAL }, 3);
+    for shape in &SHAPES[1..] {
+        checked(Method { branches: 2, ..shaped(*shape) }, 3);
+    }
     checked(Method { branches: 2, estimation: Estimation::Average3, ..USUAL }, 1)
         .assert_verilog_agrees();
 }

@@ -1,13 +1,13 @@
 use proptest::prelude::*;
-use rxgen_burst::format::{CODE, INPUT_BITS};
+use rxgen_burst::format::{CONVOLUTION, Shape, data_bits};
 use rxgen_burst::rtl::Encoder;
 use rxgen_testkit::{Bench, for_all, with_gaps};
 
-use crate::support::data_bits;
+const INPUT_BITS: usize = Shape::USUAL.data_symbols();
 
 #[test]
 fn the_pairs_are_those_of_the_padded_payload_and_its_crc() {
-    let mut encoder = Bench::new(Encoder::default());
+    let mut encoder = Bench::new(Encoder::new(Shape::USUAL));
     let lengths = prop_oneof![Just(13), 1..=13_usize];
     let cases = (with_gaps(any::<u8>(), 13, 0), lengths, any::<bool>());
     for_all(12, cases, |(bytes, length, marks_the_end)| {
@@ -33,14 +33,16 @@ fn the_pairs_are_those_of_the_padded_payload_and_its_crc() {
                     (encoder.place.val() as usize, is_last),
                     (place, place == INPUT_BITS - 1)
                 );
-                assert!(!is_last || since_taken == Encoder::LATENCY + 8 * (13 - length));
+                assert!(
+                    !is_last || since_taken == Encoder::latency(Shape::USUAL) + 8 * (13 - length)
+                );
                 coded.extend([pair & 1 == 1, pair & 2 == 2]);
             }
             encoder.clock();
             since_taken += 1;
         }
-        let inputs = data_bits(&payload).into_iter().chain([false; 8]);
-        assert_eq!(coded, CODE.encode(inputs).collect::<Vec<_>>());
+        let inputs = data_bits(&payload).chain([false; 8]);
+        assert_eq!(coded, CONVOLUTION.encode(inputs).collect::<Vec<_>>());
     });
     encoder.assert_verilog_agrees();
 }

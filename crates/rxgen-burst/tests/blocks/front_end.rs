@@ -46,8 +46,7 @@ fn the_output_is_the_logarithm_and_the_phase_of_the_filtered_signal() {
             let slack = 50.0 / want.norm();
             assert_eq!(clock, due);
             assert!(
-                slack > 10.0
-                    || (-1.7 - slack..=slack).contains(&eighths) && steps.abs() < 1.3 + slack,
+                slack > 10.0 || eighths.abs() < 0.7 + slack && steps.abs() < 1.3 + slack,
                 "{eighths} eighths and {steps} steps from {want}"
             );
         }

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
-use rxgen_burst::method::{FIRST_POSITION, Method, PEAK_HOLD, SEARCH_LAG};
-use rxgen_burst::rtl::formats::{FREQUENCY, POSITION, STRENGTH};
-use rxgen_burst::rtl::{PeakPicker, PilotSearch};
+use rxgen_burst::method::{FILTER_REACH, FIRST_POSITION, Method, PEAK_HOLD};
+use rxgen_burst::rtl::PeakPicker;
+use rxgen_burst::rtl::formats::{FREQUENCY, STRENGTH, position, strength};
 use rxgen_testkit::{Bench, for_all, integer, with_gaps};
 
 use crate::support::USUAL;
@@ -11,6 +11,7 @@ type Searched = ((i64, i64), usize);
 /// The sample whose strength made a peak final, and the peak's position, strength and offset.
 type Peak = (usize, [i64; 3]);
 
+const SEARCH_LAG: usize = FILTER_REACH + USUAL.shape.span();
 const SAMPLES: usize = SEARCH_LAG + 400;
 
 /// Mostly noise under the threshold, with peaks of which some tie.
@@ -53,18 +54,18 @@ fn run(
 fn best(searches: &[Searched], samples: std::ops::RangeInclusive<usize>, end: usize) -> Peak {
     let n = samples.rev().max_by_key(|&n| searches[n].0.0).unwrap();
     let ((strength, offset), _) = searches[n];
-    (end, [POSITION.wrap(n as i64 - SEARCH_LAG as i64), strength, offset])
+    (end, [position(USUAL).wrap(n as i64 - SEARCH_LAG as i64), strength, offset])
 }
 
 #[test]
 fn a_peak_is_a_strength_that_the_following_ones_do_not_exceed() {
     let mut picker = Bench::new(PeakPicker::new(USUAL));
     for_all(10, (searches(), any::<bool>()), |(searches, takes)| {
-        let mut to_beat = PilotSearch::strength(USUAL.threshold(false));
+        let mut to_beat = strength(USUAL.shape, USUAL.threshold(false));
         let (mut wanted, mut start) = (Vec::new(), (SEARCH_LAG as i64 + FIRST_POSITION) as usize);
         for end in start + PEAK_HOLD..SAMPLES {
             let peak = best(&searches, start..=end, end);
-            if peak.1[0] == POSITION.wrap((end - PEAK_HOLD) as i64 - SEARCH_LAG as i64) {
+            if peak.1[0] == position(USUAL).wrap((end - PEAK_HOLD) as i64 - SEARCH_LAG as i64) {
                 start = end + 1;
                 if peak.1[1] > to_beat {
                     wanted.push(peak);
@@ -82,7 +83,7 @@ fn with_strobes_a_peak_is_the_best_of_its_window() {
     let strobes = [20, 70, 111, 200, 290, 370];
     for window in [3, 9] {
         let method = Method { window: Some(window), ..USUAL };
-        let (reach, threshold) = (2 * window, PilotSearch::strength(method.threshold(true)));
+        let (reach, threshold) = (2 * window, strength(USUAL.shape, method.threshold(true)));
         let mut picker = Bench::new(PeakPicker::new(method));
         for_all(if window == 3 { 1 } else { 10 }, searches(), |searches| {
             let middles = strobes.iter().map(|strobe| strobe + SEARCH_LAG);

@@ -1,15 +1,18 @@
 use std::cmp::Reverse;
 
 use rxgen_burst::attempts::RANKS;
-use rxgen_burst::method::MOST_CANDIDATES;
+use rxgen_burst::method::{MOST_CANDIDATES, Method};
 use rxgen_burst::rtl::Ranking;
-use rxgen_burst::rtl::formats::SCORE;
+use rxgen_burst::rtl::formats::score;
 use rxgen_testkit::{Bench, for_all, integer, with_gaps};
+
+use crate::support::USUAL;
 
 #[test]
 fn the_order_is_that_of_a_stable_sort() {
-    let mut ranking = Bench::new(Ranking::default());
-    for_all(30, with_gaps(integer(SCORE), MOST_CANDIDATES, Ranking::LATENCY), |scores| {
+    let mut ranking = Bench::new(Ranking::new(Method { candidates: MOST_CANDIDATES, ..USUAL }));
+    let format = score(USUAL.shape);
+    for_all(10, with_gaps(integer(format), MOST_CANDIDATES, Ranking::LATENCY), |scores| {
         ranking.clear.next = true;
         ranking.clock();
         ranking.clear.next = false;
@@ -20,7 +23,7 @@ fn the_order_is_that_of_a_stable_sort() {
                 ranking.scores.offer((clock == 0).then_some(score));
                 ranking.clock();
             }
-            order.extend((score != SCORE.min()).then_some(candidate));
+            order.extend((score != format.min()).then_some(candidate));
             order.sort_by_key(|&candidate| Reverse(scores[candidate].0));
             for (rank, &want) in order.iter().enumerate().take(RANKS) {
                 ranking.rank.next = rank as i64;

@@ -1,25 +1,26 @@
 use proptest::prelude::*;
-use rxgen_burst::format::{CODED_BITS, SYMBOLS, interleaved, pilot_sign};
 use rxgen_burst::method::{Choice, Method, evidence};
 use rxgen_burst::rtl::Slicer;
 use rxgen_burst::rtl::formats::SOFT;
 use rxgen_hdl::prelude::*;
 use rxgen_testkit::{Bench, complex, for_all, with_gaps};
 
-use crate::support::USUAL;
+use crate::support::{SHAPES, USUAL, shaped};
 
 fn checked(method: Method, cases: u32) -> Bench<Slicer> {
+    let (shape, symbols) = (method.shape, method.shape.symbols());
     let mut slicer = Bench::new(Slicer::new(method));
     let any = complex(SOFT).prop_map(|z| z.map(|part| part.max(-SOFT.max())));
-    let steady = |part: i64| with_gaps(Just(Iq::new(part, part)), SYMBOLS, 2);
-    let bursts = prop_oneof![2 => with_gaps(any, SYMBOLS, 2), 1 => steady(15), 1 => steady(-15)];
+    let steady = |part: i64| with_gaps(Just(Iq::new(part, part)), symbols, 2);
+    let bursts = prop_oneof![2 => with_gaps(any, symbols, 2), 1 => steady(15), 1 => steady(-15)];
     for_all(cases, bursts, |points| {
         slicer.start.next = true;
         slicer.clock();
         slicer.start.next = false;
-        let (mut coded, mut sent, mut score) = (vec![None; CODED_BITS], Vec::new(), 0.0);
+        let (mut coded, mut sent, mut score) =
+            (vec![None; shape.terminated_bits()], Vec::new(), 0.0);
         for (place, &(point, clocks)) in points.iter().enumerate() {
-            let (is_pilot, is_last) = (pilot_sign(place).is_some(), place == SYMBOLS - 1);
+            let (is_pilot, is_last) = (shape.pilot_sign(place).is_some(), place == symbols - 1);
             (slicer.points.data.next, slicer.is_pilot.next, slicer.last.next) =
                 (point, is_pilot, is_last);
             for clock in 1..=clocks {
@@ -35,7 +36,9 @@ fn checked(method: Method, cases: u32) -> Bench<Slicer> {
             score += (4.0 * if is_known { re + im } else { method.symbol_score(re, im) }).round();
             sent.extend([point.re, point.im].into_iter().filter(|_| !is_pilot));
         }
-        assert!((0..CODED_BITS).all(|place| coded[interleaved(place)] == Some(sent[place])));
+        for ((place, scrambling), soft) in shape.sent_bits().zip(&sent) {
+            assert!(coded.get(place).is_none_or(|got| *got == Some(scrambling as i64 * soft)));
+        }
         let eighths: f64 =
             sent.iter().map(|soft| (8.0 * evidence(soft.abs() as f64)).round()).sum();
         assert_eq!((slicer.score.val(), slicer.evidence.val()), (score as i64, eighths as i64));
@@ -46,5 +49,9 @@ fn checked(method: Method, cases: u32) -> Bench<Slicer> {
 #[test]
 fn soft_bits_are_deinterleaved_and_their_rounded_scores_and_evidence_summed() {
     checked(Method { choice: Choice::Variance, ..USUAL }, 20);
-    checked(USUAL, 8).assert_verilog_agrees();
+    for shape in SHAPES {
+        checked(Method { choice: Choice::Variance, ..shaped(shape) }, 4);
+    }
+    checked(USUAL, 8);
+    checked(shaped(SHAPES[5]), 4).assert_verilog_agrees();
 }
