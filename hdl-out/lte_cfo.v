@@ -21,7 +21,7 @@
 //   out  1  m_axis_tvalid      A byte is offered.
 //   in   1  m_axis_tready      The consumer takes the byte.
 //   out  1  m_axis_tlast       The last byte of a packet. The meta ports are valid with it.
-//   out  1  m_axis_tuser       With tlast: neither the broadcast channel nor the references stand out from noise.
+//   out  1  m_axis_tuser       With tlast: the cell's references do not stand out from noise and other cells.
 //   out 16  meta_cfo           The offset beyond coarse_offset, signed, in 1/65536 of a turn from one symbol to the next.
 //   out  8  meta_rssi          The power of a resource element of the broadcast channel, in the estimate's last frame.
 //   out  8  meta_lqi           The share by which the broadcast channel's best score lies under the mean, in 1/256.
@@ -86,7 +86,7 @@ module lte_cfo (
     input  wire m_axis_tready,
     // The last byte of a packet. The meta ports are valid with it.
     output wire m_axis_tlast,
-    // With tlast: neither the broadcast channel nor the references stand out from noise.
+    // With tlast: the cell's references do not stand out from noise and other cells.
     output wire m_axis_tuser,
     // The offset beyond coarse_offset, signed, in 1/65536 of a turn from one symbol to the next.
     output wire signed [15:0] meta_cfo,
@@ -624,7 +624,8 @@ module lte_cfo_reporter (
     output reg  ends = 0,
     // The final estimate, from the first added byte until the next packet's.
     output reg  signed [15:0] estimate = 0,
-    // For as long: neither the estimator nor the references could be trusted.
+    // For as long: the references were not there. The search alone proves nothing, as any cell's broadcast
+    // channel can give it a winner.
     output reg  flagged = 0
 );
     // The references overrule a search whose estimate is nearer to zero than this.
@@ -657,7 +658,7 @@ module lte_cfo_reporter (
         end
         if (bytes_valid && last) begin
             estimate <= estimate_2;
-            flagged <= is_hopeless && !is_sure;
+            flagged <= !is_sure;
             word <= (estimate_2 << ANGLE_BITS) | (wrapped & 17'shFFFF);
             remaining <= WORD_BYTES;
         end
@@ -3847,11 +3848,12 @@ module lte_cfo_correlator (
     // Its angle is the turn from a slot's first symbol with references to its second.
     output wire signed [15:0] within_slot_re,
     output wire signed [15:0] within_slot_im,
-    // The channels behind the sums.
+    // The channels behind the sums. One with none in the slot before counts three times.
     output reg  [12:0] channels = 0,
     // Sets the sums to zero.
     input  wire clear
 );
+    localparam signed [2:0] UNPAIRED_WEIGHT = 3;
     localparam signed [1:0] ENERGY_TAG = 0;
     localparam signed [1:0] OVER_TAG = 1;
     localparam signed [2:0] WITHIN_TAG = 2;
@@ -3938,7 +3940,7 @@ module lte_cfo_correlator (
             kind <= 0;
             countdown <= 0;
             due <= PRODUCTS_PER_CHANNEL;
-            channels <= channels + 1;
+            channels <= channels + (has_previous ? 1 : UNPAIRED_WEIGHT);
         end
         shrinking <= shrink || (shrinking && !fits);
         shrunk <= shrinking && fits;
