@@ -25,6 +25,7 @@ mod messages;
 mod ofdm;
 mod oqpsk;
 mod packets;
+mod plots;
 mod presets;
 mod properties;
 mod radio;

@@ -89,7 +89,9 @@ impl Charts {
         self.countdown = self.stride;
     }
 
-    pub fn svg(&self, title: &str, survey: &Survey, spectrum: Chart) -> Result<String> {
+    pub fn svg(mut self, title: &str, survey: &Survey, spectrum: Chart) -> Result<String> {
+        // The rest are of the silence that flushed the core.
+        self.tracks.retain(|(seconds, _)| *seconds <= survey.seconds());
         let (time, scale) =
             if survey.seconds() < LONG_SECONDS { ("Time (ms)", 1e3) } else { ("Time (s)", 1.0) };
         let envelope = survey.envelope().into_iter().map(|(seconds, dbfs)| (scale * seconds, dbfs));

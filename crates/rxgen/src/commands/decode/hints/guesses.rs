@@ -94,6 +94,9 @@ pub fn either_way(guesses: Vec<Guess>) -> Vec<Guess> {
 pub fn first(case: &Case, target: &Target) -> Vec<Guess> {
     let Case { design, arguments, .. } = case;
     let mut guesses = either_way(vec![measured(design.entry, target)]);
+    if case.recording.is_audio {
+        guesses.extend(audio_tones(case.design));
+    }
     let Some(signal) = &target.signal else { return guesses };
     if case.miss_hz(-signal.offset_hz).abs() < case.tolerance_hz() && !case.is_in_channel(signal) {
         guesses.reverse();
@@ -160,9 +163,6 @@ pub fn settings(case: &Case, target: &Target, has_failures: bool) -> Vec<Guess> 
     let is_checked = case.core.link().is_ok_and(|link| link.frames.is_checked());
     let changes = defaults.chain(others.filter(|_| is_checked));
     guesses.extend(changes.map(|change| with(&base, [change])));
-    if case.recording.is_audio {
-        guesses.splice(0..0, audio_tones(case.design));
-    }
     guesses
 }
 

@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
                 .filter(|_| target.signal.is_some() || has_failures || is_audio)
                 .partition(|guess| matches!(guess.last(), Some(Change::Set("framing", _))));
         let is_own_kind = case.has_tones_of(target) != Some(false);
-        let all = match has_failures && is_own_kind || is_audio {
+        let all = match has_failures && is_own_kind && !is_audio {
             _ if case.core.link().is_err() => cores,
             true => [settings, early, rates, cores, framings, late].concat(),
             false => [rates, early, cores, framings, settings, late].concat(),
@@ -152,7 +152,10 @@ impl<'a> Search<'a> {
             return None;
         }
         let whole = self.trial(&attempt, self.samples, f64::INFINITY, gain_db)?;
-        Attempt::new(self.case, &guess, target).ok().filter(|_| whole.results > 0)
+        // `decode` prints a packet that is cut short, if it has no check.
+        let shows_cut = attempt.design.core().ok()?.link().ok()?.frames.may_end_early;
+        let works = whole.results > 0 || shows_cut && whole.failures > 0;
+        Attempt::new(self.case, &guess, target).ok().filter(|_| works)
     }
 
     fn score(&mut self, guess: &[Change], (place, target): Aim) -> Score {
