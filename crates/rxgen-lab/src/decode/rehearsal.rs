@@ -51,8 +51,15 @@ pub fn rehearse(engines: &Engines, clip: Clip, tuning: Tuning) -> Result<Rehears
         let keying = Keying { deviation_hz: sign * keying.deviation_hz, ..keying };
         Remodulator::new(keying, core.sample_rate()).process(&mut channel, true);
     } else {
-        survey.add_channel(&channel);
-        cleaner(core, clip.rate, tuning.offset_hz, survey.has_dc()).process(&mut channel, true);
+        let cleaned = |has_dc: bool| {
+            let mut block = channel.clone();
+            cleaner(core, clip.rate, tuning.offset_hz, has_dc).process(&mut block, true);
+            block
+        };
+        // DC is judged against the noise that is left after the channel filter.
+        let filtered = cleaned(false);
+        survey.add_channel(&filtered);
+        channel = if survey.has_dc() { cleaned(true) } else { filtered };
     }
 
     let peak = channel.iter().map(|z| z.re.abs().max(z.im.abs())).fold(f64::MIN_POSITIVE, f64::max);
