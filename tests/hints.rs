@@ -96,6 +96,17 @@ fn a_signal_under_the_noise_is_found_by_the_mean_spectrum() {
 }
 
 #[test]
+fn packets_shorter_than_the_length_count_as_found() {
+    let workspace = Workspace::new();
+    workspace.run(
+        "signal fsk --out a.cf32 --rate 96k --ppm 0 --octets 8 --frames 3 --ebn0 22 --gap 0.02",
+    );
+    let hint = workspace.run(&format!("decode fsk a.cf32 --rate 96k --swap-iq {MODEL}")).stderr;
+    assert!(hint.contains("leave out --swap-iq") && !hint.contains("length"), "{hint}");
+    assert_eq!(follow(&workspace, &hint, None).len(), 3);
+}
+
+#[test]
 fn a_quiet_signal_is_not_clipped_and_a_small_miss_is_a_crystals() {
     let workspace = Workspace::new();
     workspace.run("signal fsk --out a_433.92M_250k.cs16 --rate 250k --offset 25k --ppm 0");

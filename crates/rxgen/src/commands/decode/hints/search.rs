@@ -152,10 +152,7 @@ impl<'a> Search<'a> {
             return None;
         }
         let whole = self.trial(&attempt, self.samples, f64::INFINITY, gain_db)?;
-        // `decode` prints a packet that is cut short, if it has no check.
-        let shows_cut = attempt.design.core().ok()?.link().ok()?.frames.may_end_early;
-        let works = whole.results > 0 || shows_cut && whole.failures > 0;
-        Attempt::new(self.case, &guess, target).ok().filter(|_| works)
+        Attempt::new(self.case, &guess, target).ok().filter(|_| whole.results > 0)
     }
 
     fn score(&mut self, guess: &[Change], (place, target): Aim) -> Score {
@@ -201,6 +198,10 @@ impl<'a> Search<'a> {
             rehearse(&engines, clip, Tuning { gain_db, ..attempt.tuning }).ok()?;
         self.work += samples.len() as f64 * (1.0 + model_cost);
         let results = match core.product() {
+            // `decode` prints a packet without a check even if it is cut short. A whole one counts twice.
+            Product::Frames(link) if link.frames.may_end_early => {
+                2 * counts.good_frames + counts.failed_frames
+            }
             // A check of one byte passes one bad frame in 256.
             Product::Frames(link) if link.frames.check_octets() == 1 => {
                 counts.good_frames.saturating_sub(counts.failed_frames)
