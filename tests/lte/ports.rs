@@ -80,22 +80,39 @@ fn a_weak_cell_is_measured_and_noise_or_another_cell_is_flagged() {
     let scenes =
         [weak, Scene { snr_db: -80.0, ..Scene::USUAL }, Scene { cell_id: 7, ..Scene::USUAL }];
     let told = |scene| Scene { cell_id: weak.cell_id, ..scene };
-    let frames = estimates(&engines(&[], EngineKind::Rtl), &scenes, told);
-    assert_eq!(frames.iter().map(|frame| frame.ok).collect::<Vec<_>>(), [true, false, false]);
-    assert!((frames[0].cfo_hz - weak.residual_hz).abs() < 100.0, "{:?}", frames[0]);
+    for kind in [EngineKind::Rtl, EngineKind::Model] {
+        let frames = estimates(&engines(&[], kind), &scenes, told);
+        assert_eq!(frames.iter().map(|frame| frame.ok).collect::<Vec<_>>(), [true, false, false]);
+        assert!((frames[0].cfo_hz - weak.residual_hz).abs() < 100.0, "{:?}", frames[0]);
+        // The search is hopeless there, so the estimate is the references' alias.
+        let report = Report::from_bytes(&frames[0].bytes).unwrap();
+        assert!(report.estimate < 0 && report.wrapped > 0, "{report:?}");
+    }
 }
 
-/// The search finds a winner in the broadcast channel of one wrong cell in five. The references pass one in hundreds.
+/// The search finds a winner in the broadcast channel of one wrong cell in five.
 #[test]
-fn a_wrong_identity_is_flagged_and_the_fewest_references_are_enough() {
+fn a_wrong_identity_is_flagged_and_one_port_of_tdd_is_enough() {
     let model = engines(&[], EngineKind::Model);
     let scenes: Vec<Scene> = (0..40)
         .map(|n| Scene { cell_id: 7 * n, seed: n as u64, snr_db: 20.0, ..Scene::USUAL })
         .collect();
     let told = |scene: Scene| Scene { cell_id: scene.cell_id + 201, ..scene };
-    assert!(estimates(&model, &scenes, told).iter().filter(|frame| frame.ok).count() <= 1);
+    assert!(estimates(&model, &scenes, told).iter().all(|frame| !frame.ok));
     let least = Scene { duplex: Duplex::Tdd, ports: 1, snr_db: 0.0, ..Scene::USUAL };
     assert!(estimates(&model, &[least], |scene| scene)[0].ok);
+}
+
+/// Beyond its own reach the search takes a wrong alias, however sure it is.
+#[test]
+fn the_references_overrule_the_search_in_the_model_as_in_the_rtl() {
+    let scene = Scene { ports: 1, residual_hz: 1900.0, ..Scene::USUAL };
+    for kind in [EngineKind::Rtl, EngineKind::Model] {
+        let frame = estimates(&engines(&[], kind), &[scene], |scene| scene).remove(0);
+        let report = Report::from_bytes(&frame.bytes).unwrap();
+        assert!(frame.ok && frame.lqi > 50 && report.search.estimate < 0, "{frame:?}");
+        assert!((frame.cfo_hz - scene.residual_hz).abs() < 12.0, "{frame:?}");
+    }
 }
 
 #[test]

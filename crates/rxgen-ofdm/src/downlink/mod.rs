@@ -56,7 +56,7 @@ const UNPAIRED_WEIGHT: usize = 3;
 /// References count as there if their coherence squared, times the channels behind it, is over this.
 ///
 /// Noise gives an exponential value with a mean of 1 over a channel's independent subcarriers. Another
-/// cell's references repeat in each frame, and so give that for each frame.
+/// cell's references give up to 2.5 times that. They repeat, and so give it again in each frame.
 fn least_evidence(frames: usize) -> f64 {
     const INDEPENDENT_SUBCARRIERS: f64 = 4.5;
     (12.0 + 3.0 * frames as f64) / INDEPENDENT_SUBCARRIERS

@@ -49,12 +49,12 @@ impl DownlinkModel {
         let is_alias = (sums.within_slot * expected.conj()).re < 0.0;
         let unwrapped = wrapped - if is_alias { step.copysign(wrapped) } else { 0.0 };
         let is_in_reach = i64::from(packet.estimate).abs() < self.downlink.reference_reach();
-        let is_overruled = !sums.is_sure() && is_in_reach;
+        let is_overruled = !search.ok || sums.is_sure() && is_in_reach;
         let estimate = if is_overruled { unwrapped.round() as i16 } else { packet.estimate };
         let power = closed.size / TERM_SIZE / CHANNEL_GAIN / (2.0 * FULL_SCALE).powi(2);
         Some(Frame {
             bytes: Report { search: packet, wrapped: wrapped.round() as i16, estimate }.bytes(),
-            ok: search.ok || sums.is_sure(),
+            ok: sums.is_sure(),
             sample: closed.began,
             cfo_hz: f64::from(estimate) * method.hz_per_unit(),
             rssi_dbfs: 10.0 * power.max(1e-12).log10(),
