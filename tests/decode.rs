@@ -240,7 +240,7 @@ mod with_tools {
             let text = |name: &str| String::from_utf8(workspace.read(name)).unwrap();
             assert!(text("a.txt").contains(sent[0]["psdu"].as_str().unwrap()));
             assert!(
-                text("a.svg").contains("a&lt;b&gt;&amp;.wav") && text("a.svg").contains("<circle")
+                text("a.svg").contains("a&lt;b&gt;&amp;.wav") && text("a.svg").contains("<polygon")
             );
             let vcd = text("a.vcd");
             assert!(vcd.contains("$scope module loops") && vcd.contains(" rate "));

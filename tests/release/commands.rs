@@ -58,3 +58,14 @@ fn rxgen_toolchain_keeps_its_choices() {
         assert!(run.stderr.contains(word), "{}", run.stderr);
     }
 }
+
+#[test]
+fn any_number_of_a_setting_may_end_in_a_frequencys_unit() {
+    for (core, typed, plain) in
+        [("gmsk", "samples_per_bit=8sps", "samples_per_bit=8"), ("fsk", "length=9Hz", "length=9")]
+    {
+        let [typed, plain] =
+            [typed, plain].map(|each| rxgen_cores::design(core, &[each]).unwrap().settings);
+        assert!(typed.assignments().eq(plain.assignments()));
+    }
+}

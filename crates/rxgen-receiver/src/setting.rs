@@ -192,7 +192,9 @@ impl Setting {
     /// None for a value that is out of range; an error for one that cannot be read.
     fn read(&self, given: &Value, text: &str) -> Result<Option<Value>> {
         let is = |word: &&str| is_same_name(text, word);
-        let number = || self.unit().parse(text);
+        // Format version 1 lets any number end in a frequency's unit, as in `samples_per_bit=4sps`.
+        let number =
+            || self.unit().parse(text).or_else(|why| Unit::Hertz.parse(text).map_err(|_| why));
         let whole = |min: f64, max: f64| {
             number().map(|x| (x.fract() == 0.0 && (min..=max).contains(&x)).then_some(x as i64))
         };
