@@ -24,8 +24,10 @@ pub use self::inputs::{CellInput, coarse_offset};
 pub use self::options::downlink;
 pub use self::report::Report;
 use crate::method::Method;
-use crate::protocol::References;
+use crate::protocol::{FULL_SCALE, References, UNIT};
 
+/// `s_axis_tuser` marks a frame's first sample.
+const INLET: Inlet = Inlet { antennas: 1, side_bits: 1 };
 /// One FFT takes 1,068 clocks, and the shortest symbol has 137 samples.
 const CLOCKS_PER_SAMPLE: usize = 8;
 /// Samples after an estimate's last frame until its packet has ended.
@@ -48,6 +50,8 @@ const BLOCK: usize = 240;
 const TERM_SIZE: f64 = 162.0;
 /// Of each part of a term on the monitor's ports.
 const MONITOR_BITS: usize = 8;
+/// The size there of a point with unit power.
+const MONITOR_UNIT: f64 = UNIT / FULL_SCALE * (1 << (MONITOR_BITS - 1)) as f64;
 
 /// A channel with none in the slot before adds to the energy, but not to the sum over a slot. Counting
 /// it this many times makes up for that in the evidence, to within 10 %.
@@ -91,7 +95,7 @@ impl Downlink {
 
 impl Core for Downlink {
     fn inlet(&self) -> Inlet {
-        Inlet { antennas: 1, side_bits: 1 }
+        INLET
     }
 
     fn sample_rate(&self) -> f64 {

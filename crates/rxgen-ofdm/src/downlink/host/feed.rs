@@ -3,8 +3,9 @@
 use num_complex::Complex64;
 use rxgen_lte::Cell;
 use rxgen_lte::downlink::SLOT_SAMPLES;
-use rxgen_receiver::{Drive, Inlet, Sample};
+use rxgen_receiver::{Drive, Sample};
 
+use crate::downlink::INLET;
 use crate::downlink::inputs::{CellInput, coarse_offset};
 
 /// The largest part of a sample, against full scale. It leaves room for the derotation.
@@ -35,14 +36,14 @@ impl CellFeed {
         frames.retain(|&frame| held(frame) >= least.min(most));
         frames.truncate(FEWEST_FRAMES.max((ENOUGH_PRESENCE / cell.presence).ceil() as usize));
 
-        let (inlet, mut words) = (Inlet { antennas: 1, side_bits: 1 }, Vec::new());
+        let mut words = Vec::new();
         for &frame in &frames {
             let at = |n: i64| {
                 usize::try_from(n).ok().and_then(|n| samples.get(n)).map(|z| z / peak * PEAK)
             };
             let own: Vec<Complex64> =
                 (start(frame)..start(frame + 1)).map(|n| at(n).unwrap_or_default()).collect();
-            words.extend(inlet.instants(&own, |n| (n == 0).into()));
+            words.extend(INLET.instants(&own, |n| (n == 0).into()));
         }
         let drives = vec![
             CellInput::Id.drive(cell.id),

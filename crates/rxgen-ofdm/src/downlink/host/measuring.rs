@@ -9,10 +9,10 @@ use rxgen_receiver::{Core, Engine, Event, Settings, port_word};
 use super::feed::CellFeed;
 use crate::downlink::model::Front;
 use crate::downlink::report::Report;
-use crate::downlink::{BLOCK, Downlink, MONITOR_BITS, options};
+use crate::downlink::{BLOCK, Downlink, MONITOR_UNIT, options};
 use crate::host::{Question, blocks};
 use crate::method::{Method, SLOT_SECONDS};
-use crate::protocol::{FULL_SCALE, Modulation, Side, UNIT};
+use crate::protocol::{Modulation, Side};
 
 /// Instants that an engine gets at once, so that its events do not fill a pipe.
 const CHUNK: usize = 1 << 13;
@@ -103,9 +103,8 @@ impl Route {
             return question.answered(frame, method);
         }
         let report = Report::from_bytes(&frame.bytes)?;
-        let unit = UNIT / FULL_SCALE * f64::from(1 << (MONITOR_BITS - 1));
         let points = events.iter().filter_map(|event| match event {
-            Event::Track(track) => Some(track.point / unit),
+            Event::Track(track) => Some(track.point / MONITOR_UNIT),
             _ => None,
         });
         question.terms = points.collect();

@@ -10,7 +10,7 @@ use rxgen_receiver::{Drive, Event, Frame, Model, Track};
 pub use self::front::{Closed, Front, Sums};
 use super::inputs::CellInput;
 use super::report::Report;
-use super::{CHANNEL_GAIN, Downlink, MONITOR_BITS, TERM_SIZE, least_evidence};
+use super::{CHANNEL_GAIN, Downlink, MONITOR_UNIT, TERM_SIZE, least_evidence};
 use crate::model::EstimatorModel;
 use crate::protocol::{FULL_SCALE, Packet, Side, TURN, UNIT};
 
@@ -91,7 +91,7 @@ impl Model for DownlinkModel {
         self.estimator.side(side.word());
         for term in &closed.terms {
             self.estimator.step(term * UNIT, &mut results);
-            let point = term * UNIT / FULL_SCALE * f64::from(1 << (MONITOR_BITS - 1));
+            let point = term * MONITOR_UNIT;
             let track =
                 Track { point, phase_turns: 0.0, cfo_hz: 0.0, timing_bits: 0.0, locked: false };
             events.push(Event::Track(track));
