@@ -29,7 +29,7 @@ fn verilog() -> Engines {
 
 /// Any cells, at any coarse offset that is right to 1.5 kHz.
 fn scenes(like: Scene) -> Vec<Scene> {
-    let mut random = ChaCha8Rng::seed_from_u64(1825);
+    let mut random = ChaCha8Rng::seed_from_u64(7306);
     let scene = |_| Scene {
         cell_id: random.random_range(0..504),
         coarse_hz: random.random_range(-150e3..150e3),
